@@ -1,0 +1,102 @@
+"""What an open case waits for: its timers, its place on the worklist, its deadline, its actions.
+
+All of it follows from the case's state, so no rule can forget to set or clear one.
+"""
+
+from datetime import date
+
+from processes.calendar import DAY, Calendar
+from processes.cases import Case, Stage
+from processes.catalog import CATALOG
+from processes.events import TimerKind, Verb
+from processes.outcome import Kind, Task, TaskKind
+from processes.registry import Sector
+from processes.settings import Rules
+from processes.text import Text
+
+
+def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date]:
+    """The day on which each timer fires. A period runs to the end of its last day (X1)."""
+    due: dict[TimerKind, date] = {}
+    if case.stage in (Stage.HELD, Stage.CONSULTING):
+        if case.answer_due and not case.answer_near:
+            due[TimerKind.ANSWER_NEAR] = calendar.add_business_days(case.answer_due, -rules.near_limit_days)
+        if case.stage is Stage.CONSULTING and case.reply_due:
+            due[TimerKind.REPLY_LIMIT] = case.reply_due + DAY
+    elif case.paused_by or case.parent:
+        pass
+    elif case.stage is Stage.SUSPENDED and case.suspension_ends:
+        due[TimerKind.SUSPENSION_LIMIT] = case.suspension_ends
+    elif case.state == "incident" and case.incident_due:
+        due[TimerKind.INCIDENT_LIMIT] = case.incident_due + DAY
+    elif case.state == "field_work" and case.field_due and not case.field_overdue:
+        due[TimerKind.FIELD_OVERDUE] = case.field_due + DAY
+    elif case.state == Stage.ACCEPTED and case.planned:
+        due[TimerKind.ACTIVATION] = case.planned
+    return due
+
+
+def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
+    """What a person has to do, or to watch."""
+    state = case.state
+    if case.stage in (Stage.HELD, Stage.CONSULTING) and case.answer_near:
+        text = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
+        return Task(case.id, TaskKind.ANSWER_NEAR, text, case.answer_due)
+    if state == Stage.HELD:
+        text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
+        return Task(case.id, TaskKind.REVIEW, text, case.answer_due)
+    if state == "incident":
+        what = CATALOG[case.process].codes.incidents.describe(case.incident_code)
+        text = Text(f"Open incident: {what.en}", f"Incidencia abierta: {what.es}")
+        return Task(case.id, TaskKind.INCIDENT, text, case.incident_due)
+    if state == "field_work" and case.field_overdue:
+        text = Text("The field work is overdue", "Trabajos en campo fuera de plazo")
+        return Task(case.id, TaskKind.FIELD_OVERDUE, text, case.field_due)
+    if state == "field_work":
+        text = Text("Field work to do", "Trabajos en campo pendientes")
+        return Task(case.id, TaskKind.FIELD_WORK, text, case.field_due)
+    if state == Stage.AWAITING_READING and (day := case.effective):
+        text = Text(f"The reading of {day} is missing", f"Falta la lectura del {day:%d/%m/%Y}")
+        return Task(
+            case.id, TaskKind.READING, text, calendar.add_business_days(day, rules.activation_notice_days)
+        )
+    return None
+
+
+def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] | None:
+    """The next day that matters, and why."""
+    if case.stage is Stage.CONSULTING and case.reply_due:
+        return case.reply_due, Text(f"{case.other} must reply", f"Debe responder {case.other}")
+    if (pending := task(case, calendar, rules)) and pending.due:
+        return pending.due, pending.text
+    if case.stage is Stage.CONSULTING and case.answer_due:
+        return case.answer_due, Text("The answer is due", "Vence la respuesta")
+    if case.state == Stage.SUSPENDED and case.suspension_ends:
+        return case.suspension_ends, Text("The suspension ends the contract", "Baja por fin de la suspensión")
+    if case.state == Stage.ACCEPTED and case.planned:
+        return case.planned, Text("Activation", "Activación")
+    return None
+
+
+def actions(case: Case) -> list[Verb]:
+    """What an operator may do now."""
+    if case.stage is Stage.HELD:
+        return [Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT]
+    if case.paused_by or case.parent:
+        return []
+    if case.stage is Stage.AWAITING_READING:
+        return [Verb.FIELD_DONE, Verb.FIELD_REJECT]
+    if case.stage is not Stage.ACCEPTED:
+        return []
+    if case.work_done:
+        return [Verb.FIELD_REJECT]
+    reports = Kind.INCIDENT in CATALOG[case.process].steps
+    allowed = {
+        Verb.FIELD_START: not case.work_started,
+        Verb.FIELD_PROGRESS: reports and case.sector is Sector.GAS,
+        Verb.FIELD_INCIDENT: reports,
+        Verb.FIELD_RESOLVE: case.incident_due is not None,
+        Verb.FIELD_DONE: True,
+        Verb.FIELD_REJECT: True,
+    }
+    return [verb for verb, possible in allowed.items() if possible]

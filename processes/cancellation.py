@@ -1,0 +1,65 @@
+"""A retailer takes back its own request, the same for every process (M5, E6, G12)."""
+
+from processes import lifecycle
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.events import Cancellation, Received
+from processes.outcome import Kind, Outgoing
+from processes.text import Code
+
+
+def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Case | None) -> None:
+    """`case` is the sender's own request that the message names, if there is one."""
+    process = desk.catalog[event.message.process]
+    if case is None or not case.is_open:
+        case = process.reopened_by(desk, event) or case
+    desk.decision.subject = case.id if case else None
+    if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED):
+        refuse(desk, event, process.codes.nothing_to_cancel, case)
+    elif case.stage is Stage.ACTIVATED:
+        refuse(desk, event, process.codes.cancel_activated, case)
+    elif case.work_started:
+        refuse(desk, event, process.codes.cancel_started, case)
+    else:
+        own = desk.process(case)
+        desk.note(case, own.cancel_rule, "Cancelled by its sender", "Anulada por su solicitante")
+        own.cancel(desk, case)
+        _answer(desk, event, Kind.CANCELLATION_ACCEPTED, case, None)
+        if case.other_told:
+            reason = own.cancellation_reason(case, overtaken=False)
+            contract = own.told_contract(desk, case)
+            desk.send(case, Kind.CANCELLATION_NOTICE, to=case.other, detail=reason, contract=contract)
+        lifecycle.withdraw_transfer(desk, case, own.cancel_rule, overtaken=False)
+
+
+def refuse(desk: Desk, event: Received, code: Code, case: Case | None) -> None:
+    if case:
+        desk.note(
+            case,
+            desk.process(case).cancel_rule,
+            f"Cancellation rejected: {code} {code.text.en}",
+            f"Anulación rechazada: {code} {code.text.es}",
+        )
+    _answer(desk, event, Kind.CANCELLATION_REJECTED, case, code)
+
+
+def _answer(desk: Desk, event: Received, kind: Kind, case: Case | None, code: Code | None) -> None:
+    """The answer echoes the cancellation's own header, which need not belong to any case."""
+    message = event.message
+    assert isinstance(message.body, Cancellation)
+    process, step = desk.catalog[message.process].address(kind)
+    desk.decision.journal.append(
+        Outgoing(
+            kind=kind,
+            to=message.sender,
+            process=process,
+            step=step,
+            code=message.code,
+            sequence=message.sequence,
+            cups=message.cups,
+            case_id=case.id if case else None,
+            customer=message.body.customer,
+            reasons=(code.reason(),) if code else (),
+            detail=message.body.reason,
+        )
+    )

@@ -1,0 +1,26 @@
+"""Every process that the gateway runs, by name."""
+
+from collections.abc import Mapping
+
+from processes.electricity import b1, c1, e2, m1, t1
+from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
+from processes.process import Process
+
+CATALOG: Mapping[str, Process] = {
+    process.name: process
+    for process in (
+        m1.ContractChange(),
+        c1.PlainSwitch(),
+        c1.SwitchWithChanges(),
+        b1.TerminationOrSuspension(),
+        t1.TransferToCor(),
+        e2.Reposicion(),
+        a1_41.PlainSwitch(),
+        a1_41.SwitchWithChanges(),
+        a1_03.Cancelling(),
+        a1_04.GasTermination(),
+        a1_44.SuspensionOrReopening(),
+        a1_49.Withdrawal(),
+        a13_50.TransferToCur(),
+    )
+}

@@ -1,0 +1,149 @@
+"""The one way into the rules: a point with its cases and an event go in, a decision comes out."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from processes import agenda, cancellation, concurrency, fieldwork, lifecycle
+from processes.cases import Case, Stage
+from processes.catalog import CATALOG
+from processes.desk import Context, Desk
+from processes.events import (
+    Action,
+    Cancellation,
+    Event,
+    IncidentAnswer,
+    Message,
+    Received,
+    Reply,
+    Request,
+    TimerDue,
+    TimerKind,
+    Verb,
+)
+from processes.gas import a1_03
+from processes.identifiers import code_key
+from processes.outcome import Decision
+from processes.planning import planned
+from processes.registry import SupplyPoint
+from processes.text import Refused, SetAside
+
+ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
+    Verb.REVIEW_ACCEPT: lifecycle.review_accept,
+    Verb.REVIEW_REJECT: lifecycle.review_reject,
+    Verb.FIELD_START: fieldwork.start,
+    Verb.FIELD_PROGRESS: fieldwork.progress,
+    Verb.FIELD_INCIDENT: fieldwork.incident,
+    Verb.FIELD_RESOLVE: fieldwork.resolve,
+    Verb.FIELD_DONE: fieldwork.done,
+    Verb.FIELD_REJECT: fieldwork.reject,
+}
+
+
+def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: Context) -> Decision:
+    """`cases` are the point's open cases and those that the event names. Raises `Refused`."""
+    desk = Desk(point, cases, ctx, CATALOG)
+    match event:
+        case Received():
+            _receive(desk, event)
+        case TimerDue():
+            _fire(desk, desk.case(event.case_id), event.kind)
+        case Action():
+            _act(desk, desk.case(event.case_id), event)
+    concurrency.settle(desk)
+    return desk.finish()
+
+
+def codes_named(message: Message) -> list[str]:
+    """The request codes whose cases the decision may need, open or not."""
+    named = message.body.reference if isinstance(message.body, Request | Cancellation) else ""
+    return [code_key(code) for code in (message.code, named) if code]
+
+
+def lacks_request(message: Message, cases: list[Case]) -> bool:
+    """A follow-up whose request has not been seen: it may be further on in the same batch."""
+    body = message.body
+    if isinstance(body, Request):
+        return bool(body.reference) and all(code_key(c.code) != code_key(body.reference) for c in cases)
+    case = _case_named(message, cases)
+    return case is None or (message.sequence > case.sequence and not case.is_open)
+
+
+def _case_named(message: Message, cases: list[Case]) -> Case | None:
+    """Only a party can act on a case: the consulted retailer replies, the requester does the rest."""
+    if message.process == a1_03.Cancelling.name:
+        return a1_03.target(message, cases)
+    is_reply = isinstance(message.body, Reply)
+    own = [
+        case
+        for case in cases
+        if case.process == message.process
+        and code_key(case.code) == code_key(message.code)
+        and message.sender == (case.other if is_reply else case.sender)
+    ]
+    return max(own, key=lambda c: (c.sequence == message.sequence, c.is_open, c.id), default=None)
+
+
+def _receive(desk: Desk, event: Received) -> None:
+    message, body = event.message, event.message.body
+    if isinstance(body, Request):
+        lifecycle.open_request(desk, event, body)
+        return
+    case = _case_named(message, desk.cases)
+    if isinstance(body, Cancellation):
+        if not event.earlier or desk.catalog[message.process].may_reuse_code(desk, event):
+            cancellation.requested(desk, event, body, case)
+        return
+    if case is None:
+        name = f"{message.process} {message.code}"
+        raise SetAside(
+            f"Step {message.step} fits no case: this CUPS has no request {name} "
+            f"in which {message.sender} can send it",
+            f"El paso {message.step} no corresponde a ninguna solicitud {name} de este CUPS "
+            f"en la que {message.sender} pueda enviarlo",
+        )
+    desk.decision.subject = case.id
+    if isinstance(body, IncidentAnswer):
+        fieldwork.answered(desk, case, body)
+    elif case.stage is Stage.CONSULTING and case.reply_due:
+        desk.process(case).replied(desk, case, body)
+    else:
+        rule = desk.process(case).answer_rule
+        desk.note(
+            case, rule, "The reply is late or repeated: nothing changes", "Respuesta tardía: nada cambia"
+        )
+
+
+def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
+    desk.decision.subject = case.id
+    if kind is TimerKind.NEW_READING:
+        if case.state == Stage.AWAITING_READING and case.effective:
+            lifecycle.activate(desk, case, case.effective)
+        return
+    if kind not in agenda.timers(case, desk.ctx.calendar, desk.rules):
+        return
+    match kind:
+        case TimerKind.ACTIVATION:
+            lifecycle.activate(desk, case, planned(case))
+        case TimerKind.INCIDENT_LIMIT:
+            fieldwork.incident_expired(desk, case)
+        case TimerKind.FIELD_OVERDUE:
+            fieldwork.overdue(desk, case)
+        case TimerKind.REPLY_LIMIT:
+            desk.process(case).replied(desk, case, None)
+        case TimerKind.SUSPENSION_LIMIT:
+            desk.process(case).suspension_expired(desk, case)
+        case TimerKind.ANSWER_NEAR:
+            case.answer_near = True
+            desk.note(case, "X9", "The answer is near its limit", "La respuesta está cerca de su plazo")
+
+
+def _act(desk: Desk, case: Case, action: Action) -> None:
+    desk.decision.subject = case.id
+    allowed = agenda.actions(case)
+    if action.verb not in allowed:
+        possible = ", ".join(verb.replace("_", " ") for verb in allowed) or "nothing"
+        raise Refused(
+            f"`{action.verb.replace('_', ' ')}` is not possible: this {case.process} is {case.state} "
+            f"(possible now: {possible})",
+            "El estado actual del caso no permite esta acción",
+        )
+    ACTIONS[action.verb](desk, case, action)

@@ -1,0 +1,185 @@
+"""The desk: one supply point with all its cases, while one event is decided."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from datetime import date
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from processes.calendar import Calendar
+from processes.cases import Case, Stage
+from processes.events import Request
+from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
+from processes.registry import Agent, Contract, Reading, Sector, Status, SupplyPoint
+from processes.settings import Rules
+from processes.text import Blocked, Reason, Text
+
+if TYPE_CHECKING:
+    from processes.process import Process
+
+
+class Context(Struct, frozen=True, kw_only=True):
+    sector: Sector
+    today: date
+    calendar: Calendar
+    rules: Rules
+    distributor: str
+    agents: Mapping[str, Agent]  # of this sector, by code
+    next_case_id: int
+
+
+class Desk:
+    """Works on copies, so that the caller's values stay as they were."""
+
+    def __init__(
+        self, point: SupplyPoint | None, cases: Iterable[Case], ctx: Context, catalog: Mapping[str, "Process"]
+    ) -> None:
+        self.ctx = ctx
+        self.today = ctx.today
+        self.rules = ctx.rules
+        self.catalog = catalog
+        self.decision = Decision(point)
+        self._before = {case.id: case for case in cases}
+        self.cases = [copy(case) for _, case in sorted(self._before.items())]
+        self._next_id = ctx.next_case_id
+
+    def finish(self) -> Decision:
+        self.decision.cases = [case for case in self.cases if case != self._before.get(case.id)]
+        return self.decision
+
+    # The registry.
+
+    @property
+    def is_known(self) -> bool:
+        return self.decision.point is not None
+
+    @property
+    def point(self) -> SupplyPoint:
+        if self.decision.point is None:
+            raise Blocked("The CUPS is not in the registry", "El CUPS no está en el registro")
+        return self.decision.point
+
+    @property
+    def in_force(self) -> Contract | None:
+        contract = self.point.contract_on(self.today) if self.is_known else None
+        return contract if contract and contract.status is not Status.CLOSED else None
+
+    @property
+    def contract(self) -> Contract:
+        if (contract := self.in_force) is None:
+            raise Blocked("The point has no contract in force", "El punto no tiene contrato en vigor")
+        return contract
+
+    @property
+    def is_suspended(self) -> bool:
+        return self.contract.status is Status.SUSPENDED
+
+    def is_active_agent(self, code: str) -> bool:
+        return code in self.ctx.agents and self.ctx.agents[code].active
+
+    def add_version(self, case: Case, contract: Contract, day: date) -> Contract:
+        if contract.status is not Status.SUSPENDED:
+            contract = replace(contract, suspension_code="")
+        version = replace(
+            contract, since=day, request_code=case.code, request_process=case.process, case_id=case.id
+        )
+        history = sorted((*self.point.history, version), key=lambda c: c.since)
+        self.decision.point = replace(self.point, history=tuple(history))
+        self.decision.contracts.append(version)
+        return version
+
+    def add_reading(self, reading: Reading) -> None:
+        def slot(r: Reading) -> tuple[date, str, str, str]:
+            return r.day, r.meter, r.period, r.magnitude
+
+        kept = [r for r in self.point.readings if slot(r) != slot(reading)]
+        self.decision.point = replace(self.point, readings=tuple(sorted((*kept, reading), key=slot)))
+        self.decision.readings.append(reading)
+
+    # The cases.
+
+    def process(self, case: Case) -> "Process":
+        return self.catalog[case.process]
+
+    def case(self, case_id: int) -> Case:
+        return next(case for case in self.cases if case.id == case_id)
+
+    def others(self, case: Case) -> list[Case]:
+        """The other open cases. A transfer is left out: it stands or falls with the case that began it."""
+        return [c for c in self.cases if c.is_open and c is not case and not c.parent]
+
+    def earlier(self, case: Case) -> list[Case]:
+        """The open cases that came first: only these can stand in a request's way."""
+        return [other for other in self.others(case) if other.id < case.id]
+
+    def transfer_of(self, case: Case) -> Case | None:
+        return next((c for c in self.cases if c.parent == case.id and c.is_open), None)
+
+    def open_case(self, process: str, request: Request, *, sender: str, code: str, cups: str) -> Case:
+        case = Case(
+            id=self._next_id,
+            sector=self.ctx.sector,
+            process=process,
+            sender=sender,
+            code=code,
+            cups=cups,
+            request=request,
+            received=self.today,
+            stage=Stage.HELD,
+        )
+        self._next_id += 1
+        self.cases.append(case)
+        return case
+
+    def close(self, case: Case, stage: Stage) -> None:
+        case.stage = stage
+        case.closed = self.today
+        case.paused_by = case.paused_on = case.incident_due = None
+
+    # The record.
+
+    def send(
+        self,
+        case: Case,
+        kind: Kind,
+        *,
+        to: str = "",
+        contract: Contract | None = None,
+        reasons: Iterable[Reason] = (),
+        detail: str = "",
+        readings: Iterable[Reading] = (),
+    ) -> None:
+        """Send to the case's requester, unless `to` names another party."""
+        to = to or case.sender
+        process, step = self.process(case).address(kind)
+        self.decision.journal.append(
+            Outgoing(
+                kind=kind,
+                to=to,
+                process=process,
+                step=step,
+                code=case.code,
+                sequence=case.sequence,
+                cups=case.cups if to == case.sender else self.point.cups,
+                case_id=case.id,
+                case=copy(case),
+                contract=contract,
+                customer=case.request.customer if to == case.sender else None,
+                reasons=tuple(reasons),
+                detail=detail,
+                readings=tuple(readings),
+            )
+        )
+
+    def note(self, case: Case, rule: str, en: str, es: str, *, private: str = "") -> None:
+        self.decision.journal.append(Note(case.id, rule, Text(en, es), private))
+
+    def ask_attention(self, case: Case, rule: str, en: str, es: str) -> None:
+        self.note(case, rule, en, es)
+        self.decision.tasks.append(Task(case.id, TaskKind.ATTENTION, Text(en, es), self.today))
+
+    def charge(self, case: Case, rule: str, kind: ChargeKind, payer: str, start: date, end: date) -> None:
+        self.decision.charges.append(Charge(case.id, kind, payer, start, end))
+        self.note(case, rule, f"Due from {payer}: {kind.text.en}", f"A cargo de {payer}: {kind.text.es}")

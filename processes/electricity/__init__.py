@@ -1,0 +1,1 @@
+"""The electricity processes, one module each under its CNMC name."""

@@ -1,0 +1,110 @@
+"""What the electricity processes share: periods, repeated codes and the common checks."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from processes.calendar import DAY
+from processes.cases import Case
+from processes.desk import Desk
+from processes.electricity.codes import Incident, Motive, PlannedType, Rejection
+from processes.events import Received, Timing
+from processes.identifiers import is_valid_id
+from processes.process import Basis, Process, SectorCodes
+from processes.registry import Holder, Sector
+from processes.settings import Rules
+from processes.text import Reason, SetAside
+
+M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
+_OPEN = {M1: Rejection.M1_OPEN, C1: Rejection.C1_OPEN, C2: Rejection.C2_OPEN}
+_B1_OPEN = {
+    Motive.END_OF_ACTIVITY: Rejection.B1_01_OPEN,
+    Motive.END_OF_CONTRACT: Rejection.B1_02_OPEN,
+    Motive.SUSPENSION: Rejection.B1_03_OPEN,
+    Motive.NON_PAYMENT: Rejection.B1_04_OPEN,
+}
+
+
+class ElectricityProcess(Process):
+    sector = Sector.ELECTRICITY
+    pause_rule = "C2"
+    codes = SectorCodes(
+        rejections=Rejection,
+        incidents=Incident,
+        progress=frozenset(),
+        dates={
+            Basis.SOON: PlannedType.SOON,
+            Basis.CYCLE: PlannedType.CYCLE,
+            Basis.FIXED: PlannedType.FIXED,
+            Basis.FIELD_WORK: PlannedType.FIELD_WORK,
+            Basis.DELAYED: PlannedType.FIELD_WORK,
+            Basis.RECONNECTION: PlannedType.FIELD_WORK,
+            Basis.NOTICE: PlannedType.NOTICE,
+        },
+        timeout=Rejection.TIMEOUT,
+        overtaken=Rejection.OVERTAKEN,
+        no_contract=Rejection.NO_CONTRACT,
+        nothing_to_cancel=Rejection.NO_REQUEST,
+        cancel_activated=Rejection.ACTIVATED,
+        cancel_started=Rejection.WORK_STARTED,
+        unpaid_debt=Rejection.UNPAID_DEBT,
+    )
+
+    def answer_days(self, rules: Rules) -> int:
+        return rules.electricity_answer_days
+
+    def reading_months(self, rules: Rules) -> int:
+        return rules.electricity_reading_months
+
+    def field_limit(self, desk: Desk, case: Case) -> date:
+        limit = desk.today + DAY * desk.rules.field_work_days
+        return max(limit, case.not_before or limit)
+
+    def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
+        return list(dict.fromkeys(objections))
+
+    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
+        earlier, message = event.earlier, event.message
+        if earlier and earlier.rejected and message.sequence > earlier.sequence:
+            return True
+        # A rejection would close the retailer's live case, so none is sent.
+        raise SetAside(
+            f"The request code {message.code} was already used with other content; a new attempt "
+            "follows a rejection, with a higher SecuencialDeSolicitud",
+            f"El código de solicitud {message.code} ya se usó con otro contenido; un nuevo intento "
+            "debe seguir a un rechazo y llevar un SecuencialDeSolicitud mayor",
+        )
+
+
+def customer(case: Case) -> Holder:
+    assert case.request.customer, "every electricity request names its customer"
+    return case.request.customer
+
+
+def point_objections(desk: Desk) -> Iterator[Reason]:
+    if not desk.is_known:
+        yield Rejection.UNKNOWN_CUPS.reason()
+    elif desk.in_force is None:
+        yield Rejection.NO_CONTRACT.reason()
+
+
+def common_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    """The checks of M6 that every request for a contract must pass."""
+    request = case.request
+    yield from point_objections(desk)
+    if not desk.is_active_agent(case.sender):
+        yield Rejection.DISQUALIFIED.reason()
+    if not is_valid_id(customer(case).id_type, customer(case).id):
+        yield Rejection.INVALID_ID.reason()
+    if request.timing is Timing.FIXED:
+        ahead = desk.rules.fixed_date_ahead_days
+        if request.fixed_date is None:
+            yield Rejection.MISSING_FIELD.reason("FechaPrevistaAccion")
+        elif request.fixed_date < case.received:
+            yield Rejection.DATE_PAST.reason()
+        elif request.fixed_date > case.received + DAY * ahead:
+            yield Rejection.DATE_TOO_FAR.reason(f"el máximo es de {ahead} días naturales")
+
+
+def is_open(other: Case) -> Reason:
+    """The rejection that names an open M1, C1, C2 or B1."""
+    return (_B1_OPEN[Motive(other.request.kind)] if other.process == B1 else _OPEN[other.process]).reason()

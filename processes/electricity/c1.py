@@ -1,0 +1,78 @@
+"""C1 and C2: a change of retailer, without and with changes to the contract."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import ClassVar
+
+from processes import planning
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.electricity import changes
+from processes.electricity.base import B1, C1, C2, E2, ElectricityProcess, common_objections, is_open
+from processes.electricity.codes import Motive, Rejection
+from processes.outcome import Kind
+from processes.registry import Contract, Reading
+from processes.switching import Switch
+from processes.text import Reason, Text
+
+
+class PlainSwitch(ElectricityProcess, Switch):
+    name = C1
+    title = Text("Switch", "Cambio de comercializadora")
+    answer_rule = field_rule = cancel_rule = activation_rule = "C1"
+    rejection_rule = "C1, C2"
+    overtaking_rule = reconnection_rule = "C2"
+    steps: ClassVar[Mapping[Kind, str]] = {
+        Kind.ACCEPTANCE: "02",
+        Kind.REJECTION: "02",
+        Kind.ACCEPTANCE_NOTICE: "11",
+        Kind.FIELD_REJECTION: "04",
+        Kind.FIELD_REJECTION_NOTICE: "12",
+        Kind.ACTIVATION: "05",
+        Kind.ACTIVATION_NOTICE: "06",
+        Kind.CANCELLATION_ACCEPTED: "09",
+        Kind.CANCELLATION_REJECTED: "09",
+        Kind.CANCELLATION_NOTICE: "10",
+    }
+
+    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        conditional = not case.request.unconditional
+        yield from common_objections(desk, case)
+        if desk.in_force and desk.contract.retailer == case.sender:
+            yield Rejection.WRONG_RETAILER.reason("ya es la comercializadora del punto")
+        yield from changes.objections(desk, case)
+        if desk.in_force and desk.is_suspended and conditional:
+            yield Rejection.SUSPENDED.reason()
+        for other in desk.earlier(case):
+            if other.process == E2:
+                yield Rejection.REPOSICION_PREVAILS.reason()
+            elif other.process != B1:
+                yield is_open(other)
+            elif other.stage is not Stage.SUSPENDED:
+                unpaid = other.request.kind in (Motive.SUSPENSION, Motive.NON_PAYMENT)
+                too_late = other.work_started and not self.is_suspension(other)
+                if (unpaid and conditional) or too_late:
+                    yield is_open(other)
+
+    def is_suspension(self, case: Case) -> bool:
+        return case.request.kind == Motive.SUSPENSION
+
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        planning.plan(desk, case, field_work=field_work or changes.needs_field_work(desk, case))
+
+    def changed(self, desk: Desk, case: Case, day: date) -> Contract:
+        return changes.changed(desk.contract, case, day)
+
+
+class SwitchWithChanges(PlainSwitch):
+    name = C2
+    title = Text("Switch with changes", "Cambio de comercializadora con modificaciones")
+    steps: ClassVar[Mapping[Kind, str]] = {**PlainSwitch.steps, Kind.INCIDENT: "03"}
+
+    def needs_review(self, desk: Desk, case: Case) -> Text | None:
+        return changes.needs_review(desk, case)
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        changes.apply_self_consumption(desk, case)
+        super().carry_out(desk, case, day, readings)
+        changes.record_debt(desk, case)

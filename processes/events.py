@@ -1,0 +1,143 @@
+"""What can happen to a supply point: a message, a timer, or an operator's action."""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from processes.registry import Holder, SelfConsumption, Value
+from processes.text import Reason
+
+
+class Timing(StrEnum):
+    SOON = "soon"
+    CYCLE = "cycle"
+    FIXED = "fixed"
+    TEN_DAY = "ten_day"  # gas: the next 1st, 11th or 21st
+
+
+class Terms(Value, frozen=True):
+    """The contract data that a request carries. The process decides which of it applies."""
+
+    cnae: str = ""
+    essential: str = ""
+    essential_since: date | None = None
+    tariff: str = ""
+    contract_type: str = ""
+    powers_w: tuple[int, ...] = ()
+    periods: tuple[int, ...] = ()  # the period that each power was given for
+    voltage_change: bool = False
+    voltage: str = ""
+    power_control: str = ""
+    billing_period: str = ""
+    end_date: date | None = None
+    social_bonus: bool | None = None
+    meter_change: bool = False
+    self_consumption: tuple[SelfConsumption, ...] | None = None
+    daily_kwh: Decimal | None = None
+    protected: str = ""
+
+
+class Request(Value, frozen=True):
+    """The message that opens a case. It is stored with the case."""
+
+    kind: str = ""  # the process's own type or motive code
+    subkind: str = ""  # electricity: the type of administrative change
+    timing: Timing = Timing.SOON
+    fixed_date: date | None = None
+    customer: Holder | None = None  # whom the request names
+    new_holder: Holder | None = None  # gas names the present and the new holder apart
+    terms: Terms = Terms()
+    reference: str = ""  # the switch that it reverses
+    unconditional: bool = True  # the retailer takes the point even when it is being cut
+    subrogation: bool | None = None
+    contact_phone: str = ""
+    heading_date: date | None = None
+    made_at: tuple[str, ...] = ()  # gas: the request's own date and hour, for echoing
+
+
+class Cancellation(Value, frozen=True):
+    reference: str = ""  # gas: the request to cancel, where it is named
+    reason: str = ""
+    customer: Holder | None = None
+
+
+class IncidentAnswer(Value, frozen=True):
+    mended: bool
+    contact: str = ""
+
+
+class Reply(Value, frozen=True):
+    """A consulted retailer's yes or no: E2 15, T1 02, A14_50."""
+
+    accepted: bool
+    reasons: tuple[Reason, ...] = ()
+    reference: str = ""  # gas: the last-resort retailer's own reference
+
+
+Body = Request | Cancellation | IncidentAnswer | Reply
+
+
+class Message(Value, frozen=True):
+    process: str
+    step: str
+    sender: str
+    code: str
+    cups: str  # as sent
+    body: Body
+    sequence: str = ""
+
+
+class Attempt(Value, frozen=True):
+    """The last use of a request code by the same sender in the same process, on any CUPS."""
+
+    case_id: int | None
+    sequence: str = ""
+    rejected: bool = False
+
+
+class Received(Value, frozen=True):
+    message: Message
+    on: date
+    earlier: Attempt | None = None
+
+
+class TimerKind(StrEnum):
+    ACTIVATION = "activation"
+    INCIDENT_LIMIT = "incident_limit"
+    REPLY_LIMIT = "reply_limit"
+    SUSPENSION_LIMIT = "suspension_limit"
+    FIELD_OVERDUE = "field_overdue"
+    ANSWER_NEAR = "answer_near"
+    NEW_READING = "new_reading"  # set by an import
+
+
+class TimerDue(Value, frozen=True):
+    case_id: int
+    kind: TimerKind
+
+
+class Verb(StrEnum):
+    REVIEW_ACCEPT = "review_accept"
+    REVIEW_REJECT = "review_reject"
+    FIELD_START = "field_start"
+    FIELD_PROGRESS = "field_progress"
+    FIELD_INCIDENT = "field_incident"
+    FIELD_RESOLVE = "field_resolve"
+    FIELD_DONE = "field_done"
+    FIELD_REJECT = "field_reject"
+
+
+class Action(Value, frozen=True):
+    case_id: int
+    verb: Verb
+    code: str = ""
+    note: str = ""
+    closing: str = ""  # gas: whose cause a field rejection is
+    field_work: bool = False
+    day: date | None = None
+    readings: tuple[tuple[str, Decimal], ...] = ()  # meter number ("" for the main one) and value
+    rollover: bool = False
+    new_meter: str = ""
+
+
+Event = Received | TimerDue | Action

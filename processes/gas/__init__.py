@@ -1,0 +1,1 @@
+"""The gas processes, one module each under its CNMC name."""

@@ -1,0 +1,30 @@
+"""Process 50: the distributor passes a point to the last-resort retailer, the CUR (G10, G11)."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from processes.cases import Case
+from processes.desk import Desk
+from processes.gas.base import A13_50, GasProcess, is_suspension
+from processes.gas.codes import Annulment
+from processes.outcome import Kind
+from processes.text import Text
+from processes.transfer import Transfer
+
+
+class TransferToCur(GasProcess, Transfer):
+    name = A13_50
+    title = Text("Transfer to the CUR", "Traspaso a la CUR")
+    answer_rule = rejection_rule = "G10"
+    code_digits = 10
+    steps: ClassVar[Mapping[Kind, str]] = {
+        Kind.CONSULTATION: "A13",
+        Kind.ACTIVATION: "A15",
+        Kind.ACTIVATION_NOTICE: "A15S",
+    }
+
+    def has_debt(self, desk: Desk, parent: Case) -> bool:
+        return desk.is_suspended or any(is_suspension(other) for other in desk.others(parent))
+
+    def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
+        return Annulment.TRANSFER_OVERTAKEN if overtaken else Annulment.TRANSFER_CALLED_OFF

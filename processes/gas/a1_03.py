@@ -1,0 +1,46 @@
+"""A1_03: a retailer cancels one of its gas requests (G12). It opens no case of its own."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from processes import cancellation
+from processes.cases import Case
+from processes.desk import Desk
+from processes.events import Cancellation, Message, Received
+from processes.gas.base import A1_02, A1_03, A1_41, ANNULMENTS, GasProcess
+from processes.gas.codes import Rejection
+from processes.identifiers import code_key
+from processes.outcome import Kind
+from processes.text import Text
+
+
+class Cancelling(GasProcess):
+    name = A1_03
+    title = Text("Cancellation", "Anulación")
+    steps: ClassVar[Mapping[Kind, str]] = {
+        Kind.CANCELLATION_ACCEPTED: "A2",
+        Kind.CANCELLATION_REJECTED: "A2",
+        Kind.CANCELLATION_NOTICE: "A2S",
+    }
+
+    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
+        cancellation.refuse(desk, event, Rejection.REPEATED_CODE, None)
+        return False
+
+
+def target(message: Message, cases: list[Case]) -> Case | None:
+    """The sender's request that the message names.
+
+    Retailers name it in `comreferencenumanul`, or by repeating its `comreferencenum`, or only
+    describe it with `annulmentreason`.
+    """
+    body = message.body
+    assert isinstance(body, Cancellation)
+    described = {process for process, reason in ANNULMENTS.items() if reason == body.reason}
+    if described & {A1_02, A1_41}:
+        described = {A1_02, A1_41}
+    own = [case for case in cases if case.sender == message.sender and not case.parent]
+    named = [case for case in own if code_key(case.code) == code_key(body.reference or message.code)]
+    if not named and not body.reference:
+        named = [case for case in own if case.process in described]
+    return max(named, key=lambda case: (case.process in described, case.is_open, case.id), default=None)

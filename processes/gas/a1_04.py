@@ -1,0 +1,72 @@
+"""A1_04: the retailer ends the access contract (G9, G10)."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import ClassVar
+
+from msgspec.structs import replace
+
+from processes import lifecycle, planning
+from processes.calendar import DAY
+from processes.cases import Case
+from processes.desk import Desk
+from processes.gas import base
+from processes.gas.a13_50 import TransferToCur
+from processes.gas.base import A1_04, GasProcess
+from processes.gas.codes import Motive, MovedDate, Rejection, TransferMotive
+from processes.outcome import Kind
+from processes.process import Basis
+from processes.registry import Reading
+from processes.termination import Termination
+from processes.text import Reason, Text
+from processes.transfer import last_resort
+
+
+class GasTermination(GasProcess, Termination):
+    name = A1_04
+    title = Text("Termination", "Baja")
+    answer_rule, rejection_rule = "G10", "G5, G9"
+    transfer = TransferToCur()
+    steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}
+
+    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        motive, contract = case.request.kind, desk.in_force
+        yield from base.retailer_objections(desk, case)
+        yield from base.ending_objections(desk, case)
+        yield from base.document_objections(desk, case)
+        yield from base.date_objections(desk, case)
+        assert contract
+        cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT) and not _transfers(desk, case)
+        if cuts_for_money and contract.is_essential:
+            yield Rejection.ESSENTIAL.reason()
+        if motive == Motive.PRODUCTS_ONLY and (
+            contract.products_only or not desk.point.products_on(desk.today)
+        ):
+            yield Rejection.OTHER.reason("hacen falta un producto indefinido y otro temporal en vigor")
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        motive, transfers = case.request.kind, _transfers(desk, case)
+        cuts = not (transfers or motive == Motive.PRODUCTS_ONLY or desk.is_suspended)
+        planning.plan(desk, case, field_work=field_work or cuts)
+        if motive != Motive.SAFETY:
+            planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+        lifecycle.accept(desk, case)
+        if transfers:
+            eve = planning.planned(case) - DAY
+            self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract, reply_due=eve)
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        if case.request.kind != Motive.PRODUCTS_ONLY:
+            super().carry_out(desk, case, day, readings)
+            return
+        after = desk.add_version(case, replace(desk.contract, products_only=True), day)
+        lifecycle.complete(desk, case, self.answer_rule, day)
+        desk.send(case, Kind.ACTIVATION, contract=after, readings=readings)
+
+    def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
+        return MovedDate.__members__.get(Motive(case.request.kind).name, MovedDate.ANOTHER_DATE)
+
+
+def _transfers(desk: Desk, case: Case) -> bool:
+    """The end of the energy contract passes the point to the CUR, unless it is the CUR that leaves."""
+    return case.request.kind == Motive.END_OF_CONTRACT and last_resort(desk) != case.sender

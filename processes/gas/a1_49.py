@@ -1,0 +1,172 @@
+"""A1_49: the customer withdraws from a switch (G14)."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from typing import ClassVar
+
+from msgspec.structs import replace
+
+from processes import concurrency, lifecycle, planning
+from processes.calendar import DAY, add_months
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.gas import a1_41, base
+from processes.gas.a13_50 import TransferToCur
+from processes.gas.base import A1_02, A1_41, A1_44, A1_49, GasProcess
+from processes.gas.codes import MovedDate, Rejection, TransferMotive, WithdrawalResult
+from processes.identifiers import code_key
+from processes.outcome import Kind
+from processes.process import Basis
+from processes.registry import Contract, Holder, Reading, Status
+from processes.termination import Termination
+from processes.text import Blocked, Reason, Text
+from processes.transfer import last_resort
+
+
+class Withdrawal(GasProcess, Termination):
+    name = A1_49
+    title = Text("Withdrawal", "Desistimiento")
+    answer_rule = rejection_rule = "G14"
+    transfer = TransferToCur()
+    steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, **base.NOTICE_STEPS, Kind.INCIDENT: "A25"}
+
+    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        yield from base.point_objections(desk)
+        if pending := _pending_switch(desk, case):
+            if pending.work_started:
+                yield Rejection.NOT_APPLICABLE.reason("sus trabajos en campo ya han empezado")
+            yield from _holder_objections(case, _switcher(desk, pending))
+            return
+        if (place := _place(desk, case)) is None:
+            known = _named(desk, case) or _own_versions(desk, case)
+            yield (Rejection.NOT_APPLICABLE if known else Rejection.UNKNOWN_REFERENCE).reason()
+            return
+        switch, *later = desk.point.history[place:]
+        yield from _holder_objections(case, switch.holder)
+        if any(_is_movement(switch, c) for c in later) or any(c.process != A1_44 for c in desk.earlier(case)):
+            yield Rejection.LATER_MOVEMENT.reason()
+        if case.received > add_months(switch.since, desk.rules.withdrawal_months):
+            yield Rejection.TOO_OLD.reason()
+        if not _can_return(desk, case) and last_resort(desk) == case.sender:
+            yield Rejection.NOT_APPLICABLE.reason("el punto ya está en la CUR; puede pedirse la baja")
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        if pending := _pending_switch(desk, case):
+            self._cancel_switch(desk, case, pending)
+            return
+        planning.plan(desk, case, field_work=field_work)
+        if _can_return(desk, case):
+            case.result = WithdrawalResult.RETURNED
+            earlier = _earlier(desk, case)
+            lifecycle.accept(desk, case)
+            lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, earlier.retailer, earlier)
+            return
+        case.result = WithdrawalResult.TO_CUR
+        planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+        lifecycle.accept(desk, case)
+        eve = planning.planned(case) - DAY
+        self.transfer.offer(desk, case, TransferMotive.WITHDRAWAL, desk.contract, reply_due=eve)
+
+    def _cancel_switch(self, desk: Desk, case: Case, switch: Case) -> None:
+        """Nothing has changed yet, so the acceptance is all there is."""
+        planning.set_date(desk, case, desk.today, Basis.SOON)
+        lifecycle.accept(desk, case)
+        if switch.other_told:
+            lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, switch.other, desk.contract)
+        desk.close(switch, Stage.CANCELLED)
+        desk.note(switch, "G14", f"Withdrawn by case-{case.id}", f"Desistida por case-{case.id}")
+        lifecycle.complete(desk, case, "G14", desk.today)
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        before = desk.contract
+        if case.result == WithdrawalResult.RETURNED:
+            earlier = replace(_earlier(desk, case), status=before.status)
+            concurrency.end_others(desk, case, "G14", Rejection.OVERTAKEN)
+            after = desk.add_version(case, earlier, day)
+            lifecycle.complete(desk, case, "G14", day)
+            desk.send(case, Kind.ACTIVATION, contract=before, readings=readings)
+            desk.send(case, Kind.ACTIVATION_NOTICE, to=after.retailer, contract=after, readings=readings)
+            return
+        after = self.end_contract(desk, case, day, readings)
+        if after.status is Status.CLOSED:
+            case.result = WithdrawalResult.TERMINATED
+        desk.send(case, Kind.ACTIVATION, contract=replace(before, status=after.status), readings=readings)
+
+    def ends_supply(self, case: Case) -> bool:
+        return case.result == WithdrawalResult.TO_CUR
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        return base.is_suspension(other)
+
+    def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
+        return MovedDate.TRANSFER
+
+    def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        """Annex 4: the customer has left this retailer as it wished, so the withdrawal succeeds."""
+        case.result = WithdrawalResult.SWITCHED
+        lifecycle.complete(desk, case, "G14", day)
+        desk.send(case, Kind.ACTIVATION, contract=desk.contract, readings=readings)
+        lifecycle.withdraw_transfer(desk, case, "G11", overtaken=True)
+
+    def told_contract(self, desk: Desk, case: Case) -> Contract | None:
+        return _earlier(desk, case)
+
+
+def _named(desk: Desk, case: Case) -> list[Case]:
+    key = code_key(case.request.reference)
+    return [c for c in desk.cases if c is not case and c.sender == case.sender and code_key(c.code) == key]
+
+
+def _pending_switch(desk: Desk, case: Case) -> Case | None:
+    return next((c for c in _named(desk, case) if c.is_open and desk.process(c).is_switch), None)
+
+
+def _switcher(desk: Desk, switch: Case) -> Holder:
+    return a1_41.new_holder(switch.request) or desk.contract.holder
+
+
+def _own_versions(desk: Desk, case: Case) -> list[int]:
+    history = desk.point.history
+    return [
+        n for n in desk.point.versions_begun_by(case.request.reference) if history[n].retailer == case.sender
+    ]
+
+
+def _place(desk: Desk, case: Case) -> int | None:
+    """Where the activated switch stands in the contract history."""
+    history = desk.point.history
+    for n in _own_versions(desk, case):
+        if n and history[n].request_process in (A1_02, A1_41) and history[n - 1].retailer != case.sender:
+            return n
+    return None
+
+
+def _earlier(desk: Desk, case: Case) -> Contract:
+    if (place := _place(desk, case)) is None:
+        raise Blocked(
+            "An import has taken the withdrawn switch out of the contract history",
+            "Una importación ha quitado del historial el cambio del que se desiste",
+        )
+    return desk.point.history[place - 1]
+
+
+def _can_return(desk: Desk, case: Case) -> bool:
+    """A new holder never had a contract with the earlier retailer."""
+    earlier = _earlier(desk, case)
+    alive = earlier.status is not Status.CLOSED and desk.is_active_agent(earlier.retailer)
+    return alive and earlier.holder.same_id(desk.contract.holder)
+
+
+def _is_movement(switch: Contract, later: Contract) -> bool:
+    """A cut and its reopening are none."""
+    same_parties = later.retailer == switch.retailer and later.holder.same_id(switch.holder)
+    return not same_parties or later.status is Status.CLOSED or later.daily_kwh != switch.daily_kwh
+
+
+def _holder_objections(case: Case, holder: Holder) -> Iterator[Reason]:
+    named = case.request.customer
+    assert named
+    if named.is_company or holder.is_company:
+        yield Rejection.COMPANY.reason()
+    if not named.same_id(holder):
+        yield Rejection.NOT_THE_SWITCHER.reason()

@@ -1,0 +1,202 @@
+"""What the gas processes share: periods, repeated references and the common checks."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from itertools import islice
+
+from processes.calendar import DAY
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.events import Received, Request, Timing
+from processes.gas.codes import PROGRESS, Annulment, Closing, Information, MovedDate, Operation, Rejection
+from processes.identifiers import is_valid_id
+from processes.outcome import Kind, Note, Outgoing
+from processes.planning import planned
+from processes.process import Basis, Process, SectorCodes
+from processes.registry import Sector
+from processes.settings import Rules
+from processes.text import Reason, Text
+
+A1_02, A1_03, A1_04, A1_41, A1_44, A1_49, A13_50 = (
+    "A1_02",
+    "A1_03",
+    "A1_04",
+    "A1_41",
+    "A1_44",
+    "A1_49",
+    "A13_50",
+)
+ANNULMENTS = {
+    A1_02: Annulment.SWITCH,
+    A1_41: Annulment.SWITCH_WITH_CHANGES,
+    A1_04: Annulment.TERMINATION,
+    A1_49: Annulment.WITHDRAWAL,
+}
+REQUESTER_STEPS = {
+    Kind.ACCEPTANCE: "A2",
+    Kind.REJECTION: "A2",
+    Kind.ACTIVATION: "A3",
+    Kind.FIELD_REJECTION: "A4",
+}
+NOTICE_STEPS = {
+    Kind.ACCEPTANCE_NOTICE: "A2S",
+    Kind.ACTIVATION_NOTICE: "A3S",
+    Kind.FIELD_REJECTION_NOTICE: "A4S",
+}
+_CLOSINGS: dict[str, Closing] = {
+    Rejection.TIMEOUT: Closing.TIMEOUT,
+    Rejection.OVERTAKEN: Closing.SWITCH,
+    Rejection.CUT_CALLED_OFF: Closing.NEW_REQUEST,
+    Rejection.NO_CONTRACT: Closing.CONTRACT_ENDED,
+    Rejection.INSTALLATION_FAULT: Closing.CUSTOMER,
+    Rejection.WANTS_NO_GAS: Closing.CUSTOMER,
+}
+
+
+class GasProcess(Process):
+    sector = Sector.GAS
+    field_rule, cancel_rule, pause_rule = "G4", "G12", "G6, G7"
+    codes = SectorCodes(
+        rejections=Rejection,
+        incidents=Information,
+        progress=PROGRESS,
+        dates={
+            Basis.SOON: "",
+            Basis.CYCLE: "",
+            Basis.FIXED: "",
+            Basis.FIELD_WORK: "",
+            Basis.DELAYED: MovedDate.ANOTHER_DATE,
+            Basis.NOTICE: MovedDate.NOTICE,
+            Basis.RECONNECTION: MovedDate.RECONNECTION,
+        },
+        timeout=Rejection.TIMEOUT,
+        overtaken=Rejection.OVERTAKEN,
+        no_contract=Rejection.NO_CONTRACT,
+        nothing_to_cancel=Rejection.NO_REQUEST,
+        cancel_activated=Rejection.TOO_LATE,
+        cancel_started=Rejection.TOO_LATE,
+        unpaid_debt=Rejection.UNPAID_DEBT,
+    )
+
+    def address(self, kind: Kind) -> tuple[str, str]:
+        # Cancelling is a process of its own.
+        return (A1_03, "A2S") if kind is Kind.CANCELLATION_NOTICE else super().address(kind)
+
+    def answer_days(self, rules: Rules) -> int:
+        return rules.gas_answer_days
+
+    def reading_months(self, rules: Rules) -> int:
+        return rules.gas_reading_months
+
+    def field_limit(self, desk: Desk, case: Case) -> date:
+        return planned(case)
+
+    def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
+        # Only the first is sought, so each check may count on those before it having passed.
+        return list(islice(objections, 1))
+
+    def closing_type(self, reason: Reason) -> str:
+        return _CLOSINGS.get(reason.code, Closing.DISTRIBUTOR)
+
+    def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
+        return ANNULMENTS[case.process]
+
+    def needs_reading(self, case: Case) -> bool:
+        return True
+
+    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
+        """R78. No case is opened, so that the reference keeps naming one request."""
+        message, request = event.message, event.message.body
+        assert isinstance(request, Request) and event.earlier
+        desk.decision.subject = known = event.earlier.case_id
+        if known:
+            text = Text(
+                "Its reference came again with other content", "Su referencia llegó con otro contenido"
+            )
+            desk.decision.journal.append(Note(known, "X4", text))
+        unopened = Case(
+            id=0,
+            sector=self.sector,
+            process=self.name,
+            sender=message.sender,
+            code=message.code,
+            cups=message.cups,
+            request=request,
+            received=event.on,
+            stage=Stage.REJECTED,
+        )
+        desk.decision.journal.append(
+            Outgoing(
+                kind=Kind.REJECTION,
+                to=message.sender,
+                process=self.name,
+                step=self.steps[Kind.REJECTION],
+                code=message.code,
+                cups=message.cups,
+                case_id=known,
+                case=unopened,
+                customer=request.customer,
+                reasons=(Rejection.REPEATED_CODE.reason(),),
+            )
+        )
+        return False
+
+
+def is_suspension(case: Case) -> bool:
+    return case.process == A1_44 and case.request.kind == Operation.SUSPENSION
+
+
+def notice_limit(desk: Desk, case: Case) -> date:
+    """Annexes 2 and 4: a termination is asked for at least six business days ahead."""
+    days = desk.rules.gas_termination_notice_days
+    return max(desk.ctx.calendar.add_business_days(case.received, days), desk.today + DAY)
+
+
+def point_objections(desk: Desk) -> Iterator[Reason]:
+    if not desk.is_known:
+        yield Rejection.UNKNOWN_CUPS.reason()
+    elif desk.in_force is None:
+        yield Rejection.NO_CONTRACT.reason()
+
+
+def retailer_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    """For a request that only the point's own retailer may make."""
+    yield from point_objections(desk)
+    if desk.contract.retailer != case.sender:
+        yield Rejection.WRONG_RETAILER.reason()
+    if not desk.is_active_agent(case.sender):
+        yield Rejection.INACTIVE.reason()
+
+
+def ending_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    """G9: nothing may end the supply while it is moving, or already ending."""
+    for other in desk.earlier(case):
+        if desk.process(other).is_switch:
+            yield Rejection.SWITCH_OPEN.reason()
+        elif other.process == A1_04:
+            yield Rejection.TERMINATION_OPEN.reason()
+        elif other.process == A1_49:
+            yield Rejection.OTHER.reason("hay un desistimiento abierto")
+
+
+def document_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    request = case.request
+    for person in (request.customer, request.new_holder):
+        if person and not is_valid_id(person.id_type, person.id):
+            yield Rejection.INVALID_DOCUMENT.reason()
+    if request.customer and not request.customer.same_id(desk.contract.holder):
+        yield Rejection.OTHER_HOLDER.reason()
+
+
+def date_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    request, rules = case.request, desk.rules
+    if request.timing is not Timing.FIXED:
+        return
+    if (day := request.fixed_date) is None:
+        yield Rejection.DATE_MISSING.reason()
+    elif request.heading_date and day < request.heading_date:
+        yield Rejection.DATE_BEFORE_HEADING.reason()
+    elif day < case.received - DAY * rules.fixed_date_back_days:
+        yield Rejection.DATE_TOO_OLD.reason(f"el máximo es de {rules.fixed_date_back_days} días naturales")
+    elif day > case.received + DAY * rules.fixed_date_ahead_days:
+        yield Rejection.DATE_TOO_FAR.reason(f"el máximo es de {rules.fixed_date_ahead_days} días naturales")

@@ -1,0 +1,146 @@
+"""What every process has in common, and the places where each one differs."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from enum import Enum, auto
+from typing import ClassVar
+
+from msgspec import Struct
+
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.events import Received, Reply
+from processes.outcome import Kind
+from processes.registry import Contract, Reading, Sector
+from processes.settings import Rules
+from processes.text import Code, Reason, Text
+
+
+class Basis(Enum):
+    """Why a case is planned for its date."""
+
+    SOON = auto()
+    CYCLE = auto()
+    FIXED = auto()
+    FIELD_WORK = auto()  # on the date asked for
+    DELAYED = auto()  # by field work, or because the date asked for has gone
+    NOTICE = auto()
+    RECONNECTION = auto()
+
+
+class SectorCodes(Struct, frozen=True, kw_only=True):
+    """The codes with which the shared rules answer in one sector."""
+
+    rejections: type[Code]
+    incidents: type[Code]
+    progress: frozenset[str]  # the incident codes that only report progress
+    dates: Mapping[Basis, str]
+    timeout: Code
+    overtaken: Code
+    no_contract: Code
+    nothing_to_cancel: Code
+    cancel_activated: Code
+    cancel_started: Code
+    unpaid_debt: Code  # the one ground on which a last-resort retailer may refuse
+
+
+class Process:
+    """The rules of one CNMC process. It holds no state: that is on the desk."""
+
+    name: ClassVar[str]
+    title: ClassVar[Text]
+    sector: ClassVar[Sector]
+    codes: ClassVar[SectorCodes]
+    steps: ClassVar[Mapping[Kind, str]]
+    # The ids of the rules that the trail cites.
+    answer_rule: ClassVar[str]
+    rejection_rule: ClassVar[str]
+    field_rule: ClassVar[str]
+    cancel_rule: ClassVar[str]
+    pause_rule: ClassVar[str]
+    is_switch: ClassVar[bool] = False
+
+    # Each sector gives these.
+
+    def address(self, kind: Kind) -> tuple[str, str]:
+        """The process and step under which a message travels."""
+        return self.name, self.steps[kind]
+
+    def answer_days(self, rules: Rules) -> int:
+        raise NotImplementedError
+
+    def reading_months(self, rules: Rules) -> int:
+        raise NotImplementedError
+
+    def field_limit(self, desk: Desk, case: Case) -> date:
+        raise NotImplementedError
+
+    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
+        """X4: a known code with new content is a new attempt, or is dealt with here."""
+        raise NotImplementedError
+
+    def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
+        """X10."""
+        raise NotImplementedError
+
+    def closing_type(self, reason: Reason) -> str:
+        return ""
+
+    def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
+        return ""
+
+    def needs_reading(self, case: Case) -> bool:
+        return False
+
+    # Each process gives these.
+
+    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        raise NotImplementedError
+
+    def needs_review(self, desk: Desk, case: Case) -> Text | None:
+        return None
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        """Go on with a request that has no objection. A reviewer may have ordered `field_work`."""
+        raise NotImplementedError
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        """Change the registry with effect from `day`, and tell the parties."""
+        raise NotImplementedError
+
+    def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
+        """The consulted retailer has replied; None is its silence."""
+        raise NotImplementedError
+
+    def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
+        """The last-resort retailer has taken the transfer that `case` began, or validly refused it."""
+
+    def suspension_expired(self, desk: Desk, case: Case) -> None:
+        raise NotImplementedError
+
+    def cancel(self, desk: Desk, case: Case) -> None:
+        desk.close(case, Stage.CANCELLED)
+
+    def reopened_by(self, desk: Desk, event: Received) -> Case | None:
+        """A case that a cancellation can mean although the gateway has no open record of it."""
+        return None
+
+    # Concurrency.
+
+    def ends_supply(self, case: Case) -> bool:
+        """It would cut the supply or end the contract, so a switch prevails over it."""
+        return False
+
+    def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
+        """The reason that a switch gives for moving to this case's date."""
+        raise NotImplementedError
+
+    def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        """A switch is activating. A case that this leaves open ends with a rejection."""
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        return False
+
+    def told_contract(self, desk: Desk, case: Case) -> Contract | None:
+        """The contract that notices to the other retailer speak of."""
+        return desk.in_force

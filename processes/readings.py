@@ -1,0 +1,112 @@
+"""Meter readings for an activation: the operator's, an imported one, or an estimate (G3)."""
+
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+from msgspec.structs import replace
+
+from processes.cases import Case
+from processes.desk import Desk
+from processes.events import Action
+from processes.registry import Reading, ReadingKind, SupplyPoint
+from processes.text import Refused
+
+
+def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
+    """One reading of that day for each device, or None while any is missing."""
+    point = desk.point
+    found = []
+    for meter in point.meters:
+        series = _series(point, meter.number)
+        reading = next((r for r in series if r.day == day), None)
+        if reading is None and not point.installation.telemetered:
+            reading = estimate(series, day)
+        if reading is None:
+            return None
+        found.append(reading)
+    # An estimate is not stored: the next one would rest on it, and it could refuse a true reading.
+    for reading in found:
+        if reading not in point.readings:
+            desk.note(
+                case,
+                "G3",
+                f"Reading of meter {reading.meter} estimated at {reading.value}",
+                f"Lectura del contador {reading.meter} estimada en {reading.value}",
+            )
+    return found or None
+
+
+def estimate(series: list[Reading], day: date) -> Reading | None:
+    """On the line through the readings on either side of the day, or else through the last two."""
+    before = [r for r in series if r.day < day]
+    after = [r for r in series if r.day > day]
+    pair = [*before[-1:], after[0]] if after else before[-2:]
+    if len(pair) < 2 or pair[1].reset or pair[1].value < pair[0].value:
+        return None
+    first, second = pair
+    value = (
+        first.value + (second.value - first.value) * (day - first.day).days / (second.day - first.day).days
+    )
+    whole = max(value.quantize(Decimal(1), ROUND_HALF_UP), before[-1].value)
+    return Reading(first.meter, day, min(whole, second.value) if after else whole, ReadingKind.ESTIMATED)
+
+
+def record(desk: Desk, case: Case, action: Action, day: date) -> None:
+    """Keep what the operator read on `day`."""
+    if action.new_meter:
+        _replace_meter(desk, case, action)
+    numbers = [meter.number for meter in desk.point.meters]
+    for named, value in action.readings:
+        if not named and len(numbers) > 1:
+            listed = ", ".join(numbers)
+            raise Refused(
+                f"The point has several devices ({listed}): give each reading as METER=VALUE",
+                f"El punto tiene varios aparatos ({listed}): indique a cuál corresponde cada lectura",
+            )
+        number = desk.decision.replaced_meters.get(named, named) or next(iter(numbers), "")
+        if number not in numbers:
+            raise Refused(f"The point has no meter {named}", f"El punto no tiene el contador {named}")
+        series = _series(desk.point, number)
+        previous = next((r for r in reversed(series) if r.day < day), None)
+        following = next((r for r in series if r.day > day), None)
+        lower = previous is not None and value < previous.value
+        if previous and lower and not action.rollover:
+            raise Refused(
+                f"The reading {value} is below the previous one ({previous.value} on {previous.day}); "
+                "if it is right, confirm it with --rollover or --new-meter",
+                f"La lectura {value} es menor que la anterior ({previous.value} el {previous.day:%d/%m/%Y}); "
+                "si es correcta, confirme la vuelta de contador o el contador nuevo",
+            )
+        if following and value > following.value and not following.reset and not action.rollover:
+            raise Refused(
+                f"The reading {value} is above a later one ({following.value} on {following.day})",
+                f"La lectura {value} supera una posterior ({following.value} el {following.day:%d/%m/%Y})",
+            )
+        desk.add_reading(Reading(number, day, value, ReadingKind.REAL, reset=lower))
+        desk.note(
+            case,
+            "G3",
+            f"Meter {number} read {value} on {day}" + (", after a rollover" if lower else ""),
+            f"Contador {number}: {value} el {day:%d/%m/%Y}" + (", tras dar la vuelta" if lower else ""),
+        )
+
+
+def _replace_meter(desk: Desk, case: Case, action: Action) -> None:
+    meters = desk.point.meters
+    numbers = [meter.number for meter in meters]
+    old, _, new = action.new_meter.rpartition("=")
+    old = old or (numbers[0] if len(numbers) == 1 else "")
+    if old not in numbers or new in numbers or not new:
+        listed = ", ".join(numbers)
+        raise Refused(
+            f"Give the new meter's number, as OLD=NEW where there are several (in place: {listed})",
+            f"Indique el número del contador nuevo, como ANTIGUO=NUEVO si hay varios (instalados: {listed})",
+        )
+    renumbered = tuple(replace(m, number=new) if m.number == old else m for m in meters)
+    desk.decision.point = replace(desk.point, meters=renumbered)
+    desk.decision.replaced_meters[old] = new
+    desk.note(case, "G3", f"Meter {old} replaced by {new}", f"Contador {old} sustituido por {new}")
+
+
+def _series(point: SupplyPoint, meter: str) -> list[Reading]:
+    return [r for r in point.readings if r.meter == meter and not r.period]

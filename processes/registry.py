@@ -1,0 +1,227 @@
+"""What the distributor knows: agents, supply points and their contract history.
+
+The store keeps these structures as JSON, so their field names are part of the database format.
+"""
+
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from processes.identifiers import IdType, code_key, fold, id_key
+
+
+class Value(Struct, frozen=True, omit_defaults=True):
+    """An immutable value whose JSON leaves out what is not set."""
+
+
+class Sector(StrEnum):
+    ELECTRICITY = "electricity"
+    GAS = "gas"
+
+
+class Status(StrEnum):
+    ACTIVE = "active"
+    SUSPENDED = "suspended"
+    CLOSED = "closed"
+
+
+class Agent(Value, frozen=True):
+    sector: Sector
+    code: str
+    name: str
+    mailbox: str
+    last_resort: bool = False
+    active: bool = True
+    encoding: str = "UTF-8"
+
+
+class Address(Value, frozen=True):
+    street_type: str = ""
+    street: str = ""
+    street_number: str = ""
+    postcode: str = ""
+    municipality: str = ""
+    province: str = ""
+    country: str = ""
+    po_box: str = ""
+    staircase: str = ""
+    floor: str = ""
+    door: str = ""
+
+
+class Holder(Value, frozen=True):
+    id_type: IdType
+    id: str
+    name: str = ""
+    surname1: str = ""
+    surname2: str = ""
+    phone: str = ""
+    phone_prefix: str = ""
+    email: str = ""
+    nationality: str = ""
+    company: bool | None = None
+    address: Address | None = None  # the fiscal address, where it is not the supply point's
+
+    @property
+    def full_name(self) -> str:
+        return " ".join(part for part in (self.name, self.surname1, self.surname2) if part)
+
+    @property
+    def is_company(self) -> bool:
+        """As declared, or else as the first letter of a Spanish tax number tells."""
+        if self.company is not None:
+            return self.company
+        return self.id_type is IdType.NIF and id_key(self.id)[:1] in tuple("ABCDEFGHJNPQRSUVW")
+
+    def same_id(self, other: "Holder") -> bool:
+        return id_key(self.id) == id_key(other.id)
+
+    def same_name(self, other: "Holder") -> bool:
+        return fold(self.full_name) == fold(other.full_name)
+
+
+class Contract(Value, frozen=True):
+    """One version of a point's access contract. Versions are added, never changed."""
+
+    since: date
+    retailer: str
+    status: Status
+    contract_code: str
+    holder: Holder
+    cnae: str
+    essential: str
+    request_code: str = ""
+    request_process: str = ""
+    case_id: int | None = None  # None for an imported version
+    essential_since: date | None = None
+    suspension_code: str = ""  # the B1 that cut the supply
+    # Electricity.
+    tariff: str = ""
+    contract_type: str = ""
+    powers_w: tuple[int, ...] = ()
+    voltage: str = ""
+    power_control: str = ""
+    billing_period: str = ""
+    end_date: date | None = None
+    social_bonus: bool | None = None
+    # Gas.
+    toll: str = ""
+    annual_kwh: int | None = None
+    daily_kwh: Decimal | None = None
+    protected: str = ""
+    billing_method: str = ""
+    products_only: bool = False  # the open-ended product has ended (A1_04 motive 09)
+
+    @property
+    def is_essential(self) -> bool:
+        return bool(self.essential.strip("0"))
+
+
+class Meter(Value, frozen=True):
+    """A meter, or a gas volume corrector."""
+
+    number: str
+    model: str = ""
+    type: str = ""
+    owner: str = ""
+    corrector: bool = False
+    pressure_bar: Decimal | None = None
+    brand: str = ""
+    equipment_type: str = ""
+    seal: str = ""
+    year: int | None = None
+    digits: int | None = None
+
+
+class Installation(Value, frozen=True):
+    """The facts of a point that outlive its contracts."""
+
+    address: Address
+    next_reading: date
+    last_reading_date: date
+    meter: Meter | None = None
+    # Electricity.
+    max_power_w: int = 0
+    smart_meter: str = ""
+    metering_point_type: str = ""
+    metering_point_code: str = ""
+    reading_mode: str = ""
+    verify_installation: bool = False
+    # Gas.
+    pressure_bar: Decimal | None = None
+    telemetered: bool = False
+    smart_gas_meter: bool = False
+    gas_use: str = ""
+    last_inspection_date: date | None = None
+    last_inspection_result: str = ""
+    network: str = ""
+
+
+class ReadingKind(StrEnum):
+    REAL = "real"
+    ESTIMATED = "estimated"
+    CUSTOMER = "customer"
+
+
+class Reading(Value, frozen=True):
+    meter: str
+    day: date
+    value: Decimal
+    kind: ReadingKind
+    period: str = ""
+    magnitude: str = ""
+    reset: bool = False  # a confirmed rollover or new meter: it does not continue the readings before it
+
+
+class Product(Value, frozen=True):
+    """A gas access contract of limited length. `retailer` is set only where it is not the point's."""
+
+    type: str
+    toll: str
+    daily_kwh: Decimal
+    annual_kwh: int
+    start: date
+    end: date | None = None
+    code: str = ""
+    retailer: str = ""
+
+
+class Generator(Value, frozen=True):
+    power_w: int
+    installation_type: str
+    scheme: str = ""
+    technology: str = ""
+    cil: str = ""
+
+
+class SelfConsumption(Value, frozen=True):
+    cau: str
+    type: str
+    subsection: str
+    collective: bool | None = None
+    generators: tuple[Generator, ...] = ()
+
+
+class SupplyPoint(Value, frozen=True):
+    cups: str
+    installation: Installation
+    history: tuple[Contract, ...]  # oldest first
+    meters: tuple[Meter, ...] = ()  # every device in place, the main meter first
+    readings: tuple[Reading, ...] = ()  # oldest first
+    products: tuple[Product, ...] = ()
+    self_consumption: tuple[SelfConsumption, ...] = ()
+
+    def contract_on(self, today: date) -> Contract | None:
+        """The latest version, leaving out imported ones that have not begun."""
+        return next((c for c in reversed(self.history) if c.case_id or c.since <= today), None)
+
+    def products_on(self, day: date) -> list[Product]:
+        """Those that have not ended."""
+        return [product for product in self.products if product.end is None or product.end >= day]
+
+    def versions_begun_by(self, request_code: str) -> list[int]:
+        """Places in the history, newest first. Two retailers may have used one code."""
+        key = code_key(request_code)
+        return [n for n, c in enumerate(self.history) if code_key(c.request_code) == key][::-1]

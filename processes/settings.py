@@ -1,0 +1,42 @@
+"""The periods and choices that a site may set: the `[rules]` table of gateway.toml."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+Period = Annotated[int, Meta(ge=1, le=366)]
+PeriodOrOff = Annotated[int, Meta(ge=0, le=366)]
+
+
+class Rules(Struct, frozen=True, forbid_unknown_fields=True):
+    # Business days.
+    electricity_answer_days: Period = 5
+    gas_answer_days: Period = 6
+    activation_notice_days: Period = 1
+    near_limit_days: PeriodOrOff = 2
+    last_resort_reply_days: Period = 5
+    gas_termination_notice_days: PeriodOrOff = 6
+    reposicion_reply_days: Period = 10
+    reposicion_answer_days: Period = 15
+    reposicion_transfer_answer_days: Period = 20
+    # Calendar days.
+    incident_days: Period = 30
+    field_work_days: Period = 15
+    field_estimate_days: PeriodOrOff = 7
+    fixed_date_ahead_days: Period = 30
+    fixed_date_back_days: PeriodOrOff = 30
+    gas_soon_days: Period = 21
+    reconnection_days: PeriodOrOff = 2
+    # Months and years.
+    suspension_months: Period = 2
+    reposicion_months: Period = 12
+    withdrawal_months: Period = 12
+    electricity_reading_months: Period = 1
+    gas_reading_months: Period = 2
+    power_change_months: PeriodOrOff = 0
+    verification_years: PeriodOrOff = 0
+    # Choices.
+    silence_accepts_incoming: bool = True
+    review: tuple[str, ...] = ()
+    electricity_last_resort: str = ""
+    gas_last_resort: str = ""

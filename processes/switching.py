@@ -1,0 +1,83 @@
+"""A change of retailer, the same in both sectors (C1, C2; G1, G2, G6 to G8, G11)."""
+
+from datetime import date
+from typing import ClassVar
+
+from msgspec.structs import replace
+
+from processes import concurrency, lifecycle
+from processes.calendar import DAY
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.outcome import ChargeKind, Kind
+from processes.planning import planned, set_date
+from processes.process import Basis, Process
+from processes.registry import Contract, Reading, Status
+
+
+class Switch(Process):
+    is_switch = True
+    activation_rule: ClassVar[str]
+    overtaking_rule: ClassVar[str]
+    reconnection_rule: ClassVar[str]
+
+    def changed(self, desk: Desk, case: Case, day: date) -> Contract:
+        """The contract with the changes that the request brings."""
+        raise NotImplementedError
+
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        raise NotImplementedError
+
+    def is_suspension(self, case: Case) -> bool:
+        raise NotImplementedError
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        rivals = self.rivals(desk, case)
+        # Gas annex 3: once the crew is out to cut, the switch depends on reconnecting.
+        reconnects = desk.is_suspended or any(r.work_started for r in rivals if self.is_suspension(r))
+        self.plan(desk, case, field_work=field_work or reconnects)
+        if reconnects:
+            earliest = desk.today + DAY * desk.rules.reconnection_days
+            set_date(desk, case, max(planned(case), earliest), Basis.RECONNECTION)
+        else:
+            self._meet_earliest(desk, case, rivals)
+        lifecycle.accept(desk, case, self.changed(desk, case, planned(case)))
+        lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, desk.contract.retailer, desk.contract)
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        before = desk.contract
+        for rival in self.rivals(desk, case):
+            desk.process(rival).overtaken(desk, rival, day, readings)
+        concurrency.end_others(desk, case, self.overtaking_rule, self.codes.overtaken)
+        after = replace(self.changed(desk, case, day), retailer=case.sender, status=Status.ACTIVE)
+        after = desk.add_version(case, after, day)
+        lifecycle.complete(desk, case, self.activation_rule, day)
+        if before.status is Status.SUSPENDED:
+            desk.charge(case, self.reconnection_rule, ChargeKind.RECONNECTION, case.sender, day, day)
+        desk.send(case, Kind.ACTIVATION, contract=after, readings=readings)
+        desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, readings=readings)
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        return desk.process(other).ends_supply(other)
+
+    def rivals(self, desk: Desk, case: Case) -> list[Case]:
+        """The open cases that would cut the supply or end the contract."""
+        return [other for other in desk.others(case) if self.prevails_over(desk, case, other)]
+
+    def _meet_earliest(self, desk: Desk, case: Case, rivals: list[Case]) -> None:
+        """A later switch moves to the date of what it overtakes, so no day is left uncovered."""
+        dated = [r for r in rivals if r.planned and r.stage is not Stage.SUSPENDED]
+        if not dated:
+            return
+        rival = min(dated, key=planned)
+        day = max(planned(rival), desk.today)
+        if day < planned(case):
+            case.planned = day
+            case.not_before = case.not_before and min(case.not_before, day)
+            case.date_code = desk.process(rival).date_code_when_overtaken(desk, rival)
+            if self.is_suspension(rival):
+                case.date_note = "La fecha se adelanta a la de un corte por impago pendiente"
+            name = f"{rival.process} case-{rival.id}"
+            desk.note(
+                case, self.pause_rule, f"Moved to the date of {name}", f"Adelantada a la fecha de {name}"
+            )

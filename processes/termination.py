@@ -1,0 +1,43 @@
+"""The end of a contract, the same in both sectors (B1, B2; A1_04, G10)."""
+
+from datetime import date
+from typing import ClassVar
+
+from msgspec.structs import replace
+
+from processes import concurrency, fieldwork, lifecycle
+from processes.cases import Case
+from processes.desk import Desk
+from processes.outcome import Kind
+from processes.process import Process
+from processes.registry import Contract, Reading, Status
+from processes.text import Reason
+from processes.transfer import Transfer
+
+
+class Termination(Process):
+    transfer: ClassVar[Transfer]
+
+    def ends_supply(self, case: Case) -> bool:
+        return True
+
+    def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
+        if refusal and desk.in_force and not desk.is_suspended:
+            case.not_before = case.planned
+            fieldwork.require(desk, case)
+
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        before = desk.contract
+        if self.end_contract(desk, case, day, readings).status is Status.CLOSED:
+            desk.send(case, Kind.ACTIVATION, contract=before, readings=readings)
+
+    def end_contract(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> Contract:
+        """Pass the point to the last-resort retailer where it has not refused, or else close it."""
+        transfer = desk.transfer_of(case)
+        ending = self.codes.overtaken if transfer else self.codes.no_contract
+        concurrency.end_others(desk, case, self.answer_rule, ending)
+        lifecycle.complete(desk, case, self.answer_rule, day)
+        if transfer:
+            self.transfer.hand_over(desk, transfer, desk.contract, day, readings)
+            return desk.contract
+        return desk.add_version(case, replace(desk.contract, status=Status.CLOSED), day)

@@ -1,0 +1,57 @@
+"""Words for people: English on the command line, Spanish for retailers and office staff."""
+
+from enum import StrEnum
+from typing import NamedTuple, Self
+
+from msgspec import Struct
+
+
+class Text(NamedTuple):
+    en: str
+    es: str
+
+
+class Reason(Struct, frozen=True):
+    """A CNMC code with the Spanish text that is sent beside it."""
+
+    code: str
+    text: str
+
+
+class Code(StrEnum):
+    """A CNMC code, declared as `NAME = code, English, Spanish`."""
+
+    text: Text
+
+    def __new__(cls, value: str, en: str = "", es: str = "") -> Self:
+        member = str.__new__(cls, value)
+        member._value_ = value
+        member.text = Text(en, es)
+        return member
+
+    def reason(self, detail: str = "") -> Reason:
+        return Reason(self.value, f"{self.text.es}: {detail}" if detail else self.text.es)
+
+    @classmethod
+    def describe(cls, code: str) -> Text:
+        """The schemas list more codes than are described here."""
+        try:
+            return cls(code).text
+        except ValueError:
+            return Text(f"Code {code} of the CNMC's table", f"Motivo {code} de la tabla de la CNMC")
+
+
+class Refused(Exception):
+    """The event cannot be applied, and nothing has changed."""
+
+    def __init__(self, en: str, es: str) -> None:
+        super().__init__(en)
+        self.text = Text(en, es)
+
+
+class SetAside(Refused):
+    """The sender's message has no answer in its process (X3, X4)."""
+
+
+class Blocked(Refused):
+    """The site lacks something that the decision needs; it can be retried once that is mended."""

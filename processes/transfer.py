@@ -1,0 +1,114 @@
+"""The transfer to the last-resort retailer, the same in both sectors (T1, G10).
+
+The distributor offers the point on behalf of another case, which keeps the date and carries it out.
+"""
+
+from datetime import date
+from typing import ClassVar
+
+from msgspec.structs import replace
+
+from processes import lifecycle
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.events import Reply, Request
+from processes.outcome import Kind
+from processes.planning import planned
+from processes.process import Process
+from processes.registry import Contract, Reading, Sector
+from processes.text import Blocked
+
+
+def last_resort(desk: Desk) -> str:
+    sector = desk.ctx.sector
+    chosen = desk.rules.gas_last_resort if sector is Sector.GAS else desk.rules.electricity_last_resort
+    able = [a.code for a in desk.ctx.agents.values() if a.last_resort and a.active and chosen in ("", a.code)]
+    if len(able) != 1:
+        raise Blocked(
+            f"A transfer needs one active last-resort retailer and the registry has {len(able)}: "
+            f"import it, or name it in rules.{sector}_last_resort",
+            f"El traspaso necesita una comercializadora de último recurso activa y el registro tiene "
+            f"{len(able)}: impórtela o indíquela en rules.{sector}_last_resort",
+        )
+    return able[0]
+
+
+class Transfer(Process):
+    code_digits: ClassVar[int]
+
+    def offer(self, desk: Desk, parent: Case, motive: str, contract: Contract, *, reply_due: date) -> None:
+        """Offer `contract` from the parent's planned date."""
+        phone = parent.request.contact_phone if contract.holder == desk.contract.holder else ""
+        terms = replace(parent.request.terms, essential=contract.essential)
+        request = Request(kind=motive, contact_phone=phone, terms=terms)
+        case = desk.open_case(self.name, request, sender=desk.ctx.distributor, code="", cups=desk.point.cups)
+        case.code = f"{case.id:0{self.code_digits}d}"
+        case.sequence = "01" if self.sector is Sector.ELECTRICITY else ""
+        case.parent = parent.id
+        case.stage = Stage.CONSULTING
+        case.planned = planned(parent)
+        case.reply_due = reply_due
+        case.other = last_resort(desk)
+        desk.note(
+            case,
+            self.answer_rule,
+            f"Offered to the last-resort retailer {case.other}, for case-{parent.id}",
+            f"Ofrecido a la comercializadora de último recurso {case.other}, por case-{parent.id}",
+        )
+        unpaid = self.has_debt(desk, parent)
+        desk.send(case, Kind.CONSULTATION, to=case.other, contract=contract, detail="S" if unpaid else "N")
+
+    def has_debt(self, desk: Desk, parent: Case) -> bool:
+        """Whether a cut or a termination for non-payment is made or under way."""
+        raise NotImplementedError
+
+    def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
+        assert case.parent
+        parent = desk.case(case.parent)
+        rule = self.answer_rule
+        refusal = []
+        if reply is None:
+            desk.note(
+                case, rule, "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptado"
+            )
+        elif reply.accepted:
+            desk.note(
+                case, rule, "The last-resort retailer accepts", "La comercializadora acepta el traspaso"
+            )
+        elif self._may_refuse(desk, case, reply):
+            refusal = list(reply.reasons) or [self.codes.unpaid_debt.reason()]
+        else:
+            codes = ", ".join(reason.code for reason in reply.reasons)
+            desk.ask_attention(
+                case,
+                rule,
+                f"The last-resort retailer refused ({codes}), which it may do only for unpaid debt on a "
+                "supply that is not essential. The transfer goes on: tell it so",
+                f"La comercializadora de último recurso rechazó ({codes}), y solo puede hacerlo por impago "
+                "en un suministro no esencial. El traspaso sigue: avísela",
+            )
+        case.other_reference = reply.reference if reply else ""
+        if refusal:
+            case.reasons = tuple(refusal)
+            desk.close(case, Stage.REJECTED)
+            desk.note(
+                case, rule, "The last-resort retailer refuses", "La comercializadora rechaza el traspaso"
+            )
+        else:
+            case.stage = Stage.ACCEPTED
+            case.accepted = desk.today
+        desk.process(parent).transfer_settled(desk, parent, refusal)
+
+    def hand_over(
+        self, desk: Desk, case: Case, contract: Contract, day: date, readings: list[Reading]
+    ) -> None:
+        before = desk.contract
+        after = desk.add_version(case, replace(contract, retailer=case.other, suspension_code=""), day)
+        lifecycle.complete(desk, case, self.answer_rule, day)
+        desk.send(case, Kind.ACTIVATION, to=case.other, contract=after, readings=readings)
+        desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, readings=readings)
+
+    def _may_refuse(self, desk: Desk, case: Case, reply: Reply) -> bool:
+        essential = case.request.terms.essential.strip("0") or (desk.in_force and desk.contract.is_essential)
+        for_debt = not reply.reasons or any(r.code == self.codes.unpaid_debt for r in reply.reasons)
+        return for_debt and not essential
