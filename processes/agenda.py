@@ -57,9 +57,7 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
         return Task(case.id, TaskKind.FIELD_WORK, text, case.field_due)
     if state == Stage.AWAITING_READING and (day := case.effective):
         text = Text(f"The reading of {day} is missing", f"Falta la lectura del {day:%d/%m/%Y}")
-        return Task(
-            case.id, TaskKind.READING, text, calendar.add_business_days(day, rules.activation_notice_days)
-        )
+        return Task(case.id, TaskKind.READING, text, calendar.add_business_days(day, rules.activation_notice_days))
     return None
 
 

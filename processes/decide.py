@@ -95,8 +95,7 @@ def _receive(desk: Desk, event: Received) -> None:
     if case is None:
         name = f"{message.process} {message.code}"
         raise SetAside(
-            f"Step {message.step} fits no case: this CUPS has no request {name} "
-            f"in which {message.sender} can send it",
+            f"Step {message.step} fits no case: this CUPS has no request {name} in which {message.sender} can send it",
             f"El paso {message.step} no corresponde a ninguna solicitud {name} de este CUPS "
             f"en la que {message.sender} pueda enviarlo",
         )
@@ -107,9 +106,7 @@ def _receive(desk: Desk, event: Received) -> None:
         desk.process(case).replied(desk, case, body)
     else:
         rule = desk.process(case).answer_rule
-        desk.note(
-            case, rule, "The reply is late or repeated: nothing changes", "Respuesta tardía: nada cambia"
-        )
+        desk.note(case, rule, "The reply is late or repeated: nothing changes", "Respuesta tardía: nada cambia")
 
 
 def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:

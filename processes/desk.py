@@ -82,9 +82,7 @@ class Desk:
     def add_version(self, case: Case, contract: Contract, day: date) -> Contract:
         if contract.status is not Status.SUSPENDED:
             contract = replace(contract, suspension_code="")
-        version = replace(
-            contract, since=day, request_code=case.code, request_process=case.process, case_id=case.id
-        )
+        version = replace(contract, since=day, request_code=case.code, request_process=case.process, case_id=case.id)
         history = sorted((*self.point.history, version), key=lambda c: c.since)
         self.decision.point = replace(self.point, history=tuple(history))
         self.decision.contracts.append(version)

@@ -173,7 +173,5 @@ def _close_rejected(desk: Desk, case: Case, rule: str, reasons: Iterable[Reason]
         rule,
         "Rejected: " + "; ".join(f"{code} {text.en}" for code, text in described),
         "Rechazada: " + "; ".join(f"{code} {text.es}" for code, text in described),
-        private="; ".join(
-            r.text for r, (_, t) in zip(case.reasons, described, strict=True) if r.text != t.es
-        ),
+        private="; ".join(r.text for r, (_, t) in zip(case.reasons, described, strict=True) if r.text != t.es),
     )

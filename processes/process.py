@@ -100,6 +100,10 @@ class Process:
     def needs_review(self, desk: Desk, case: Case) -> Text | None:
         return None
 
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        """Set the case's date and field work, and nothing else: it is also tried on a copy of a held case."""
+        raise NotImplementedError
+
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         """Go on with a request that has no objection. A reviewer may have ordered `field_work`."""
         raise NotImplementedError
@@ -127,7 +131,7 @@ class Process:
 
     # Concurrency.
 
-    def ends_supply(self, case: Case) -> bool:
+    def ends_supply(self, desk: Desk, case: Case) -> bool:
         """It would cut the supply or end the contract, so a switch prevails over it."""
         return False
 

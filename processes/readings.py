@@ -44,9 +44,7 @@ def estimate(series: list[Reading], day: date) -> Reading | None:
     if len(pair) < 2 or pair[1].reset or pair[1].value < pair[0].value:
         return None
     first, second = pair
-    value = (
-        first.value + (second.value - first.value) * (day - first.day).days / (second.day - first.day).days
-    )
+    value = first.value + (second.value - first.value) * (day - first.day).days / (second.day - first.day).days
     whole = max(value.quantize(Decimal(1), ROUND_HALF_UP), before[-1].value)
     return Reading(first.meter, day, min(whole, second.value) if after else whole, ReadingKind.ESTIMATED)
 

@@ -1,5 +1,6 @@
 """A change of retailer, the same in both sectors (C1, C2; G1, G2, G6 to G8, G11)."""
 
+from copy import copy
 from datetime import date
 from typing import ClassVar
 
@@ -23,9 +24,6 @@ class Switch(Process):
 
     def changed(self, desk: Desk, case: Case, day: date) -> Contract:
         """The contract with the changes that the request brings."""
-        raise NotImplementedError
-
-    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         raise NotImplementedError
 
     def is_suspension(self, case: Case) -> bool:
@@ -58,7 +56,7 @@ class Switch(Process):
         desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, readings=readings)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return desk.process(other).ends_supply(other)
+        return desk.process(other).ends_supply(desk, other)
 
     def rivals(self, desk: Desk, case: Case) -> list[Case]:
         """The open cases that would cut the supply or end the contract."""
@@ -66,7 +64,7 @@ class Switch(Process):
 
     def _meet_earliest(self, desk: Desk, case: Case, rivals: list[Case]) -> None:
         """A later switch moves to the date of what it overtakes, so no day is left uncovered."""
-        dated = [r for r in rivals if r.planned and r.stage is not Stage.SUSPENDED]
+        dated = [_with_date(desk, rival) for rival in rivals if rival.stage is not Stage.SUSPENDED]
         if not dated:
             return
         rival = min(dated, key=planned)
@@ -78,6 +76,12 @@ class Switch(Process):
             if self.is_suspension(rival):
                 case.date_note = "La fecha se adelanta a la de un corte por impago pendiente"
             name = f"{rival.process} case-{rival.id}"
-            desk.note(
-                case, self.pause_rule, f"Moved to the date of {name}", f"Adelantada a la fecha de {name}"
-            )
+            desk.note(case, self.pause_rule, f"Moved to the date of {name}", f"Adelantada a la fecha de {name}")
+
+
+def _with_date(desk: Desk, case: Case) -> Case:
+    """Annexes 2 and 3: one that is not yet accepted counts too, with the date that it would be given."""
+    if case.stage is Stage.HELD:
+        case = copy(case)
+        desk.process(case).plan(desk, case, field_work=False)
+    return case

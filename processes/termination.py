@@ -18,7 +18,7 @@ from processes.transfer import Transfer
 class Termination(Process):
     transfer: ClassVar[Transfer]
 
-    def ends_supply(self, case: Case) -> bool:
+    def ends_supply(self, desk: Desk, case: Case) -> bool:
         return True
 
     def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:

@@ -36,7 +36,10 @@ def last_resort(desk: Desk) -> str:
 class Transfer(Process):
     code_digits: ClassVar[int]
 
-    def offer(self, desk: Desk, parent: Case, motive: str, contract: Contract, *, reply_due: date) -> None:
+    def reply_limit(self, desk: Desk, parent: Case) -> date:
+        raise NotImplementedError
+
+    def offer(self, desk: Desk, parent: Case, motive: str, contract: Contract) -> None:
         """Offer `contract` from the parent's planned date."""
         phone = parent.request.contact_phone if contract.holder == desk.contract.holder else ""
         terms = replace(parent.request.terms, essential=contract.essential)
@@ -47,7 +50,7 @@ class Transfer(Process):
         case.parent = parent.id
         case.stage = Stage.CONSULTING
         case.planned = planned(parent)
-        case.reply_due = reply_due
+        case.reply_due = self.reply_limit(desk, parent)
         case.other = last_resort(desk)
         desk.note(
             case,
@@ -68,13 +71,9 @@ class Transfer(Process):
         rule = self.answer_rule
         refusal = []
         if reply is None:
-            desk.note(
-                case, rule, "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptado"
-            )
+            desk.note(case, rule, "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptado")
         elif reply.accepted:
-            desk.note(
-                case, rule, "The last-resort retailer accepts", "La comercializadora acepta el traspaso"
-            )
+            desk.note(case, rule, "The last-resort retailer accepts", "La comercializadora acepta el traspaso")
         elif self._may_refuse(desk, case, reply):
             refusal = list(reply.reasons) or [self.codes.unpaid_debt.reason()]
         else:
@@ -91,17 +90,13 @@ class Transfer(Process):
         if refusal:
             case.reasons = tuple(refusal)
             desk.close(case, Stage.REJECTED)
-            desk.note(
-                case, rule, "The last-resort retailer refuses", "La comercializadora rechaza el traspaso"
-            )
+            desk.note(case, rule, "The last-resort retailer refuses", "La comercializadora rechaza el traspaso")
         else:
             case.stage = Stage.ACCEPTED
             case.accepted = desk.today
         desk.process(parent).transfer_settled(desk, parent, refusal)
 
-    def hand_over(
-        self, desk: Desk, case: Case, contract: Contract, day: date, readings: list[Reading]
-    ) -> None:
+    def hand_over(self, desk: Desk, case: Case, contract: Contract, day: date, readings: list[Reading]) -> None:
         before = desk.contract
         after = desk.add_version(case, replace(contract, retailer=case.other, suspension_code=""), day)
         lifecycle.complete(desk, case, self.answer_rule, day)

@@ -7,7 +7,7 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import lifecycle, planning
-from processes.calendar import DAY, add_months
+from processes.calendar import add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import t1
@@ -16,7 +16,6 @@ from processes.electricity.codes import Motive, PlannedType, Rejection, Transfer
 from processes.events import Received, Request
 from processes.identifiers import code_key
 from processes.outcome import ChargeKind, Kind
-from processes.process import Basis
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Reason, Text
@@ -27,7 +26,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     name = B1
     title = Text("Termination or suspension", "Baja o suspensión")
     answer_rule = rejection_rule = field_rule = cancel_rule = "B1"
-    transfer = t1.TransferToCor()
+    transfer: ClassVar[t1.TransferToCor] = t1.TransferToCor()
     steps: ClassVar[Mapping[Kind, str]] = {
         Kind.ACCEPTANCE: "02",
         Kind.REJECTION: "02",
@@ -57,31 +56,28 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
             elif other.stage is not Stage.SUSPENDED or motive == Motive.SUSPENSION:
                 yield is_open(other)
 
-    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        if _transfers(desk, case):
-            reply_due = t1.reply_limit(desk)
-            planning.plan(desk, case, field_work=field_work)
-            planning.postpone(desk, case, reply_due + DAY, Basis.NOTICE)
-            lifecycle.accept(desk, case)
-            self.transfer.offer(
-                desk, case, TransferMotive.END_OF_CONTRACT, desk.contract, reply_due=reply_due
-            )
-            return
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        transfers = _transfers(desk, case)
         # The gateway operates no meter, so a person confirms every cut.
-        planning.plan(desk, case, field_work=field_work or not desk.is_suspended)
+        planning.plan(desk, case, field_work=field_work or not (transfers or desk.is_suspended))
+        if transfers:
+            self.transfer.leave_time_to_reply(desk, case)
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        self.plan(desk, case, field_work=field_work)
         # B2: a suspension is answered when the cut is made.
         is_suspension = case.request.kind == Motive.SUSPENSION
         lifecycle.accept(desk, case, answer=not is_suspension)
         if is_suspension:
             case.answer_due = None
+        if _transfers(desk, case):
+            self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.SUSPENSION:
             super().carry_out(desk, case, day, readings)
             return
-        desk.add_version(
-            case, replace(desk.contract, status=Status.SUSPENDED, suspension_code=case.code), day
-        )
+        desk.add_version(case, replace(desk.contract, status=Status.SUSPENDED, suspension_code=case.code), day)
         case.stage = Stage.SUSPENDED
         case.answered = desk.today
         case.planned = day
@@ -128,9 +124,7 @@ def suspension(desk: Desk) -> Case | None:
     if not (desk.is_suspended and contract.suspension_code):
         return None
     request = Request(kind=Motive.SUSPENSION)
-    case = desk.open_case(
-        B1, request, sender=contract.retailer, code=contract.suspension_code, cups=desk.point.cups
-    )
+    case = desk.open_case(B1, request, sender=contract.retailer, code=contract.suspension_code, cups=desk.point.cups)
     case.sequence = "01"
     case.stage = Stage.SUSPENDED
     return case

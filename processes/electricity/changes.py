@@ -63,6 +63,8 @@ def needs_review(desk: Desk, case: Case) -> Text | None:
         return Text("it concerns the minimum vital supply", "afecta al suministro mínimo vital")
     if (kind := administrative(request)) in _REVIEWED:
         return Text(f"administrative type {kind} rests on documents", f"el tipo {kind} depende de documentos")
+    if request.kind not in tuple(Change) or (kind and kind not in tuple(Administrative)):
+        return Text("its type is newer than the rules", "su tipo es posterior a estas reglas")
     if _changes_self_consumption(desk.point, request):
         return Text("it changes the self-consumption", "modifica el autoconsumo")
     return None
@@ -258,9 +260,7 @@ def _self_consumption_asked(point: SupplyPoint, request: Request) -> tuple[SelfC
         generators = list(unit.generators or old.generators)
         if len(generators) == len(old.generators):
             generators = [
-                replace(
-                    new, technology=was.technology, scheme=new.scheme or was.scheme, cil=new.cil or was.cil
-                )
+                replace(new, technology=was.technology, scheme=new.scheme or was.scheme, cil=new.cil or was.cil)
                 for new, was in zip(generators, old.generators, strict=True)
             ]
         collective = old.collective if unit.collective is None else unit.collective

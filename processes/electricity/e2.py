@@ -25,7 +25,6 @@ from processes.electricity.codes import (
 from processes.events import Reply
 from processes.identifiers import code_key
 from processes.outcome import ChargeKind, Kind
-from processes.process import Basis
 from processes.registry import Contract, Reading, Status
 from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
@@ -92,9 +91,7 @@ class Reposicion(ElectricityProcess):
         if reply is None and not (_by_outgoing(case) or desk.rules.silence_accepts_incoming):
             lifecycle.hold(desk, case, "E3", Text("the receiver did not reply", "la receptora no respondió"))
         elif reply is None:
-            desk.note(
-                case, "E3", "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptada"
-            )
+            desk.note(case, "E3", "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptada")
             self._accept(desk, case)
         elif reply.accepted:
             self._accept(desk, case)
@@ -141,21 +138,19 @@ class Reposicion(ElectricityProcess):
         lifecycle.accept(desk, case)
 
     def _offer_to_cor(self, desk: Desk, case: Case, motive: TransferMotive) -> None:
-        calendar, reply_due = desk.ctx.calendar, t1.reply_limit(desk)
+        calendar = desk.ctx.calendar
         case.stage = Stage.CONSULTING
-        case.answer_due = calendar.add_business_days(
-            case.received, desk.rules.reposicion_transfer_answer_days
-        )
+        case.answer_due = calendar.add_business_days(case.received, desk.rules.reposicion_transfer_answer_days)
         case.answer_near = False
         planning.plan(desk, case, field_work=case.field_work)
-        planning.postpone(desk, case, reply_due + DAY, Basis.NOTICE)
+        self.transfer.leave_time_to_reply(desk, case)
         desk.note(
             case,
             "E7",
             "The earlier contract cannot return: the point goes to the COR",
             "El contrato anterior no puede volver: el punto pasa a la COR",
         )
-        self.transfer.offer(desk, case, motive, _for_cor(_mistake(desk, case)), reply_due=reply_due)
+        self.transfer.offer(desk, case, motive, _for_cor(_mistake(desk, case)))
 
 
 def _by_outgoing(case: Case) -> bool:

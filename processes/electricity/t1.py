@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from datetime import date
 from typing import ClassVar
 
+from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity.base import B1, T1, ElectricityProcess
 from processes.electricity.codes import Motive
 from processes.outcome import Kind
+from processes.planning import postpone
+from processes.process import Basis
 from processes.text import Text
 from processes.transfer import Transfer
 
@@ -27,10 +30,10 @@ class TransferToCor(ElectricityProcess, Transfer):
 
     def has_debt(self, desk: Desk, parent: Case) -> bool:
         unpaid = (Motive.SUSPENSION, Motive.NON_PAYMENT)
-        return desk.is_suspended or any(
-            c.process == B1 and c.request.kind in unpaid for c in desk.others(parent)
-        )
+        return desk.is_suspended or any(c.process == B1 and c.request.kind in unpaid for c in desk.others(parent))
 
+    def reply_limit(self, desk: Desk, parent: Case) -> date:
+        return desk.ctx.calendar.add_business_days(desk.today, desk.rules.last_resort_reply_days)
 
-def reply_limit(desk: Desk) -> date:
-    return desk.ctx.calendar.add_business_days(desk.today, desk.rules.last_resort_reply_days)
+    def leave_time_to_reply(self, desk: Desk, parent: Case) -> None:
+        postpone(desk, parent, self.reply_limit(desk, parent) + DAY, Basis.NOTICE)

@@ -1,13 +1,16 @@
 """Process 50: the distributor passes a point to the last-resort retailer, the CUR (G10, G11)."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import ClassVar
 
+from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.gas.base import A13_50, GasProcess, is_suspension
 from processes.gas.codes import Annulment
 from processes.outcome import Kind
+from processes.planning import planned
 from processes.text import Text
 from processes.transfer import Transfer
 
@@ -22,6 +25,9 @@ class TransferToCur(GasProcess, Transfer):
         Kind.ACTIVATION: "A15",
         Kind.ACTIVATION_NOTICE: "A15S",
     }
+
+    def reply_limit(self, desk: Desk, parent: Case) -> date:
+        return planned(parent) - DAY
 
     def has_debt(self, desk: Desk, parent: Case) -> bool:
         return desk.is_suspended or any(is_suspension(other) for other in desk.others(parent))

@@ -7,7 +7,6 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import lifecycle, planning
-from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.gas import base
@@ -39,21 +38,21 @@ class GasTermination(GasProcess, Termination):
         cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT) and not _transfers(desk, case)
         if cuts_for_money and contract.is_essential:
             yield Rejection.ESSENTIAL.reason()
-        if motive == Motive.PRODUCTS_ONLY and (
-            contract.products_only or not desk.point.products_on(desk.today)
-        ):
+        if motive == Motive.PRODUCTS_ONLY and (contract.products_only or not desk.point.products_on(desk.today)):
             yield Rejection.OTHER.reason("hacen falta un producto indefinido y otro temporal en vigor")
 
-    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        motive, transfers = case.request.kind, _transfers(desk, case)
-        cuts = not (transfers or motive == Motive.PRODUCTS_ONLY or desk.is_suspended)
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        motive = case.request.kind
+        cuts = not (_transfers(desk, case) or motive == Motive.PRODUCTS_ONLY or desk.is_suspended)
         planning.plan(desk, case, field_work=field_work or cuts)
         if motive != Motive.SAFETY:
             planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
-        if transfers:
-            eve = planning.planned(case) - DAY
-            self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract, reply_due=eve)
+        if _transfers(desk, case):
+            self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.PRODUCTS_ONLY:

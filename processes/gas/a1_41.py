@@ -42,10 +42,8 @@ class PlainSwitch(GasProcess, Switch):
         for other in desk.earlier(case):
             # A withdrawal that returns the point to its earlier retailer is a switch too.
             process = desk.process(other)
-            if process.is_switch or (other.process == A1_49 and not process.ends_supply(other)):
-                yield (
-                    Rejection.OWN_SWITCH_OPEN if other.sender == case.sender else Rejection.SWITCH_OPEN
-                ).reason()
+            if process.is_switch or (other.process == A1_49 and not process.ends_supply(desk, other)):
+                yield (Rejection.OWN_SWITCH_OPEN if other.sender == case.sender else Rejection.SWITCH_OPEN).reason()
         yield from base.document_objections(desk, case)
         yield from base.date_objections(desk, case)
         yield from _change_objections(contract, case.request)

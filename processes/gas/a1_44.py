@@ -41,18 +41,20 @@ class SuspensionOrReopening(GasProcess):
         elif not desk.is_suspended and not operations:
             yield Rejection.CUT_OR_REOPENING.reason("no está cortado")
 
-    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if is_suspension(case):
             planning.plan(desk, case, field_work=True)
-            lifecycle.accept(desk, case)
             return
-        # The debt is paid, so a cut that has not been made must not be.
-        for other in desk.others(case):
-            if is_suspension(other):
-                lifecycle.abandon(desk, other, "G13", Rejection.CUT_CALLED_OFF.reason())
         case.field_work = field_work or desk.is_suspended
         days = desk.rules.reconnection_days if case.field_work else 0
         planning.set_date(desk, case, desk.today + DAY * days, Basis.RECONNECTION)
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        if not is_suspension(case):
+            # The debt is paid, so a cut that has not been made must not be.
+            for other in filter(is_suspension, desk.others(case)):
+                lifecycle.abandon(desk, other, "G13", Rejection.CUT_CALLED_OFF.reason())
+        self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
 
     def needs_reading(self, case: Case) -> bool:
@@ -67,7 +69,7 @@ class SuspensionOrReopening(GasProcess):
                 desk.charge(case, "G13", ChargeKind.RECONNECTION, case.sender, day, day)
         desk.send(case, Kind.ACTIVATION, contract=desk.contract)
 
-    def ends_supply(self, case: Case) -> bool:
+    def ends_supply(self, desk: Desk, case: Case) -> bool:
         return is_suspension(case)
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import concurrency, lifecycle, planning
-from processes.calendar import DAY, add_months
+from processes.calendar import add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.gas import a1_41, base
@@ -50,22 +50,24 @@ class Withdrawal(GasProcess, Termination):
         if not _can_return(desk, case) and last_resort(desk) == case.sender:
             yield Rejection.NOT_APPLICABLE.reason("el punto ya está en la CUR; puede pedirse la baja")
 
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        planning.plan(desk, case, field_work=field_work)
+        if not _can_return(desk, case):
+            planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if pending := _pending_switch(desk, case):
             self._cancel_switch(desk, case, pending)
             return
-        planning.plan(desk, case, field_work=field_work)
-        if _can_return(desk, case):
-            case.result = WithdrawalResult.RETURNED
-            earlier = _earlier(desk, case)
-            lifecycle.accept(desk, case)
-            lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, earlier.retailer, earlier)
-            return
-        case.result = WithdrawalResult.TO_CUR
-        planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+        returns = _can_return(desk, case)
+        case.result = WithdrawalResult.RETURNED if returns else WithdrawalResult.TO_CUR
+        self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
-        eve = planning.planned(case) - DAY
-        self.transfer.offer(desk, case, TransferMotive.WITHDRAWAL, desk.contract, reply_due=eve)
+        if returns:
+            earlier = _earlier(desk, case)
+            lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, earlier.retailer, earlier)
+        else:
+            self.transfer.offer(desk, case, TransferMotive.WITHDRAWAL, desk.contract)
 
     def _cancel_switch(self, desk: Desk, case: Case, switch: Case) -> None:
         """Nothing has changed yet, so the acceptance is all there is."""
@@ -92,17 +94,22 @@ class Withdrawal(GasProcess, Termination):
             case.result = WithdrawalResult.TERMINATED
         desk.send(case, Kind.ACTIVATION, contract=replace(before, status=after.status), readings=readings)
 
-    def ends_supply(self, case: Case) -> bool:
+    def ends_supply(self, desk: Desk, case: Case) -> bool:
+        if case.stage is Stage.HELD:
+            return desk.in_force is not None and _place(desk, case) is not None and not _can_return(desk, case)
         return case.result == WithdrawalResult.TO_CUR
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return base.is_suspension(other)
+        # While it is held, the switch that it would cancel must not activate.
+        return base.is_suspension(other) or other is _pending_switch(desk, case)
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return MovedDate.TRANSFER
 
     def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         """Annex 4: the customer has left this retailer as it wished, so the withdrawal succeeds."""
+        if not case.accepted:
+            return
         case.result = WithdrawalResult.SWITCHED
         lifecycle.complete(desk, case, "G14", day)
         desk.send(case, Kind.ACTIVATION, contract=desk.contract, readings=readings)
@@ -127,9 +134,7 @@ def _switcher(desk: Desk, switch: Case) -> Holder:
 
 def _own_versions(desk: Desk, case: Case) -> list[int]:
     history = desk.point.history
-    return [
-        n for n in desk.point.versions_begun_by(case.request.reference) if history[n].retailer == case.sender
-    ]
+    return [n for n in desk.point.versions_begun_by(case.request.reference) if history[n].retailer == case.sender]
 
 
 def _place(desk: Desk, case: Case) -> int | None:

@@ -110,9 +110,7 @@ class GasProcess(Process):
         assert isinstance(request, Request) and event.earlier
         desk.decision.subject = known = event.earlier.case_id
         if known:
-            text = Text(
-                "Its reference came again with other content", "Su referencia llegó con otro contenido"
-            )
+            text = Text("Its reference came again with other content", "Su referencia llegó con otro contenido")
             desk.decision.journal.append(Note(known, "X4", text))
         unopened = Case(
             id=0,

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+GATEWAY := $(BIN)/atr-gateway --home .
+
+.PHONY: demo run test lint crash simulate bench
+
+.venv/installed: pyproject.toml xsd/pin.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: .venv/installed
+	$(GATEWAY) demo
+
+run: .venv/installed
+	$(GATEWAY) init --sample-registry
+	$(GATEWAY) run
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+crash: .venv/installed-dev
+	$(BIN)/python -m tests.production.sigkill
+
+simulate: .venv/installed-dev
+	$(BIN)/python -m tests.market.simulator --requests 100000
+	HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -n auto tests/market/test_one_point.py tests/test_properties.py
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ONLY)

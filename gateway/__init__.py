@@ -1,0 +1,1 @@
+"""Everything that touches the world: files, XML, SQLite, the network, the clock and people."""

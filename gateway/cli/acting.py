@@ -1,0 +1,178 @@
+"""The commands by which an operator changes something."""
+
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gateway import queries
+from gateway.cli import output
+from gateway.cli.root import Day, Place, main, operator
+from gateway.errors import Refused
+from gateway.site import Site
+from gateway.store import cases
+from processes.events import Action, Verb
+
+if TYPE_CHECKING:
+    from gateway.operations import Done
+
+IMPORT_KINDS = ("agents", "points", "readings", "meters", "products", "self-consumption")
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_code = click.option("--code", required=True, help="The CNMC's code.")
+_note = click.option("--note", default="", help="In Spanish: it is sent to the retailer.")
+
+
+def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[tuple[str, Decimal], ...]:
+    from gateway.operations import parse_reading
+
+    try:
+        return tuple((meter, parse_reading(number)) for meter, _, number in (text.rpartition("=") for text in given))
+    except Refused as refusal:
+        raise click.BadParameter(str(refusal)) from None
+
+
+def _show(site: Site, done: "Done") -> None:
+    for message in done.messages:
+        click.echo(f"Sent {message['process']} {message['step']} to {message['recipient']} (msg-{message['id']})")
+    files = queries.file_outcomes(site.db, done.file_ids)
+    for file in files:
+        click.echo(f"{file['name']}: {file['outcome']}")
+        for case in file["cases"]:
+            click.echo(f"  {case['id']} {case['process']} {case['code']} is {case['state']}")
+        if file["report"]:
+            click.echo(file["report"])
+    for problem in done.unpublished:
+        click.echo(f"Recorded, and waiting to be published: {problem}", err=True)
+    if done.unpublished or any(file["report"] for file in files):
+        sys.exit(1)
+
+
+def _action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -> None:
+    def run(place: Place, /, reference: str, **details: Any) -> None:
+        from gateway import operations
+
+        site = place.site()
+        case = cases.find(site.db, reference)
+        done = operations.act(site, Action(case.id, verb, **details), operator())
+        click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {cases.get(site.db, case.id).state}")
+        _show(site, done)
+
+    command: Callable[..., Any] = click.pass_obj(run)
+    for option in (*reversed(options), click.argument("reference", metavar="CASE")):
+        command = option(command)
+    group.command(verb.partition("_")[2], help=summary)(command)
+
+
+@main.group()
+def field() -> None:
+    """Report field work on a case."""
+
+
+@main.group()
+def review() -> None:
+    """Decide a held request."""
+
+
+_action(field, Verb.FIELD_START, "Work began on site. The request can no longer be cancelled.")
+_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", _code, _note)
+_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", _code, _note)
+_action(field, Verb.FIELD_RESOLVE, "The open incident is mended.")
+_action(
+    field,
+    Verb.FIELD_REJECT,
+    "Reject the request after field work.",
+    _code,
+    _note,
+    click.option("--closing", default="", help="Gas: 028 the customer's cause, 029 the distributor's."),
+)
+_action(
+    field,
+    Verb.FIELD_DONE,
+    "The work is finished; or, give the reading that a case waits for.",
+    click.option("--date", "day", type=Day(), help="Default: today, or the day whose reading is awaited."),
+    click.option(
+        "--reading",
+        "readings",
+        metavar="[METER=]N",
+        callback=_readings,
+        multiple=True,
+        help="Repeat it for each device.",
+    ),
+    click.option("--rollover", is_flag=True, help="The reading is lower because the meter passed through zero."),
+    click.option("--new-meter", metavar="[OLD=]NUMBER", default="", help="The reading is of a new meter."),
+)
+_action(
+    review,
+    Verb.REVIEW_ACCEPT,
+    "Accept it. Its checks are made again first.",
+    click.option("--field-work", is_flag=True, help="It needs field work."),
+)
+_action(review, Verb.REVIEW_REJECT, "Reject it.", _code, _note)
+
+
+@main.command()
+@click.argument("item")
+@click.pass_obj
+def retry(place: Place, item: str) -> None:
+    """Process a kept file again, or fire a timer that failed. ITEM is item-N or the file's name."""
+    from gateway import operations
+
+    site = place.site()
+    _show(site, operations.retry(site, item, operator()))
+
+
+@main.command()
+@click.argument("message")
+@click.pass_obj
+def resend(place: Place, message: str) -> None:
+    """Publish a sent message again. MESSAGE is msg-N, its file's name, or a CASE for its last message."""
+    from gateway import operations
+
+    site = place.site()
+    _show(site, operations.resend(site, message, operator()))
+
+
+@main.command()
+@click.argument("items", metavar="ITEM...", nargs=-1, required=True)
+@click.pass_obj
+def dismiss(place: Place, items: tuple[str, ...]) -> None:
+    """Close worklist items. ITEM is item-N or the file's name."""
+    from gateway import operations
+
+    site = place.site()
+    for item in items:
+        operations.dismiss(site, item, operator())
+        click.echo(f"Dismissed {output.plain(item)}")
+
+
+@main.command("import")
+@click.argument("kind", type=click.Choice(IMPORT_KINDS))
+@click.argument("path", metavar="FILE", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--dry-run", is_flag=True, help="Check the file, and change nothing.")
+@click.pass_obj
+def import_(place: Place, kind: str, path: Path, dry_run: bool) -> None:
+    """Load a CSV file into the registry: all its rows or none."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from gateway import operations
+    from gateway.imports import run as imports
+
+    site, console = place.site(), Console(stderr=True)
+    with open(path, "rb") as file, Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(f"Importing {kind}", total=path.stat().st_size)
+        result = imports.run(site, kind, file, dry_run=dry_run, progress=lambda at: bar.update(task, completed=at))
+    if result.ignored_columns:
+        click.echo(f"Unknown columns, not read: {output.plain(', '.join(result.ignored_columns))}", err=True)
+    for line, column, text in result.errors:
+        where = f"line {line}, column {column}" if column else f"line {line}"
+        click.echo(output.plain(f"{path.name}: {where}: {text.en}"), err=True)
+    if result.error_count:
+        raise click.ClickException(f"{result.error_count} errors. Nothing was imported.")
+    verb = "would be new or changed" if dry_run else "new or changed"
+    click.echo(f"{result.rows} rows read; {result.changed} {verb}.")
+    if not dry_run:
+        _show(site, operations.resume_after_import(site))

@@ -1,0 +1,180 @@
+"""The commands that only look."""
+
+import sys
+from datetime import date
+from pathlib import Path
+from typing import IO
+
+import click
+
+from gateway import export, queries, reports
+from gateway.cli import output
+from gateway.cli.root import Day, Place, json_option, main
+from gateway.store import cases as case_store
+from gateway.store import registry
+from processes.cases import STATES
+from processes.catalog import CATALOG
+from processes.registry import Sector
+
+CHARGE_COLUMNS = ("recorded", "case", "sector", "process", "code", "cups", "payer", "kind", "first_day", "last_day")
+excel_option = click.option("--excel", is_flag=True, help="CSV for Spanish Excel: semicolons and decimal commas.")
+
+
+@main.command()
+@click.argument("text", default="")
+@click.option("--process", type=click.Choice(list(CATALOG), case_sensitive=False))
+@click.option("--state", type=click.Choice(["open", "closed", *map(str, STATES)]))
+@click.option("--retailer", metavar="CODE", default="")
+@click.option("--limit", type=click.IntRange(0), help="Only the latest N; 0 for all. Default: 100, or all with --json.")
+@json_option
+@click.pass_obj
+def cases(
+    place: Place, text: str, process: str | None, state: str | None, retailer: str, limit: int | None, as_json: bool
+) -> None:
+    """List cases, or find them by CUPS, request code, or holder's id or name."""
+    wanted = queries.CaseFilter(text, process or "", state or "", retailer)
+    limit = (0 if as_json else 100) if limit is None else limit
+    found = queries.list_cases(place.site().db, wanted, newest_first=True, limit=limit or -1)
+    listed = [queries.case_summary(case) for case in found][::-1]
+    if as_json:
+        output.json(listed)
+        return
+    output.table(("id", "process", "sender", "code", "cups", "received", "state", "reasons"), listed, "No cases.")
+    if limit and len(listed) == limit:
+        click.echo(f"These are the latest {limit}: --limit 0 lists all.", err=True)
+
+
+@main.command()
+@click.argument("reference", metavar="CASE")
+@json_option
+@click.pass_obj
+def case(place: Place, reference: str, as_json: bool) -> None:
+    """Show a case's timeline and next deadline. CASE is a request code, SENDER/CODE or case-N."""
+    site = place.site()
+    details = queries.case_details(site, case_store.find(site.db, reference))
+    (output.json if as_json else output.case)(details)
+
+
+@main.command()
+@click.argument("cups")
+@click.option("--sector", type=click.Choice([sector.value for sector in Sector]))
+@json_option
+@click.pass_obj
+def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
+    """Show a supply point: the contract in force, and the history."""
+    site = place.site()
+    details = queries.point_details(site, registry.find_point(site.db, cups, sector))
+    if as_json:
+        output.json(details)
+        return
+    for key, value in details.items():
+        if not isinstance(value, list | tuple) and value not in (None, ""):
+            click.echo(f"{key:23} {output.plain(value)}")
+    terms = ("toll", "daily_kwh") if details["sector"] == Sector.GAS else ("tariff", "powers_w")
+    click.echo("\nHistory")
+    columns = ("since", "retailer", "status", "holder_id", *terms, "request_process", "request_code", "case")
+    output.table(columns, details["history"], "", indent="  ")
+
+
+@main.command()
+@json_option
+@click.pass_obj
+def worklist(place: Place, as_json: bool) -> None:
+    """List what needs a person, most urgent first."""
+    items = queries.worklist(place.site())
+    if as_json:
+        output.json(items)
+        return
+    for item in items:
+        item["about"] = (
+            f"{item['case']} {item['process']} {item['code']} {item['cups']}" if item["case"] else item["file"]
+        )
+        item["left"] = "late" if item["overdue"] else item["business_days_left"]
+    output.table(("id", "kind", "due", "left", "about", "text"), items, "Nothing needs a person.")
+
+
+@main.command()
+@click.option("--from", "first", type=Day(), help="Recorded on or after this day.")
+@click.option("--to", "last", type=Day(), help="Recorded on or before this day.")
+@excel_option
+@json_option
+@click.pass_obj
+def charges(place: Place, first: date | None, last: date | None, excel: bool, as_json: bool) -> None:
+    """List, as CSV, what the rules say that retailers must be billed for."""
+    rows = queries.charges(place.site().db, first=first or date.min, last=last or date.max)
+    if as_json:
+        output.json(list(rows))
+    else:
+        sys.stdout.writelines(export.as_csv(CHARGE_COLUMNS, rows, excel=excel))
+
+
+@main.command()
+@click.option("--month", type=Day("%Y-%m"), help="Default: this month.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@excel_option
+@json_option
+@click.pass_obj
+def report(place: Place, month: date | None, as_csv: bool, excel: bool, as_json: bool) -> None:
+    """The requests of a month, by process and retailer."""
+    site = place.site()
+    month = month or site.today().replace(day=1)
+    rows = reports.rows(reports.tallies(site, month), month)
+    if as_json:
+        output.json(rows)
+    elif as_csv or excel:
+        sys.stdout.writelines(export.as_csv(reports.COLUMNS, rows, excel=excel))
+    else:
+        output.table(reports.COLUMNS, rows, f"No requests were received in {month:%Y-%m}.")
+
+
+@main.command()
+@click.argument("files", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.pass_obj
+def validate(place: Place, files: tuple[Path, ...]) -> None:
+    """Check XML or ZIP files against the schemas. It changes nothing, and needs no site."""
+    from gateway import validation
+
+    valid = True
+    for name, verdict, problems in validation.check(place.home, files):
+        click.echo(f"{output.plain(name)}: {verdict}")
+        if problems:
+            valid = False
+            click.echo("".join(f"  {line}\n" for line in problems.splitlines()))
+    sys.exit(0 if valid else 1)
+
+
+@main.command()
+@click.argument("process")
+@click.argument("cups", default="")
+@click.option("--sender", metavar="CODE", default="", help="Default: a retailer that may ask for it.")
+@click.option("--type", "kind", default="", help="The process's type or motive code; `power` for an M1 or C2.")
+@click.option("--date", "when", type=Day(), help="Ask for a fixed date.")
+@click.option("--code", default="", help="The request code. Default: a new one.")
+@click.option(
+    "--output", "-o", "target", type=click.File("wb", atomic=True), default="-", help="Default: standard output."
+)
+@click.pass_obj
+def sample(
+    place: Place,
+    process: str,
+    cups: str,
+    sender: str,
+    kind: str,
+    when: date | None,
+    code: str,
+    target: IO[bytes],
+) -> None:
+    """Write a valid request for a point of the registry: M1 C1 C2 B1 E2 A1_02 A1_03 A1_04 A1_41 A1_44 A1_49."""
+    from gateway.market import samples
+    from gateway.wire import documents, problems
+
+    process = f"A1_{process}" if process.isdigit() else process.upper()
+    if process not in samples.PROCESSES:
+        raise click.BadParameter(f"choose from {' '.join(samples.PROCESSES)}", param_hint="PROCESS")
+    site = place.site()
+    content = samples.sample(site, process, cups, sender=sender, kind=kind, when=when, code=code)
+    try:
+        documents.read(content, site.schemas, site.config.limits)
+    except problems.BadFile as bad:
+        raise click.UsageError(f"That request would be invalid.\n{problems.describe(bad.problems, 'en')}") from None
+    target.write(content)

@@ -1,0 +1,51 @@
+"""Printing for people."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import click
+
+from gateway import export
+
+
+def plain(value: object) -> str:
+    """A retailer's text cannot steer the terminal."""
+    text = " ".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def json(data: object) -> None:
+    click.echo(export.as_json(data))
+
+
+def table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], empty: str, indent: str = "") -> None:
+    """Never wrapped or cut, so that a CUPS can be copied and a line can be grepped."""
+    lines = [[plain(row[column]) for column in columns] for row in rows]
+    if not lines:
+        click.echo(empty)
+        return
+    lines.insert(0, [column.upper() for column in columns])
+    widths = [max(len(line[n]) for line in lines) for n in range(len(columns))]
+    click.echo("\n".join(indent + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+
+
+def case(details: Mapping[str, Any]) -> None:
+    name = f"{details['id']}  {details['process']} {details['title']}"
+    click.secho(f"{name}  {details['sender']}/{details['code']}  {details['cups']}  {details['state']}", bold=True)
+    for line in details["timeline"]:
+        message = line["message"]
+        notes = [
+            line["rule"] and f"[{line['rule']}]",
+            line["kind"] == "action" and f"by {line['actor']}",
+            line["detail"] and f"«{line['detail']}»",
+            message and f"({message['id']})",
+        ]
+        text = plain(" ".join(filter(None, (line["text"], *notes))))
+        click.echo(f"  {line['at'][:16].replace('T', ' ')}  {line['kind']:8}  {text}")
+    for charge in details["charges"]:
+        period = f"{charge['first_day']} to {charge['last_day']}"
+        click.echo(f"  Charge to {charge['payer']}: {charge['description']}, {period}")
+    for other in details["concurrent"]:
+        click.echo(f"  Concurrent: {other['id']} {other['process']} {other['sender']}/{other['code']} {other['state']}")
+    if deadline := details["next_deadline"]:
+        click.echo(f"  Next deadline: {deadline['date']}  {deadline['what']}")

@@ -1,0 +1,96 @@
+"""The global options, and the exit statuses: 0 done, 1 refused or found, 2 wrong usage or configuration."""
+
+import getpass
+import os
+import sqlite3
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gateway.errors import ConfigError, Refused
+from gateway.site import Site
+
+
+@dataclass
+class Place:
+    home: Path
+    now: datetime | None
+
+    def site(self, *, ticking: bool = False) -> Site:
+        """With `ticking` the clock runs on from --now, as a daemon needs."""
+        now, started = self.now, time.monotonic()
+        clock = now and (lambda: now + timedelta(seconds=(time.monotonic() - started) * ticking))
+        site = Site(self.home, clock or None)
+        click.get_current_context().call_on_close(site.close)
+        return site
+
+
+class Misconfigured(click.ClickException):
+    exit_code = 2
+
+
+class Root(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except ConfigError as error:
+            raise Misconfigured(str(error)) from None
+        except Refused as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except sqlite3.DatabaseError as error:
+            raise click.ClickException(f"The database cannot be used now: {error}") from None
+        except OSError as error:
+            raise click.ClickException(str(error)) from None
+
+
+class Day(click.DateTime):
+    def __init__(self, *formats: str) -> None:
+        super().__init__(formats or ("%Y-%m-%d", "%d/%m/%Y"))
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return "YYYY-MM-DD" if "%d" in self.formats[0] else "YYYY-MM"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        day: date = super().convert(value, param, ctx).date()
+        if not 1900 <= day.year <= 2200:
+            self.fail(f"{value} is not a plausible date", param, ctx)
+        return day
+
+
+@click.group(cls=Root, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--home",
+    type=click.Path(file_okay=False, path_type=Path),
+    envvar="ATR_GATEWAY_HOME",
+    default=".",
+    help="The site's folder. Default: ATR_GATEWAY_HOME, then the current folder.",
+)
+@click.option(
+    "--now",
+    type=click.DateTime(["%Y-%m-%dT%H:%M", "%Y-%m-%dT%H:%M:%S", "%Y-%m-%d %H:%M", "%Y-%m-%d"]),
+    metavar="YYYY-MM-DDTHH:MM",
+    help="Act at this site-local time. Only on a sandbox site.",
+)
+@click.version_option(package_name="atr-gateway")
+@click.pass_context
+def main(ctx: click.Context, home: Path, now: datetime | None) -> None:
+    """The distributor's side of the CNMC's retail energy switching."""
+    ctx.obj = Place(home, now)
+
+
+json_option: Callable[..., Any] = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def operator() -> str:
+    """Who acts, for the trail."""
+    try:
+        return os.environ.get("SUDO_USER") or getpass.getuser()
+    except (KeyError, OSError):
+        return f"uid {os.getuid()}"

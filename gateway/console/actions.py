@@ -1,0 +1,165 @@
+"""The pages that act on a case or a worklist item. Whatever sends a message shows it first, and asks."""
+
+from datetime import date
+from typing import Any
+
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway import codes, operations, queries
+from gateway.console import reader
+from gateway.console.pages import ID
+from gateway.console.words import say
+from gateway.errors import Refused
+from gateway.operations import Done, Stale
+from gateway.store import cases, registry
+from processes import agenda
+from processes.cases import Case
+from processes.catalog import CATALOG
+from processes.events import Action, Verb
+from processes.outcome import Kind
+from processes.registry import Meter, Sector
+
+blueprint = Blueprint("actions", __name__)
+_VERBS = ", ".join(Verb)
+
+
+@blueprint.route(f"/cases/<{ID}:case_id>/<any({_VERBS}):verb>", methods=["GET", "POST"])
+def act(case_id: int, verb: str) -> ResponseReturnValue:
+    site, chosen = g.site, Verb(verb)
+    case = cases.get(site.db, case_id)
+    back = redirect(url_for("pages.case", case_id=case_id))
+    revision = _revision() if request.method == "POST" else cases.revision(site.db, case_id)
+    error = ""
+    try:
+        if request.method == "POST" and "edit" not in request.form:
+            action = _action(case, chosen)
+            if "confirm" not in request.form:
+                preview = operations.act(site, action, g.user.name, revision=revision, preview=True)
+                if preview.messages:
+                    return _ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True)
+            _tell(operations.act(site, action, g.user.name, revision=revision))
+            return back
+        if chosen not in agenda.actions(case):
+            flash(say("The case no longer allows that action."), "error")
+            return back
+    except Stale as stale:
+        flash(say(stale.text), "error")
+        return back
+    except Refused as refusal:
+        error = say(refusal.text)
+    known = CATALOG[case.process].codes
+    described = {*known.rejections.__members__.values(), *known.incidents.__members__.values()}
+    return render_template(
+        "action.html",
+        case=queries.case_summary(case),
+        number=case_id,
+        verb=chosen,
+        title=say(operations.VERBS[chosen]),
+        revision=revision,
+        choices=codes.choices(site, case, chosen),
+        described=described,
+        closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
+        meters=_meters(case),
+        default_day=case.effective or site.today(),
+        error=error,
+    ), (422 if error else 200)
+
+
+@blueprint.route(f"/messages/<{ID}:message_id>/resend", methods=["GET", "POST"])
+def resend(message_id: int) -> ResponseReturnValue:
+    site, reference = g.site, f"msg-{message_id}"
+    if request.method == "GET":
+        message = operations.find_message(site.db, reference)
+        copies = queries.message(site.db, message_id)["copies"]
+        return _ask(say("Send again"), message["case_id"], Done([message]), revision=copies)
+    try:
+        _tell(operations.resend(site, reference, g.user.name, copies=_revision()))
+    except Stale as stale:
+        flash(say(stale.text), "error")
+    return redirect(url_for("pages.message", message_id=message_id))
+
+
+@blueprint.route(f"/items/<{ID}:item_id>/retry", methods=["GET", "POST"])
+def retry(item_id: int) -> ResponseReturnValue:
+    site, reference = g.site, f"item-{item_id}"
+    try:
+        if request.method == "GET":
+            item = operations.find_item(site.db, reference)
+            preview = operations.retry(site, reference, g.user.name, preview=True)
+            return _ask(say("Try again"), item["case_id"], preview, revision=0)
+        done = operations.retry(site, reference, g.user.name)
+    except Refused as refusal:
+        flash(say(refusal.text), "error")
+        return redirect(url_for("pages.today"))
+    _tell(done)
+    return redirect(url_for("pages.file", file_id=done.file_ids[0]) if done.file_ids else url_for("pages.today"))
+
+
+@blueprint.post(f"/items/<{ID}:item_id>/dismiss")
+def dismiss(item_id: int) -> ResponseReturnValue:
+    try:
+        operations.dismiss(g.site, f"item-{item_id}", g.user.name)
+        flash(say("Done."), "done")
+    except Refused as refusal:
+        flash(say(refusal.text), "error")
+    return redirect(url_for("pages.today"))
+
+
+def _revision() -> int:
+    revision = request.form.get("revision", None, int)
+    return abort(400) if revision is None else revision
+
+
+def _meters(case: Case) -> tuple[Meter, ...]:
+    row = registry.point_row(g.site.db, case.sector, case.cups)
+    return registry.devices(row) if row and case.sector is Sector.GAS else ()
+
+
+def _action(case: Case, verb: Verb) -> Action:
+    form, meters = request.form, _meters(case)
+    try:
+        day = date.fromisoformat(form["day"]) if form.get("day") else None
+    except ValueError:
+        raise Refused("The date is not valid", "La fecha no es válida") from None
+    typed = [(meter.number, form.get(f"reading{n}", "").strip()) for n, meter in enumerate(meters)]
+    new_meter = form.get("new_meter", "").strip()
+    return Action(
+        case.id,
+        verb,
+        code=form.get("code", ""),
+        note=" ".join(form.get("note", "").split()),
+        closing=form.get("closing", ""),
+        field_work="field_work" in form,
+        day=day,
+        readings=tuple((number, operations.parse_reading(text)) for number, text in typed if text),
+        rollover="rollover" in form,
+        new_meter=f"{form['old_meter']}={new_meter}" if new_meter and form.get("old_meter") else new_meter,
+    )
+
+
+def _ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
+    agents, limits = registry.agents(g.site.db), g.site.config.limits
+    messages = [
+        {
+            **message,
+            "what": Kind(message["kind"]).text,
+            "to": agents[message["sector"]][message["recipient"]].name,
+            "lines": reader.outline(message["content"], limits) if message["content"] else [],
+        }
+        for message in preview.messages[:20]
+    ]
+    carried = {key: value for key, value in request.form.items() if key != "csrf"}
+    if "revision" in extra:
+        carried["revision"] = str(extra.pop("revision"))
+    more = len(preview.messages) - len(messages)
+    return render_template(
+        "confirm.html", title=title, number=case_id, messages=messages, more=more, carried=carried, **extra
+    )
+
+
+def _tell(done: Done) -> None:
+    sent = ", ".join(f"{m['process']} {m['step']} → {m['recipient']}" for m in done.messages[:10])
+    flash(say("Done. Sent: {sent}.", sent=sent) if sent else say("Done."), "done")
+    if done.unpublished:
+        flash(say("The messages are recorded, but the outbox cannot be written. Tell the administrator."), "error")

@@ -1,0 +1,105 @@
+"""The Flask application: who may do what, the security headers, and errors as pages."""
+
+import hmac
+import secrets
+import sqlite3
+import threading
+
+from flask import Flask, abort, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
+from werkzeug.wrappers import Response
+
+from gateway.config import MEGABYTE
+from gateway.console import access, actions, loading, login, pages, words
+from gateway.console.words import say
+from gateway.errors import NotFound, Refused
+from gateway.logs import fault, log
+from gateway.service import status
+from gateway.site import Site
+
+POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
+)
+OPEN_TO_ALL = {"static", "login.form", "login.language"}
+FOR_OPERATORS = {actions.blueprint.name, loading.blueprint.name}
+_ERRORS = {
+    400: "The form has expired or is incomplete. Go back, reload the page and try again.",
+    403: "Your user can look, but not act.",
+    404: "There is no such page.",
+    413: "The file is too large.",
+    500: "Something went wrong. Look at the case before you try again.",
+    503: "The database is busy or the disk is full. Look at the case before you try again.",
+}
+
+
+def upload_limit(site: Site) -> int:
+    return (max(site.config.limits.zip_mb, site.config.limits.xml_mb) + 1) * MEGABYTE
+
+
+def create_app(site: Site) -> Flask:
+    app = Flask(__name__)
+    app.config.update(
+        SECRET_KEY=secrets.token_bytes(32),  # so a restart logs everybody out, and no key is stored
+        SESSION_COOKIE_NAME="atr_session",
+        SESSION_COOKIE_SAMESITE="Lax",
+        SESSION_COOKIE_SECURE=site.config.console.behind_proxy,
+        MAX_CONTENT_LENGTH=upload_limit(site),
+    )
+    app.extensions["throttle"] = access.Throttle()
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    words.install(app)
+    app.add_template_global(_csrf_token, "csrf_token")
+    app.add_template_global(lambda: status.read(g.site), "daemon_status")
+    for module in (login, pages, actions, loading):
+        app.register_blueprint(module.blueprint)
+    own = threading.local()  # a site's connection and schemas are for one thread
+
+    @app.before_request
+    def admit() -> ResponseReturnValue | None:
+        if not hasattr(own, "site"):
+            own.site = site.twin()
+        g.site = own.site
+        g.language = "en" if request.cookies.get(login.LANGUAGE_COOKIE) == "en" else "es"
+        g.user = None
+        g.user = access.user_of(g.site.db, session.get("login", ""))
+        if g.user is None and request.endpoint not in OPEN_TO_ALL:
+            return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else None))
+        if request.blueprint in FOR_OPERATORS and not (g.user and g.user.can_act):
+            abort(403)
+        if request.method == "POST":
+            if request.blueprint != loading.blueprint.name:
+                request.max_content_length = 64 * 1024
+            if not hmac.compare_digest(request.form.get("csrf", "").encode(), _csrf_token().encode()):
+                abort(400)
+        return None
+
+    app.after_request(_protect)
+    app.register_error_handler(Exception, _error_page)
+    return app
+
+
+def _csrf_token() -> str:
+    return str(session.setdefault("csrf", secrets.token_urlsafe(24)))
+
+
+def _protect(response: Response) -> Response:
+    response.headers["Content-Security-Policy"] = POLICY
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "same-origin"
+    if request.endpoint != "static":
+        response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+def _error_page(error: Exception) -> ResponseReturnValue:
+    if isinstance(error, Refused):
+        code, text = 404 if isinstance(error, NotFound) else 409, say(error.text)
+    elif isinstance(error, HTTPException):
+        code = error.code or 500
+        text = say(_ERRORS.get(code, _ERRORS[404]))
+    else:
+        log.error("fault", page=request.endpoint, **fault(error))
+        code = 503 if isinstance(error, OSError | sqlite3.OperationalError) else 500
+        text = say(_ERRORS[code])
+    return render_template("error.html", text=text), code

@@ -1,0 +1,54 @@
+"""Logging in and out, and choosing the language."""
+
+import re
+
+from flask import Blueprint, current_app, g, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway.console import access
+from gateway.console.words import say
+from gateway.logs import log
+
+LANGUAGE_COOKIE = "atr_language"
+blueprint = Blueprint("login", __name__)
+
+
+@blueprint.route("/login", methods=["GET", "POST"])
+def form() -> ResponseReturnValue:
+    error, code = "", 200
+    name = request.form.get("name", "").strip()
+    if request.method == "POST":
+        throttle: access.Throttle = current_app.extensions["throttle"]
+        address = request.remote_addr or ""
+        if not throttle.admit(name, address):
+            error, code = say("Too many attempts. Wait fifteen minutes."), 429
+        elif token := access.log_in(g.site.db, name, request.form.get("password", "")):
+            throttle.succeeded(name, address)
+            session.clear()
+            session["login"] = token
+            log.info("logged_in", user=name, address=address)
+            return redirect(_next())
+        else:
+            log.warning("login_refused", address=address)
+            error, code = say("The user or the password is wrong."), 401
+    return render_template("login.html", error=error, name=name, any_users=access.any_users(g.site.db)), code
+
+
+@blueprint.post("/logout")
+def logout() -> ResponseReturnValue:
+    access.log_out(g.site.db, session.get("login", ""))
+    session.clear()
+    return redirect(url_for("login.form"))
+
+
+@blueprint.get("/language/<any(es, en):code>")
+def language(code: str) -> ResponseReturnValue:
+    response = redirect(_next())
+    response.set_cookie(LANGUAGE_COOKIE, code, max_age=365 * 86_400, samesite="Lax", httponly=True)
+    return response
+
+
+def _next() -> str:
+    """A page of this console, and never another site."""
+    target = request.args.get("next", "")
+    return target if re.fullmatch(r"/(?![/\\])[!-\[\]-~]*", target) else url_for("pages.today")

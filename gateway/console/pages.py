@@ -1,0 +1,194 @@
+"""The pages that only show."""
+
+from collections.abc import Iterable
+from datetime import date
+from itertools import islice
+from typing import Any
+
+from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
+from flask.typing import ResponseReturnValue
+
+from gateway import export, queries, reports
+from gateway.console import drawing, reader
+from gateway.console.words import TARIFFS, asked_for, name, say
+from gateway.errors import NotFound
+from gateway.store import cases, registry
+from gateway.upkeep import findings
+from processes import agenda
+from processes.calendar import add_months
+from processes.cases import STATES, Case
+from processes.catalog import CATALOG
+from processes.gas.base import A1_03
+
+PAGE, TODAY_PAGE, POINTS_SHOWN = 50, 100, 20
+CASE_COLUMNS = ("id", "process", "sender", "code", "cups", "holder_id", "holder", "received", "state", "reasons")
+blueprint = Blueprint("pages", __name__)
+ID = "int(max=1000000000000000)"
+
+
+@blueprint.get("/")
+def today() -> ResponseReturnValue:
+    site, page, kind = g.site, _page(), request.args.get("kind", "")
+    items = queries.worklist(site, g.language, kind=kind, limit=TODAY_PAGE + 1, offset=(page - 1) * TODAY_PAGE)
+    stuck = list(islice(findings.stuck_publications(site), PAGE + 1))
+    return render_template(
+        "today.html",
+        items=items[:TODAY_PAGE],
+        page=page,
+        more=len(items) > TODAY_PAGE,
+        kind=kind,
+        counts=queries.worklist_counts(site.db),
+        stuck=stuck[:PAGE],
+        more_stuck=len(stuck) > PAGE,
+    )
+
+
+@blueprint.get("/search")
+def search() -> ResponseReturnValue:
+    db, page, wanted = g.site.db, _page(), _filter()
+    found = list(queries.list_cases(db, wanted, newest_first=True, limit=PAGE + 1, offset=(page - 1) * PAGE))
+    points = queries.search_points(db, wanted.text, POINTS_SHOWN + 1) if wanted.text and page == 1 else []
+    return render_template(
+        "search.html",
+        wanted=wanted,
+        found=[_case_row(case) for case in found[:PAGE]],
+        points=[queries.point_details(g.site, row) for row in points[:POINTS_SHOWN]],
+        more_points=len(points) > POINTS_SHOWN,
+        page=page,
+        more=len(found) > PAGE,
+        processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if name != A1_03],
+        states=[(state, name(state)) for state in ("open", "closed", *map(str, STATES))],
+        retailers=sorted({(a.code, f"{a.code} · {a.name}") for s in registry.agents(db).values() for a in s.values()}),
+    )
+
+
+@blueprint.get("/search.csv")
+def search_csv() -> ResponseReturnValue:
+    found = queries.list_cases(g.site.db, _filter(), newest_first=True)
+    return _csv("cases", CASE_COLUMNS, map(_case_row, found))
+
+
+@blueprint.get(f"/cases/<{ID}:case_id>")
+def case(case_id: int) -> ResponseReturnValue:
+    site = g.site
+    found = cases.get(site.db, case_id)
+    details = queries.case_details(site, found, g.language)
+    agents = registry.agents(site.db)[found.sector]
+    deadline = details["next_deadline"]
+    return render_template(
+        "case.html",
+        case=details,
+        number=case_id,
+        request_=found.request,
+        asks=asked_for(found),
+        holder=_case_row(found),
+        has_point=registry.point_row(site.db, found.sector, found.cups) is not None,
+        verbs=agenda.actions(found),
+        days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
+        agents=agents,
+        diagram=drawing.sequence(details["timeline"], site.config.site.code(found.sector), found.sender, agents),
+    )
+
+
+@blueprint.get("/points/<any(electricity, gas):sector>/<cups>")
+def point(sector: str, cups: str) -> ResponseReturnValue:
+    db = g.site.db
+    row = registry.find_point(db, cups, sector)
+    own = queries.list_cases(db, queries.CaseFilter(row["key"]), newest_first=True, limit=PAGE)
+    return render_template(
+        "point.html",
+        point=queries.point_details(g.site, row),
+        found=[_case_row(case) for case in own if case.sector == sector],
+        agents=registry.agents(db)[row["sector"]],
+        tariffs=TARIFFS,
+    )
+
+
+@blueprint.get(f"/messages/<{ID}:message_id>")
+def message(message_id: int) -> ResponseReturnValue:
+    found = queries.message(g.site.db, message_id)
+    lines = reader.outline(found["content"], g.site.config.limits) if found["content"] else None
+    return render_template("message.html", message=found, lines=lines)
+
+
+@blueprint.get(f"/messages/<{ID}:message_id>/download")
+def message_download(message_id: int) -> ResponseReturnValue:
+    found = queries.message(g.site.db, message_id)
+    return _download(found["name"], found["content"])
+
+
+@blueprint.get(f"/files/<{ID}:file_id>")
+def file(file_id: int) -> ResponseReturnValue:
+    if not (found := queries.file_outcomes(g.site.db, [file_id], g.language)):
+        abort(404)
+    return render_template("files.html", files=found, uploaded=False)
+
+
+@blueprint.get(f"/files/<{ID}:file_id>/download")
+def file_download(file_id: int) -> ResponseReturnValue:
+    row = g.site.db.execute("SELECT name, content FROM files WHERE id = ?", (file_id,)).fetchone() or abort(404)
+    return _download(row["name"], row["content"])
+
+
+@blueprint.get("/report")
+def report() -> ResponseReturnValue:
+    month = _month()
+    tallies = reports.tallies(g.site, month)
+    total = reports.total(tallies)
+    by_process = [reports.total(tallies, name).row(month, name, "") for name in sorted({p for p, _ in tallies})]
+    return render_template(
+        "report.html",
+        month=month,
+        earlier=add_months(month, -1),
+        later=add_months(month, 1),
+        rows=reports.rows(tallies, month),
+        total=total.row(month, "", ""),
+        outcomes=drawing.outcome_bars(by_process),
+        outcome_kinds=drawing.OUTCOMES,
+        reasons=drawing.reason_bars(tallies),
+    )
+
+
+@blueprint.get("/report.csv")
+def report_csv() -> ResponseReturnValue:
+    month = _month()
+    return _csv(f"report-{month:%Y-%m}", reports.COLUMNS, reports.rows(reports.tallies(g.site, month), month))
+
+
+def _case_row(case: Case) -> dict[str, Any]:
+    named = case.request.new_holder or case.request.customer
+    holder = {"holder_id": named.id if named else "", "holder": named.full_name if named else ""}
+    return queries.case_summary(case) | holder
+
+
+def _page() -> int:
+    return min(max(request.args.get("page", 1, int), 1), 10**6)
+
+
+def _filter() -> queries.CaseFilter:
+    text, process, state, retailer = (
+        request.args.get(k, "").strip()[:100] for k in ("q", "process", "state", "retailer")
+    )
+    first, last = (request.args.get(key, None, date.fromisoformat) for key in ("from", "to"))
+    return queries.CaseFilter(text, process, state, retailer, first, last)
+
+
+def _month() -> date:
+    asked = request.args.get("month", None, lambda text: date.fromisoformat(f"{text}-01"))
+    today: date = g.site.today()
+    return asked if asked and 1900 < asked.year < 2200 else today.replace(day=1)
+
+
+def _csv(name: str, columns: tuple[str, ...], rows: Iterable[dict[str, Any]]) -> Response:
+    lines = stream_with_context(export.as_csv(columns, rows, excel=g.language == "es"))
+    return Response(lines, mimetype="text/csv", headers={"Content-Disposition": f'attachment; filename="{name}.csv"'})
+
+
+def _download(name: str, content: bytes | None) -> Response:
+    """Never shown by the browser as a page: it is a retailer's content."""
+    if content is None:
+        raise NotFound("The content is not in the database", "El contenido no está en la base de datos")
+    response = Response(content, mimetype="application/octet-stream")
+    safe = name.rpartition("/")[2].encode("ascii", "replace").decode().replace("?", "_")
+    response.headers.set("Content-Disposition", "attachment", filename=safe)
+    return response

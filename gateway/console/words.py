@@ -1,0 +1,150 @@
+"""The console's two languages. Pages are written in English, and spanish.toml translates them."""
+
+import tomllib
+from datetime import date, datetime
+from pathlib import Path
+
+from flask import Flask, g, request, url_for
+
+from gateway.operations import VERBS
+from processes.cases import Case
+from processes.catalog import CATALOG
+from processes.text import Text
+
+SPANISH: dict[str, str] = tomllib.loads(Path(__file__).with_name("spanish.toml").read_text(encoding="utf-8"))
+# Names that the program uses for states and kinds, as people say them.
+NAMES = {
+    "held": "Held for review",
+    "consulting": "Waiting for a reply",
+    "accepted": "Accepted",
+    "field_work": "Field work",
+    "incident": "Open incident",
+    "awaiting_reading": "Waiting for a reading",
+    "paused": "Paused",
+    "suspended": "Supply cut",
+    "activated": "Activated",
+    "rejected": "Rejected",
+    "rejected_later": "Rejected after acceptance",
+    "cancelled": "Cancelled",
+    "open": "Open",
+    "closed": "Closed",
+    "active": "In service",
+    "terminated": "Contract ended",
+    "review": "Held for review",
+    "answer_near": "Answer near its limit",
+    "field_overdue": "Field work overdue",
+    "reading": "Reading missing",
+    "attention": "Needs attention",
+    "timer_failed": "Timer failed",
+    "refused": "File refused",
+    "set_aside": "File set aside",
+    "failed": "Could not be answered",
+    "handed_on": "For another system",
+    "decided": "Processed",
+    "duplicate": "Repeated: not answered again",
+    "processing": "Being processed",
+    "unpublished": "Not in its folder yet",
+    "undelivered": "Not delivered to the remote",
+    "uncollected": "Not collected",
+    "electricity": "Electricity",
+    "gas": "Gas",
+    "agents": "Agents",
+    "points": "Supply points",
+    "readings": "Readings",
+    "meters": "Meters",
+    "products": "Gas products",
+    "self-consumption": "Self-consumption",
+    "real": "Real",
+    "estimated": "Estimated",
+    "customer": "From the customer",
+    "operator": "operator",
+    "viewer": "read only",
+}
+TARIFFS = {"018": "2.0TD", "019": "3.0TD", "020": "6.1TD", "021": "6.2TD", "022": "6.3TD", "023": "6.4TD"}
+_ADMINISTRATIVE = {
+    "T": "New holder (transfer)",
+    "S": "New holder (subrogation)",
+    "A": "New contact details",
+    "C": "Correction of the holder's data",
+    "D": "New documents",
+    "F": "New end date",
+    "P": "New billing period",
+    "R": "Self-consumption sharing agreement",
+    "U": "Self-consumption details",
+    "G": "Renewable hydrogen documents",
+}
+_KINDS = {
+    "B1": {
+        "01": "End of activity",
+        "02": "End of the energy contract",
+        "03": "Cut for non-payment",
+        "04": "Termination for non-payment",
+    },
+    "A1_04": {
+        "01": "End of activity",
+        "02": "Termination for non-payment",
+        "04": "Termination for safety",
+        "05": "End of the energy contract",
+        "09": "End of the open-ended product",
+    },
+    "A1_41": {"01": "New holder", "03": "New holder"},
+    "A1_44": {"A10011": "Cut for non-payment", "A10002": "Reopening"},
+    "M1": {"M": "Minimum vital supply", "B": "End of the minimum vital supply"},
+}
+
+
+def asked_for(case: Case) -> str:
+    """The request in a few words."""
+    request, terms = case.request, case.request.terms
+    phrases = (_KINDS.get(case.process, {}).get(request.kind), _ADMINISTRATIVE.get(request.subkind))
+    parts = [say(phrase) for phrase in phrases if phrase]
+    if terms.powers_w and request.kind != "S":
+        parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")
+    if terms.daily_kwh and request.kind != "01":
+        parts.append(f"{figure(terms.daily_kwh)} kWh/{say('day')}")
+    if request.reference:
+        parts.append(say("Undo the switch {code}", code=request.reference))
+    return " · ".join(parts)
+
+
+def say(text: str | Text, **values: object) -> str:
+    """Plain text: the template escapes it, values and all."""
+    spanish = g.get("language", "es") == "es"
+    if isinstance(text, Text):
+        return text.es if spanish else text.en
+    return (SPANISH[text] if spanish else text).format(**values)
+
+
+def name(key: str) -> str:
+    return say(NAMES[key]) if key in NAMES else key
+
+
+def day(value: date | str | None) -> str:
+    return f"{date.fromisoformat(str(value)[:10]):%d/%m/%Y}" if value else ""
+
+
+def moment(value: str) -> str:
+    return f"{datetime.fromisoformat(value):%d/%m/%Y %H:%M}"
+
+
+def figure(value: object) -> str:
+    text = "" if value is None else str(value)
+    return text.replace(".", ",") if g.language == "es" else text
+
+
+def with_args(endpoint: str | None = None, **changes: object) -> str:
+    """This page's address, or another's, with the same query but for `changes`."""
+    kept = {key: value for key, value in request.args.items() if key.isalpha() and key != "endpoint" and value}
+    return url_for(endpoint or request.endpoint or "", **{**kept, **changes})  # type: ignore[arg-type]
+
+
+def install(app: Flask) -> None:
+    app.jinja_env.globals.update(_=say, with_args=with_args, verbs_said=VERBS)
+    app.jinja_env.filters.update(
+        name=name,
+        day=day,
+        moment=moment,
+        figure=figure,
+        number=lambda label: int(label.rpartition("-")[2]),
+        title_of=lambda process: say(CATALOG[process].title) if process in CATALOG else "",
+    )

@@ -1,0 +1,98 @@
+"""Durable and careful use of the file system."""
+
+import ctypes
+import errno
+import fcntl
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+SYNC_ONE_BY_ONE = 16
+
+
+@contextmanager
+def folder(path: Path) -> Iterator[int]:
+    """A descriptor of a real folder: a symlink put in its place is not followed."""
+    descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    try:
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_all(directory: Path, files: Iterable[tuple[str, bytes]], count: int, mode: int) -> None:
+    """Write files durably. A large group is flushed by one `syncfs`, which costs far less than a sync each."""
+    syncfs = getattr(ctypes.CDLL(None, use_errno=True), "syncfs", None) if count > SYNC_ONE_BY_ONE else None
+    with folder(directory) as parent:
+        for name, content in files:
+            descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, mode, dir_fd=parent)
+            try:
+                rest = memoryview(content)
+                while rest:
+                    rest = rest[os.write(descriptor, rest) :]
+                if syncfs is None:
+                    os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        if syncfs and syncfs(parent) != 0:
+            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(directory))
+        os.fsync(parent)
+
+
+def replace_file(path: Path, content: bytes, mode: int = 0o600) -> None:
+    """Readers see the old content or the new. For files that can be made again: it is not synced."""
+    temporary = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        temporary.write_bytes(content)
+        temporary.chmod(mode)
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def can_rename(source: Path, target: Path) -> bool:
+    """Whether two folders are on one mount. The kernel checks that before it looks for the file."""
+    name = f".probe-{secrets.token_hex(8)}"
+    try:
+        os.rename(source / name, target / name)
+    except OSError as error:
+        return error.errno != errno.EXDEV
+    return True
+
+
+@contextmanager
+def lock(path: Path, *, wait: bool = True, shared: bool = False) -> Iterator[None]:
+    """Raises BlockingIOError if it is held and `wait` is off. It is released when its process dies."""
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | (0 if wait else fcntl.LOCK_NB))
+        yield
+    finally:
+        os.close(descriptor)
+
+
+def is_locked(path: Path) -> bool:
+    try:
+        with lock(path, wait=False, shared=True):
+            return False
+    except BlockingIOError:
+        return True
+
+
+def plain_name(name: str, limit: int = 120) -> str:
+    """A sender's file name, made safe to use and to show. Its ending is kept."""
+    name = re.sub(r"[^\w .,()+=@-]", "_", name).lstrip(". -") or "file"
+    stem, suffix = os.path.splitext(name)
+    suffix = suffix[:10]
+    return stem.encode()[: limit - len(suffix.encode())].decode(errors="ignore") + suffix

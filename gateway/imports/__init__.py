@@ -1,0 +1,1 @@
+"""Loading the registry from CSV files: all rows or none."""

@@ -1,0 +1,1 @@
+"""From a file in the inbox to its decisions: scan, claim, unpack, receive."""

@@ -1,0 +1,93 @@
+"""The record of one valid document, as its messages are decided one by one."""
+
+from dataclasses import dataclass, field
+
+from gateway.engine import Session
+from gateway.intake import outcomes
+from gateway.intake.outcomes import Arrived, Outcome
+from gateway.intake.spool import Claimed
+from gateway.store import cases
+from gateway.store.cases import Entry
+from gateway.wire.documents import Document, Item
+from gateway.wire.problems import Problem
+from processes.events import Cancellation, IncidentAnswer, Reply, Request
+from processes.text import Text
+
+_WORST_FIRST = (Outcome.FAILED, Outcome.SET_ASIDE, Outcome.DECIDED, Outcome.HANDED_ON, Outcome.DUPLICATE)
+_ARRIVALS = {
+    Request: Text("Request", "Solicitud"),
+    Cancellation: Text("Cancellation", "Anulación"),
+    IncidentAnswer: Text("Answer to the incident", "Contestación a la incidencia"),
+    Reply: Text("Reply", "Respuesta"),
+}
+
+
+@dataclass(slots=True)
+class Reading:
+    file: Arrived
+    document: Document
+    claimed: Claimed
+    unfinished: int = 1
+    outcomes: dict[int, Outcome] = field(default_factory=dict)
+    problems: list[tuple[Outcome, Problem]] = field(default_factory=list)
+
+    def record(
+        self,
+        opened: Session,
+        item: Item,
+        outcome: Outcome,
+        case_id: int | None = None,
+        cause: Text | None = None,
+    ) -> None:
+        document, file = self.document, self.file
+        # A message that was turned away leaves no fingerprint, so it can be sent again.
+        counts = outcome in (Outcome.DECIDED, Outcome.HANDED_ON)
+        message_id = opened.db.execute(
+            "INSERT INTO messages (at, sector, process, step, sender, recipient, code, cups, case_id, outcome, "
+            "file_id, position, fingerprint, cause_en, cause_es, content) "
+            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            (
+                *(file.received.isoformat(), document.sector.value, document.process, document.step),
+                *(document.sender, document.recipient, item.code, item.cups, case_id, outcome.value),
+                *(file.id, item.position, item.fingerprint if counts else None, *(cause or (None, None))),
+                document.excerpt([item.position]) if document.is_batch and case_id else None,
+            ),
+        ).lastrowid
+        self.outcomes[item.position] = outcome
+        if cause:
+            self.problems.append((outcome, Problem(cause)))
+        if case_id and item.message:
+            what = _ARRIVALS[type(item.message.body)]
+            if outcome is Outcome.DUPLICATE:
+                what = Text("Seen before, so not answered again", "Repetido: no se vuelve a responder")
+            step = f"{document.process} {document.step}"
+            text = Text(f"{step} from {document.sender}: {what.en}", f"{step} de {document.sender}: {what.es}")
+            cases.add_to_trail(
+                opened.db,
+                case_id,
+                file.received,
+                Entry.RECEIVED,
+                text,
+                actor=self.claimed.actor or document.sender,
+                rule="X4" if outcome is Outcome.DUPLICATE else "",
+                message_id=message_id,
+            )
+
+    def recall(self, opened: Session) -> None:
+        """What was committed of a large file before a crash."""
+        sql = "SELECT position, outcome, cause_en, cause_es FROM messages WHERE file_id = ?"
+        for position, outcome, en, es in opened.db.execute(sql, (self.file.id,)):
+            self.outcomes[position] = Outcome(outcome)
+            if en:
+                self.problems.append((Outcome(outcome), Problem(Text(en, es))))
+
+    def finish(self, opened: Session) -> None:
+        file, found = self.file, self.outcomes
+        if handed := [position for position, outcome in found.items() if outcome is Outcome.HANDED_ON]:
+            outcomes.hand_on(opened, file, self.document, handed, len(found))
+        worst = next(outcome for outcome in _WORST_FIRST if outcome in found.values())
+        if self.problems:
+            theirs = [problem for outcome, problem in self.problems if outcome is Outcome.SET_ASIDE]
+            outcomes.keep(opened, file, worst, "messages", [p for _, p in self.problems], for_sender=theirs)
+        else:
+            outcomes.finish(opened, file, worst)

@@ -1,0 +1,248 @@
+"""Deciding the messages of received files, many to a transaction."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import IO
+
+from gateway.engine import Session, session
+from gateway.errors import ConfigError, Refused
+from gateway.intake import admission, outcomes, unpacking
+from gateway.intake.outcomes import Arrived, Outcome
+from gateway.intake.reading import Reading
+from gateway.intake.spool import Claimed
+from gateway.intake.unpacking import Entry
+from gateway.logs import fault, log
+from gateway.site import Site
+from gateway.store import cases
+from gateway.wire import documents
+from gateway.wire.documents import Document, Item
+from gateway.wire.problems import BadFile, Problem
+from processes.cases import Case
+from processes.decide import codes_named, lacks_request
+from processes.events import Received, Request
+from processes.identifiers import cups_key
+from processes.outcome import Decision
+from processes.text import SetAside, Text
+
+GROUP = 500  # messages to a commit
+GROUP_BYTES = 16 * 2**20
+MOST_DEFERRED = 2000
+
+
+class Receiver:
+    """Use it as a context manager: an error rolls back what is not yet committed.
+
+    `before_commit` is given the ids of the files recorded in the transaction, and `after_commit` the
+    claimed files that are now wholly dealt with. A `preview` is one transaction, and is rolled back.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        *,
+        before_commit: Callable[[Session, list[int]], None] = lambda opened, file_ids: None,
+        after_commit: Callable[[list[Claimed]], None] = lambda finished: None,
+        preview: bool = False,
+    ) -> None:
+        self.site = site
+        self._before_commit = before_commit
+        self._after_commit = after_commit
+        self._preview = preview
+        self._file_ids: list[int] = []
+        self._stack = ExitStack()
+        self._session: Session | None = None
+        self._load = 0.0
+        self._finished: list[Claimed] = []
+        self._deferred: dict[str, list[tuple[Reading, Item]]] = defaultdict(list)
+        self._deferred_count = 0
+
+    def __enter__(self) -> "Receiver":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: object) -> None:
+        if error:
+            self._stack.__exit__(kind, error, None)
+            return
+        with self._stack:
+            self._decide_deferred()
+            self.commit()
+
+    @property
+    def opened(self) -> Session:
+        if self._session is None:
+            self._session = self._stack.enter_context(session(self.site, commit=not self._preview))
+        return self._session
+
+    def commit(self) -> None:
+        if self._session:
+            self._before_commit(self._session, self._file_ids)
+        self._session, self._load, self._file_ids = None, 0, []
+        self._stack.close()
+        finished, self._finished = self._finished, []
+        self._after_commit(finished)
+
+    def take_claimed(self, claimed: Claimed) -> None:
+        try:
+            with unpacking.open_regular(self.site.folders.spool / claimed.key) as file:
+                self._take(claimed, file)
+        except BadFile as bad:
+            claimed.keep_as = self._refuse_whole(claimed, bad, None)
+            self._finished.append(claimed)
+
+    def take_stream(self, claimed: Claimed, file: IO[bytes]) -> None:
+        """A file that did not come through the inbox: an upload, or a retry."""
+        try:
+            self._take(claimed, file)
+        except BadFile as bad:
+            file.seek(0)
+            self._refuse_whole(claimed, bad, file.read())
+
+    def _take(self, claimed: Claimed, file: IO[bytes]) -> None:
+        claimed.unfinished += 1
+        for entry in unpacking.entries(file, claimed.name, self.site.config.limits):
+            self._take_entry(claimed, entry)
+        self._done_with(claimed)
+
+    def _refuse_whole(self, claimed: Claimed, bad: BadFile, content: bytes | None) -> str:
+        if row := self._recorded(claimed, 0):
+            return str(row["kept_as"])
+        file = self._record(claimed, 0, claimed.name, content)
+        return outcomes.keep(self.opened, file, Outcome.REFUSED, bad.cause, bad.problems)
+
+    def _take_entry(self, claimed: Claimed, entry: Entry) -> None:
+        self._spend(len(entry.data) / GROUP_BYTES)
+        row = self._recorded(claimed, entry.number)
+        if row and row["outcome"] != Outcome.PROCESSING:
+            return
+        if row:
+            file = Arrived(row["id"], entry.name, claimed.mailbox, claimed.received)
+        else:
+            file = self._record(claimed, entry.number, entry.name, entry.data)
+        if (read := self._read(file, entry.data)) is None:
+            self._load += 1 / GROUP
+            return
+        document, items = read
+        reading = Reading(file, document, claimed)
+        claimed.unfinished += 1
+        if row:
+            reading.recall(self.opened)
+        for item in items:
+            if item.position not in reading.outcomes:
+                reading.unfinished += 1
+                self._take_item(reading, item)
+        self._done_with_item(reading)
+
+    def _read(self, file: Arrived, data: bytes) -> tuple[Document, list[Item]] | None:
+        """None if the file as a whole is turned away."""
+        opened = self.opened
+        try:
+            if not file.name.lower().endswith((".xml", ".zip")):
+                raise unpacking.wrong_ending()
+            document = documents.read(data, self.site.schemas, self.site.config.limits)
+            if document.warning:
+                opened.log("warning", "encoding", file=file.name, warning=document.warning)
+            admission.check_mailbox(opened, file.mailbox, document)
+            admission.check_parties(opened, document)
+            return document, list(document.items())
+        except BadFile as bad:
+            outcomes.keep(opened, file, Outcome.REFUSED, bad.cause, bad.problems, more=bad.more)
+        except SetAside as aside:
+            outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)])
+        except (ConfigError, ValueError, LookupError, ArithmeticError) as error:
+            # A site's own schema may be broken, or allow a code that the readers do not know.
+            log.error("fault", file=file.name, **fault(error))
+            said = f"{type(error).__name__}: {error}"
+            problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
+            outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
+        return None
+
+    def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
+        self._spend(1 / GROUP)
+        opened, sector, message = self.opened, reading.document.sector, item.message
+        seen = opened.db.execute("SELECT case_id FROM messages WHERE fingerprint = ?", (item.fingerprint,)).fetchone()
+        if seen:
+            reading.record(opened, item, Outcome.DUPLICATE, seen[0])
+            opened.log("info", "duplicate", file=reading.file.name, cups=item.cups)
+        elif message is None:
+            reading.record(opened, item, Outcome.HANDED_ON)
+        else:
+            known = cases.of_point(opened.db, sector, message.cups, codes_named(message))
+            key = cups_key(message.cups)
+            # Within one batch a request goes before its own cancellation or follow-up.
+            if may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known):
+                self._deferred[key].append((reading, item))
+                self._deferred_count += 1
+                return
+            self._decide(reading, item, known)
+            if may_defer and isinstance(message.body, Request) and key in self._deferred:
+                self._done_with_item(reading)
+                self._retry_deferred(key, may_defer=True)
+                return
+        self._done_with_item(reading)
+
+    def _decide(self, reading: Reading, item: Item, known: list[Case]) -> None:
+        opened, file, message = self.opened, reading.file, item.message
+        assert message
+
+        def record(decision: Decision) -> None:
+            reading.record(opened, item, Outcome.DECIDED, decision.subject)
+
+        event = Received(message, file.received.date(), cases.earlier_attempt(opened.db, message))
+        try:
+            opened.apply(reading.document.sector, message.cups, known, event, record, file=file.name)
+        except Refused as refusal:
+            outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
+            text = Text(*(f"{item.code} {item.cups}: {said}" for said in refusal.text))
+            reading.record(opened, item, outcome, cause=text)
+
+    def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
+        waiting = self._deferred.pop(key, [])
+        self._deferred_count -= len(waiting)
+        for reading, item in waiting:
+            self._take_item(reading, item, may_defer=may_defer)
+
+    def _decide_deferred(self) -> None:
+        """No request is left to come. One that names another request goes before its own follow-ups."""
+        for key in list(self._deferred):
+            self._deferred[key].sort(key=lambda held: not isinstance(held[1].message and held[1].message.body, Request))
+            self._retry_deferred(key, may_defer=False)
+
+    def deferred_cups(self) -> Iterator[str]:
+        return iter(self._deferred)
+
+    def _record(self, claimed: Claimed, number: int, name: str, content: bytes | None) -> Arrived:
+        file_id = self.opened.db.execute(
+            "INSERT INTO files (claim, entry, name, mailbox, received_at, outcome, content) "
+            "VALUES (?, ?, ?, ?, ?, 'processing', ?)",
+            (claimed.key or None, number, name, claimed.mailbox, claimed.received.isoformat(), content),
+        ).lastrowid
+        assert file_id
+        self._file_ids.append(file_id)
+        return Arrived(file_id, name, claimed.mailbox, claimed.received, content is not None)
+
+    def _recorded(self, claimed: Claimed, number: int) -> sqlite3.Row | None:
+        if not claimed.recovered:
+            return None
+        sql = "SELECT id, outcome, kept_as FROM files WHERE claim = ? AND entry = ?"
+        row: sqlite3.Row | None = self.opened.db.execute(sql, (claimed.key, number)).fetchone()
+        return row
+
+    def _done_with_item(self, reading: Reading) -> None:
+        reading.unfinished -= 1
+        if reading.unfinished:
+            return
+        reading.finish(self.opened)
+        self._done_with(reading.claimed)
+
+    def _done_with(self, claimed: Claimed) -> None:
+        claimed.unfinished -= 1
+        if not claimed.unfinished:
+            self._finished.append(claimed)
+
+    def _spend(self, share: float) -> None:
+        """Commit before a transaction grows long enough to keep an operator's command waiting."""
+        if self._load >= 1 and not self._preview:
+            self.commit()
+        self._load += share

@@ -1,0 +1,1 @@
+"""The retailers' side, for trying the gateway: sample messages and the demo."""

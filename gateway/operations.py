@@ -1,0 +1,236 @@
+"""What an operator can do. The command line and the console both call these, and add no rules."""
+
+import io
+import re
+import sqlite3
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import IO
+
+from msgspec.structs import replace
+
+from gateway import codes, disk, publishing, timers
+from gateway.engine import Session, session
+from gateway.errors import NotFound, Refused
+from gateway.intake import unpacking
+from gateway.intake.outcomes import Outcome
+from gateway.intake.receiving import Receiver
+from gateway.intake.spool import Claimed
+from gateway.site import Site
+from gateway.store import cases, worklist
+from gateway.store.cases import Entry
+from gateway.wire import rendering
+from gateway.wire.problems import BadFile, printable
+from processes.events import Action, TimerKind, Verb
+from processes.outcome import Decision
+from processes.registry import Sector
+from processes.text import Text
+
+MOST_LISTED = 1000
+NOTE_LIMIT = 400  # the most that a gas message can carry
+VERBS = {
+    Verb.REVIEW_ACCEPT: Text("Accept the request", "Aceptar la solicitud"),
+    Verb.REVIEW_REJECT: Text("Reject the request", "Rechazar la solicitud"),
+    Verb.FIELD_START: Text("Start the field work", "Iniciar los trabajos"),
+    Verb.FIELD_PROGRESS: Text("Report progress", "Comunicar el estado"),
+    Verb.FIELD_INCIDENT: Text("Report an incident", "Comunicar una incidencia"),
+    Verb.FIELD_RESOLVE: Text("Mark the incident as mended", "Dar la incidencia por subsanada"),
+    Verb.FIELD_DONE: Text("Finish the field work", "Terminar los trabajos"),
+    Verb.FIELD_REJECT: Text("Reject after field work", "Rechazar tras los trabajos"),
+}
+
+
+class Stale(Refused):
+    """The case has changed since the operator looked at it."""
+
+
+@dataclass
+class Done:
+    messages: list[sqlite3.Row] = field(default_factory=list)  # sent, or in a preview about to be
+    file_ids: list[int] = field(default_factory=list)
+    unpublished: list[str] = field(default_factory=list)  # why some are still only queued
+
+
+def act(site: Site, action: Action, actor: str, *, revision: int | None = None, preview: bool = False) -> Done:
+    """`revision` is the case's when the operator saw it. A preview decides, and then rolls back."""
+    with session(site, commit=not preview) as opened:
+        case = cases.get(opened.db, action.case_id)
+        _check_revision(opened, case.id, revision)
+        action = replace(action, code=codes.checked(site, case, action), note=_plain_note(action.note))
+
+        def record(decision: Decision) -> None:
+            cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, VERBS[action.verb], actor=actor)
+
+        opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
+        messages = _messages(opened.db, opened.sent)
+    return Done(messages) if preview else _published(site, messages)
+
+
+def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:
+    """As if staff had put it directly in inbox/."""
+    return _submit(site, Claimed("", site.now(), "", disk.plain_name(name), actor=actor), file)
+
+
+def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> Done:
+    """Decide a kept file again, as received when it first was, or fire again a timer that failed."""
+    item = find_item(site.db, reference)
+    if item["kind"] == worklist.TIMER_FAILED:
+        return _retry_timer(site, item, actor, preview)
+    if item["kind"] not in (Outcome.REFUSED, Outcome.SET_ASIDE, Outcome.FAILED):
+        raise Refused(f"item-{item['id']} is neither a kept file nor a failed timer", "No se puede reintentar")
+    file = site.db.execute("SELECT * FROM files WHERE id = ?", (item["file_id"],)).fetchone()
+    name, received = file["name"].rpartition("/")[2], datetime.fromisoformat(file["received_at"])
+    # What was decided of it the first time is now a duplicate, so nothing is answered twice.
+    again = Claimed("", received, file["mailbox"], name, actor=actor)
+    if file["content"] is not None:
+        return _submit(site, again, io.BytesIO(file["content"]), item["id"], preview)
+    try:
+        with unpacking.open_regular(site.folders.rejected / file["kept_as"]) as kept:
+            next(unpacking.entries(kept, name, site.config.limits))
+            return _submit(site, again, kept, item["id"], preview)
+    except BadFile as bad:
+        raise Refused(*bad.problems[0].text) from None
+    except FileNotFoundError:
+        raise Refused("The kept file is gone from var/rejected", "El fichero ya no está guardado") from None
+
+
+def _submit(site: Site, claimed: Claimed, file: IO[bytes], item_id: int | None = None, preview: bool = False) -> Done:
+    done = Done()
+
+    def note(opened: Session, file_ids: list[int]) -> None:
+        done.file_ids += file_ids
+        done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])
+
+    with Receiver(site, before_commit=note, preview=preview) as receiver:
+        if item_id and not worklist.close(receiver.opened.db, item_id, receiver.opened.now, claimed.actor):
+            raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
+        receiver.take_stream(claimed, file)
+    return done if preview else _published(site, done.messages, done.file_ids)
+
+
+def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Done:
+    case_id = item["case_id"]
+    with session(site, commit=not preview) as opened:
+        db = opened.db
+        if not worklist.close(db, item["id"], opened.now, actor):
+            raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
+        cases.add_to_trail(db, case_id, opened.now, Entry.ACTION, Text("Try again", "Reintentar"), actor=actor)
+        db.execute("UPDATE timers SET failed_on = NULL WHERE case_id = ?", (case_id,))
+        sql = "SELECT * FROM timers WHERE case_id = ? AND due <= ? ORDER BY due LIMIT 1"
+        timer = db.execute(sql, (case_id, str(opened.today))).fetchone()
+        if failure := timer and timers.fire(opened, timer):
+            raise failure
+        messages = _messages(db, opened.sent)
+    return Done(messages) if preview else _published(site, messages)
+
+
+def resend(site: Site, reference: str, actor: str, *, copies: int | None = None) -> Done:
+    """Publish the same bytes again, under a new name. `copies` is how many there were when the operator looked."""
+    with session(site) as opened:
+        db = opened.db
+        message = find_message(db, reference)
+        if message["content"] is None:
+            raise Refused("The message's content has been erased", "El contenido del mensaje se ha borrado")
+        count = db.execute("SELECT count(*) FROM publications WHERE message_id = ?", (message["id"],)).fetchone()[0]
+        if copies not in (None, count):
+            raise Stale("It has just been sent again, so nothing was done", "Acaba de reenviarse: no se ha repetido")
+        if message["case_id"]:
+            what = f"{message['process']} {message['step']}"
+            text = Text(f"Send {what} to {message['recipient']} again", f"Reenviar {what} a {message['recipient']}")
+            cases.add_to_trail(db, message["case_id"], opened.now, Entry.ACTION, text, actor=actor)
+        parts = (message[key] for key in ("process", "step", "sender", "recipient", "code", "cups", "id"))
+        # The time keeps the name new even after a restore has forgotten earlier copies.
+        name = rendering.file_name(*parts).replace(".xml", f"_copy{count}-{opened.now:%Y%m%d%H%M%S}.xml")
+        opened.publish(name, opened.agents[Sector(message["sector"])][message["recipient"]], message["id"])
+        opened.log("info", "resent", message=f"msg-{message['id']}", cups=message["cups"], actor=actor)
+    return _published(site, [message])
+
+
+def dismiss(site: Site, reference: str, actor: str) -> None:
+    with session(site) as opened:
+        item = find_item(opened.db, reference)
+        if item["follows_case"]:
+            raise Refused(
+                f"item-{item['id']} closes by itself when {cases.label(item['case_id'])} moves on: act on the case",
+                "Este aviso se cierra solo cuando el caso avanza: actúe sobre el caso",
+            )
+        worklist.close(opened.db, item["id"], opened.now, actor)
+        if item["case_id"]:
+            text = Text(f"Dismiss: {item['text_en']}", f"Dar por atendido: {item['text_es']}")
+            cases.add_to_trail(opened.db, item["case_id"], opened.now, Entry.ACTION, text, actor=actor)
+        opened.log("info", "dismissed", item=f"item-{item['id']}", actor=actor)
+
+
+def resume_after_import(site: Site) -> Done:
+    """Activate the cases that were waiting for a reading which has now come."""
+    timers.sweep(site, only=TimerKind.NEW_READING)
+    return _published(site, [])
+
+
+def parse_reading(text: str) -> Decimal:
+    """As a person types it. "1.500" could be either of two numbers, so it is refused."""
+    text = text.strip()
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        whole = re.sub(r"\D", "", text)
+        raise Refused(
+            f"{text} is ambiguous: write {whole}, or {text}0 if those are decimals",
+            f"{text} es ambiguo: escriba {whole}, o {text}0 si son decimales",
+        )
+    found = re.fullmatch(r"(\d{1,10})(?:[.,](\d{1,3}?)0*)?", text, re.ASCII)
+    if not found or len(found[1].lstrip("0") + (found[2] or "")) > 11:
+        raise Refused(f"{text!r} is not a meter reading", f"{text!r} no es una lectura de contador")
+    return Decimal(f"{found[1]}.{found[2]}" if (found[2] or "").strip("0") else found[1])
+
+
+def find_item(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
+    """An open worklist item, by its id or by the name of its file."""
+    number = cases.number_in(reference, "item") or cases.number_in(f"item-{reference}", "item")
+    name = reference.rpartition("/")[2]
+    rows: list[sqlite3.Row] = db.execute(
+        "SELECT w.* FROM worklist w LEFT JOIN files f ON f.id = w.file_id WHERE w.closed_at IS NULL "
+        "AND (w.id = ?1 OR f.kept_as = ?2 OR f.name = ?2 OR printf('%09d_%s', f.id, f.name) = ?2) "
+        "ORDER BY f.kept_as IS NOT ?2, w.id DESC",
+        (number, name),
+    ).fetchall()
+    if not rows:
+        raise NotFound(f"Nothing open on the worklist is {reference}", f"{reference} ya no está pendiente")
+    return rows[0]
+
+
+def find_message(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
+    """A sent message, by its id or its file's name; or the last one sent in a case."""
+    name = reference.rpartition("/")[2]
+    if (number := cases.number_in(reference, "msg")) is not None:
+        where, value = "id = ?", number
+    elif name.endswith(".xml") and (digits := name.removesuffix(".xml").split("_")[6:7]):
+        where, value = "id = ?", cases.number_in(f"msg-{digits[0]}", "msg") or 0
+    else:
+        where, value = "case_id = ?", cases.find(db, reference).id
+    sql = f"SELECT * FROM messages WHERE outcome = 'sent' AND {where} ORDER BY id DESC LIMIT 1"
+    row: sqlite3.Row | None = db.execute(sql, (value,)).fetchone()
+    if row is None:
+        raise NotFound(f"No sent message is {reference}", f"No hay un mensaje enviado {reference}")
+    return row
+
+
+def _check_revision(opened: Session, case_id: int, revision: int | None) -> None:
+    if revision is not None and revision != cases.revision(opened.db, case_id):
+        raise Stale(
+            "The case has changed since this page was loaded, so nothing was done. Look at it again",
+            "El caso ha cambiado desde que se cargó la página, así que no se ha hecho nada. Revíselo",
+        )
+
+
+def _plain_note(note: str) -> str:
+    if len(note) > NOTE_LIMIT:
+        raise Refused(f"The note is over {NOTE_LIMIT} characters", f"La nota supera los {NOTE_LIMIT} caracteres")
+    return " ".join(printable(note).split())
+
+
+def _messages(db: sqlite3.Connection, ids: list[int]) -> list[sqlite3.Row]:
+    return [db.execute("SELECT * FROM messages WHERE id = ?", (message_id,)).fetchone() for message_id in ids]
+
+
+def _published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | None = None) -> Done:
+    return Done(messages, file_ids or [], publishing.describe(publishing.publish(site)))

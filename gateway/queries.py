@@ -1,0 +1,324 @@
+"""Look-ups, as plain data that the command line prints and the console shows."""
+
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import msgspec
+
+from gateway.errors import NotFound
+from gateway.site import Site
+from gateway.store import cases, registry
+from gateway.store.cases import label
+from processes import agenda
+from processes.cases import Case
+from processes.catalog import CATALOG
+from processes.identifiers import code_key, cups_key, fold, id_key
+from processes.outcome import ChargeKind
+from processes.registry import Contract, Sector, SupplyPoint
+
+Data = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class CaseFilter:
+    text: str = ""  # a CUPS, a request code, or a holder's id or name
+    process: str = ""
+    state: str = ""  # also "open" or "closed"
+    retailer: str = ""
+    first: date | None = None
+    last: date | None = None
+
+    def sql(self) -> tuple[str, list[object]]:
+        terms: list[tuple[str, list[object]]] = [_search_cases(self.text)] if self.text.strip() else []
+        if self.process:
+            terms.append(("process = ?", [self.process.upper()]))
+        if self.state in ("open", "closed"):
+            terms.append(("closed IS NULL" if self.state == "open" else "closed IS NOT NULL", []))
+        elif self.state:
+            terms.append(("state = ?", [self.state]))
+        if self.retailer:
+            terms.append(("? IN (sender, other)", [self.retailer.zfill(4)]))
+        if self.first:
+            terms.append(("received >= ?", [str(self.first)]))
+        if self.last:
+            terms.append(("received <= ?", [str(self.last)]))
+        return " AND ".join(term for term, _ in terms) or "1", [value for _, values in terms for value in values]
+
+
+def _as_cups(text: str) -> str | None:
+    """The start of a CUPS, if that is what the text looks like."""
+    squeezed = "".join(text.split()).upper()
+    is_cups = squeezed.startswith("ES") and squeezed[2:12].isdigit() and len(squeezed) >= 12 and squeezed.isalnum()
+    return cups_key(squeezed) if is_cups else None
+
+
+def _name_terms(text: str) -> tuple[str, list[object]]:
+    words = fold(text).split()[:8] or [text]
+    return " AND ".join("instr(holder_name, ?)" for _ in words), list(words)
+
+
+def _search_cases(text: str) -> tuple[str, list[object]]:
+    if key := _as_cups(text):
+        return "cups_key BETWEEN ? AND ?", [key, key + "~"]
+    exact: list[object] = [
+        cases.number_in(text, "case"),
+        code_key(text.strip().rpartition("/")[2]),
+        id_key(text),
+    ]
+    names, words = _name_terms(text)
+    return f"(id = ? OR code_key = ? OR holder_id = ? OR ({names}))", [*exact, *words]
+
+
+def case_summary(case: Case) -> Data:
+    return {
+        "id": label(case.id),
+        "sector": case.sector.value,
+        "process": case.process,
+        "sender": case.sender,
+        "code": case.code,
+        "sequence": case.sequence or None,
+        "cups": case.cups,
+        "state": case.state,
+        "other": case.other or None,
+        "received": case.received,
+        "planned": case.planned,
+        "effective": case.effective,
+        "closed": case.closed,
+        "reasons": [reason.code for reason in case.reasons],
+    }
+
+
+def list_cases(
+    db: sqlite3.Connection,
+    wanted: CaseFilter,
+    *,
+    newest_first: bool = False,
+    limit: int = -1,
+    offset: int = 0,
+) -> Iterator[Case]:
+    where, values = wanted.sql()
+    sql = f"SELECT data FROM cases WHERE {where} ORDER BY id {'DESC' if newest_first else ''} LIMIT ? OFFSET ?"
+    return (cases.read_case(data) for (data,) in db.execute(sql, (*values, limit, offset)))
+
+
+def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
+    """By CUPS, or by the id or name of any holder that the point has had."""
+    if key := _as_cups(text):
+        return db.execute("SELECT * FROM points WHERE key BETWEEN ? AND ? LIMIT ?", (key, key + "~", limit)).fetchall()
+    held = "SELECT DISTINCT point_id FROM contracts INDEXED BY contracts_holder WHERE superseded = 0 AND"
+    ids = db.execute(f"{held} holder_id = ? LIMIT ?", (id_key(text), limit)).fetchall()
+    if not ids and any(c.isalpha() for c in text):
+        names, words = _name_terms(text)
+        ids = db.execute(f"{held} {names} LIMIT ?", (*words, limit)).fetchall()
+    return [db.execute("SELECT * FROM points WHERE id = ?", (point_id,)).fetchone() for (point_id,) in ids]
+
+
+def case_details(site: Site, case: Case, language: str = "en") -> Data:
+    db = site.db
+    deadline = agenda.deadline(case, site.calendar, site.rules)
+    trail = db.execute(
+        """SELECT t.*, m.process, m.step, m.sender, m.recipient, f.name AS file_name,
+                  p.name AS sent_name, p.state AS publication, p.delivered_at
+           FROM trail t LEFT JOIN messages m ON m.id = t.message_id LEFT JOIN files f ON f.id = m.file_id
+           LEFT JOIN publications p ON p.id = (SELECT max(id) FROM publications WHERE message_id = m.id)
+           WHERE t.case_id = ? ORDER BY t.id""",
+        (case.id,),
+    )
+    overlapping = db.execute(
+        "SELECT data FROM cases WHERE cups_key = ? AND sector = ? AND id != ? AND received <= ? "
+        "AND coalesce(closed, '9999') >= ? ORDER BY id LIMIT 50",
+        (cups_key(case.cups), case.sector.value, case.id, str(case.closed or "9999"), str(case.received)),
+    )
+    return {
+        **case_summary(case),
+        "title": getattr(CATALOG[case.process].title, language),
+        "type": case.request.kind + case.request.subkind or None,
+        "answer_due": case.answer_due,
+        "answered": case.answered,
+        "field_work": case.field_work,
+        "paused_by": case.paused_by and label(case.paused_by),
+        "debt_passes": case.debt_passes,
+        "next_deadline": deadline and {"date": deadline[0], "what": getattr(deadline[1], language)},
+        "actions": [verb.value for verb in agenda.actions(case)],
+        "timeline": [_trail_line(row, language) for row in trail],
+        "concurrent": [case_summary(cases.read_case(data)) for (data,) in overlapping],
+        "charges": list(charges(db, case_id=case.id, language=language)),
+    }
+
+
+def _trail_line(row: sqlite3.Row, language: str) -> Data:
+    message = row["message_id"] and {
+        "id": f"msg-{row['message_id']}",
+        **{key: row[key] for key in ("process", "step", "sender", "recipient", "publication", "delivered_at")},
+        "file": row["file_name"] or row["sent_name"],
+    }
+    return {
+        **{key: row[key] for key in ("at", "kind", "actor")},
+        "rule": row["rule"] or None,
+        "text": row[f"text_{language}"],
+        "detail": row["private"],
+        "message": message,
+    }
+
+
+def charges(
+    db: sqlite3.Connection,
+    *,
+    case_id: int | None = None,
+    first: date = date.min,
+    last: date = date.max,
+    language: str = "en",
+) -> Iterator[Data]:
+    rows = db.execute(
+        "SELECT h.*, c.sector, c.process, c.code, c.cups FROM charges h JOIN cases c ON c.id = h.case_id "
+        f"WHERE recorded BETWEEN ? AND ? {'AND case_id = ?' if case_id else ''} ORDER BY h.id",
+        (str(first), str(last), *([case_id] if case_id else [])),
+    )
+    for row in rows:
+        yield {
+            "case": label(row["case_id"]),
+            **{key: row[key] for key in ("recorded", "sector", "process", "code", "cups", "payer", "kind")},
+            "description": getattr(ChargeKind(row["kind"]).text, language),
+            "first_day": row["first_day"],
+            "last_day": row["last_day"],
+        }
+
+
+def worklist_counts(db: sqlite3.Connection) -> dict[str, int]:
+    sql = "SELECT kind, count(*) FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL GROUP BY kind"
+    return dict(db.execute(sql).fetchall())
+
+
+def worklist(site: Site, language: str = "en", *, kind: str = "", limit: int = -1, offset: int = 0) -> list[Data]:
+    """Most urgent first."""
+    today, left = site.today(), {}
+    items = []
+    for row in site.db.execute(
+        """SELECT w.*, c.process, c.sender, c.code, c.cups, f.name, f.kept_as
+           FROM (SELECT * FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND ? IN ('', kind)
+                 ORDER BY due IS NULL, due, id LIMIT ? OFFSET ?) w
+           LEFT JOIN cases c ON c.id = w.case_id LEFT JOIN files f ON f.id = w.file_id
+           ORDER BY w.due IS NULL, w.due, w.id""",
+        (kind, limit, offset),
+    ):
+        due = row["due"] and date.fromisoformat(row["due"])
+        if due and due not in left:
+            left[due] = site.calendar.business_days_between(today, due)
+        items.append(
+            {
+                "id": f"item-{row['id']}",
+                "kind": row["kind"],
+                "text": row[f"text_{language}"],
+                "due": due,
+                "overdue": bool(due and due < today),
+                "business_days_left": left.get(due),
+                "case": row["case_id"] and label(row["case_id"]),
+                **{key: row[key] for key in ("process", "sender", "code", "cups", "kept_as", "file_id")},
+                "file": row["name"],
+                "can_dismiss": not row["follows_case"],
+            }
+        )
+    return items
+
+
+def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "en") -> list[Data]:
+    found = []
+    for file_id in file_ids:
+        sql = f"""SELECT id, name, outcome, received_at, report_{language} AS report, content NOT NULL AS has_content,
+                      (SELECT max(id) FROM worklist WHERE file_id = f.id AND closed_at IS NULL) AS item
+                  FROM files f WHERE id = ?"""
+        if row := db.execute(sql, (file_id,)).fetchone():
+            touched = db.execute(
+                "SELECT data FROM cases WHERE id IN (SELECT case_id FROM messages WHERE file_id = ?) LIMIT 200",
+                (file_id,),
+            )
+            found.append({**row, "cases": [case_summary(cases.read_case(data)) for (data,) in touched]})
+    return found
+
+
+def message(db: sqlite3.Connection, message_id: int) -> Data:
+    """With its content, its file's name, and how often it was published."""
+    row = db.execute(
+        """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.case_id, m.outcome,
+               coalesce(m.content, f.content) AS content, coalesce(f.name, p.name) AS name, p.delivered_at,
+               max(p.id), count(p.id) AS copies
+           FROM messages m LEFT JOIN files f ON f.id = m.file_id LEFT JOIN publications p ON p.message_id = m.id
+           WHERE m.id = ? GROUP BY m.id""",
+        (message_id,),
+    ).fetchone()
+    if row is None:
+        raise NotFound(f"No msg-{message_id}", f"No existe el mensaje {message_id}")
+    return dict(row)
+
+
+def point_details(site: Site, row: sqlite3.Row) -> Data:
+    """The import's columns for the contract in force, and the history."""
+    point, sector = registry.load_point(site.db, row), Sector(row["sector"])
+    contract = point.contract_on(site.today()) or point.history[0]
+    return {
+        **point_columns(point, sector, contract),
+        "history": [contract_columns(sector, version) for version in point.history],
+        **msgspec.to_builtins(
+            {
+                "meters": point.meters,
+                "products": point.products,
+                "self_consumption": point.self_consumption,
+                "readings": point.readings[-24:],
+            }
+        ),
+    }
+
+
+def contract_columns(sector: Sector, contract: Contract) -> Data:
+    holder = contract.holder
+    columns: Data = {
+        "since": contract.since,
+        "request_code": contract.request_code,
+        "request_process": contract.request_process,
+        "case": contract.case_id and label(contract.case_id),
+        "retailer": contract.retailer,
+        "status": contract.status.value,
+        "contract_code": contract.contract_code,
+        "holder_id_type": holder.id_type.value,
+        "holder_id": holder.id,
+        "holder_name": holder.name,
+        "holder_surname1": holder.surname1,
+        "holder_surname2": holder.surname2,
+        "phone": holder.phone,
+        "email": holder.email,
+        "cnae": contract.cnae,
+        "essential": contract.essential,
+    }
+    if sector is Sector.GAS:
+        return columns | {key: getattr(contract, key) for key in ("toll", "annual_kwh", "daily_kwh")}
+    technical = {key: getattr(contract, key) for key in ("tariff", "contract_type", "voltage")}
+    return columns | technical | {"powers_w": " ".join(map(str, contract.powers_w))}
+
+
+def point_columns(point: SupplyPoint, sector: Sector, contract: Contract) -> Data:
+    installation = point.installation
+    meter = point.meters[0] if point.meters else None
+    last = next((r for r in reversed(point.readings) if meter and r.meter == meter.number), None)
+    address = ("street_type", "street", "street_number", "postcode", "municipality", "province")
+    columns = {
+        "sector": sector.value,
+        "cups": point.cups,
+        **contract_columns(sector, contract),
+        **{key: getattr(installation.address, key) for key in address},
+        "next_reading": installation.next_reading,
+        "last_reading_date": max(installation.last_reading_date, last.day if last else date.min),
+        "meter_number": meter.number if meter else "",
+    }
+    if sector is Sector.ELECTRICITY:
+        own = ("max_power_w", "smart_meter", "metering_point_type")
+        return columns | {key: getattr(installation, key) for key in own}
+    facts = ("pressure_bar", "gas_use", "last_inspection_date", "last_inspection_result")
+    return columns | {
+        **{key: getattr(installation, key) for key in facts},
+        "telemetering": "S" if installation.telemetered else "N",
+        **{f"meter_{key}": getattr(meter, key, "") for key in ("model", "type", "owner")},
+        "last_reading": last and last.value,
+    }

@@ -1,0 +1,1 @@
+"""SFTP: mailboxes on other people's servers, and those that we host with OpenSSH."""

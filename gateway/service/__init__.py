@@ -1,0 +1,1 @@
+"""The daemon, and how it shows its health to systemd, Prometheus and the console."""

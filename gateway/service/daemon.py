@@ -1,0 +1,190 @@
+"""The daemon. One loop does all the work; file events and the scheduler only wake it."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from queue import Empty, SimpleQueue
+
+from apscheduler.schedulers.background import BackgroundScheduler
+from watchdog import events
+from watchdog.observers import Observer
+
+from gateway import disk, publishing
+from gateway.errors import ENVIRONMENT, Refused
+from gateway.intake import draining
+from gateway.logs import log
+from gateway.remote.workers import Workers
+from gateway.service import metrics, status
+from gateway.service.notify import notify, watchdog_seconds
+from gateway.site import Site
+
+# inotify reports our own claim as half a move, and watchdog may then hold later events back for
+# half a second. So for a moment after any work the loop looks for itself.
+ALERT_SECONDS, ALERT_POLL = 0.6, 0.05
+RETRY_SECONDS = 1.0
+METRICS_SECONDS, COLLECTED_SECONDS = 15.0, 300.0
+_EVENTS: list[type[events.FileSystemEvent]] = [
+    events.FileClosedEvent,
+    events.FileCreatedEvent,
+    events.FileMovedEvent,
+    events.DirCreatedEvent,
+]
+
+
+class _Waker(events.FileSystemEventHandler):
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self._wake = wake
+
+    def dispatch(self, event: events.FileSystemEvent) -> None:
+        if "/.lease-" not in str(event.src_path):
+            self._wake()
+
+
+class Daemon:
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.status = status.Status()
+        self.passes = 0
+        self._wakes: SimpleQueue[None] = SimpleQueue()  # its `put` is safe in a signal handler
+        self._stopping = False
+        self._alert_until = 0.0
+        self._chores: dict[str, float] = {}
+        self._workers = Workers(site, self.wake)
+
+    def wake(self) -> None:
+        if self._wakes.empty():
+            self._wakes.put(None)
+
+    def stop(self) -> None:
+        """The commit in hand is finished and published first."""
+        self._stopping = True
+        self._wakes.put(None)
+
+    def run(self) -> None:
+        site = self.site
+        with self._only_daemon(), self._watching(), self._scheduling(), self._workers:
+            log.info("started", home=str(site.folders.home), schemas=len(site.schemas.roots))
+            self.status.last_progress = time.time()
+            notify("READY=1")
+            with suppress(draining.Stopping):
+                while not self._stopping:
+                    self._sleep(self._pass())
+            notify("STOPPING=1")
+        site.close()
+        log.info("stopped")
+
+    def _pass(self) -> float | None:
+        """Returns how soon to look again, if sooner than the next wake-up."""
+        with_timers = self._workers.have_looked()
+        try:
+            done = draining.run_pass(self.site, self._pulse, with_timers=with_timers, wait=False)
+        except BlockingIOError:
+            self._pulse(self.status.backlog)  # `once` is doing the work
+            return RETRY_SECONDS
+        except ENVIRONMENT as error:
+            # Everything is still in the inbox, the spool or the database, for the next pass.
+            self._report([f"{type(error).__name__}: {error}"])
+            return RETRY_SECONDS
+        finally:
+            self.passes += 1
+        if with_timers:
+            self.status.last_sweep = time.time()
+        self.status.backlog = len(done.not_ready)
+        self._report(publishing.describe(done.problems))
+        if done.files:
+            self._alert_until = time.monotonic() + ALERT_SECONDS
+        if time.monotonic() < self._alert_until:
+            return ALERT_POLL
+        return min(*done.not_ready.values(), RETRY_SECONDS) if done.not_ready else None
+
+    def _sleep(self, seconds: float | None) -> None:
+        limits = [limit for limit in (seconds, (watchdog_seconds() or 0) / 3) if limit]
+        with suppress(Empty):
+            self._wakes.get(timeout=min(limits, default=None))
+
+    def _pulse(self, backlog: int) -> None:
+        """Called by the loop itself after each commit, so a hung loop falls silent and systemd restarts it."""
+        self.status.last_progress = time.time()
+        self.status.backlog = backlog
+        self._workers.nudge()
+        notify("WATCHDOG=1")
+        if self._stopping:
+            raise draining.Stopping
+        if backlog:
+            self._do_chores()
+
+    def _report(self, problems: list[str]) -> None:
+        if problems != self.status.problems:
+            for problem in problems:
+                log.error("cannot_work", problem=problem)
+            if not problems:
+                log.info("recovered")
+            self.status.problems = problems
+            self._chores.pop("status", None)
+            self._chores.pop("metrics", None)
+        # A restart would not empty a disk, so a loop that is waiting for one still counts as alive.
+        notify("WATCHDOG=1", f"STATUS={'; '.join(problems) or 'Working'}")
+        self._do_chores()
+
+    def _do_chores(self) -> None:
+        site, now = self.site, time.monotonic()
+        self.status.remotes = self._workers.problems()
+        chores: list[tuple[str, float, Callable[[], None]]] = [
+            ("status", 1.0, lambda: status.write(site, self.status)),
+            ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
+        ]
+        if not self.status.problems and not self.status.backlog:
+            chores.insert(1, ("collected", COLLECTED_SECONDS, lambda: publishing.note_collected(site)))
+        for name, interval, chore in chores:
+            if now >= self._chores.get(name, 0):
+                self._chores[name] = now + interval
+                try:
+                    chore()
+                except ENVIRONMENT as error:
+                    if not self.status.problems:
+                        log.warning("chore_failed", chore=name, problem=str(error))
+
+    @contextmanager
+    def _only_daemon(self) -> Iterator[None]:
+        self.site.db.execute("SELECT 1")  # a site that cannot work fails here, before it is said to be ready
+        with ExitStack() as stack:
+            for _ in range(10):  # whoever asks if a daemon runs holds the lock for an instant
+                with suppress(BlockingIOError):
+                    stack.enter_context(disk.lock(self.site.folders.lock("daemon"), wait=False))
+                    break
+                time.sleep(0.05)
+            else:
+                raise Refused("A daemon is already running on this site", "El servicio ya está en marcha")
+            self.site.folders.create()
+            yield
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        observer = Observer()
+        try:
+            observer.schedule(_Waker(self.wake), str(self.site.folders.inbox), recursive=True, event_filter=_EVENTS)
+            observer.start()
+        except OSError as error:
+            log.warning("no_file_events", problem=str(error))  # the scan still finds every file
+            yield
+            return
+        try:
+            yield
+        finally:
+            observer.stop()
+            observer.join()
+
+    @contextmanager
+    def _scheduling(self) -> Iterator[None]:
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        # By default a job that is a second late is skipped.
+        late = {"misfire_grace_time": None, "coalesce": True}
+        scheduler = BackgroundScheduler(timezone=self.site.zone, job_defaults=late)
+        scheduler.add_job(self.wake, "interval", seconds=self.site.config.intake.scan_seconds)
+        scheduler.add_job(self.wake, "cron", hour=0)
+        scheduler.start()
+        try:
+            yield
+        finally:
+            scheduler.shutdown()

@@ -1,0 +1,35 @@
+"""Prometheus metrics, as a file for node_exporter's textfile collector."""
+
+from gateway import disk
+from gateway.service.status import Status
+from gateway.site import Site
+from gateway.store.publications import UNDELIVERED
+from gateway.upkeep import deadlines
+
+
+def write(site: Site, status: Status) -> None:
+    if not (path := site.config.upkeep.metrics_file):
+        return
+
+    def count(rows: str) -> int:
+        return int(site.db.execute(f"SELECT count(*) FROM {rows}").fetchone()[0])
+
+    near, missed = deadlines.counts(site)
+    remotes = {f'{{remote="{name}"}}': int(not problem) for name, problem in status.remotes.items()}
+    gauges: list[tuple[str, str, float | dict[str, int]]] = [
+        ("backlog_files", "Files waiting in the inbox", status.backlog),
+        ("unpublished_files", "Decided, and not yet in their folder", count("publications WHERE state != 'published'")),
+        ("undelivered_messages", "Not yet collected or pushed", count(f"publications WHERE {UNDELIVERED}")),
+        ("worklist_items", "Things that need a person", count("worklist WHERE closed_at IS NULL")),
+        ("deadlines_near", "Our deadlines that are about to run out", near),
+        ("deadlines_missed", "Our deadlines that have run out", missed),
+        ("problems", "Folder, disk or database problems in the last pass", len(status.problems)),
+        ("last_sweep_timestamp_seconds", "When the timers were last swept", round(status.last_sweep)),
+        ("remote_up", "Whether the last exchange with a remote succeeded", remotes),
+    ]
+    lines: list[str] = []
+    for name, meaning, value in gauges:
+        lines += (f"# HELP atr_gateway_{name} {meaning}.", f"# TYPE atr_gateway_{name} gauge")
+        samples = value if isinstance(value, dict) else {"": value}
+        lines += (f"atr_gateway_{name}{labels} {number}" for labels, number in samples.items())
+    disk.replace_file(site.folders.home / path, "\n".join((*lines, "")).encode(), 0o644)

@@ -1,0 +1,108 @@
+"""A site: its folders, settings, clock, database and schemas."""
+
+import os
+import sqlite3
+from collections.abc import Callable
+from datetime import date, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from gateway import config, disk
+from gateway.errors import ConfigError
+from gateway.store import database
+from processes.calendar import Calendar
+
+if TYPE_CHECKING:
+    from gateway.wire.schemas import Schemas
+
+
+class Folders:
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        self.inbox = home / "inbox"
+        self.outbox = home / "outbox"
+        self.xsd = home / "xsd"
+        self.var = home / "var"
+        self.database = self.var / "gateway.db"
+        self.rejected = self.var / "rejected"
+        self.handoff = self.var / "handoff"
+        self.reports = self.var / "reports"
+        self.backups = self.var / "backups"
+        self.ledger = self.var / "ledger"
+        self.status = self.var / "status.json"
+
+    def create(self) -> None:
+        for shared in (self.inbox, self.outbox, self.xsd):
+            shared.mkdir(parents=True, exist_ok=True)
+        for private in (self.var, self.rejected, self.handoff, self.reports, self.backups, self.ledger):
+            private.mkdir(mode=0o700, exist_ok=True)
+
+    def lock(self, name: str) -> Path:
+        return self.var / f"{name}.lock"
+
+    @cached_property
+    def spool(self) -> Path:
+        return self._private("spool", self.inbox)
+
+    def staging(self, area: Path) -> Path:
+        return self._private("staging", area)
+
+    def _private(self, name: str, beside: Path) -> Path:
+        """In var/, unless `beside` is another mount (NFS, say): a rename cannot cross mounts."""
+        path = self.var / name if disk.can_rename(beside, self.var) else beside / f".{name}"
+        path.mkdir(mode=0o700, exist_ok=True)
+        return path
+
+
+class Site:
+    """For one thread. `clock` replaces the real one, in site-local time, on a sandbox."""
+
+    def __init__(self, home: Path, clock: Callable[[], datetime] | None = None) -> None:
+        self.folders = Folders(home.resolve())
+        self.config = config.load(self.folders.home)
+        settings = self.config.site
+        if clock and not settings.sandbox:
+            raise ConfigError("--now works only on a sandbox site (site.sandbox = true)")
+        self.clock = clock
+        self.zone = settings.zone
+        self.rules = self.config.rules
+        self.calendar = Calendar(settings.region, settings.holidays, settings.working_days)
+
+    def twin(self) -> "Site":
+        """The same site, for another thread."""
+        return Site(self.folders.home, self.clock)
+
+    def now(self) -> datetime:
+        """Site-local, without a zone, to the second."""
+        now = self.clock() if self.clock else datetime.now(self.zone)
+        return now.replace(tzinfo=None, microsecond=0)
+
+    def today(self) -> date:
+        return self.now().date()
+
+    def arrival(self, changed: float) -> datetime:
+        """X1: when a file arrived, from its inode's change time, which no client can set."""
+        if self.clock:
+            return self.now()
+        return min(datetime.fromtimestamp(int(changed), self.zone).replace(tzinfo=None), self.now())
+
+    @cached_property
+    def db(self) -> sqlite3.Connection:
+        if not self.folders.database.exists():
+            # An empty one made on the quiet would hide a lost disk.
+            raise ConfigError(f"{self.folders.database} is missing: run `atr-gateway init`, or `restore`")
+        if os.geteuid() == 0 and (owner := self.folders.var.stat().st_uid):
+            # Files made by root would lock the service out of its own site.
+            raise ConfigError(f"This site belongs to user {owner}: run the command as that user (sudo -u), not as root")
+        return database.connect(self.folders.database)
+
+    @cached_property
+    def schemas(self) -> "Schemas":
+        from gateway.wire.schemas import Schemas
+
+        return Schemas(self.folders.xsd)
+
+    def close(self) -> None:
+        if db := self.__dict__.pop("db", None):
+            db.close()

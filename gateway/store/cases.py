@@ -1,0 +1,163 @@
+"""Cases with their timers, trail and charges."""
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from enum import StrEnum
+
+import msgspec
+
+from gateway.errors import NotFound, Refused
+from gateway.store.registry import to_json
+from processes.cases import Case, Stage
+from processes.events import Attempt, Cancellation, Message, Request, TimerKind
+from processes.gas.base import A1_03
+from processes.identifiers import code_key, cups_key, fold, id_key
+from processes.outcome import Charge
+from processes.registry import Holder, Sector
+from processes.text import Text
+
+read_case = msgspec.json.Decoder(Case).decode
+GATEWAY = "gateway"
+
+
+class Entry(StrEnum):
+    """The kinds of line in a trail."""
+
+    RECEIVED = "received"
+    ACTION = "action"
+    DECIDED = "decided"
+    SENT = "sent"
+
+
+def label(case_id: int) -> str:
+    """The gateway's own id. It has a prefix, since a gas reference may be a small number too."""
+    return f"case-{case_id}"
+
+
+def number_in(reference: str, prefix: str) -> int | None:
+    digits = reference.strip().lower().removeprefix(f"{prefix}-")
+    is_id = digits != reference.strip().lower() and digits.isascii() and digits.isdigit() and len(digits) < 18
+    return int(digits) if is_id else None
+
+
+def next_id(db: sqlite3.Connection) -> int:
+    row = db.execute("SELECT seq FROM sqlite_sequence WHERE name = 'cases'").fetchone()
+    return int(row[0]) + 1 if row else 1
+
+
+def get(db: sqlite3.Connection, case_id: int) -> Case:
+    row = db.execute("SELECT data FROM cases WHERE id = ?", (case_id,)).fetchone()
+    if row is None:
+        raise NotFound(f"No {label(case_id)}", f"No existe {label(case_id)}")
+    return read_case(row[0])
+
+
+def find(db: sqlite3.Connection, reference: str) -> Case:
+    """By the gateway's id, the sender's request code, or SENDER/CODE."""
+    if (case_id := number_in(reference, "case")) is not None:
+        return get(db, case_id)
+    sender, _, code = reference.strip().rpartition("/")
+    found = [read_case(r[0]) for r in db.execute("SELECT data FROM cases WHERE code_key = ?", (code_key(code),))]
+    found = [case for case in found if not sender or case.sender == sender.zfill(4)]
+    # A transfer's number is the gateway's own, and gives way to a retailer's code.
+    found = [case for case in found if not case.parent] or found
+    latest = {(case.process, case.sender): case for case in sorted(found, key=lambda case: case.id)}
+    if not latest:
+        raise NotFound(f"No case has the code {reference}", f"Ningún caso tiene el código {reference}")
+    if len(latest) > 1:
+        listed = "".join(
+            f"\n  {label(c.id)}  {c.process}  {c.sender}/{c.code}  {c.cups}  {c.state}" for c in latest.values()
+        )
+        raise Refused(f"{reference} names several cases:{listed}", f"{reference} designa varios casos:{listed}")
+    return next(iter(latest.values()))
+
+
+def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[str]) -> list[Case]:
+    """The open cases, and those with one of the given code keys."""
+    place = (cups_key(cups), sector.value)
+    rows = dict(db.execute("SELECT id, data FROM cases WHERE cups_key = ? AND closed IS NULL AND sector = ?", place))
+    for code in codes:
+        sql = "SELECT id, data FROM cases WHERE code_key = ? AND +cups_key = ? AND sector = ?"
+        rows.update(db.execute(sql, (code, *place)))
+    return [read_case(data) for data in rows.values()]
+
+
+def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:
+    """X4."""
+    if isinstance(message.body, Request):
+        row = db.execute(
+            "SELECT data FROM cases WHERE code_key = ? AND sender = ? AND process = ? ORDER BY id DESC LIMIT 1",
+            (code_key(message.code), message.sender, message.process),
+        ).fetchone()
+        case = row and read_case(row[0])
+        return Attempt(case.id, case.sequence, case.stage is Stage.REJECTED) if case else None
+    if isinstance(message.body, Cancellation) and message.process == A1_03:
+        row = db.execute(
+            "SELECT case_id FROM messages WHERE process = 'A1_03' AND sender = ? AND ltrim(code, '0') = ? "
+            "AND outcome = 'decided'",
+            (message.sender, message.code.lstrip("0")),
+        ).fetchone()
+        return Attempt(row[0]) if row else None
+    return None
+
+
+def save(db: sqlite3.Connection, case: Case, holder: Holder | None) -> None:
+    """`holder` is the point's, for finding a case whose request names nobody."""
+    named = case.request.new_holder or case.request.customer or holder
+    if named and holder and not named.full_name and named.same_id(holder):
+        named = holder
+    days = (case.answer_due, case.answered, case.accepted, case.closed)
+    db.execute(
+        """INSERT INTO cases (id, sector, process, sender, code, code_key, cups, cups_key, received, holder_id,
+               holder_name, state, other, parent, answer_due, answered, accepted, closed, reasons, data)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+           ON CONFLICT (id) DO UPDATE SET state = excluded.state, other = excluded.other,
+               answer_due = excluded.answer_due, answered = excluded.answered, accepted = excluded.accepted,
+               closed = excluded.closed, reasons = excluded.reasons, data = excluded.data""",
+        (
+            *(case.id, case.sector.value, case.process, case.sender, case.code, code_key(case.code)),
+            *(case.cups, cups_key(case.cups), str(case.received)),
+            *((id_key(named.id), fold(named.full_name)) if named else ("", "")),
+            *(case.state, case.other, case.parent, *(day and str(day) for day in days)),
+            *(" ".join(reason.code for reason in case.reasons), to_json(case)),
+        ),
+    )
+
+
+def set_timers(db: sqlite3.Connection, case_id: int, timers: Mapping[TimerKind, date], *, is_new: bool) -> None:
+    if not is_new:
+        db.execute("DELETE FROM timers WHERE case_id = ? AND kind != 'new_reading'", (case_id,))
+    for kind, due in timers.items():
+        db.execute("INSERT INTO timers (case_id, kind, due) VALUES (?, ?, ?)", (case_id, kind.value, str(due)))
+
+
+def add_to_trail(
+    db: sqlite3.Connection,
+    case_id: int,
+    at: datetime,
+    kind: Entry,
+    text: Text,
+    *,
+    actor: str = GATEWAY,
+    rule: str = "",
+    message_id: int | None = None,
+    private: str = "",
+) -> None:
+    db.execute(
+        "INSERT INTO trail (case_id, at, kind, actor, rule, text_en, text_es, message_id, private) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (case_id, at.isoformat(), kind.value, actor, rule, *text, message_id, private or None),
+    )
+
+
+def revision(db: sqlite3.Connection, case_id: int) -> int:
+    """It grows with everything that happens to the case."""
+    return int(db.execute("SELECT count(*) FROM trail WHERE case_id = ?", (case_id,)).fetchone()[0])
+
+
+def add_charge(db: sqlite3.Connection, charge: Charge, today: date) -> None:
+    db.execute(
+        "INSERT INTO charges (case_id, kind, payer, first_day, last_day, recorded) VALUES (?, ?, ?, ?, ?, ?)",
+        (charge.case_id, charge.kind.value, charge.payer, str(charge.start), str(charge.end), str(today)),
+    )

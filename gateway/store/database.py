@@ -1,0 +1,107 @@
+"""Opening the database, bringing it up to date, and transactions."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gateway import disk
+from gateway.errors import ConfigError
+from gateway.store.migrations import MIGRATIONS
+
+BUSY_SECONDS = 30.0
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, cached_statements=256)
+    try:
+        version = format_of(db, path)
+        db.execute("PRAGMA journal_mode = WAL")
+        db.execute("PRAGMA synchronous = FULL")
+        db.execute("PRAGMA foreign_keys = ON")
+        db.execute("PRAGMA cache_size = -32000")
+        # Each checkpoint writes the same hot index pages again, so fewer and larger ones cost less.
+        db.execute("PRAGMA wal_autocheckpoint = 8000")
+        db.execute("PRAGMA journal_size_limit = 67108864")
+        if version < len(MIGRATIONS):
+            with disk.lock(path.with_name("migrate.lock")):
+                _migrate(db)
+    except BaseException:
+        db.close()
+        raise
+    db.row_factory = sqlite3.Row
+    return db
+
+
+def format_of(db: sqlite3.Connection, path: Path) -> int:
+    """It only reads, so a database that is refused is left as it was."""
+    try:
+        version: int = db.execute("PRAGMA user_version").fetchone()[0]
+    except sqlite3.OperationalError:
+        raise
+    except sqlite3.DatabaseError as error:
+        raise ConfigError(f"{path} cannot be read ({error}): see `atr-gateway restore`") from None
+    if version > len(MIGRATIONS):
+        raise ConfigError(
+            f"{path} was written by a newer release (format {version}; this one reads up to "
+            f"{len(MIGRATIONS)}). It was not changed: install the newer atr-gateway"
+        )
+    return version
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    import sqlite_utils  # slow to import, and needed once per release
+
+    migrations = sqlite_utils.Migrations("atr-gateway")
+    for number, statements in enumerate(MIGRATIONS, start=1):
+
+        def apply(db: sqlite_utils.Database, number: int = number, steps: list[str] = statements) -> None:
+            for statement in steps:
+                db.execute(statement)
+            db.execute(f"PRAGMA user_version = {number}")
+
+        migrations(name=f"{number:04d}")(apply)
+    migrations.apply(sqlite_utils.Database(db, execute_plugins=False))
+
+
+@contextmanager
+def transaction(db: sqlite3.Connection, *, commit: bool = True) -> Iterator[None]:
+    """The write lock is taken first, so what is read inside cannot go stale."""
+    db.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        if commit:
+            db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")
+
+
+@contextmanager
+def savepoint(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("SAVEPOINT step")
+    try:
+        yield
+    except BaseException:
+        if db.in_transaction:  # a full disk ends the whole transaction by itself
+            db.execute("ROLLBACK TO step")
+            db.execute("RELEASE step")
+        raise
+    db.execute("RELEASE step")
+
+
+@contextmanager
+def snapshot(db: sqlite3.Connection) -> Iterator[None]:
+    """Several reads of one moment, which hold up no writer."""
+    db.execute("BEGIN")
+    try:
+        yield
+    finally:
+        db.execute("ROLLBACK")
+
+
+def insert(db: sqlite3.Connection, table: str, **values: object) -> int:
+    sql = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({'?, ' * (len(values) - 1)}?)"
+    row_id = db.execute(sql, tuple(values.values())).lastrowid
+    assert row_id
+    return row_id

@@ -1,0 +1,129 @@
+"""The database's formats. A released migration is never edited: add the next one.
+
+Dates and times are ISO text in site-local time. JSON columns hold the structures of `processes`.
+"""
+
+_FORMAT_1 = [
+    """CREATE TABLE agents (
+        sector TEXT NOT NULL, code TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL,
+        status TEXT NOT NULL, encoding TEXT NOT NULL, mailbox TEXT NOT NULL,
+        PRIMARY KEY (sector, code)
+    )""",
+    """CREATE TABLE points (
+        id INTEGER PRIMARY KEY, sector TEXT NOT NULL,
+        key TEXT NOT NULL,  -- the first 20 characters of the CUPS
+        cups TEXT NOT NULL, installation TEXT NOT NULL, meters TEXT, products TEXT, self_consumption TEXT,
+        self_consumption_since TEXT,  -- when a case last changed it
+        replaced_meters TEXT,  -- old number to new, as operators reported
+        UNIQUE (key, sector)
+    )""",
+    """CREATE TABLE contracts (
+        id INTEGER PRIMARY KEY, point_id INTEGER NOT NULL REFERENCES points, since TEXT NOT NULL,
+        case_id INTEGER REFERENCES cases,  -- null for an imported version
+        superseded INTEGER NOT NULL DEFAULT 0,  -- a later import corrected it
+        holder_id TEXT NOT NULL, holder_name TEXT NOT NULL,  -- folded, for searching
+        data TEXT NOT NULL
+    )""",
+    "CREATE INDEX contracts_point ON contracts (point_id, since)",
+    "CREATE INDEX contracts_holder ON contracts (holder_id, holder_name, point_id) WHERE superseded = 0",
+    """CREATE TRIGGER contracts_kept BEFORE DELETE ON contracts
+       BEGIN SELECT RAISE(ABORT, 'the contract history is append-only'); END""",
+    """CREATE TABLE readings (
+        point_id INTEGER NOT NULL REFERENCES points, day TEXT NOT NULL, meter TEXT NOT NULL,
+        period TEXT NOT NULL, magnitude TEXT NOT NULL, value TEXT NOT NULL, kind TEXT NOT NULL,
+        reset INTEGER NOT NULL, source TEXT NOT NULL,
+        PRIMARY KEY (point_id, day, meter, period, magnitude)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE cases (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, sector TEXT NOT NULL, process TEXT NOT NULL,
+        sender TEXT NOT NULL, code TEXT NOT NULL, code_key TEXT NOT NULL, cups TEXT NOT NULL,
+        cups_key TEXT NOT NULL, received TEXT NOT NULL, holder_id TEXT NOT NULL, holder_name TEXT NOT NULL,
+        state TEXT NOT NULL, other TEXT NOT NULL, parent INTEGER, answer_due TEXT, answered TEXT,
+        accepted TEXT, closed TEXT, reasons TEXT NOT NULL, erased INTEGER NOT NULL DEFAULT 0,
+        data TEXT NOT NULL
+    )""",
+    "CREATE INDEX cases_cups ON cases (cups_key, closed)",
+    "CREATE INDEX cases_code ON cases (code_key)",
+    "CREATE INDEX cases_received ON cases (received)",
+    "CREATE INDEX cases_open ON cases (state) WHERE closed IS NULL",
+    """CREATE TABLE files (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        claim TEXT, entry INTEGER NOT NULL,  -- which claimed file, and which entry of it if a ZIP
+        name TEXT NOT NULL, mailbox TEXT NOT NULL, received_at TEXT NOT NULL,
+        outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT, content BLOB
+    )""",
+    "CREATE UNIQUE INDEX files_claim ON files (claim, entry)",
+    "CREATE UNIQUE INDEX files_kept ON files (kept_as) WHERE kept_as IS NOT NULL",
+    "CREATE INDEX files_unfinished ON files (id) WHERE outcome = 'processing'",
+    """CREATE TABLE messages (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT NOT NULL, sector TEXT NOT NULL, process TEXT NOT NULL,
+        step TEXT NOT NULL, sender TEXT NOT NULL, recipient TEXT NOT NULL, code TEXT NOT NULL,
+        cups TEXT NOT NULL, case_id INTEGER REFERENCES cases,
+        outcome TEXT NOT NULL,  -- 'sent' for an outgoing one
+        kind TEXT,  -- outgoing: what it means
+        file_id INTEGER REFERENCES files, position INTEGER, fingerprint BLOB,  -- incoming
+        cause_en TEXT, cause_es TEXT,  -- incoming, not decided
+        content BLOB  -- outgoing, or one request of a batch
+    )""",
+    "CREATE INDEX messages_case ON messages (case_id)",
+    "CREATE INDEX messages_file ON messages (file_id) WHERE file_id IS NOT NULL",
+    "CREATE INDEX messages_seen ON messages (fingerprint) WHERE fingerprint IS NOT NULL",
+    "CREATE INDEX messages_cancellation ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_03'",
+    """CREATE TABLE publications (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, area TEXT NOT NULL, mailbox TEXT NOT NULL, name TEXT NOT NULL,
+        sector TEXT NOT NULL, agent TEXT NOT NULL,
+        message_id INTEGER REFERENCES messages, file_id INTEGER REFERENCES files,
+        content BLOB,  -- where it is neither the message's nor the file's
+        state TEXT NOT NULL,  -- pending, staged, published
+        queued_at TEXT NOT NULL, published_at TEXT,
+        delivered_at TEXT, delivered_to TEXT
+    )""",
+    "CREATE INDEX publications_waiting ON publications (id) WHERE state != 'published'",
+    "CREATE INDEX publications_undelivered ON publications (id) WHERE area = 'outbox' AND delivered_at IS NULL",
+    "CREATE INDEX publications_message ON publications (message_id)",
+    "CREATE INDEX publications_file ON publications (file_id) WHERE file_id IS NOT NULL",
+    """CREATE TABLE trail (
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, at TEXT NOT NULL,
+        kind TEXT NOT NULL, actor TEXT NOT NULL, rule TEXT NOT NULL, text_en TEXT NOT NULL,
+        text_es TEXT NOT NULL, message_id INTEGER REFERENCES messages,
+        private TEXT  -- the only column that may hold personal data, and the only one that can be erased
+    )""",
+    "CREATE INDEX trail_case ON trail (case_id)",
+    """CREATE TRIGGER trail_kept BEFORE DELETE ON trail
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END""",
+    """CREATE TRIGGER trail_unchanged
+       BEFORE UPDATE OF id, case_id, at, kind, actor, rule, text_en, text_es, message_id ON trail
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END""",
+    """CREATE TRIGGER trail_only_erased BEFORE UPDATE OF private ON trail WHEN new.private IS NOT NULL
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END""",
+    """CREATE TABLE timers (
+        case_id INTEGER NOT NULL REFERENCES cases, kind TEXT NOT NULL, due TEXT NOT NULL,
+        failed_on TEXT,  -- it is tried again the next day, or by `retry`
+        PRIMARY KEY (case_id, kind)
+    ) WITHOUT ROWID""",
+    "CREATE INDEX timers_due ON timers (due)",
+    """CREATE TABLE worklist (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL,
+        case_id INTEGER REFERENCES cases, file_id INTEGER REFERENCES files,
+        follows_case INTEGER NOT NULL,  -- the case's state opens and closes it, not a person
+        text_en TEXT NOT NULL, text_es TEXT NOT NULL, due TEXT,
+        opened_at TEXT NOT NULL, closed_at TEXT, closed_by TEXT
+    )""",
+    "CREATE INDEX worklist_open ON worklist (case_id) WHERE closed_at IS NULL",
+    "CREATE INDEX worklist_file ON worklist (file_id) WHERE file_id IS NOT NULL",
+    """CREATE TABLE charges (
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, kind TEXT NOT NULL,
+        payer TEXT NOT NULL, first_day TEXT NOT NULL, last_day TEXT NOT NULL, recorded TEXT NOT NULL
+    )""",
+    "CREATE INDEX charges_case ON charges (case_id)",
+    """CREATE TABLE users (
+        name TEXT PRIMARY KEY COLLATE NOCASE, role TEXT NOT NULL, password_hash TEXT NOT NULL,
+        single_use INTEGER NOT NULL DEFAULT 0
+    )""",
+    """CREATE TABLE logins (
+        token_hash TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+        expires REAL NOT NULL
+    )""",
+]
+
+MIGRATIONS = [_FORMAT_1]

@@ -1,0 +1,60 @@
+"""What needs a person."""
+
+import sqlite3
+from datetime import date, datetime
+
+from gateway.store.database import insert
+from processes.outcome import Task
+from processes.text import Text
+
+TIMER_FAILED = "timer_failed"
+
+
+def add(
+    db: sqlite3.Connection,
+    kind: str,
+    text: Text,
+    at: datetime,
+    *,
+    case_id: int | None = None,
+    file_id: int | None = None,
+    due: date | None = None,
+    follows_case: bool = False,
+) -> int:
+    return insert(
+        db,
+        "worklist",
+        kind=str(kind),
+        case_id=case_id,
+        file_id=file_id,
+        follows_case=follows_case,
+        text_en=text.en,
+        text_es=text.es,
+        due=due and str(due),
+        opened_at=at.isoformat(),
+    )
+
+
+def follow(db: sqlite3.Connection, case_id: int, task: Task | None, at: datetime, *, is_new: bool) -> None:
+    """Make the case's own item match its state. A timer's failure is over too, once the case has moved."""
+    if not is_new:
+        db.execute(
+            "UPDATE worklist SET closed_at = ?, closed_by = 'gateway' "
+            "WHERE case_id = ? AND closed_at IS NULL AND follows_case",
+            (at.isoformat(), case_id),
+        )
+    if task:
+        add(db, task.kind, task.text, at, case_id=case_id, due=task.due, follows_case=True)
+
+
+def timer_failed(db: sqlite3.Connection, case_id: int, text: Text, at: datetime) -> None:
+    """One item for the case, however often it fails."""
+    sql = "UPDATE worklist SET text_en = ?, text_es = ? WHERE case_id = ? AND kind = ? AND closed_at IS NULL"
+    if not db.execute(sql, (*text, case_id, TIMER_FAILED)).rowcount:
+        add(db, TIMER_FAILED, text, at, case_id=case_id, due=at.date(), follows_case=True)
+
+
+def close(db: sqlite3.Connection, item_id: int, at: datetime, by: str) -> bool:
+    """False if it was closed already."""
+    sql = "UPDATE worklist SET closed_at = ?, closed_by = ? WHERE id = ? AND closed_at IS NULL"
+    return db.execute(sql, (at.isoformat(), by, item_id)).rowcount == 1

@@ -1,0 +1,76 @@
+"""The sweep: fire the timers that are due, each once and in order."""
+
+import sqlite3
+from collections.abc import Callable, Container
+
+from gateway.engine import Session, session
+from gateway.errors import Refused
+from gateway.site import Site
+from gateway.store import cases, worklist
+from processes.events import TimerDue, TimerKind
+from processes.text import Text
+
+GROUP = 300
+
+# On one day a limit that ran out the night before comes ahead of an activation.
+_DUE = """SELECT case_id, kind, due, cups_key FROM timers JOIN cases ON cases.id = case_id
+          WHERE due <= :today AND coalesce(failed_on, '') < :today
+            AND (due, kind = 'activation', case_id, kind) > (:due, :late, :case_id, :kind) AND due >= :due
+          ORDER BY due, kind = 'activation', case_id, kind LIMIT :limit"""
+_START: dict[str, object] = {"due": "", "late": 0, "case_id": 0, "kind": ""}
+
+
+def any_due(site: Site) -> bool:
+    sql = "SELECT 1 FROM timers WHERE due <= ?1 AND coalesce(failed_on, '') < ?1 LIMIT 1"
+    return site.db.execute(sql, (str(site.today()),)).fetchone() is not None
+
+
+def sweep(
+    site: Site,
+    *,
+    except_cups: Container[str] = (),
+    only: TimerKind | None = None,
+    after_commit: Callable[[], None] = lambda: None,
+) -> int:
+    """Returns how many fired. A point in `except_cups` has a file waiting, which goes first."""
+    total, today = 0, site.today()
+    while any_due(site):
+        with session(site) as opened:
+            # A new day's timers wait for a new look at the inbox.
+            fired = _fire_some(opened, except_cups, only) if opened.today == today else 0
+        if not fired:
+            break
+        total += fired
+        after_commit()
+    return total
+
+
+def _fire_some(opened: Session, except_cups: Container[str], only: TimerKind | None) -> int:
+    """It stops at a point's second timer, which firing the first may have changed."""
+    touched: set[str] = set()
+    place = _START
+    while rows := opened.db.execute(_DUE, {**place, "today": str(opened.today), "limit": GROUP}).fetchall():
+        for row in rows:
+            if row["cups_key"] in touched or len(touched) == GROUP:
+                return len(touched)
+            if row["cups_key"] not in except_cups and only in (None, row["kind"]):
+                touched.add(row["cups_key"])
+                fire(opened, row)
+        place = {**rows[-1], "late": rows[-1]["kind"] == TimerKind.ACTIVATION}
+    return len(touched)
+
+
+def fire(opened: Session, timer: sqlite3.Row) -> Refused | None:
+    db, key = opened.db, (timer["case_id"], timer["kind"])
+    case = cases.get(db, timer["case_id"])
+    db.execute("DELETE FROM timers WHERE case_id = ? AND kind = ?", key)
+    try:
+        event = TimerDue(case.id, TimerKind(timer["kind"]))
+        opened.apply(case.sector, case.cups, opened.open_cases(case), event, timer=timer["kind"])
+    except Refused as failure:
+        db.execute("INSERT INTO timers VALUES (?, ?, ?, ?)", (*key, timer["due"], str(opened.today)))
+        opened.log("error", "timer_failed", case=cases.label(case.id), cups=case.cups, timer=timer["kind"])
+        text = Text(f"The {key[1]} timer failed. {failure.text.en}", f"Falló un vencimiento. {failure.text.es}")
+        worklist.timer_failed(db, case.id, text, opened.now)
+        return failure
+    return None

@@ -1,0 +1,92 @@
+"""`check`: is this site fit to run? It sends and changes nothing."""
+
+import os
+import shutil
+import stat
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gateway.config import MEGABYTE, Remote
+from gateway.errors import ConfigError
+from gateway.site import Site
+from gateway.store import registry
+from gateway.wire import documents
+from processes.registry import Sector
+
+LOW_SPACE = 200 * MEGABYTE
+
+
+class Check(NamedTuple):
+    ok: bool
+    subject: str
+    text: str
+
+
+def run(site: Site) -> Iterator[Check]:
+    yield Check(True, "configuration", "read")
+    yield _schemas(site)
+    yield from _folders(site)
+    yield from _registry(site)
+    for remote in site.config.remotes:
+        yield _remote(site, remote)
+
+
+def _schemas(site: Site) -> Check:
+    try:
+        schemas = site.schemas
+        for root in documents.roots_used():
+            if root not in schemas.roots:
+                return Check(False, "schemas", f"no schema declares {root}")
+            schemas.compiled(root)
+    except ConfigError as error:
+        return Check(False, "schemas", str(error))
+    return Check(True, "schemas", f"those in use compile; {len(schemas.overrides)} files in xsd/ override the bundle")
+
+
+def _folders(site: Site) -> Iterator[Check]:
+    folders = site.folders
+    needed = [folders.inbox, folders.outbox, folders.var, folders.rejected, folders.handoff, folders.backups]
+    if metrics := site.config.upkeep.metrics_file:
+        needed.append((folders.home / metrics).parent)
+    mailboxes = {a.mailbox for sector in registry.agents(site.db).values() for a in sector.values()}
+    own = [top / name for top in (folders.inbox, folders.outbox) for name in sorted(mailboxes)]
+    faults = [f"{path} is a symlink, which the gateway does not follow" for path in own if path.is_symlink()]
+    for path in (*needed, *filter(os.path.exists, own)):
+        if not path.is_dir() or not os.access(path, os.R_OK | os.W_OK | os.X_OK):
+            faults.append(f"{path} is not a folder that this user can write")
+    if folders.var.stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO):
+        faults.append(f"{folders.var} holds personal data and others can open it: chmod 700")
+    if (free := shutil.disk_usage(folders.var).free) < LOW_SPACE:
+        faults.append(f"only {free // MEGABYTE} MB are free")
+    yield from [Check(False, "folders", fault) for fault in faults] or [Check(True, "folders", "writable")]
+
+
+def _registry(site: Site) -> Iterator[Check]:
+    agents = registry.agents(site.db)
+    for sector in Sector:
+        if site.config.site.code(sector):
+            points = site.db.execute("SELECT count(*) FROM points WHERE sector = ?", (sector.value,)).fetchone()[0]
+            chosen = getattr(site.rules, f"{sector}_last_resort")
+            able = [a for a in agents[sector].values() if a.last_resort and a.active and chosen in ("", a.code)]
+            text = f"{len(agents[sector])} agents, {points} points"
+            if len(able) != 1:
+                text += f"; a transfer needs one last-resort retailer, and there are {len(able)}"
+            # An empty registry is the next step of a new site, and no fault.
+            yield Check(len(able) == 1 or not agents[sector], f"{sector} registry", text)
+
+
+def _remote(site: Site, remote: Remote) -> Check:
+    from gateway.remote.connection import Connection, RemoteError
+
+    subject = f"remote {remote.name}"
+    agents = [a for sector in registry.agents(site.db).values() for a in sector.values()]
+    served = [a.code for a in agents if site.config.route(a.sector, a.code) == remote]
+    push = {remote.push.replace("{agent}", code) for code in served} if "{agent}" in remote.push else {remote.push}
+    try:
+        with Connection(remote, site.folders.home) as connection:
+            for folder in filter(None, (remote.fetch, *sorted(push))):
+                if connection.stat(folder) is None:
+                    return Check(False, subject, f"the folder {folder} does not exist")
+    except (RemoteError, OSError) as error:
+        return Check(False, subject, str(error))
+    return Check(True, subject, "the host key, the login and the folders are right")

@@ -1,0 +1,216 @@
+"""The nightly audit's checks. Each only reads, and yields what it finds."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from enum import StrEnum
+from pathlib import Path
+
+import msgspec
+
+from gateway import disk
+from gateway.intake import inbox
+from gateway.service import status
+from gateway.site import Site
+from gateway.store import cases, publications
+from gateway.store.cases import label
+from gateway.upkeep import deadlines
+from gateway.wire.problems import printable
+from processes import agenda
+from processes.cases import Case
+from processes.catalog import CATALOG
+
+# How long a running daemon is given before waiting work counts as left behind.
+GRACE = timedelta(minutes=15)
+DELIVERY_GRACE = timedelta(hours=1)
+ABANDONED = timedelta(days=1)
+
+
+class Kind(StrEnum):
+    UNPROCESSED = "unprocessed"
+    UNPUBLISHED = "unpublished"
+    UNDELIVERED = "undelivered"
+    UNCOLLECTED = "uncollected"
+    STRANDED = "stranded"
+    DEADLINE_MISSED = "deadline_missed"
+    DEADLINE_NEAR = "deadline_near"
+    REGISTRY = "registry"
+    DAEMON = "daemon"
+    REMOTE = "remote"
+    ERP = "erp"
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: Kind
+    subject: str
+    text: str
+
+
+def _grace(site: Site) -> timedelta:
+    busy = status.read(site) or disk.is_locked(site.folders.lock("intake"))
+    return GRACE if busy else timedelta(0)
+
+
+def daemon(site: Site) -> Iterator[Finding]:
+    """No daemon at all is no finding: a site may run `once` from cron. What it leaves undone is."""
+    if running := status.read(site):
+        stalled = ["it has made no progress for minutes"] if running.is_stalled else []
+        for problem in (*stalled, *running.problems):
+            yield Finding(Kind.DAEMON, "daemon", problem)
+
+
+def unprocessed(site: Site) -> Iterator[Finding]:
+    folders, grace = site.folders, _grace(site)
+
+    def older(path: Path, age: timedelta) -> bool:
+        try:
+            return time.time() - path.lstat().st_ctime >= age.total_seconds()
+        except FileNotFoundError:
+            return False
+
+    def found(path: Path, text: str) -> Finding:
+        return Finding(Kind.UNPROCESSED, printable(os.path.relpath(path, folders.home)), text)
+
+    problems: dict[Path, OSError] = {}
+    for file in inbox.scan(folders.inbox, problems):
+        if older(path := folders.inbox / file.mailbox / file.name, grace):
+            yield found(path, "it is still waiting in the inbox")
+    for path, error in problems.items():
+        yield found(path, f"the folder cannot be read: {error.strerror}")
+    for path in (*folders.inbox.glob("*"), *folders.inbox.glob("[!.]*/*")):
+        if path.name.lower().endswith(inbox.UNFINISHED) and older(path, ABANDONED):
+            yield found(path, "an upload was never finished")
+    for path in folders.spool.iterdir():
+        if older(path, grace):
+            yield found(path, "it was claimed, and its outcome is not committed")
+    sql = "SELECT name FROM files WHERE outcome = 'processing' AND claim IS NULL AND received_at < ?"
+    for (name,) in site.db.execute(sql, ((site.now() - GRACE).isoformat(),)):
+        yield Finding(Kind.UNPROCESSED, name, "an upload or retry was cut short: give the file again")
+
+
+def stuck_publications(site: Site) -> Iterator[tuple[Kind, sqlite3.Row]]:
+    """What should have been published, pushed or collected by now."""
+    now, db = site.now(), site.db
+    sql = "SELECT id, area, mailbox, name, sector, agent, message_id, queued_at FROM publications WHERE {}"
+    grace = timedelta(minutes=1) if _grace(site) else timedelta(0)
+    for row in db.execute(sql.format("state != 'published' AND queued_at <= ?"), ((now - grace).isoformat(),)):
+        yield Kind.UNPUBLISHED, row
+    late = (now - DELIVERY_GRACE).isoformat()
+    long_ago = (now - timedelta(days=site.config.upkeep.uncollected_days)).isoformat()
+    waiting = f"{publications.UNDELIVERED} AND state = 'published' AND queued_at <= ?"
+    for row in db.execute(sql.format(waiting), (late if site.config.remotes else long_ago,)):
+        if site.config.route(row["sector"], row["agent"]):
+            yield Kind.UNDELIVERED, row
+        elif row["queued_at"] <= long_ago and os.path.lexists(site.folders.outbox / row["mailbox"] / row["name"]):
+            yield Kind.UNCOLLECTED, row
+
+
+def messages(site: Site) -> Iterator[Finding]:
+    texts = {
+        Kind.UNPUBLISHED: "it has not reached its folder",
+        Kind.UNDELIVERED: "it has not reached its remote",
+        Kind.UNCOLLECTED: "nobody has collected it",
+    }
+    for kind, row in stuck_publications(site):
+        name = os.path.join(row["area"], row["mailbox"], row["name"])
+        yield Finding(kind, name, f"decided on {row['queued_at']}, and {texts[kind]}")
+
+
+def stranded_cases(site: Site) -> Iterator[tuple[Case, str]]:
+    """Open cases that nothing will move on."""
+    db = site.db
+    still_open = {row[0] for row in db.execute("SELECT id FROM cases WHERE closed IS NULL")}
+    for case_id in sorted(still_open):
+        case = cases.get(db, case_id)
+        timers = {row[0] for row in db.execute("SELECT kind FROM timers WHERE case_id = ?", (case.id,))}
+        listed = db.execute(
+            "SELECT 1 FROM worklist WHERE case_id = ? AND closed_at IS NULL AND follows_case", (case.id,)
+        ).fetchone()
+        if missing := agenda.timers(case, site.calendar, site.rules).keys() - timers:
+            yield case, f"its timer is missing ({', '.join(missing)})"
+        elif agenda.task(case, site.calendar, site.rules) and not listed:
+            yield case, "it needs a person and is not on the worklist"
+        elif ended := [n for n in (case.paused_by, case.parent) if n and n not in still_open]:
+            yield case, f"it waits for {label(ended[0])}, which has ended"
+
+
+def stranded(site: Site) -> Iterator[Finding]:
+    for case, text in stranded_cases(site):
+        yield Finding(Kind.STRANDED, label(case.id), f"{case.process} {case.sender}/{case.code} is open, but {text}")
+
+
+def pressing(site: Site) -> Iterator[Finding]:
+    today = str(site.today())
+    for item in deadlines.pressing(site):
+        kind = Kind.DEADLINE_MISSED if item["due"] < today else Kind.DEADLINE_NEAR
+        subject = label(item["case_id"]) if item["case_id"] else f"item-{item['id']}"
+        # A file's text can quote a customer's data, and the report may be mailed.
+        what = item["text_en"] if item["case_id"] and item["kind"] != "timer_failed" else item["kind"]
+        yield Finding(kind, subject, f"due on {item['due']}: {what}")
+    for timer in deadlines.unfired(site):
+        text = f"its {timer['kind']} timer was due on {timer['due']}: is the daemon running?"
+        yield Finding(Kind.DEADLINE_MISSED, label(timer["case_id"]), text)
+
+
+_SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_switch)
+_LATEST = """(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
+              ORDER BY since DESC, case_id IS NOT NULL DESC, id DESC LIMIT 1)"""
+_INVARIANTS = {
+    "the point has no contract history": """
+        SELECT cups FROM points p
+        WHERE NOT EXISTS (SELECT 1 FROM contracts WHERE point_id = p.id AND superseded = 0)""",
+    "the point's retailer is not a known agent": f"""
+        SELECT cups FROM (SELECT cups, sector, {_LATEST} AS data FROM points p LIMIT -1)
+        WHERE json_extract(data, '$.status') != 'closed'
+          AND (sector, json_extract(data, '$.retailer')) NOT IN (SELECT sector, code FROM agents)""",
+    "two switches are open on the point": f"""
+        SELECT cups FROM cases WHERE closed IS NULL AND process IN ({_SWITCHES})
+        GROUP BY sector, cups_key HAVING count(*) > 1""",
+    "a case is open on a point with no contract in force": f"""
+        SELECT c.cups FROM cases c LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector
+        WHERE c.closed IS NULL AND coalesce(json_extract({_LATEST}, '$.status'), 'closed') = 'closed'""",
+    "an activated switch is not in the contract history": f"""
+        SELECT c.cups FROM cases c WHERE state = 'activated' AND process IN ({_SWITCHES}) AND NOT EXISTS (
+            SELECT 1 FROM points p JOIN contracts v ON v.point_id = p.id
+            WHERE p.key = c.cups_key AND p.sector = c.sector AND v.case_id = c.id AND v.superseded = 0)""",
+}
+
+
+def invariants(site: Site) -> Iterator[Finding]:
+    db = site.db
+    for (damage,) in db.execute("PRAGMA quick_check(10)"):
+        if damage != "ok":
+            yield Finding(Kind.REGISTRY, "database", damage)
+    for table in {row[0] for row in db.execute("PRAGMA foreign_key_check")}:
+        yield Finding(Kind.REGISTRY, "database", f"rows of {table} refer to rows that are gone")
+    for text, sql in _INVARIANTS.items():
+        for (cups,) in db.execute(sql, {"today": str(site.today())}):
+            yield Finding(Kind.REGISTRY, cups, text)
+
+
+def remotes(site: Site) -> Iterator[Finding]:
+    for remote in site.config.remotes:
+        from gateway.remote import fetching
+        from gateway.remote.connection import Connection, RemoteError
+
+        try:
+            with Connection(remote, site.folders.home) as connection:
+                files = fetching.listing(connection, remote) if remote.fetch else []
+        except RemoteError as error:
+            yield Finding(Kind.REMOTE, remote.name, str(error))
+            continue
+        for file in files:
+            if time.time() - file.modified > (DELIVERY_GRACE.total_seconds() + remote.poll_seconds):
+                yield Finding(Kind.UNPROCESSED, f"{remote.name}:{printable(file.name)}", "it has not been fetched")
+
+
+def guarded(check: Iterator[Finding]) -> Iterator[Finding]:
+    """Damage that stops one check is a finding, and the other checks go on."""
+    try:
+        yield from check
+    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+        yield Finding(Kind.REGISTRY, "database", f"it cannot be read: {error}")

@@ -1,0 +1,150 @@
+"""A file that has passed format validation: who sends it to whom, and the messages in it."""
+
+from collections.abc import Collection, Iterator
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lxml import etree
+
+from gateway.config import Limits
+from gateway.wire import electricity_in, electricity_out, gas_in, gas_out
+from gateway.wire.building import serialise
+from gateway.wire.parsing import Node, fingerprint, parse
+from gateway.wire.problems import BadFile, Problem
+from gateway.wire.schemas import ELECTRICITY, Element, Schemas, electricity_root
+from processes.catalog import CATALOG
+from processes.events import IncidentAnswer, Message
+from processes.registry import Sector
+from processes.text import Text
+
+_GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
+_ELECTRICITY_SENT = {
+    (name, step, (electricity_out.WRITERS.get((name, kind)) or electricity_out.SHARED[kind]).root)
+    for name, process in CATALOG.items()
+    if process.sector is Sector.ELECTRICITY
+    for kind, step in process.steps.items()
+}
+_ELECTRICITY_STEPS = _ELECTRICITY_SENT | set(electricity_in.READERS)
+# Processes that the gateway hands on use these roots too.
+_COMMON_ROOTS = {"Rechazo", "AnulacionSolicitud", "AceptacionAnulacion", "IncidenciasATRDistribuidor"}
+_COMMON_ROOTS |= {"ContestacionIncidencia"}
+_OWN_ROOTS = {root for _, _, root in _ELECTRICITY_STEPS} - _COMMON_ROOTS
+
+
+class Item(NamedTuple):
+    """One message of a file."""
+
+    position: int
+    fingerprint: bytes
+    code: str
+    cups: str
+    message: Message | None  # None where the gateway hands it on
+
+
+@dataclass(slots=True)
+class Document:
+    root: Element
+    sector: Sector
+    process: str
+    step: str
+    sender: str  # empty where the message has no header that the gateway knows
+    recipient: str
+    header: Node
+    warning: str = ""
+
+    @property
+    def is_run(self) -> bool:
+        return self.process in CATALOG
+
+    @property
+    def is_distributors(self) -> bool:
+        """A step of one of the gateway's processes that only a distributor sends."""
+        return self.is_run and self._reader_key() not in (electricity_in.READERS.keys() | gas_in.READERS.keys())
+
+    @property
+    def is_batch(self) -> bool:
+        return self.sector is Sector.GAS and self.is_run and len(self.root) > 2
+
+    def items(self) -> Iterator[Item]:
+        if not self.is_run:
+            yield Item(1, fingerprint([self.root]), self.header["CodigoDeSolicitud"], self.header["CUPS"], None)
+        elif self.sector is Sector.GAS:
+            yield from self._gas_items()
+        else:
+            header = self.header
+            read = electricity_in.READERS[self.process, self.step, _root_name(self.root)]
+            body = read(Node(self.root[1] if len(self.root) > 1 else None))
+            code, cups, sequence = (
+                header["CodigoDeSolicitud"],
+                header["CUPS"],
+                header["SecuencialDeSolicitud"],
+            )
+            message = Message(self.process, self.step, self.sender, code, cups, body, sequence)
+            yield Item(1, fingerprint([self.root]), code, cups, message)
+
+    def excerpt(self, positions: Collection[int]) -> bytes:
+        """A gas file with the same heading and only some of the messages."""
+        wanted = set(positions)
+        root = etree.Element(self.root.tag, nsmap=self.root.nsmap)
+        root.extend(deepcopy(child) for n, child in enumerate(self.root) if n == 0 or n in wanted)
+        return serialise(root)
+
+    def _gas_items(self) -> Iterator[Item]:
+        read, sent_on = gas_in.READERS[self.process, self.step], self.header.day("communicationsdate")
+        for position, element in enumerate(self.root[1:], start=1):
+            item = Node(element)
+            body = read(item, sent_on)
+            code = item["reqcode"] if self.step == "A14" else item["comreferencenum"]
+            # A request is the same request in any batch. An answer to an incident has no date of its
+            # own, so only its heading tells it from the answer to an earlier incident.
+            content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
+            message = Message(self.process, self.step, self.sender, code, item["cups"], body) if body else None
+            yield Item(position, fingerprint(content, self.sender), code, item["cups"], message)
+
+    def _reader_key(self) -> tuple[str, ...]:
+        key = (self.process, self.step)
+        return key if self.sector is Sector.GAS else (*key, _root_name(self.root))
+
+
+def roots_used() -> set[str]:
+    """Of every message that the gateway reads or writes."""
+    gas = {(name, step) for name in _GAS_PROCESSES.values() for step in CATALOG[name].steps.values()}
+    gas_roots = {gas_out.root_of(*key) for key in gas | set(gas_in.READERS)}
+    return gas_roots | {electricity_root(root) for _, _, root in _ELECTRICITY_STEPS}
+
+
+def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
+    """Raises BadFile."""
+    root, warning = parse(data, limits)
+    schemas.validate(root)
+    header = Node(root[0] if len(root) else None)
+    if not str(root.tag).startswith(f"{{{ELECTRICITY}}}"):
+        code, step = header["processcode"], header["messagetype"]
+        process = _GAS_PROCESSES.get(code, "")
+        if not process or root.tag != gas_out.root_of(process, step):
+            process = f"gas {code}".strip()
+        sender, to = (header[n] and header[n].zfill(4) for n in ("dispatchingcompany", "destinycompany"))
+        return Document(root, Sector.GAS, process, step, sender, to, header, warning)
+    process, step = header["CodigoDelProceso"], header["CodigoDePaso"]
+    _check_header(root, process, step)
+    sender, to = header["CodigoREEEmpresaEmisora"], header["CodigoREEEmpresaDestino"]
+    return Document(root, Sector.ELECTRICITY, process, step, sender, to, header, warning)
+
+
+def _root_name(root: Element) -> str:
+    return str(root.tag).rpartition("}")[2].removeprefix("Mensaje")
+
+
+def _check_header(root: Element, process: str, step: str) -> None:
+    """The electricity schemas accept any process and step in any message."""
+    name = _root_name(root)
+    if (process, step, name) in _ELECTRICITY_STEPS or (process not in CATALOG and name not in _OWN_ROOTS):
+        return
+    text = Text(
+        f"The header's process and step are not those of a Mensaje{name}",
+        f"El proceso y el paso de la cabecera no son los de un Mensaje{name}",
+    )
+    allowed = ", ".join(sorted(f"{p} {s}" for p, s, r in _ELECTRICITY_STEPS if r == name))
+    element = "CodigoDelProceso, CodigoDePaso"
+    raise BadFile("header", [Problem(text, root[0].sourceline, element, f"{process} {step}", allowed)])

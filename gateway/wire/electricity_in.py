@@ -1,0 +1,159 @@
+"""Reading the electricity messages that a retailer sends."""
+
+from collections.abc import Callable
+
+from gateway.wire.parsing import Node
+from processes.events import Body, Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
+from processes.identifiers import IdType
+from processes.registry import Address, Generator, Holder, SelfConsumption
+from processes.text import Reason
+
+ID_TYPES = {"NI": IdType.NIF, "NE": IdType.NIE, "PS": IdType.PASSPORT, "NV": IdType.VAT, "OT": IdType.OTHER}
+TIMINGS = {"A": Timing.SOON, "L": Timing.CYCLE, "F": Timing.FIXED}
+MENDED = "02"
+REGULATORY_METER = "L00"  # "whichever the regulation requires": no particular equipment is asked for
+
+
+def _request(body: Node) -> Request:
+    """M1, C1, C2 and B1 share their element names."""
+    data, contract, client = body / "DatosSolicitud", body / "Contrato", body / "Cliente"
+    contact = (contract / "Contacto" or body / "Contacto") / "Telefono"
+    timing = TIMINGS[data["IndActivacion"]]
+    return Request(
+        kind=data["TipoModificacion"] or data["Motivo"],
+        subkind=data["TipoSolicitudAdministrativa"],
+        timing=timing,
+        fixed_date=data.day("FechaPrevistaAccion") if timing is Timing.FIXED else None,
+        customer=_holder(client),
+        terms=_terms(data, contract, body / "Medida"),
+        unconditional=data["ContratacionIncondicionalPS"] != "N",
+        contact_phone=contact["Numero"] or (client / "Telefono")["Numero"],
+    )
+
+
+def _terms(data: Node, contract: Node, metering: Node) -> Terms:
+    conditions = contract / "CondicionesContractuales"
+    powers = sorted(
+        (int(power.get("Periodo") or place), int(power.text or 0))
+        for place, power in enumerate((conditions / "PotenciasContratadas").elements("Potencia"), start=1)
+    )
+    own = contract / "Autoconsumo"
+    return Terms(
+        cnae=data["CNAE"],
+        essential=data["IndEsencial"],
+        essential_since=data.day("FechaUltimoMovimientoIndEsencial"),
+        tariff=conditions["TarifaATR"],
+        contract_type=contract["TipoContratoATR"],
+        powers_w=tuple(watts for _, watts in powers),
+        periods=tuple(period for period, _ in powers),
+        voltage_change=data["SolicitudTension"] == "S",
+        voltage=data["TensionSolicitada"],
+        power_control=conditions["ModoControlPotencia"],
+        billing_period=data["PeriodicidadFacturacion"] or contract["PeriodicidadFacturacion"],
+        end_date=contract.day("FechaFinalizacion"),
+        social_bonus=data.flag("BonoSocial", yes="1"),
+        meter_change=metering["CambioPropiedadElementoEdM"] == "S"
+        or metering["TipoEquipoMedida"] not in ("", REGULATORY_METER),
+        self_consumption=tuple(map(_self_consumption, own.all("DatosCAU"))) if own else None,
+    )
+
+
+def _self_consumption(unit: Node) -> SelfConsumption:
+    return SelfConsumption(
+        cau=unit["CAU"].upper(),
+        type=unit["TipoAutoconsumo"],
+        subsection=unit["TipoSubseccion"],
+        collective=unit.flag("Colectivo"),
+        generators=tuple(
+            Generator(int(g["PotInstaladaGen"]), g["TipoInstalacion"], scheme=g["EsquemaMedida"], cil=g["CIL"])
+            for g in unit.all("DatosInstGen")
+        ),
+    )
+
+
+def _holder(client: Node) -> Holder:
+    identity, name, phone = client / "IdCliente", client / "Nombre", client / "Telefono"
+    address = client / "Direccion"
+    return Holder(
+        id_type=ID_TYPES[identity["TipoIdentificador"]],
+        id=identity["Identificador"],
+        name=name["NombreDePila"] or name["RazonSocial"],
+        surname1=name["PrimerApellido"],
+        surname2=name["SegundoApellido"],
+        phone=phone["Numero"],
+        phone_prefix=phone["PrefijoPais"],
+        email=client["CorreoElectronico"],
+        company=identity.flag("TipoPersona", yes="J"),
+        address=_address(address) if address and client["IndicadorTipoDireccion"] == "F" else None,
+    )
+
+
+def _address(address: Node) -> Address:
+    street = address / "Via"
+    return Address(
+        street_type=street["TipoVia"],
+        street=street["Calle"],
+        street_number=street["NumeroFinca"],
+        postcode=address["CodPostal"],
+        municipality=address["Municipio"],
+        province=address["Provincia"],
+        country=address["Pais"],
+        po_box=address["ApartadoDeCorreos"],
+        staircase=street["Escalera"],
+        floor=street["Piso"],
+        door=street["Puerta"],
+    )
+
+
+def _reposicion(body: Node) -> Request:
+    return Request(kind=body["TipoDeReposicion"], reference=body["CodigoDeSolicitudRef"], customer=_holder(body))
+
+
+def _incident_answer(body: Node) -> IncidentAnswer:
+    details = [
+        detail
+        for contact in body.all("Contacto")
+        for detail in (
+            contact["PersonaDeContacto"],
+            *(f"+{phone['PrefijoPais']} {phone['Numero']}" for phone in contact.all("Telefono")),
+            contact["CorreoElectronico"],
+        )
+    ]
+    return IncidentAnswer(body["ContestacionIncidencia"] == MENDED, ", ".join(filter(None, details)))
+
+
+def _refusal(body: Node) -> Reply:
+    reasons = (Reason(r["CodigoMotivo"], r["Comentarios"]) for r in body.all("Rechazo"))
+    return Reply(accepted=False, reasons=tuple(reasons))
+
+
+def _consent(body: Node) -> Reply:
+    return Reply(accepted=True)
+
+
+def _cancellation(body: Node) -> Cancellation:
+    return Cancellation()
+
+
+# By process, step and root element (without its "Mensaje"). A reader gets the element after the header.
+READERS: dict[tuple[str, str, str], Callable[[Node], Body]] = {
+    ("M1", "01", "ModificacionDeATR"): _request,
+    ("M1", "06", "AnulacionSolicitud"): _cancellation,
+    ("M1", "13", "ContestacionIncidencia"): _incident_answer,
+    ("C1", "01", "CambiodeComercializadorSinCambios"): _request,
+    ("C1", "08", "AnulacionSolicitud"): _cancellation,
+    ("C2", "01", "CambiodeComercializadorConCambios"): _request,
+    ("C2", "08", "AnulacionSolicitud"): _cancellation,
+    ("C2", "13", "ContestacionIncidencia"): _incident_answer,
+    ("B1", "01", "BajaSuspension"): _request,
+    ("B1", "03", "AnulacionSolicitud"): _cancellation,
+    ("B1", "16", "ContestacionIncidencia"): _incident_answer,
+    ("T1", "02", "AceptacionTraspasoCOR"): _consent,
+    ("T1", "02", "RechazoTraspasoCOR"): _refusal,
+    ("T1", "02", "Rechazo"): _refusal,
+    ("E2", "01", "SolicitudReposicion"): _reposicion,
+    ("E2", "08", "AnulacionSolicitud"): _cancellation,
+    ("E2", "13", "ContestacionIncidencia"): _incident_answer,
+    ("E2", "15", "AceptacionReposicionReceptor"): _consent,
+    ("E2", "15", "RechazoReposicionReceptor"): _refusal,
+}

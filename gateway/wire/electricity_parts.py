@@ -1,0 +1,225 @@
+"""The blocks that electricity messages share: the contract, the metering point, the customer."""
+
+from datetime import date
+from decimal import Decimal
+
+from gateway.wire.building import Attributed, Fields
+from gateway.wire.draft import Draft
+from gateway.wire.electricity_in import ID_TYPES
+from processes.electricity.codes import SMART_METERS, Tariff
+from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind
+
+ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
+_ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
+_MAIN_POINT, _SOLE_FRONTIER = "P", "0F"
+_REMOTE_READING, _MANUAL_READING = "4", "1"  # tabla 38
+_CONNECTED, _DISCONNECTED = "CX", "DX"  # tabla 31
+_MEASURES, _CONTROLS = "M", "C"  # tabla 33
+_LIMITERS = ("IP", "CO", "IH", "RT")  # tabla 24: the devices that measure nothing
+_THREE_PERIODS, _SIX_PERIODS = "9", "A"  # tabla 35
+_SOURCES = {ReadingKind.ESTIMATED: "40", ReadingKind.CUSTOMER: "50"}  # tabla 44
+_REMOTE_SOURCE, _VISUAL_SOURCE = "60", "30"
+
+
+def powers(contract: Contract) -> Fields:
+    return {"Potencia": [Attributed(w, {"Periodo": str(n)}) for n, w in enumerate(contract.powers_w, start=1)]}
+
+
+def conditions(contract: Contract) -> Fields:
+    return {
+        "TarifaATR": contract.tariff,
+        "PotenciasContratadas": powers(contract),
+        "ModoControlPotencia": contract.power_control,
+    }
+
+
+def social_bonus(contract: Contract) -> str:
+    return "" if contract.social_bonus is None else str(int(contract.social_bonus))
+
+
+def essential(draft: Draft) -> Fields:
+    """Without a recorded date, the flag dates from the first of the latest versions that bear it."""
+    contract = draft.contract
+    since = contract.since
+    for version in reversed([c for c in draft.point.history if c.since <= contract.since]):
+        if version.essential != contract.essential:
+            break
+        since = version.since
+    return {
+        "IndEsencial": contract.essential,
+        "FechaUltimoMovimientoIndEsencial": contract.essential_since or since,
+    }
+
+
+def last_firm_reading(draft: Draft) -> date:
+    real = (r.day for r in draft.point.readings if r.kind is ReadingKind.REAL and r.day <= draft.today)
+    return max((draft.point.installation.last_reading_date, *real))
+
+
+def contract_id(draft: Draft) -> Fields:
+    return {"IdContrato": {"CodContrato": draft.contract.contract_code}}
+
+
+def whole_contract(draft: Draft, *, with_end: bool = True) -> Fields:
+    contract = draft.contract
+    return {
+        **contract_id(draft),
+        "FechaFinalizacion": contract.end_date if with_end else None,
+        "Autoconsumo": self_consumption(draft),
+        "TipoContratoATR": contract.contract_type,
+        "CondicionesContractuales": {
+            "TarifaATR": contract.tariff,
+            "PeriodicidadFacturacion": contract.billing_period or draft.defaults.billing_period,
+            "TipodeTelegestion": draft.point.installation.smart_meter,
+            "PotenciasContratadas": powers(contract),
+            "ModoControlPotencia": contract.power_control,
+            "TensionDelSuministro": contract.voltage,
+        },
+    }
+
+
+def self_consumption(draft: Draft) -> Fields | None:
+    """A generator is left out until the registry has the technology and scheme that the schema asks for."""
+    units: list[object] = [
+        {
+            "CAU": unit.cau,
+            "TipoAutoconsumo": unit.type,
+            "TipoSubseccion": unit.subsection,
+            "Colectivo": unit.collective,
+            "DatosInstGen": [
+                {
+                    "CIL": generator.cil,
+                    "TecGenerador": generator.technology,
+                    "PotInstaladaGen": generator.power_w,
+                    "TipoInstalacion": generator.installation_type,
+                    "EsquemaMedida": generator.scheme,
+                }
+                for generator in unit.generators
+                if generator.technology and generator.scheme
+            ],
+        }
+        for unit in draft.point.self_consumption
+    ]
+    return {"DatosCAU": units} if units else None
+
+
+def metering_points(draft: Draft, movement: str) -> Fields:
+    point, installation, day = draft.point, draft.point.installation, draft.case.effective
+    described = [meter for meter in point.meters if meter.seal]
+    by_number_only = ", ".join(meter.number for meter in point.meters if not meter.seal)
+    remote = installation.smart_meter in SMART_METERS
+    return {
+        "PuntoDeMedida": {
+            "CodPM": installation.metering_point_code or (point.cups + _SOLE_FRONTIER)[:22],
+            "TipoMovimiento": movement,
+            "TipoPM": installation.metering_point_type,
+            "ModoLectura": installation.reading_mode or (_REMOTE_READING if remote else _MANUAL_READING),
+            "Funcion": _MAIN_POINT,
+            "FechaVigor": day,
+            "FechaAlta": point.history[0].since,
+            "FechaBaja": day if movement == REMOVED else None,
+            "Aparatos": {"Aparato": [_device(draft, m, movement) for m in described]} if described else None,
+            "Comentarios": by_number_only and f"Contador: {by_number_only}",
+        }
+    }
+
+
+def _device(draft: Draft, meter: Meter, movement: str) -> Fields:
+    day = draft.case.effective or draft.today
+    latest = {(r.magnitude, r.period): r for r in draft.point.readings if r.meter == meter.number and r.day <= day}
+    three = draft.contract.tariff == Tariff.T20 and all(period <= "3" for _, period in latest)
+    periods = _THREE_PERIODS if three else _SIX_PERIODS
+    measures = [_measure(draft, latest[key], periods) for key in sorted(latest)]
+    return {
+        "ModeloAparato": {"TipoAparato": meter.type, "MarcaAparato": meter.brand, "ModeloMarca": meter.model},
+        "TipoMovimiento": _DISCONNECTED if movement == REMOVED else _CONNECTED,
+        "TipoEquipoMedida": meter.equipment_type,
+        "TipoPropiedadAparato": meter.owner,
+        "CodPrecinto": meter.seal,
+        "DatosAparato": {
+            "PeriodoFabricacion": meter.year,
+            "NumeroSerie": meter.number,
+            "FuncionAparato": _CONTROLS if meter.type in _LIMITERS else _MEASURES,
+            "RuedasEnteras": meter.digits,
+        },
+        "Medidas": {"Medida": measures} if measures else None,
+    }
+
+
+def _measure(draft: Draft, reading: Reading, periods: str) -> Fields:
+    real = _REMOTE_SOURCE if draft.point.installation.smart_meter in SMART_METERS else _VISUAL_SOURCE
+    return {
+        "TipoDHEdM": periods,
+        "Periodo": periods + (reading.period or "0"),
+        "MagnitudMedida": reading.magnitude or "AE",
+        "Procedencia": _SOURCES.get(reading.kind, real),
+        "UltimaLecturaFirme": Decimal(int(reading.value * 100)) / 100,  # the schemas take two decimals
+        "FechaLecturaFirme": reading.day,
+    }
+
+
+def identity(holder: Holder) -> Fields:
+    return {
+        "TipoIdentificador": _ID_CODES[holder.id_type],
+        "Identificador": holder.id,
+        "TipoPersona": "J" if holder.is_company else "F",
+    }
+
+
+def name(holder: Holder) -> Fields:
+    if holder.surname1 and holder.name:
+        return {
+            "NombreDePila": holder.name,
+            "PrimerApellido": holder.surname1,
+            "SegundoApellido": holder.surname2,
+        }
+    return {"RazonSocial": holder.full_name}
+
+
+def telephone(holder: Holder, number: str, default_prefix: str) -> Fields | None:
+    return {"PrefijoPais": holder.phone_prefix or default_prefix, "Numero": number} if number else None
+
+
+def customer(holder: Holder, default_prefix: str) -> Fields:
+    return {
+        "IdCliente": identity(holder),
+        "Nombre": name(holder),
+        "Telefono": telephone(holder, holder.phone, default_prefix),
+        "CorreoElectronico": holder.email,
+    }
+
+
+def fiscal_address(holder: Holder) -> Fields:
+    if (address := holder.address) is None:
+        return {"IndicadorTipoDireccion": "S"}
+    street = {
+        "TipoVia": address.street_type,
+        "Calle": address.street,
+        "NumeroFinca": address.street_number,
+        "Escalera": address.staircase,
+        "Piso": address.floor,
+        "Puerta": address.door,
+    }
+    where = {"ApartadoDeCorreos": address.po_box} if address.po_box else {"Via": street}
+    return {
+        "IndicadorTipoDireccion": "F",
+        "Direccion": {**_town(address), "CodPostal": address.postcode, **where},
+    }
+
+
+def point_address(address: Address) -> Fields:
+    return {
+        **_town(address),
+        "TipoVia": address.street_type,
+        "CodPostal": address.postcode,
+        "Calle": address.street,
+        "NumeroFinca": address.street_number,
+    }
+
+
+def _town(address: Address) -> Fields:
+    return {
+        "Pais": address.country or "España",
+        "Provincia": address.province,
+        "Municipio": address.municipality,
+    }

@@ -1,0 +1,114 @@
+"""Reading the gas messages that a retailer sends."""
+
+from collections.abc import Callable
+from datetime import date
+
+from gateway.wire.parsing import Node
+from processes.events import Body, Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
+from processes.gas.codes import Operation, Rejection
+from processes.identifiers import IdType
+from processes.registry import Address, Holder
+from processes.text import Reason
+
+ID_TYPES = {"01": IdType.NIF, "03": IdType.PASSPORT, "04": IdType.NIE, "07": IdType.VAT, "08": IdType.OTHER}
+TIMINGS = {
+    "01": Timing.TEN_DAY,
+    "02": Timing.CYCLE,
+    "03": Timing.FIXED,
+    "04": Timing.FIXED,
+    "05": Timing.SOON,
+}
+ACCEPTED, MENDED = "01", "02"
+
+
+def _request(item: Node, sent_on: date | None) -> Request | None:
+    """The five requests share their element names. None is an operation that the gateway hands on."""
+    operation = item["operationtype"]
+    if operation and operation not in tuple(Operation):
+        return None
+    timing = TIMINGS[item["modeffectdate"]] if item["modeffectdate"] else Timing.SOON
+    fixed_date = item.day("reqtransferdate") or item.day("reqcanceldate")
+    return Request(
+        kind=item["updatereason"] or item["cancelreason"] or item["tipodesistimiento"] or operation,
+        timing=timing,
+        fixed_date=fixed_date if timing is Timing.FIXED else None,
+        customer=_customer(item),
+        new_holder=_new_holder(item),
+        terms=Terms(
+            cnae=item["cnae"],
+            essential=item["essentialtype"],
+            protected=item["protectedtype"],
+            daily_kwh=item.number("newreqqd"),
+        ),
+        reference=item["comreferencenumdes"],
+        unconditional=item["disconnectedserviceaccepted"] != "N",
+        subrogation=item.flag("surrogacy"),
+        contact_phone=item["contactphonenumber"] or item["telephone1"],
+        heading_date=sent_on,
+        made_at=(item["reqdate"], item["reqhour"]),
+    )
+
+
+def _customer(item: Node) -> Holder | None:
+    if not (given := item.elements("documentnum")):
+        return None
+    return Holder(
+        id_type=ID_TYPES.get(item["documenttype"], IdType.OTHER),
+        id=item["documentnum"] or given[0].text or "",  # one of only spaces is echoed, and found invalid
+        nationality=item["nationality"],
+        company=item.flag("titulartype", yes="J"),
+    )
+
+
+def _new_holder(item: Node) -> Holder | None:
+    if not (item["newdocumenttype"] and item["newdocumentnum"]):
+        return None
+    address = Address(
+        street_type=item["newstreettypeowner"],
+        street=item["newstreetowner"],
+        street_number=item["newstreetnumberowner"],
+        postcode=item["newzipcodeowner"],
+        municipality=item["newcityowner"],
+        province=item["newprovinceowner"],
+        staircase=item["newstaircase"],
+        floor=item["newfloor"],
+        door=item["newdoor"],
+    )
+    return Holder(
+        id_type=ID_TYPES[item["newdocumenttype"]],
+        id=item["newdocumentnum"],
+        name=item["newfirstname"],
+        surname1=item["newfamilyname1"],
+        surname2=item["newfamilyname2"],
+        phone=item["newtelephone1"] or item["newtelephone2"],
+        email=item["newemail"],
+        nationality=item["newnationality"],
+        company=item.flag("newtitulartype", yes="J"),
+        address=address if address.street else None,
+    )
+
+
+def _cancellation(item: Node, sent_on: date | None) -> Cancellation:
+    return Cancellation(item["comreferencenumanul"], item["annulmentreason"], _customer(item))
+
+
+def _incident_answer(item: Node, sent_on: date | None) -> IncidentAnswer:
+    contact = item / "contact"
+    names = ("contactname", "contacttelephone1", "contacttelephone2", "contacttelephone3", "contactemail")
+    details = (*(contact[name] for name in names), item["extrainfo"])
+    return IncidentAnswer(item["stateincidence"] == MENDED, ", ".join(filter(None, details)))
+
+
+def _reply(item: Node, sent_on: date | None) -> Reply:
+    code = item["resultreason"]
+    reasons = (Reason(code, Rejection.describe(code).es),) if code else ()
+    return Reply(item["result"] == ACCEPTED, reasons, item["comreferencenum"])
+
+
+# By process and step.
+READERS: dict[tuple[str, str], Callable[[Node, date | None], Body | None]] = {
+    **{(process, "A1"): _request for process in ("A1_02", "A1_04", "A1_41", "A1_44", "A1_49")},
+    **{(process, "A26"): _incident_answer for process in ("A1_04", "A1_41", "A1_44", "A1_49")},
+    ("A1_03", "A1"): _cancellation,
+    ("A13_50", "A14"): _reply,
+}

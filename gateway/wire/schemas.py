@@ -1,0 +1,155 @@
+"""The official schemas: the bundled ones, and those of a site's xsd/ folder, which win."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from gateway.errors import ConfigError
+from gateway.wire import problems
+from gateway.wire.problems import BadFile
+
+BUNDLED = Path(__file__).parent.parent / "_xsd"
+XS = "{http://www.w3.org/2001/XMLSchema}"
+ELECTRICITY = "http://localhost/elegibilidad"
+GAS = "http://localhost/sctd/"
+
+Element = etree._Element
+
+
+def electricity_root(name: str) -> str:
+    return f"{{{ELECTRICITY}}}Mensaje{name}"
+
+
+def gas_root(name: str) -> str:
+    return f"{{{GAS}{name}}}sctdapplication"
+
+
+class _ByName(etree.Resolver):
+    """Includes are found by file name, so that a site can replace one shared file alone."""
+
+    def __init__(self, files: dict[str, Path]) -> None:
+        self._files = files
+
+    def resolve(self, system_url: str, public_id: str, context: Any, /) -> Any:  # type: ignore[override]
+        path = self._files.get(system_url.rpartition("/")[2].lower())
+        return self.resolve_filename(str(path), context) if path else None
+
+
+class Schemas:
+    """Each schema is compiled once, when first needed. A root is named as `{namespace}name`."""
+
+    def __init__(self, site_folder: Path | None = None) -> None:
+        bundled = sorted(BUNDLED.glob("*.xsd"))
+        if not bundled:
+            raise ConfigError("The official schemas are missing from this installation: install it again")
+        own = sorted(p for p in site_folder.rglob("*") if p.suffix.lower() == ".xsd") if site_folder else []
+        self.overrides = own
+        self._files = {path.name.lower(): path for path in (*bundled, *own)}
+        self._parser = etree.XMLParser(no_network=True, resolve_entities=False)
+        self._parser.resolvers.add(_ByName(self._files))
+        self._compiled: dict[str, etree.XMLSchema] = {}
+        self._declared: dict[str, dict[tuple[str, str], Element]] = {}
+        self._layouts: dict[str, tuple[str, tuple[str, ...]]] = {}
+        self._codes: dict[tuple[str, str], tuple[str, ...]] = {}
+
+    @cached_property
+    def roots(self) -> dict[str, Path]:
+        found = {}
+        for path in sorted(self._files.values(), key=lambda path: path.parent != BUNDLED):
+            schema = self._read(path)
+            for element in schema.iterchildren(f"{XS}element"):
+                found[f"{{{schema.get('targetNamespace')}}}{element.get('name')}"] = path
+        return found
+
+    def compiled(self, root: str) -> etree.XMLSchema:
+        if root not in self._compiled:
+            try:
+                self._compiled[root] = etree.XMLSchema(self._read(self.roots[root]))
+            except etree.XMLSchemaParseError as error:
+                raise ConfigError(f"The schema {self.roots[root].name} does not compile: {error}") from None
+        return self._compiled[root]
+
+    def validate(self, root: Element) -> None:
+        tag = str(root.tag)
+        if tag not in self.roots:
+            shown = problems.printable(tag, 200)
+            raise BadFile.of(
+                "unknown",
+                f"The root element {shown} is not that of any CNMC message",
+                f"El elemento raíz {shown} no es el de ningún mensaje de la CNMC",
+                root.sourceline,
+            )
+        schema = self.compiled(tag)
+        if not schema.validate(root):
+            errors = list(schema.error_log)
+            shown_errors = errors[: problems.SHOWN_PROBLEMS]
+            found = [problems.from_validator(error.message, error.line) for error in shown_errors]
+            raise BadFile("invalid", found, len(errors) - len(found))
+
+    def layout(self, root: str) -> tuple[str, tuple[str, ...]]:
+        """Of a gas message: the name of its item, and the item's fields in order."""
+        if root not in self._layouts:
+            top = self._declarations(root)[f"{XS}element", root.rpartition("}")[2]]
+            item = list(self._children(root, top))[-1]
+            self._layouts[root] = (
+                item.attrib["name"],
+                tuple(e.attrib["name"] for e in self._children(root, item)),
+            )
+        return self._layouts[root]
+
+    def codes(self, root: str, element: str) -> tuple[str, ...]:
+        """The code list of the first element of that name in a message; empty where it has none."""
+        if (root, element) not in self._codes:
+            top = self._declarations(root)[f"{XS}element", root.rpartition("}")[2]]
+            found = next((e for e in self._descendants(root, top) if e.get("name") == element), None)
+            self._codes[root, element] = () if found is None else self._enumeration(root, self._type(root, found))
+        return self._codes[root, element]
+
+    def _enumeration(self, root: str, declaration: Element) -> tuple[str, ...]:
+        if listed := [e.attrib["value"] for e in declaration.iter(f"{XS}enumeration")]:
+            return tuple(dict.fromkeys(listed))
+        restriction = next(declaration.iter(f"{XS}restriction"), None)
+        base = "" if restriction is None else restriction.get("base", "").rpartition(":")[2]
+        parent = self._declarations(root).get((f"{XS}simpleType", base))
+        return () if parent is None else self._enumeration(root, parent)
+
+    def _type(self, root: str, element: Element) -> Element:
+        name, declared = element.get("type", "").rpartition(":")[2], self._declarations(root)
+        return declared.get((f"{XS}complexType", name), declared.get((f"{XS}simpleType", name), element))
+
+    def _children(self, root: str, element: Element) -> Iterator[Element]:
+        def below(node: Element) -> Iterator[Element]:
+            for child in node.iterchildren(f"{XS}*"):
+                if child.tag == f"{XS}element":
+                    yield child
+                else:
+                    yield from below(child)
+
+        return below(self._type(root, element))
+
+    def _descendants(self, root: str, element: Element) -> Iterator[Element]:
+        for child in self._children(root, element):
+            yield child
+            yield from self._descendants(root, child)
+
+    def _declarations(self, root: str) -> dict[tuple[str, str], Element]:
+        if root not in self._declared:
+            found: dict[tuple[str, str], Element] = {}
+            files = [self.roots[root]]
+            for path in files:
+                for child in self._read(path).iterchildren(f"{XS}*"):
+                    included = self._files.get(child.get("schemaLocation", "").rpartition("/")[2].lower())
+                    if included and included not in files:
+                        files.append(included)
+                    found.setdefault((str(child.tag), child.get("name", "")), child)
+            self._declared[root] = found
+        return self._declared[root]
+
+    def _read(self, path: Path) -> Element:
+        try:
+            return etree.fromstring(path.read_bytes(), self._parser, base_url=str(path))
+        except etree.XMLSyntaxError as error:
+            raise ConfigError(f"The schema {path} is not XML: {error}") from None

@@ -1,0 +1,256 @@
+"""The reposición, with the four diagrams of its annex."""
+
+import pytest
+
+from tests.electricity.test_m1 import SOLAR
+from tests.world import (
+    HOLDER,
+    LAST_RESORT,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    THIRD,
+    agent_row,
+    code,
+    cups,
+    day,
+    held_by,
+    light_row,
+)
+
+SWITCH, E2 = code(1), code(2)
+
+
+def switched(world, earlier=None, **later):
+    """A mistaken switch from before the gateway's time."""
+    mistake = {"since": "2026-11-02", "retailer": NEW, "request_code": SWITCH, "request_process": "C2"}
+    world.load("points", light_row(**earlier or {}), light_row(**mistake | held_by(NEWCOMER) | later))
+
+
+def ask(world, by="incoming", *, holder=HOLDER, switch=SWITCH, request=E2):
+    sender, kind = (world.new, "01") if by == "incoming" else (world.old, "03")
+    return sender.e2(request, LIGHT, holder, switch, kind)
+
+
+def test_e4_one_point_through_a_switch_a_power_change_and_its_reposicion(world):
+    world.send(world.new.change("C2", SWITCH, LIGHT, NEWCOMER, admin="T"))
+    world.advance_to("2027-01-12")
+    world.send(world.new.change("M1", code(7), LIGHT, NEWCOMER, powers=(6900, 6900)))
+    world.advance_to("2027-01-20")
+    history = world.point()["history"]
+    assert (world.contract(), world.point()["powers_w"]) == ((NEW, NEWCOMER.id, "active"), "6900 6900")
+
+    assert world.send(ask(world, "outgoing")) == ["E2 14 > 1002"]
+    assert world.send(world.new.reply("E2", E2, LIGHT)) == ["E2 02 > 1001"]
+    restored, notice = world.advance_to("2027-01-21")
+
+    assert [restored, notice] == ["E2 05 > 1001", "E2 06 > 1002"]
+    assert restored.values("Identificador", "FechaActivacion") == (HOLDER.id, "2027-01-21")
+    assert restored.all("Potencia") == ["4600", "4600"]
+    assert (world.contract(), world.point()["powers_w"]) == ((OLD, HOLDER.id, "active"), "4600 4600")
+    assert world.point()["history"][:-1] == history
+    assert world.charges() == [
+        ("reposicion_period", NEW, "2027-01-12", "2027-01-20"),
+        ("reposicion_costs", NEW, "2027-01-21", "2027-01-21"),
+    ]
+    assert world.cli("charges").stdout.splitlines()[1].endswith("1002,reposicion_period,2027-01-12,2027-01-20")
+    assert world.cli("point", LIGHT).stdout.partition("History")[2].count("active") == 4
+
+
+@pytest.mark.parametrize(("by", "requester", "receiver"), [("incoming", NEW, OLD), ("outgoing", OLD, NEW)])
+def test_e2_e4_annex_1_and_2_the_receiver_agrees(world, by, requester, receiver):
+    switched(world)
+    [consultation] = world.send(ask(world, by))
+    assert (consultation, consultation["CodigoDeSolicitudRef"]) == (f"E2 14 > {receiver}", SWITCH)
+    assert world.case(E2).answer_due == day("2027-02-01")
+
+    [acceptance] = world.at("2027-01-14").send(world.retailer(receiver).reply("E2", E2, LIGHT))
+    assert (acceptance, acceptance["FechaActivacionPrevista"]) == (f"E2 02 > {requester}", "2027-01-15")
+    sent = world.advance_to("2027-01-15")
+    assert sent == ["E2 05 > 1001", "E2 06 > 1002"]
+    assert [message["ResultadoActivacion"] for message in sent] == ["01", "01"]
+    assert world.contract() == (OLD, HOLDER.id, "active")
+
+
+@pytest.mark.parametrize(("by", "requester", "receiver"), [("incoming", NEW, OLD), ("outgoing", OLD, NEW)])
+def test_e2_annex_1_and_2_the_receiver_refuses(world, by, requester, receiver):
+    switched(world)
+    world.send(ask(world, by))
+    [rejection] = world.send(world.retailer(receiver).reply("E2", E2, LIGHT, refusal="J2"))
+    assert (rejection, rejection["Comentarios"]) == (f"E2 02 > {requester} J2", "Motivo de ejemplo")
+    assert world.contract() == (NEW, NEWCOMER.id, "active")
+
+
+@pytest.mark.parametrize(("region", "fires"), [("CT", "2027-04-03"), ("NC", "2027-04-07"), ("", "2027-04-02")])
+def test_e3_x1_ten_business_days_of_silence_across_easter_and_regional_holidays(world, region, fires):
+    # Good Friday is national. Catalonia adds Easter Monday; Navarre adds Maundy Thursday too, and here a local day.
+    world.configure(site={"region": region, "holidays": ["03-19"] if region == "NC" else []})
+    switched(world)
+    world.at("2027-03-17").send(ask(world, "outgoing"))
+
+    [acceptance] = world.advance_to(fires)
+    assert (acceptance, acceptance["FechaAceptacion"]) == ("E2 02 > 1001", fires)
+
+
+def test_e3_a_15_waiting_in_the_inbox_during_downtime_beats_the_silence(world):
+    switched(world)
+    world.send(ask(world, "outgoing"))
+    world.at("2027-01-20").drop(world.new.reply("E2", E2, LIGHT, refusal="J5"))
+    assert world.at("2027-02-10").run() == ["E2 02 > 1001 J5"]
+
+
+def test_e3_a_late_15_changes_nothing(world):
+    switched(world)
+    world.send(ask(world))
+    assert world.advance_to("2027-01-26") == ["E2 02 > 1002"]
+    assert world.send(world.old.reply("E2", E2, LIGHT, refusal="J3")) == []
+    assert world.advance_to("2027-01-27") == ["E2 05 > 1001", "E2 06 > 1002"]
+
+
+def test_e3_a_site_can_have_a_person_decide_after_the_outgoing_retailers_silence(world):
+    world.configure(rules={"silence_accepts_incoming": False})
+    switched(world)
+    world.send(ask(world))
+    assert world.advance_to("2027-01-27") == []
+    assert world.act(E2, "review_accept") == ["E2 02 > 1002"]
+
+
+def test_e2_e6_only_the_receiver_replies_and_only_the_requester_cancels(world):
+    switched(world)
+    world.send(ask(world))
+    before = world.case(E2)
+
+    assert world.send(world.new.reply("E2", E2, LIGHT), world.third.reply("E2", E2, LIGHT, refusal="J3")) == []
+    assert world.send(world.old.cancel("E2", E2, LIGHT)) == ["E2 09 > 1001 D2"]
+    assert world.send(world.third.cancel("E2", E2, LIGHT)) == ["E2 09 > 1003 D2"]
+    assert (world.case(E2), world.tasks()) == (before, ["set_aside", "set_aside"])
+
+
+def test_e6_annex_3_a_cancellation(world):
+    switched(world, voltage="06")
+    world.send(ask(world))
+    assert world.send(world.new.cancel("E2", E2, LIGHT)) == ["E2 09 > 1002", "E2 10 > 1001"]
+    assert world.advance_to("2027-02-15") == []
+    assert world.contract() == (NEW, NEWCOMER.id, "active")
+
+    again = code(3)
+    world.send(ask(world, request=again), world.old.reply("E2", again, LIGHT))
+    world.act(again, "field_start")
+    assert world.send(world.new.cancel("E2", again, LIGHT)) == ["E2 09 > 1002 42"]
+    world.at("2027-02-16").act(again, "field_done")
+    assert world.send(world.new.cancel("E2", again, LIGHT)) == ["E2 09 > 1002 43"]
+
+
+@pytest.mark.parametrize("ending", ["done", "rejected", "timeout"])
+def test_e4_e5_undoing_a_technical_change_needs_field_work(world, ending):
+    switched(world, voltage="06")
+    world.send(ask(world, "outgoing"))
+    assert world.send(world.new.reply("E2", E2, LIGHT))[0]["ActuacionCampo"] == "S"
+    assert world.act(E2, "field_incident", code="01") == ["E2 03 > 1001 01"]
+    assert world.send(world.old.answer_incident("E2", E2, LIGHT, mended=False)) == []
+
+    if ending == "done":
+        assert world.act(E2, "field_done") == ["E2 05 > 1001", "E2 06 > 1002"]
+    elif ending == "rejected":
+        assert world.act(E2, "field_reject", code="I4") == ["E2 04 > 1001 I4", "E2 12 > 1002"]
+    else:
+        assert world.advance_to("2027-02-11") == ["E2 04 > 1001 A1", "E2 12 > 1002"]
+    assert (world.point()["retailer"], world.point()["voltage"]) == ((OLD, "02") if ending == "done" else (NEW, "06"))
+
+
+def test_e4_a_suspension_returns_and_self_consumption_stays(world):
+    cut = code(9)
+    switched(world, {"status": "suspended", "request_code": cut, "request_process": "B1"})
+    world.send(world.new.change("M1", code(7), LIGHT, NEWCOMER, powers=(4600, 4600), self_consumption=SOLAR))
+    world.act(code(7), "review_accept")
+    world.act(code(7), "field_done")
+    world.send(ask(world), world.old.reply("E2", E2, LIGHT))
+
+    restored, notice = world.advance_to("2027-01-12")
+    assert restored.values("ResultadoActivacion", "CodigoSolCorte", "CAU") == ("02", cut, LIGHT + "A000")
+    assert notice["EnServicio"] == "N"
+    assert (world.contract(), world.tasks()) == ((OLD, HOLDER.id, "suspended"), ["attention"])
+    assert world.send(world.old.cancel("B1", cut, LIGHT)) == ["B1 04 > 1001"]
+
+
+@pytest.mark.parametrize(
+    ("earlier", "later", "asked", "reason"),
+    [
+        ({}, {}, {"switch": code(404)}, "E1"),
+        ({}, {"request_process": "A3"}, {}, "I3"),
+        ({}, {"request_process": "M1"}, {}, "I3"),
+        ({}, {"since": "2026-01-10"}, {}, "I6"),
+        ({"voltage": "27"}, {}, {}, "I2"),
+        ({}, {}, {"holder": NEWCOMER}, "I1"),
+        ({}, {"retailer": THIRD}, {}, "11"),
+    ],
+)
+def test_e1_rejections(world, earlier, later, asked, reason):
+    switched(world, earlier, **later)
+    assert world.send(ask(world, **asked)) == [f"E2 02 > 1002 {reason}"]
+
+
+def test_e1_rejections_that_depend_on_other_cases(world):
+    assert world.send(world.new.e2(code(10), cups(99), HOLDER, SWITCH, "01")) == ["E2 02 > 1002 01"]
+    world.send(world.new.c1(SWITCH, LIGHT, HOLDER))
+    assert world.send(ask(world, request=code(11))) == ["E2 02 > 1002 J6"]
+    world.advance_to("2027-01-12")
+    world.send(ask(world))
+    assert world.send(ask(world, "outgoing", request=code(12))) == ["E2 02 > 1001 I8"]
+    world.send(world.new.cancel("E2", E2, LIGHT), world.third.c1(code(13), LIGHT, HOLDER))
+    assert world.send(ask(world, request=code(14))) == ["E2 02 > 1002 I5"]
+    world.advance_to("2027-01-13")
+    assert world.send(ask(world, request=code(15))) == ["E2 02 > 1002 I5"]
+
+
+def offered_to_cor(world, cause):
+    switched(world)
+    if cause == "ended":
+        assert world.send(ask(world)) == ["E2 14 > 1001"]
+        [offer] = world.send(world.old.reply("E2", E2, LIGHT, refusal="J1"))
+    else:
+        if cause == "gone":
+            world.load("points", light_row(retailer="0007"), light_row(since="2026-12-01", retailer=NEW))
+        else:
+            world.load("agents", agent_row("electricity", OLD, status="disqualified"))
+        [offer] = world.send(ask(world))
+    assert offer == "T1 01 > 1900"
+    return offer
+
+
+@pytest.mark.parametrize(("cause", "motive"), [("ended", "05"), ("disqualified", "06"), ("gone", "06")])
+def test_e7_annex_4_the_point_goes_to_the_cor_with_the_earlier_holder(world, cause, motive):
+    offer = offered_to_cor(world, cause)
+    assert offer.values("MotivoTraspaso", "Identificador") == (motive, HOLDER.id)
+    assert world.case(E2).answer_due == day("2027-02-08")
+
+    [acceptance] = world.send(world.last_resort.reply("T1", offer.code, LIGHT))
+    assert (acceptance, acceptance["FechaActivacionPrevista"]) == ("E2 02 > 1002", offer["FechaPrevistaAccion"])
+    sent = world.advance_to(offer["FechaPrevistaAccion"])
+    assert sent == ["T1 05 > 1900", "T1 06 > 1002", "E2 06 > 1002"]
+    assert sent[2]["ResultadoActivacion"] == "03"
+    assert world.contract() == (LAST_RESORT, HOLDER.id, "active")
+
+
+def test_e7_annex_4_the_cors_valid_refusal_rejects_the_e2(world):
+    offer = offered_to_cor(world, "ended")
+    assert world.send(world.last_resort.reply("T1", offer.code, LIGHT, refusal="E4")) == ["E2 02 > 1002 E4"]
+    assert world.contract() == (NEW, NEWCOMER.id, "active")
+
+
+def test_e7_the_cors_silence_accepts(world):
+    offered_to_cor(world, "disqualified")
+    assert world.advance_to("2027-01-19") == ["E2 02 > 1002", "T1 05 > 1900", "T1 06 > 1002", "E2 06 > 1002"]
+
+
+def test_e8_a_reposicion_prevails(world):
+    switched(world)
+    world.send(ask(world))
+    assert world.send(world.new.b1(code(5), LIGHT, NEWCOMER, "01")) == ["B1 02 > 1002 I7"]
+    assert world.send(world.third.c1(code(6), LIGHT, NEWCOMER)) == ["C1 02 > 1003 I7"]
+    assert world.send(world.new.b1(code(7), LIGHT, NEWCOMER, "04")) == ["B1 02 > 1002"]
+    assert world.state(code(7)) == "paused"
+
+    world.send(world.old.reply("E2", E2, LIGHT))
+    assert world.advance_to("2027-01-12") == ["B1 07 > 1002 I7", "E2 05 > 1001", "E2 06 > 1002"]
