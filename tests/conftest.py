@@ -1,8 +1,23 @@
+import os
+
 import pytest
+from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.world")
 
+from gateway import logs  # noqa: E402
 from tests.world import World  # noqa: E402
+
+_UNTIMED = {"deadline": None, "database": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("short", max_examples=100, **_UNTIMED)
+settings.register_profile("long", max_examples=5000, **_UNTIMED)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "short"))
+
+
+@pytest.fixture(autouse=True)
+def full_log():
+    """Some commands turn the log down, and here they share a process."""
+    logs.configure()
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, cast
 
 from waitress.server import create_server
 
@@ -19,7 +19,7 @@ class Listening:
         if settings.behind_proxy:
             # Only the proxy should be able to reach this port, so whoever connects is the proxy.
             proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
-        self._server: Any = create_server(
+        self._server: Any = cast(Any, create_server)(
             create_app(site), host=settings.host, port=port, max_request_body_size=upload_limit(site), **proxy
         )
         # A name such as localhost can give several sockets, and then another class of server.

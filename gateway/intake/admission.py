@@ -25,18 +25,20 @@ def check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
 
 def check_parties(opened: Session, document: Document) -> None:
     """X3."""
+    if not document.is_run:
+        return  # the system that runs that process knows its own parties
     sector, sender, recipient = document.sector, document.sender, document.recipient
     if document.is_distributors:
         raise SetAside(
             f"Only a distributor sends {document.process} {document.step}",
             f"Solo una distribuidora envía {document.process} {document.step}",
         )
-    if recipient and recipient != opened.site.config.site.code(sector):
+    if recipient != opened.site.config.site.code(sector):
         raise SetAside(
             f"The message is for {recipient}, which is not this site's {sector} distributor code",
             f"El mensaje va dirigido a {recipient}, que no es esta distribuidora",
         )
-    if sender and sender not in opened.agents[sector]:
+    if sender not in opened.agents[sector]:
         raise SetAside(
             f"The sender {sender} is not a known {sector} agent", f"El emisor {sender} no consta como agente"
         )

@@ -18,6 +18,7 @@ from gateway.wire.parsing import too_large
 from gateway.wire.problems import BadFile, printable
 
 _INDEX_ENTRY, _FILE_ENTRY = b"PK\x01\x02", b"PK\x03\x04"
+_END_RECORD, _LONGEST_END = b"PK\x05\x06", 22 + 0xFFFF
 _CLUTTER = ("thumbs.db", "desktop.ini")
 
 
@@ -76,6 +77,7 @@ def _zip_entries(file: IO[bytes], size: int, name: str, limits: Limits) -> Itera
         raise _over_count(limits)
     try:
         archive = zipfile.ZipFile(file)
+        _check_count(file, size, len(archive.infolist()))
         members = _checked(archive, limits)
     except (
         zipfile.BadZipFile,
@@ -95,6 +97,14 @@ def _zip_entries(file: IO[bytes], size: int, name: str, limits: Limits) -> Itera
         yield Entry(number, f"{name}/{inner}", archive.read(member))
 
 
+def _check_count(file: IO[bytes], size: int, found: int) -> None:
+    """One wrong length in the index makes zipfile pass over the entries after it without a word."""
+    file.seek(max(size - _LONGEST_END, 0))
+    stated = int.from_bytes(file.read().rpartition(_END_RECORD)[2][6:8], "little")
+    if stated not in (found % 0x10000, 0xFFFF):
+        raise zipfile.BadZipFile(f"its index should list {stated} entries, and lists {found}")
+
+
 def _checked(archive: zipfile.ZipFile, limits: Limits) -> list[zipfile.ZipInfo]:
     listed = archive.infolist()
     if len(listed) > limits.zip_entries:
@@ -103,6 +113,8 @@ def _checked(archive: zipfile.ZipFile, limits: Limits) -> list[zipfile.ZipInfo]:
         raise _over_size(limits)
     for member in listed:
         _check_entry(member, limits)
+        if _is_clutter(member):
+            archive.open(member).close()  # this compares its two names, so damage cannot make it look like clutter
     members = [member for member in listed if not _is_clutter(member)]
     if not members:
         raise BadFile.of("empty", "The ZIP holds no files", "El ZIP no contiene ficheros")

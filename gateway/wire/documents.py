@@ -120,15 +120,16 @@ def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
     schemas.validate(root)
     header = Node(root[0] if len(root) else None)
     if not str(root.tag).startswith(f"{{{ELECTRICITY}}}"):
-        code, step = header["processcode"], header["messagetype"]
+        code, step = header["processcode"] or header["codproceso"], header["messagetype"]
         process = _GAS_PROCESSES.get(code, "")
         if not process or root.tag != gas_out.root_of(process, step):
             process = f"gas {code}".strip()
-        sender, to = (header[n] and header[n].zfill(4) for n in ("dispatchingcompany", "destinycompany"))
+        parties = (header["dispatchingcompany"] or header["empresaemisora"], header["destinycompany"])
+        sender, to = (code and code.zfill(4) for code in parties)
         return Document(root, Sector.GAS, process, step, sender, to, header, warning)
     process, step = header["CodigoDelProceso"], header["CodigoDePaso"]
     _check_header(root, process, step)
-    sender, to = header["CodigoREEEmpresaEmisora"], header["CodigoREEEmpresaDestino"]
+    sender, to = header["CodigoREEEmpresaEmisora"] or header["CodigoEmpresaEmisora"], header["CodigoREEEmpresaDestino"]
     return Document(root, Sector.ELECTRICITY, process, step, sender, to, header, warning)
 
 

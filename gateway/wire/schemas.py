@@ -27,6 +27,11 @@ def gas_root(name: str) -> str:
     return f"{{{GAS}{name}}}sctdapplication"
 
 
+def _address(path: Path) -> str:
+    """All files seem to be in one folder. Otherwise libxml2 would include a shared one twice, by two paths."""
+    return f"/xsd/{path.name}"
+
+
 class _ByName(etree.Resolver):
     """Includes are found by file name, so that a site can replace one shared file alone."""
 
@@ -35,7 +40,7 @@ class _ByName(etree.Resolver):
 
     def resolve(self, system_url: str, public_id: str, context: Any, /) -> Any:  # type: ignore[override]
         path = self._files.get(system_url.rpartition("/")[2].lower())
-        return self.resolve_filename(str(path), context) if path else None
+        return self.resolve_string(path.read_bytes(), context, base_url=_address(path)) if path else None
 
 
 class Schemas:
@@ -150,6 +155,6 @@ class Schemas:
 
     def _read(self, path: Path) -> Element:
         try:
-            return etree.fromstring(path.read_bytes(), self._parser, base_url=str(path))
+            return etree.fromstring(path.read_bytes(), self._parser, base_url=_address(path))
         except etree.XMLSyntaxError as error:
             raise ConfigError(f"The schema {path} is not XML: {error}") from None

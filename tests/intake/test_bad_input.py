@@ -18,6 +18,12 @@ def encrypted(archive):
     return archive[:place] + bytes([archive[place] | 1]) + archive[place + 1 :]
 
 
+def index_skips_an_entry(good):
+    archive = zipped({"a.xml": good, "b.xml": good})
+    place = archive.index(b"PK\x01\x02") + 32  # the first entry's comment length
+    return archive[:place] + b"\x33" + archive[place + 1 :]
+
+
 def corrupted(good):
     archive = zipped({"a.xml": good, "b.xml": good}, compression=zipfile.ZIP_STORED)
     before, _, after = archive.rpartition(b"Cabecera")
@@ -30,7 +36,7 @@ BAD = {
     "cut.xml": (lambda good: good[:300], "not well-formed"),
     "binary.xml": (lambda good: bytes(range(256)), "not well-formed"),
     "odd-utf16.xml": (lambda good: good.decode().encode("utf-16")[:-1], "cannot be decoded"),
-    "codec.xml": (lambda good: good.replace(b"UTF-8", b"rot13"), "cannot be decoded"),
+    "codec.xml": (lambda good: good.replace(b"UTF-8", b"klingon"), "cannot be decoded"),
     "deep.xml": (lambda good: b"<a>" * 5000 + b"</a>" * 5000, "not well-formed"),
     "unknown.xml": (lambda good: b"<factura/>", "not that of any CNMC message"),
     "no-namespace.xml": (lambda good: good.replace(b' xmlns="', b' a="'), "not that of any CNMC message"),
@@ -40,6 +46,7 @@ BAD = {
     "notes.txt": (lambda good: good, "Only .xml and .zip"),
     "cut.zip": (lambda good: zipped({"a.xml": good})[:-30], "damaged"),
     "crc.zip": (corrupted, "damaged"),
+    "skips.zip": (index_skips_an_entry, "damaged"),
     "none.zip": (lambda good: zipped({}), "no files"),
     "nested.zip": (lambda good: zipped({"a.xml": good, "b.ZIP": zipped({"c.xml": good})}), "nested"),
     "disguised.zip": (lambda good: zipped({"b.xml": zipped({"c.xml": good})}), "nested"),

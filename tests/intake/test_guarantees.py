@@ -42,6 +42,7 @@ def test_a_timer_whose_message_is_invalid_is_listed_and_fires_later(world, mende
     override = forbid(world, "ActivacionModificacionDeATR.xsd", "Cabecera")
     assert world.advance_to("2027-01-14") == []
     assert (world.state(code(1)), world.tasks()) == ("accepted", ["timer_failed"])
+    assert "M1 05 would be invalid" in world.worklist()[0]["text"]
     world.cli("dismiss", world.worklist()[0]["id"], status=1)
     world.cli("retry", world.worklist()[0]["id"], status=1)
 

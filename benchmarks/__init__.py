@@ -1,0 +1,1 @@
+"""Speed and memory, with durability left on. `make bench`, or `make bench ONLY=pipeline`."""

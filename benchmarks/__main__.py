@@ -1,0 +1,24 @@
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import idle, limits, pipeline, rig, scale
+
+BENCHMARKS = {
+    "pipeline": pipeline.measure,
+    "idle": idle.measure,
+    "limits": limits.measure,
+    "gas": scale.gas_batch,
+    "scale": scale.measure,
+}
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"No benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}")
+rig.WORK.mkdir(exist_ok=True)
+print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+for name in sys.argv[1:] or BENCHMARKS:
+    print(f"\n{name}")
+    with tempfile.TemporaryDirectory(dir=rig.WORK) as work:
+        BENCHMARKS[name](Path(work))

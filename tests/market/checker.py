@@ -1,0 +1,377 @@
+"""Judges a market from the outside: from the files exchanged and `point --json` alone.
+
+It imports nothing of the gateway, so a misreading of the rules there is not repeated here by sharing code.
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import holidays
+from lxml import etree
+
+XSD = Path(find_spec("gateway").origin).parent / "_xsd"
+HOLIDAYS = holidays.country_holidays("ES", subdiv="CT")
+SWITCHES = ("C1", "C2", "02", "41")
+TRANSFERS = ("T1", "50")
+# What each step means. Gas steps mean the same in every process.
+STEPS = {
+    "M1": "01 request 02 answer 03 incident 04 failed 05 activated 06 cancel 07 cancelled",
+    "C1": "01 request 02 answer 11 told 04 failed 12 told_failed 05 activated 06 told_activated "
+    "08 cancel 09 cancelled 10 told_cancelled 03 incident",
+    "B1": "01 request 02 answer 03 cancel 04 cancelled 05 activated 06 incident 07 failed",
+    "E2": "01 request 02 answer 03 incident 04 failed 05 restored 06 undone 08 cancel 09 cancelled "
+    "10 told_cancelled 12 told_failed 14 told 15 reply",
+    "T1": "01 offer 02 reply 05 activated 06 told_activated 10 told_cancelled",
+    "gas": "A1 request A2 answer A2S told A25 incident A3 activated A3S told_activated A4 failed A4S told_failed "
+    "A13 offer A14 reply A15 activated A15S told_activated",
+    "03": "A1 cancel A2 cancelled A2S told_cancelled",
+}
+STEPS["C2"] = STEPS["C1"]
+STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
+PAIRED = {"answer": "told", "failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
+
+
+@cache
+def schema_files():
+    found = {}
+    for path in XSD.glob("*.xsd"):
+        root = etree.parse(path).getroot()
+        found |= {f"{{{root.get('targetNamespace')}}}{e.get('name')}": path for e in root.findall("{*}element")}
+    return found
+
+
+@cache
+def schema(tag):
+    return etree.XMLSchema(etree.parse(schema_files()[tag]))
+
+
+def add_business_days(day, count):
+    while count:
+        day += timedelta(1)
+        count -= day.weekday() < 5 and day not in HOLIDAYS
+    return day
+
+
+class Message:
+    def __init__(self, *elements):
+        self.values = defaultdict(list)
+        for top in elements:
+            for element in top.iter():
+                self.values[element.tag.rpartition("}")[2]].append((element.text or "").strip())
+        self.is_gas = "processcode" in self.values
+        self.process = self("CodigoDelProceso", "processcode")
+        self.step = self("CodigoDePaso", "messagetype")
+        self.sender = self("CodigoREEEmpresaEmisora", "dispatchingcompany")
+        self.to = self("CodigoREEEmpresaDestino", "destinycompany")
+        self.code = self("reqcode") if self.process == "50" else self("CodigoDeSolicitud", "comreferencenum")
+        self.cups = self("CUPS", "cups")[:20].upper()
+        self.meaning = STEPS.get(self.process, STEPS["gas"]).get(self.step)
+        self.is_no = "Rechazos" in self.values or self("result") == "05"
+
+    def __call__(self, *names):
+        return next((self.values[name][0] for name in names if name in self.values), "")
+
+    def __str__(self):
+        return f"{self.process} {self.step} {self.code} {self.cups} to {self.to}"
+
+
+@dataclass
+class Request:
+    message: Message
+    received: date
+    answers: int = 0
+    accepted: bool = False
+    endings: int = 0
+    may_end_again: bool = False  # a suspension that a reposición brought back
+    told: str = ""  # the other retailer, while it expects to hear how the request ends
+    with_transfer: bool = False
+
+    @property
+    def is_open(self):
+        return not self.endings and (self.accepted or not self.answers)
+
+
+@dataclass
+class Point:
+    """What the retailers believe, from their messages."""
+
+    holders: set
+    timeline: list  # (first day, retailer or None)
+    powers: str = ""
+    requests: list = field(default_factory=list)
+    offers: dict = field(default_factory=dict)  # open transfers: code to last-resort retailer
+
+    def open(self, *processes):
+        return [r for r in self.requests if r.message.process in processes and r.is_open]
+
+
+class Checker:
+    def __init__(self, last_resort):
+        self.last_resort = last_resort
+        self.violations = []
+        self.points = {}
+        self.requests = {}
+        self.cancellations = {}  # by key: the request that it names, and how many answers are owed
+        self.reused = Counter()
+        self.seen = set()
+        self.counts = Counter()
+
+    def wrong(self, what, subject):
+        self.violations.append(f"{what}: {subject}")
+
+    def add_point(self, printed):
+        timeline = self._timeline(printed)
+        self.points[printed["cups"][:20]] = Point({timeline[-1][1]}, timeline, printed.get("powers_w", ""))
+
+    def _point(self, cups):
+        return self.points.get(cups) or Point(set(), [])
+
+    # Files from retailers, as the gateway is about to see them.
+
+    def received(self, content, day):
+        if content in self.seen:
+            return
+        self.seen.add(content)
+        root = etree.fromstring(content)
+        for message in [Message(root[0], item) for item in root[1:]] if "sctd" in root.tag else [Message(root)]:
+            key = (message.process, message.sender, message.code)
+            if message.meaning == "request" and key in self.requests:
+                self.reused[key] += message.is_gas
+            elif message.meaning == "request":
+                self.requests[key] = Request(message, day)
+                self._point(message.cups).requests.append(self.requests[key])
+                self.counts["requests"] += 1
+            elif message.meaning == "cancel":
+                self.cancellations.setdefault(key, [message("comreferencenumanul") or message.code, 0])[1] += 1
+
+    # Files from the gateway: all that one pass or one action left in the outbox, in order.
+
+    def sent(self, files, day):
+        owed = Counter()
+        moves = defaultdict(list)
+        for mailbox, content in files:
+            root = etree.fromstring(content)
+            message = Message(root)
+            self.counts["messages"] += 1
+            self.counts[f"{message.process} {message.step}"] += 1
+            if not schema(root.tag).validate(root):
+                self.wrong("invalid", message)
+            if mailbox != message.to:
+                self.wrong("in another's mailbox", message)
+            if message.process in TRANSFERS or (message.process == "03" and self._ends_offer(message)):
+                self._transfer(message, owed)
+            elif message.meaning.startswith("told"):
+                self._notice(message, owed)
+            elif message.meaning in ("restored", "undone"):
+                self._reposicion(message, owed)
+            else:
+                self._to_requester(message, day, owed)
+            self._follow_contract(message, moves[message.cups])
+        for (meaning, cups), count in owed.items():
+            if count:
+                self.wrong("its pair did not leave with it", f"{meaning} {cups}")
+        for cups, changes in moves.items():
+            self._settle(cups, changes)
+
+    def _to_requester(self, message, day, owed):
+        key, meaning = (message.process, message.to, message.code), message.meaning
+        if meaning == "cancelled":
+            request = self._cancelled(message, key)
+            if request is None:
+                return
+        elif message("resultreason") == "R78":
+            self.reused[key] -= 1
+            return
+        elif (request := self.requests.get(key)) is None or request.message.cups != message.cups:
+            self.wrong("sent to no party", message)
+            return
+        if meaning == "answer":
+            self._answered(request, message, day)
+        elif not request.is_open and not request.may_end_again:
+            self.wrong("sent after the end", message)
+        elif meaning != "incident":
+            request.endings, request.may_end_again = 1, False
+        if meaning == "answer" and request.accepted:
+            owed["told", message.cups] += message.process in SWITCHES
+        elif (meaning in PAIRED and request.told and message.process != "E2") or (meaning in ("failed", "cancelled") and request.told and not request.with_transfer):
+            owed[PAIRED[meaning], message.cups] += 1
+
+    def _cancelled(self, message, key):
+        """The request that an accepted cancellation ends."""
+        cancellation = self.cancellations.get(key)
+        if cancellation and cancellation[1]:
+            cancellation[1] -= 1
+        elif message.process != "B1" or message.is_no:  # a new holder ends a suspension unasked
+            self.wrong("answers no cancellation", message)
+            return None
+        if message.is_no:
+            return None
+        code = cancellation[0] if cancellation else message.code
+        own = (r for r in self._point(message.cups).requests if r.message.sender == message.to)
+        request = next((r for r in own if r.message.code == code), None)
+        if request is None:
+            self.wrong("sent to no party", message)
+        return request
+
+    def _answered(self, request, message, day):
+        asked = request.message
+        request.answers += 1
+        request.accepted = not message.is_no
+        days = 6 if asked.is_gas else 5 if asked.process != "E2" else 20 if request.with_transfer else 15
+        is_cut = asked.process == "B1" and asked("Motivo") == "03"  # answered when the cut is made
+        if request.answers > 1 or request.endings:
+            self.wrong("answered twice", message)
+        elif day > add_business_days(request.received, days) and not (is_cut and request.accepted):
+            self.wrong("answered late", message)
+        administrative = asked("TipoModificacion") == "S" and asked("TipoSolicitudAdministrativa") != "T"
+        if request.accepted and asked.process == "M1" and administrative and message("ActuacionCampo") == "N":
+            request.endings += 1
+        if request.accepted and message("indanulable") == "S":
+            request.endings += 1
+            self._withdrawn(asked).endings += 1
+
+    def _withdrawn(self, withdrawal):
+        keys = ((process, withdrawal.sender, withdrawal("comreferencenumdes")) for process in ("02", "41"))
+        return next(self.requests[key] for key in keys if key in self.requests)
+
+    def _notice(self, message, owed):
+        point = self._point(message.cups)
+        own = [r for r in point.requests if message.process in (r.message.process, "03")]
+        if message.meaning != "told":
+            owed[message.meaning, message.cups] -= 1
+            if not (told := [r for r in own if r.told == message.to and not r.is_open]):
+                self.wrong("sent to no party", message)
+            for request in told:
+                request.told = ""
+            return
+        owed["told", message.cups] -= message.process in SWITCHES
+        undoes = message.process in ("E2", "49")
+        parties = point.holders | {retailer for _, retailer in point.timeline[-2:] if undoes}
+        own = [r for r in own if r.message.code == message.code or (message.is_gas and r.accepted)]
+        if message.to not in parties or not own or own[-1].message.sender == message.to:
+            self.wrong("sent to no party", message)
+        elif message("indanulable") == "S":
+            self._withdrawn(own[-1].message).told = ""
+        else:
+            own[-1].told = message.to
+
+    def _reposicion(self, message, owed):
+        point = self._point(message.cups)
+        to_cor = message("ResultadoActivacion") == "03"
+        owed["reposición", message.cups] += 0 if to_cor else 1 if message.meaning == "restored" else -1
+        request = next((r for r in point.requests if (r.message.process, r.message.code) == ("E2", message.code)), None)
+        if request is None or not (message.to in (request.message.sender, request.told) or to_cor):
+            self.wrong("sent to no party", message)
+        elif message.to == request.message.sender:
+            if not request.accepted or request.endings:
+                self.wrong("sent after the end", message)
+            request.endings += 1
+        for cut in point.requests:
+            if cut.message.process == "B1" and cut.message.code == message("CodigoSolCorte"):
+                cut.may_end_again = True
+
+    def _ends_offer(self, message):
+        return message.step == "A2S" and message("annulmentreason") in ("036", "039")
+
+    def _transfer(self, message, owed):
+        point, code = self._point(message.cups), message.code or message("reqcode")
+        if message.meaning == "offer":
+            if message.to != self.last_resort or code in point.offers:
+                self.wrong("sent to no party", message)
+            point.offers[code] = message.to
+            for request in point.open("E2") if message("MotivoTraspaso") in ("05", "06") else ():
+                request.with_transfer = True
+        elif message.meaning == "told_activated":
+            owed["transfer", message.cups] -= 1
+            # The transfer is how a termination for end of contract ends.
+            for request in point.open("B1", "04"):
+                if request.accepted and request.message("Motivo", "cancelreason") == ("05" if message.is_gas else "02"):
+                    request.endings += 1
+        else:
+            owed["transfer", message.cups] += message.meaning == "activated"
+            if point.offers.pop(code, None) != message.to:
+                self.wrong("sent to no party", message)
+
+    # Who has the point.
+
+    def _follow_contract(self, message, changes):
+        process, meaning, point = message.process, message.meaning, self._point(message.cups)
+        day = message("Fecha", "FechaActivacion", "transfereffectivedate")
+        if process == "49":
+            gains = meaning == "told_activated"
+            loses = meaning == "activated" and message("resactivacion") in ("01", "03")
+        elif process in ("B1", "04"):
+            request = self.requests.get((process, message.to, message.code))
+            gains, loses = False, meaning == "activated" and not (request and request.message("cancelreason") == "09")
+        elif process == "E2":
+            gains, loses = meaning == "restored", meaning == "undone" and message("ResultadoActivacion") != "03"
+        else:
+            moves = process in SWITCHES + TRANSFERS
+            gains, loses = moves and meaning == "activated", moves and meaning == "told_activated"
+        if meaning in ("activated", "restored") and "Potencia" in message.values:
+            point.powers = " ".join(message.values["Potencia"])
+        if gains:
+            point.holders.add(message.to)
+            changes.append((day, +1, message.to))
+        if loses:
+            if message.to not in point.holders:
+                self.wrong("told of losing a point that it does not have", message)
+            if not any(change == (day, +1, message.to) for change in changes[-1:]):
+                point.holders.discard(message.to)
+            changes.append((day, -1, message.to))
+        if meaning == "activated" and process in ("M1", "44") and message.to not in point.holders:
+            self.wrong("sent to no party", message)
+        if gains or loses:
+            self._extend_timeline(point, changes)
+
+    def _extend_timeline(self, point, changes):
+        """A gain and its loss come in either order; a loss alone is the end of the contract."""
+        day, sign, retailer = changes[-1]
+        half = len(changes) > 1 and changes[-2][:2] == (day, -sign) and point.timeline[-1][0] == day
+        if sign > 0 and half and point.timeline[-1][1] is None:
+            point.timeline[-1] = (day, retailer)
+        elif sign > 0:
+            point.timeline.append((day, retailer))
+        elif not point.holders:
+            point.timeline.append((day, None))
+
+    def _settle(self, cups, changes):
+        point = self._point(cups)
+        days = [day for day, _ in point.timeline]
+        unmatched = Counter(day for day, sign, _ in changes if sign > 0) - Counter(d for d, s, _ in changes if s < 0)
+        if len(point.holders) > 1 or unmatched or days != sorted(days):
+            self.wrong("two retailers on one day", f"{cups} {point.timeline}")
+
+    @staticmethod
+    def _timeline(printed):
+        versions = [(v["since"], None if v["status"] == "closed" else v["retailer"]) for v in printed["history"]]
+        return _changes_only(versions)
+
+    # The end: the market has been left to run until the worklist is empty and no timer is left.
+
+    def finish(self, printed_points):
+        for request in self.requests.values():
+            if not request.answers and not request.endings:
+                self.wrong("never answered", request.message)
+            elif request.is_open:
+                self.wrong("accepted and never ended", request.message)
+        for key, (_, unanswered) in self.cancellations.items():
+            if unanswered:
+                self.wrong("cancellation never answered", key)
+        for key, count in self.reused.items():
+            if count:
+                self.wrong("a reused reference did not get one R78", key)
+        for printed in printed_points:
+            point = self.points[printed["cups"][:20]]
+            believed = (_changes_only(point.timeline), point.powers)
+            if believed != (self._timeline(printed), printed.get("powers_w", "")):
+                self.wrong("the retailers' view is not the registry's", f"{printed['cups']} {believed}")
+        return self.violations
+
+
+def _changes_only(timeline):
+    return [entry for n, entry in enumerate(timeline) if n == 0 or entry[1] != timeline[n - 1][1]]

@@ -1,0 +1,228 @@
+"""Retailers and an operator that use the real gateway through its folders, watched by the checker."""
+
+import json
+from collections import defaultdict
+from datetime import timedelta
+from decimal import Decimal
+
+from lxml import etree
+
+from gateway import operations
+from gateway.errors import Refused
+from gateway.intake import draining
+from gateway.market.messages import CYCLE, gas_item, person
+from gateway.store import cases, registry
+from processes.events import Action, Verb
+from tests.market.checker import Checker, Message
+from tests.world import LAST_RESORT, NEW, OLD, THIRD, World, code, cups, gas_row, held_by, light_row
+
+RETAILERS = (OLD, NEW, THIRD)
+LIGHT_REQUESTS = ("M1 admin", "M1 holder", "M1 technical", "C1", "C2", "B1 01", "B1 02", "B1 03", "B1 04", "E2")
+GAS_REQUESTS = ("A1_02", "A1_41", "A1_04", "A1_04 05", "A1_44 A10011", "A1_44 A10002", "A1_49", "batch")
+
+
+class Market:
+    def __init__(self, home, tamper=lambda files: files):
+        self.world = world = World(home)
+        self.checker = Checker(LAST_RESORT)
+        self.tamper = tamper
+        self.points = []
+        self.asked = []  # sender, process, code and CUPS of each request
+        self.questions = []  # messages that a retailer may answer
+        self.later = defaultdict(list)  # files still on their way, by day
+        self.last_file = None
+        self._unseen = []
+        self._codes = 0
+        self._retailers = {agent: world.retailer(agent) for agent in (*RETAILERS, LAST_RESORT)}
+
+    @property
+    def today(self):
+        return self.world.now.date()
+
+    def printed(self, point):
+        return json.loads(self.world.cli("point", point, "--json").stdout)
+
+    def add_points(self, chance, count, sector=None):
+        rows = []
+        for number in range(100 + len(self.points), 100 + len(self.points) + count):
+            is_gas = (sector or chance.choice(("gas", "electricity"))) == "gas"
+            if is_gas:
+                row = gas_row(cups=cups(number), telemetering=chance.choice("NNNS"), essential=chance.choice("00001"))
+            else:
+                meter, essential = chance.choice(("01", "01", "03")), chance.choice(("00", "00", "00", "01"))
+                row = light_row(cups=cups(number, "0F"), smart_meter=meter, essential=essential)
+            rows.append(row | held_by(person(number)) | {"retailer": chance.choice(RETAILERS)})
+        self.world.load("points", *rows)
+        earlier = {"date": "2026-12-01", "value": "940", "kind": "real"}
+        if readings := [earlier | {"cups": row["cups"]} for row in rows if row["sector"] == "gas"]:
+            self.world.load("readings", *readings)
+        self.collect()
+        for row in rows:
+            self.points.append(row["cups"])
+            self.checker.add_point(self.printed(row["cups"]))
+        return [row["cups"] for row in rows]
+
+    def history(self, point):
+        db = self.world.site.db
+        return registry.load_point(db, registry.find_point(db, point)).history
+
+    # The retailers.
+
+    def request(self, chance, point, what):
+        """Mostly a sensible one; now and then from the wrong retailer, or for the wrong holder."""
+        history, (process, _, detail) = self.history(point), what.partition(" ")
+        contract, number = history[-1], self._code()
+        holder = contract.holder if chance.random() < 0.95 else person(7)
+        newcomer = person(chance.randrange(10**7, 10**8))
+        switches = process in ("C1", "C2", "A1_02", "A1_41")
+        rivals = [agent for agent in RETAILERS if agent != contract.retailer]
+        sender = chance.choice(rivals) if switches != (chance.random() < 0.04) else contract.retailer
+        when = chance.choice((None, None, CYCLE, self.today + timedelta(chance.randint(-1, 31))))
+        terms = {"when": when, **({"unconditional": chance.random() < 0.8} if switches else {})}
+        powers = (chance.choice((2300, 3450, 5750, 9200, 9900)),) * 2
+        moves = [n for n in range(1, len(history)) if history[n].retailer != history[n - 1].retailer]
+        earlier, switch = (history[moves[-1] - 1], history[moves[-1]]) if moves else (contract, contract)
+        pending = [a for a in self.asked[-30:] if a[3] == point and a[1] in ("C1", "C2", "A1_02", "A1_41")]
+        reference = switch.request_code or code(1)
+        if process in ("E2", "A1_49") and pending and chance.random() < 0.4:
+            sender, _, reference, _ = pending[-1]
+        kind = chance.choice(("01", "02", "03"))
+        if process == "E2" and kind == "03":
+            sender = earlier.retailer
+        retailer = self._retailers[sender]
+        match process:
+            case "M1" if detail == "admin":
+                content = retailer.change("M1", number, point, holder, admin=chance.choice("AACD"), **terms)
+            case "M1" if detail == "technical":
+                change = chance.choice(
+                    ({"powers": powers}, {"powers": powers}, {"voltage": chance.choice(("02", "06"))})
+                )
+                content = retailer.change("M1", number, point, holder, **change, **terms)
+            case "M1" | "C2":
+                change = {"admin": chance.choice("TTS"), "powers": chance.choice(((), (), powers))}
+                content = retailer.change(process, number, point, newcomer, **change, **terms)
+            case "C1":
+                content = retailer.c1(number, point, holder, **terms)
+            case "B1":
+                content = retailer.b1(number, point, holder, detail, **terms)
+            case "E2":
+                content = retailer.e2(number, point, earlier.holder, reference, kind)
+            case "A1_02":
+                content = retailer.gas_switch(number, point, holder, **terms)
+            case "A1_41":
+                more = {"daily_kwh": int(contract.daily_kwh) + chance.randint(0, 9)}
+                change = chance.choice(({"new_holder": newcomer}, more, {"new_holder": newcomer, **more}))
+                content = retailer.gas_switch(number, point, holder, **change, **terms)
+            case "A1_04":
+                motive = detail or chance.choice(("01", "02", "04", "09"))
+                content = retailer.gas_termination(number, point, holder, motive, **terms)
+            case "A1_44":
+                content = retailer.gas_operation(number, point, detail)
+            case "A1_49":
+                content = retailer.gas_withdrawal(number, point, holder, reference)
+            case _:
+                # A batch: a cut, the same reference again with other content, and the reopening.
+                process, asked = "A1_44", ((number, "A10011"), (number, "A10002"), (self._code(), "A10002"))
+                content = retailer.gas(process, "A1", [gas_item(n, point) | {"operationtype": o} for n, o in asked])
+        self.asked.append((sender, process, number, point))
+        return sender, content
+
+    def cancellation(self, asked):
+        sender, process, number, point = asked
+        return sender, self._retailers[sender].cancel(process, number, point, own_code=self._code())
+
+    def answer(self, chance, question):
+        process = {"50": "A13_50"}.get(
+            question.process, f"A1_{question.process}" if question.is_gas else question.process
+        )
+        retailer, point = self._retailers[question.to], question("CUPS", "cups")
+        if question.meaning == "incident":
+            return question.to, retailer.answer_incident(process, question.code, point, mended=chance.random() < 0.7)
+        refusals = {"E2": ("J1", "J2"), "T1": ("E4", "E4", "08"), "50": ("R97", "R97", "R43")}[question.process]
+        refusal = chance.choice(refusals) if chance.random() < 0.4 else ""
+        return question.to, retailer.reply(process, question.code, point, refusal=refusal)
+
+    def drop(self, sender, content):
+        self.world.drop(content, mailbox=sender, name=f"{self._code()}.xml")
+        self._unseen.append(content)
+        self.last_file = sender, content
+
+    def _code(self):
+        self._codes += 1
+        return code(10**6 + self._codes)
+
+    # The gateway and its operator.
+
+    def run(self):
+        for content in self._unseen:
+            self.checker.received(content, self.today)
+        self._unseen = []
+        assert draining.run_pass(self.world.site).problems == {}
+        self.collect()
+
+    def collect(self):
+        paths = sorted(self.world.outbox.glob("*/*"), key=lambda path: path.name.rpartition("_")[2])
+        files = [(path.parent.name, path.read_bytes()) for path in paths if path.suffix == ".xml"]
+        for path in paths:
+            path.unlink()
+        self.checker.sent(self.tamper(files), self.today)
+        for _, content in files:
+            message = Message(etree.fromstring(content))
+            if message.meaning in ("incident", "offer") or (message.process, message.meaning) == ("E2", "told"):
+                self.questions.append(message)
+
+    def work(self, chance, item):
+        """Do something about a worklist item, unless an earlier action has changed its case."""
+        site = self.world.site
+        if item["kind"] in ("failed", "timer_failed", "refused"):
+            self.checker.wrong("the gateway failed", item["text"])
+        if item["can_dismiss"]:
+            operations.dismiss(site, item["id"], "operator")
+            return
+        case = cases.find(site.db, item["case"])
+        is_gas = case.sector == "gas"
+        rejection = {"code": "R70" if is_gas else "99"}
+        reading = {"readings": (("", Decimal(1000 + 2 * (self.today - self.today.replace(2026, 12, 31)).days)),)}
+        if case.state == "held":
+            options = [(Verb.REVIEW_ACCEPT, {"field_work": n == 0}) for n in range(3)] + [
+                (Verb.REVIEW_REJECT, rejection)
+            ]
+        elif case.state == "awaiting_reading":
+            options = [(Verb.FIELD_DONE, reading | {"day": case.effective, "rollover": True})]
+        elif case.state in ("field_work", "incident"):
+            done = (Verb.FIELD_DONE, reading | {"rollover": True} if is_gas and chance.random() < 0.7 else {})
+            options = [done] * 5 + [(Verb.FIELD_START, {}), (Verb.FIELD_REJECT, rejection), (Verb.FIELD_RESOLVE, {})]
+            options += [(Verb.FIELD_INCIDENT, {"code": "031" if is_gas else "01"})] * 2
+        else:
+            return
+        verb, details = chance.choice(options)
+        try:
+            operations.act(site, Action(case.id, verb, **details), "operator")
+        except Refused as refusal:
+            if "is not possible" not in str(refusal):
+                self.checker.wrong("the gateway failed", f"{item['case']} {verb}: {refusal}")
+        self.collect()
+
+    def next_day(self):
+        self.world.now += timedelta(1)
+        for file in self.later.pop(self.today, ()):
+            self.drop(*file)
+
+    def review_in_time(self, chance):
+        for item in self.world.worklist():
+            if item["kind"] in ("review", "answer_near"):
+                self.work(chance, item)
+
+    def finish(self, chance):
+        """Stop asking, and let the operator do only what the worklist shows, until nothing is left."""
+        db = self.world.site.db
+        for _ in range(400):
+            self.run()
+            for item in (items := self.world.worklist()):
+                self.work(chance, item)
+            if not (items or self.later or db.execute("SELECT 1 FROM timers").fetchone()):
+                break
+            self.next_day()
+        violations = self.checker.finish(map(self.printed, self.points))
+        self.world.site.close()
+        return violations

@@ -1,0 +1,79 @@
+"""Hypothesis explores the same market on a single CUPS, where everything collides."""
+
+import random
+import tempfile
+from pathlib import Path
+
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from gateway.upkeep import findings
+from tests.market.market import GAS_REQUESTS, LIGHT_REQUESTS, Market
+
+chances = st.integers(0, 999).map(random.Random)
+picks = st.integers(0, 9)
+
+
+class OnePoint(RuleBasedStateMachine):
+    market = None
+
+    @initialize(sector=st.sampled_from(["electricity", "gas"]), reviews=st.booleans(), chance=chances)
+    def open_market(self, sector, reviews, chance):
+        self.scratch = tempfile.TemporaryDirectory()
+        self.market = Market(Path(self.scratch.name))
+        if reviews:
+            self.market.world.configure(rules={"review": ["B1", "A1_04", "A1_44", "A1_49", "E2", "C2", "A1_41"]})
+        [self.point] = self.market.add_points(chance, 1, sector)
+        self.kinds = GAS_REQUESTS if sector == "gas" else LIGHT_REQUESTS
+
+    @rule(pick=picks, chance=chances, at_once=st.booleans())
+    def a_retailer_asks(self, pick, chance, at_once):
+        self.market.drop(*self.market.request(chance, self.point, self.kinds[pick % len(self.kinds)]))
+        if at_once:
+            self.market.run()
+
+    @precondition(lambda self: self.market.asked)
+    @rule(pick=picks)
+    def a_retailer_cancels(self, pick):
+        asked = self.market.asked
+        self.market.drop(*self.market.cancellation(asked[-1 - pick % len(asked)]))
+
+    @precondition(lambda self: self.market.questions)
+    @rule(chance=chances)
+    def a_retailer_answers(self, chance):
+        self.market.drop(*self.market.answer(chance, self.market.questions[-1]))
+        self.market.run()
+
+    @precondition(lambda self: self.market.last_file)
+    @rule()
+    def a_file_comes_again(self):
+        self.market.drop(*self.market.last_file)
+
+    @precondition(lambda self: self.market.world.worklist())
+    @rule(pick=picks, chance=chances)
+    def the_operator_works(self, pick, chance):
+        items = self.market.world.worklist()
+        self.market.work(chance, items[pick % len(items)])
+
+    @rule(days=st.sampled_from([1, 1, 2, 9, 32]), chance=chances)
+    def days_pass(self, days, chance):
+        for _ in range(days):
+            self.market.run()
+            self.market.review_in_time(chance)
+            self.market.next_day()
+        self.market.run()
+
+    @invariant()
+    def nothing_is_wrong_or_stranded(self):
+        assert self.market.checker.violations == []
+        assert list(findings.stranded_cases(self.market.world.site)) == []
+
+    def teardown(self):
+        if self.market:
+            with self.scratch:
+                assert self.market.finish(random.Random(0)) == []
+
+
+TestOnePoint = OnePoint.TestCase
+TestOnePoint.settings = settings(max_examples=settings().max_examples // 5, stateful_step_count=30)

@@ -1,0 +1,60 @@
+"""A short simulated market, and proof that its checker can see."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+from tests.market import checker
+from tests.market.simulator import simulate
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_simulated_market_keeps_every_invariant(tmp_path, seed):
+    violations, counts = simulate(tmp_path, seed=seed, requests=900, days=90)
+    assert violations == []
+    for activation in ("M1 05", "C1 05", "C2 05", "B1 05", "E2 05", "02 A3", "41 A3", "04 A3", "44 A3", "49 A3"):
+        assert counts[activation] > 0, activation
+
+
+def readdressed(file):
+    mailbox, content = file
+    other = {"1001": "1002", "1002": "1003"}.get(mailbox, "1001")
+    return [(other, content.replace(f">{mailbox}<".encode(), f">{other}<".encode()))]
+
+
+FAULTS = {
+    "dropped": lambda file: [],
+    "doubled": lambda file: [file, file],
+    "misaddressed": readdressed,
+    "in the wrong mailbox": lambda file: [("1666", file[1])],
+    "invalid": lambda file: [(file[0], file[1].replace(b"<CUPS>", b"<CUPS>!").replace(b"<cups>", b"<cups>!"))],
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("step", [b"Paso>02<", b"Paso>11<", b"Paso>05<", b"type>A2<", b"type>A3S<"])
+def test_the_checker_catches_one_bad_message(tmp_path, fault, step):
+    hit = []
+
+    def tamper(files):
+        for n, file in enumerate(files):
+            if step in file[1] and not hit:
+                hit.append(file)
+                return [*files[:n], *FAULTS[fault](file), *files[n + 1 :]]
+        return files
+
+    violations, _ = simulate(tmp_path, seed=2, requests=24, days=6, tamper=tamper)
+    assert hit
+    assert violations
+
+
+def test_that_small_market_is_clean_when_left_alone(tmp_path):
+    assert simulate(tmp_path, seed=2, requests=24, days=6)[0] == []
+
+
+def test_the_checker_shares_no_code_with_the_gateway():
+    nodes = list(ast.walk(ast.parse(Path(checker.__file__).read_text())))
+    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
+    modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    assert not {module.partition(".")[0] for module in modules} & {"gateway", "processes", "tests"}
