@@ -1,3 +1,4 @@
+import compileall
 import os
 import platform
 import sys
@@ -16,6 +17,8 @@ BENCHMARKS = {
 
 if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
     sys.exit(f"No benchmark {unknown.pop()}: choose from {', '.join(BENCHMARKS)}")
+for package in ("gateway", "processes"):  # as an installation has them
+    compileall.compile_dir(rig.WORK.parents[1] / package, quiet=1)
 rig.WORK.mkdir(exist_ok=True)
 print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
 for name in sys.argv[1:] or BENCHMARKS:

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -21,6 +22,13 @@ from gateway.wire.schemas import Schemas
 WORK = Path(__file__).parent / ".work"  # beside the code, since /tmp may be memory and hide the cost of a sync
 NOW = "2027-01-11T09:00"
 COMMAND = [sys.executable, "-m", "gateway"]
+# The child reports its own peak, since rusage would count the memory of the benchmark that forked it.
+_WITH_PEAK = """
+import atexit, sys
+atexit.register(lambda: sys.stderr.write(open("/proc/self/status").read()))
+from gateway.cli import main
+main()
+"""
 SURNAMES = ("García", "Muñoz", "Ibáñez", "Puig", "Etxeberria", "Núñez", "Soler")
 SCHEMAS = Schemas()
 
@@ -28,7 +36,6 @@ SCHEMAS = Schemas()
 class Run(NamedTuple):
     seconds: float
     megabytes: float  # peak resident memory
-    output: str
 
 
 def retailer(code: str = "1001") -> Retailer:
@@ -63,16 +70,21 @@ def run(site: Path, *arguments: object, now: str = NOW, cap_mb: int = 0) -> Run:
     def cap() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (cap_mb * 2**20,) * 2)
 
-    with open(WORK / "log", "w") as log, open(WORK / "output", "w+") as output:
+    with open(WORK / "log", "w") as log, open(os.devnull, "w") as output:
         started = time.perf_counter()
-        line = command(site, *arguments, now=now)
-        child = subprocess.Popen(line, stdout=output, stderr=log, preexec_fn=cap if cap_mb else None)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds, child.returncode = time.perf_counter() - started, status
-        if status:
-            raise RuntimeError(f"{arguments} failed: {(WORK / 'log').read_text()[-2000:]}")
-        output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, output.read(10_000))
+        line = [sys.executable, "-c", _WITH_PEAK, *command(site, *arguments, now=now)[len(COMMAND) :]]
+        child = subprocess.run(line, stdout=output, stderr=log, preexec_fn=cap if cap_mb else None)
+        seconds = time.perf_counter() - started
+    with open(WORK / "log", "rb") as written:
+        written.seek(max(written.seek(0, os.SEEK_END) - 4000, 0))
+        tail = written.read().decode(errors="replace")
+    if child.returncode:
+        raise RuntimeError(f"{arguments} failed: {tail}")
+    return Run(seconds, peak_megabytes(tail))
+
+
+def peak_megabytes(process_status: str) -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", process_status)[-1]) / 1024
 
 
 @contextmanager

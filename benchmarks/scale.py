@@ -1,6 +1,5 @@
 """A site of a million points and 100,000 cases, against one a tenth the size."""
 
-import re
 import sqlite3
 import statistics
 import time
@@ -65,7 +64,8 @@ def _backlog(site: Path) -> None:
     rig.run(site, "once", now="2027-01-10T09:00")
     rig.collect(site)
     rig.drop(site, ((n, rig.m1(n, n)) for n in range(1, CASES + 1)))
-    started, actions, timer = time.perf_counter(), [], 0.0
+    started, timer = time.perf_counter(), 0.0
+    actions: list[float] = []
     with rig.daemon(site) as process, closing(sqlite3.connect(site / "var/gateway.db")) as db:
         while (decided := db.execute("SELECT max(id) FROM cases").fetchone()[0] - 11) < CASES:
             if not timer and db.execute("SELECT closed FROM cases WHERE id = 11").fetchone()[0]:
@@ -74,9 +74,9 @@ def _backlog(site: Path) -> None:
                 actions.append(rig.run(site, "review", "accept", f"case-{len(actions) + 1}").seconds)
             time.sleep(0.2)
         seconds = time.perf_counter() - started
-        peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]
+        peak = rig.peak_megabytes(Path(f"/proc/{process.pid}/status").read_text())
     rig.run(site, "review", "accept", "case-10")
-    _memory(f"backlog of {CASES:,} files", seconds, int(peak) / 1024)
+    _memory(f"backlog of {CASES:,} files", seconds, peak)
     rig.say("  an overdue timer fired after", f"{timer:.0f} s", "during the backlog", 0 < timer < seconds)
     rig.say("  an operator's command took, at worst", f"{max(actions):.1f} s")
 

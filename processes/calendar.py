@@ -18,6 +18,7 @@ class Calendar:
         self._local = frozenset(local)
         self._working = frozenset(working)
         self._years: dict[int, frozenset[date]] = {}
+        self._periods: dict[tuple[date, int], date] = {}
 
     def is_business_day(self, day: date) -> bool:
         if day.weekday() >= 5:
@@ -29,13 +30,15 @@ class Calendar:
 
     def add_business_days(self, start: date, days: int) -> date:
         """The last day of a period of `days` business days; a negative count goes back."""
-        step = DAY if days > 0 else -DAY
-        day = start
-        for _ in range(abs(days)):
-            day += step
-            while not self.is_business_day(day):
+        if (start, days) not in self._periods:
+            step = DAY if days > 0 else -DAY
+            day = start
+            for _ in range(abs(days)):
                 day += step
-        return day
+                while not self.is_business_day(day):
+                    day += step
+            self._periods[start, days] = day
+        return self._periods[start, days]
 
     def business_days_between(self, start: date, end: date) -> int:
         """Business days after `start` up to and including `end`; negative when `end` is earlier."""

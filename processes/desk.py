@@ -44,6 +44,7 @@ class Desk:
         self._before = {case.id: case for case in cases}
         self.cases = [copy(case) for _, case in sorted(self._before.items())]
         self._next_id = ctx.next_case_id
+        self.in_force = self._find_contract()
 
     def finish(self) -> Decision:
         self.decision.cases = [case for case in self.cases if case != self._before.get(case.id)]
@@ -61,8 +62,7 @@ class Desk:
             raise Blocked("The CUPS is not in the registry", "El CUPS no está en el registro")
         return self.decision.point
 
-    @property
-    def in_force(self) -> Contract | None:
+    def _find_contract(self) -> Contract | None:
         contract = self.point.contract_on(self.today) if self.is_known else None
         return contract if contract and contract.status is not Status.CLOSED else None
 
@@ -86,6 +86,7 @@ class Desk:
         history = sorted((*self.point.history, version), key=lambda c: c.since)
         self.decision.point = replace(self.point, history=tuple(history))
         self.decision.contracts.append(version)
+        self.in_force = self._find_contract()
         return version
 
     def add_reading(self, reading: Reading) -> None:

@@ -156,6 +156,8 @@ def _rejected_on_objections(desk: Desk, case: Case) -> bool:
 
 
 def _site_reviews(desk: Desk, case: Case) -> Text | None:
+    if not desk.rules.review:
+        return None
     kind, subkind = case.request.kind, case.request.subkind
     name = case.process
     for entry in (name, f"{name}/{kind}", f"{name}/{kind}/{subkind}", f"{name}/*/{subkind}"):

@@ -1,5 +1,6 @@
 """The global options, and the exit statuses: 0 done, 1 refused or found, 2 wrong usage or configuration."""
 
+import gc
 import getpass
 import os
 import sqlite3
@@ -82,6 +83,8 @@ class Day(click.DateTime):
 @click.pass_context
 def main(ctx: click.Context, home: Path, now: datetime | None) -> None:
     """The distributor's side of the CNMC's retail energy switching."""
+    # A decision makes many short-lived objects and almost no cycles, so the collector need rarely run.
+    gc.set_threshold(50_000)
     ctx.obj = Place(home, now)
 
 

@@ -54,6 +54,7 @@ def run(
 def read(loader: Loader, file: IO[bytes], progress: Callable[[int], None] = lambda position: None) -> None:
     """Check and stage the rows. It writes only to temporary tables, so it holds up no other writer."""
     db = loader.db
+    db.execute("PRAGMA temp_store = FILE")
     db.execute("BEGIN")
     try:
         loader.read(table.rows(file, loader.columns, loader.required, loader.result, progress))

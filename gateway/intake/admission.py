@@ -1,12 +1,40 @@
 """Who may send what: the checks on a valid file before any message of it is decided."""
 
 from gateway.engine import Session
+from gateway.intake import outcomes
+from gateway.intake.outcomes import Arrived, Outcome
+from gateway.logs import fault, log
 from gateway.wire.documents import Document
-from gateway.wire.problems import BadFile
-from processes.text import SetAside
+from gateway.wire.problems import BadFile, Problem
+from processes.text import SetAside, Text
 
 
-def check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
+def admit(opened: Session, file: Arrived, document: Document | None, error: Exception | None) -> bool:
+    """False if the file as a whole is turned away, which is then recorded. `error` is from reading it."""
+    if error and not isinstance(error, BadFile):
+        log.error("fault", file=file.name, **fault(error))
+        said = f"{type(error).__name__}: {error}"
+        problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
+        outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
+        return False
+    try:
+        if error:
+            raise error
+        assert document
+        if document.warning:
+            opened.log("warning", "encoding", file=file.name, warning=document.warning)
+        _check_mailbox(opened, file.mailbox, document)
+        _check_parties(opened, document)
+    except BadFile as bad:
+        outcomes.keep(opened, file, Outcome.REFUSED, bad.cause, bad.problems, more=bad.more)
+    except SetAside as aside:
+        outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)])
+    else:
+        return True
+    return False
+
+
+def _check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
     """A mailbox is an identity."""
     if not mailbox:
         return
@@ -23,7 +51,7 @@ def check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
     )
 
 
-def check_parties(opened: Session, document: Document) -> None:
+def _check_parties(opened: Session, document: Document) -> None:
     """X3."""
     if not document.is_run:
         return  # the system that runs that process knows its own parties

@@ -90,8 +90,7 @@ class _Drain:
         return done
 
     def _take(self, claimed: list[Claimed]) -> None:
-        for file in claimed:
-            self.receiver.take_claimed(file)
+        self.receiver.take_claimed(claimed)
         self.done.files += len(claimed)
         if self.waiting:
             self.receiver.commit()

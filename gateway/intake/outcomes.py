@@ -85,7 +85,8 @@ def keep(
 def hand_on(opened: Session, file: Arrived, document: Document, positions: Sequence[int], total: int) -> None:
     """Of a mixed gas batch only the requests that the gateway did not answer are handed on."""
     name = f"{file.id:09d}_{file.name.rpartition('/')[2]}"
-    content = document.excerpt(positions) if len(positions) < total else None
+    children = list(document.root)
+    content = document.excerpt(children[n] for n in sorted(positions)) if len(positions) < total else None
     publications.queue(opened.db, Area.HANDOFF, name, opened.now, file_id=file.id, content=content)
     what = f"{document.process} {document.step}".strip() or str(document.root.tag).rpartition("}")[2]
     text = Text(

@@ -50,7 +50,7 @@ class Reading:
                 *(file.received.isoformat(), document.sector.value, document.process, document.step),
                 *(document.sender, document.recipient, item.code, item.cups, case_id, outcome.value),
                 *(file.id, item.position, item.fingerprint if counts else None, *(cause or (None, None))),
-                document.excerpt([item.position]) if document.is_batch and case_id else None,
+                document.excerpt([item.element]) if document.is_batch and case_id else None,
             ),
         ).lastrowid
         self.outcomes[item.position] = outcome

@@ -7,18 +7,17 @@ from contextlib import ExitStack
 from typing import IO
 
 from gateway.engine import Session, session
-from gateway.errors import ConfigError, Refused
-from gateway.intake import admission, outcomes, unpacking
+from gateway.errors import Refused
+from gateway.intake import admission, outcomes, preparing
 from gateway.intake.outcomes import Arrived, Outcome
+from gateway.intake.preparing import Prepared
 from gateway.intake.reading import Reading
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
-from gateway.logs import fault, log
 from gateway.site import Site
 from gateway.store import cases
-from gateway.wire import documents
-from gateway.wire.documents import Document, Item
-from gateway.wire.problems import BadFile, Problem
+from gateway.wire.documents import Item
+from gateway.wire.problems import BadFile
 from processes.cases import Case
 from processes.decide import codes_named, lacks_request
 from processes.events import Received, Request
@@ -83,35 +82,33 @@ class Receiver:
         finished, self._finished = self._finished, []
         self._after_commit(finished)
 
-    def take_claimed(self, claimed: Claimed) -> None:
-        try:
-            with unpacking.open_regular(self.site.folders.spool / claimed.key) as file:
-                self._take(claimed, file)
-        except BadFile as bad:
-            claimed.keep_as = self._refuse_whole(claimed, bad, None)
-            self._finished.append(claimed)
+    def take_claimed(self, files: list[Claimed]) -> None:
+        for prepared in preparing.from_spool(self.site, files):
+            self._take(prepared)
 
     def take_stream(self, claimed: Claimed, file: IO[bytes]) -> None:
         """A file that did not come through the inbox: an upload, or a retry."""
-        try:
-            self._take(claimed, file)
-        except BadFile as bad:
-            file.seek(0)
-            self._refuse_whole(claimed, bad, file.read())
+        for prepared in preparing.from_stream(self.site, claimed, file):
+            self._take(prepared, file)
 
-    def _take(self, claimed: Claimed, file: IO[bytes]) -> None:
-        claimed.unfinished += 1
-        for entry in unpacking.entries(file, claimed.name, self.site.config.limits):
-            self._take_entry(claimed, entry)
+    def _take(self, prepared: Prepared, stream: IO[bytes] | None = None) -> None:
+        claimed, error = prepared.claimed, prepared.error
+        if prepared.entry:
+            self._take_entry(prepared, prepared.entry)
+            return
+        if isinstance(error, BadFile):
+            if row := self._recorded(claimed, 0):
+                claimed.keep_as = row["kept_as"]
+            else:
+                # One from the spool is moved to var/rejected unread: it may be huge, or no file at all.
+                if stream:
+                    stream.seek(0)
+                file = self._record(claimed, 0, claimed.name, stream.read() if stream else None)
+                claimed.keep_as = outcomes.keep(self.opened, file, Outcome.REFUSED, error.cause, error.problems)
         self._done_with(claimed)
 
-    def _refuse_whole(self, claimed: Claimed, bad: BadFile, content: bytes | None) -> str:
-        if row := self._recorded(claimed, 0):
-            return str(row["kept_as"])
-        file = self._record(claimed, 0, claimed.name, content)
-        return outcomes.keep(self.opened, file, Outcome.REFUSED, bad.cause, bad.problems)
-
-    def _take_entry(self, claimed: Claimed, entry: Entry) -> None:
+    def _take_entry(self, prepared: Prepared, entry: Entry) -> None:
+        claimed, document = prepared.claimed, prepared.document
         self._spend(len(entry.data) / GROUP_BYTES)
         row = self._recorded(claimed, entry.number)
         if row and row["outcome"] != Outcome.PROCESSING:
@@ -120,43 +117,18 @@ class Receiver:
             file = Arrived(row["id"], entry.name, claimed.mailbox, claimed.received)
         else:
             file = self._record(claimed, entry.number, entry.name, entry.data)
-        if (read := self._read(file, entry.data)) is None:
+        if not admission.admit(self.opened, file, document, prepared.error) or not document:
             self._load += 1 / GROUP
             return
-        document, items = read
         reading = Reading(file, document, claimed)
         claimed.unfinished += 1
         if row:
             reading.recall(self.opened)
-        for item in items:
+        for item in prepared.items:
             if item.position not in reading.outcomes:
                 reading.unfinished += 1
                 self._take_item(reading, item)
         self._done_with_item(reading)
-
-    def _read(self, file: Arrived, data: bytes) -> tuple[Document, list[Item]] | None:
-        """None if the file as a whole is turned away."""
-        opened = self.opened
-        try:
-            if not file.name.lower().endswith((".xml", ".zip")):
-                raise unpacking.wrong_ending()
-            document = documents.read(data, self.site.schemas, self.site.config.limits)
-            if document.warning:
-                opened.log("warning", "encoding", file=file.name, warning=document.warning)
-            admission.check_mailbox(opened, file.mailbox, document)
-            admission.check_parties(opened, document)
-            return document, list(document.items())
-        except BadFile as bad:
-            outcomes.keep(opened, file, Outcome.REFUSED, bad.cause, bad.problems, more=bad.more)
-        except SetAside as aside:
-            outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)])
-        except (ConfigError, ValueError, LookupError, ArithmeticError) as error:
-            # A site's own schema may be broken, or allow a code that the readers do not know.
-            log.error("fault", file=file.name, **fault(error))
-            said = f"{type(error).__name__}: {error}"
-            problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
-            outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
-        return None
 
     def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
         self._spend(1 / GROUP)

@@ -26,7 +26,7 @@ class Claimed:
     name: str
     actor: str = ""  # who uploaded or retried it
     recovered: bool = False  # from before a crash or a failure: part of it may be committed
-    unfinished: int = 0  # its documents that are still being decided
+    unfinished: int = 1  # its own unpacking, and each of its documents that is still being decided
     keep_as: str = ""  # it is to be moved to var/rejected, not deleted
 
 
@@ -85,10 +85,10 @@ def _mailbox_label(mailbox: str) -> str:
 
 
 def release(site: Site, claimed: Claimed) -> None:
-    path = site.folders.spool / claimed.key
     if not claimed.keep_as:
-        path.unlink()
+        os.unlink(f"{site.folders.spool}/{claimed.key}")
         return
+    path = site.folders.spool / claimed.key
     target = site.folders.rejected / claimed.keep_as
     mode = path.lstat().st_mode
     can_copy = stat.S_ISREG(mode) or stat.S_ISLNK(mode) or stat.S_ISDIR(mode)

@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 
 
 @contextmanager
-def open_regular(path: Path) -> Iterator[IO[bytes]]:
+def open_regular(path: Path | str) -> Iterator[IO[bytes]]:
     """Raises BadFile for anything but a readable regular file. A symlink is never followed."""
     if not stat.S_ISREG(os.lstat(path).st_mode):
         raise BadFile.of(

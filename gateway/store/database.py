@@ -19,6 +19,7 @@ def connect(path: Path) -> sqlite3.Connection:
         db.execute("PRAGMA journal_mode = WAL")
         db.execute("PRAGMA synchronous = FULL")
         db.execute("PRAGMA foreign_keys = ON")
+        db.execute("PRAGMA temp_store = MEMORY")  # or each message's savepoint would be written to a file
         db.execute("PRAGMA cache_size = -32000")
         # Each checkpoint writes the same hot index pages again, so fewer and larger ones cost less.
         db.execute("PRAGMA wal_autocheckpoint = 8000")

@@ -1,6 +1,6 @@
 """A file that has passed format validation: who sends it to whom, and the messages in it."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -29,13 +29,15 @@ _ELECTRICITY_STEPS = _ELECTRICITY_SENT | set(electricity_in.READERS)
 # Processes that the gateway hands on use these roots too.
 _COMMON_ROOTS = {"Rechazo", "AnulacionSolicitud", "AceptacionAnulacion", "IncidenciasATRDistribuidor"}
 _COMMON_ROOTS |= {"ContestacionIncidencia"}
+_READ = {*electricity_in.READERS, *gas_in.READERS}
 _OWN_ROOTS = {root for _, _, root in _ELECTRICITY_STEPS} - _COMMON_ROOTS
 
 
 class Item(NamedTuple):
     """One message of a file."""
 
-    position: int
+    position: int  # among the root's children
+    element: Element
     fingerprint: bytes
     code: str
     cups: str
@@ -60,15 +62,17 @@ class Document:
     @property
     def is_distributors(self) -> bool:
         """A step of one of the gateway's processes that only a distributor sends."""
-        return self.is_run and self._reader_key() not in (electricity_in.READERS.keys() | gas_in.READERS.keys())
+        return self.is_run and self._reader_key() not in _READ
 
     @property
     def is_batch(self) -> bool:
-        return self.sector is Sector.GAS and self.is_run and len(self.root) > 2
+        return self.sector is Sector.GAS and self.is_run and self.root[1].getnext() is not None
 
     def items(self) -> Iterator[Item]:
         if not self.is_run:
-            yield Item(1, fingerprint([self.root]), self.header["CodigoDeSolicitud"], self.header["CUPS"], None)
+            yield Item(
+                1, self.root, fingerprint([self.root]), self.header["CodigoDeSolicitud"], self.header["CUPS"], None
+            )
         elif self.sector is Sector.GAS:
             yield from self._gas_items()
         else:
@@ -81,13 +85,12 @@ class Document:
                 header["SecuencialDeSolicitud"],
             )
             message = Message(self.process, self.step, self.sender, code, cups, body, sequence)
-            yield Item(1, fingerprint([self.root]), code, cups, message)
+            yield Item(1, self.root, fingerprint([self.root]), code, cups, message)
 
-    def excerpt(self, positions: Collection[int]) -> bytes:
-        """A gas file with the same heading and only some of the messages."""
-        wanted = set(positions)
+    def excerpt(self, items: Iterable[Element]) -> bytes:
+        """A gas file with the same heading and only these messages."""
         root = etree.Element(self.root.tag, nsmap=self.root.nsmap)
-        root.extend(deepcopy(child) for n, child in enumerate(self.root) if n == 0 or n in wanted)
+        root.extend(map(deepcopy, (self.root[0], *items)))
         return serialise(root)
 
     def _gas_items(self) -> Iterator[Item]:
@@ -100,7 +103,7 @@ class Document:
             # own, so only its heading tells it from the answer to an earlier incident.
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
             message = Message(self.process, self.step, self.sender, code, item["cups"], body) if body else None
-            yield Item(position, fingerprint(content, self.sender), code, item["cups"], message)
+            yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message)
 
     def _reader_key(self) -> tuple[str, ...]:
         key = (self.process, self.step)

@@ -66,10 +66,12 @@ def fingerprint(elements: Iterable[Element], prefix: str = "") -> bytes:
     parts = [prefix]
     for top in elements:
         for element in top.iter():
-            parts += (str(element.tag), " ".join((element.text or "").split()))
-            for name, value in sorted(element.items()):
-                if not name.startswith("{"):  # xsi:schemaLocation is layout
-                    parts += (name, value)
+            parts.append(element.tag)  # type: ignore[arg-type]
+            if (text := element.text) and not text.isspace():
+                parts.append("=" + " ".join(text.split()))
+            if attributes := element.items():
+                # xsi:schemaLocation is layout.
+                parts += (f"@{name}={value}" for name, value in sorted(attributes) if not name.startswith("{"))
     return hashlib.sha256("\x00".join(parts).encode()).digest()[:20]
 
 

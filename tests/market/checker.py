@@ -197,7 +197,7 @@ class Checker:
             request.endings, request.may_end_again = 1, False
         if meaning == "answer" and request.accepted:
             owed["told", message.cups] += message.process in SWITCHES
-        elif (meaning in PAIRED and request.told and message.process != "E2") or (meaning in ("failed", "cancelled") and request.told and not request.with_transfer):
+        elif meaning in PAIRED and request.told and not request.with_transfer:  # with one, the receiver is out
             owed[PAIRED[meaning], message.cups] += 1
 
     def _cancelled(self, message, key):

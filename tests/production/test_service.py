@@ -186,8 +186,13 @@ def test_metrics(world):
     gauges = {name: float(value) for name, value in re.findall(r"(?m)^atr_gateway_(\w+) (\S+)$", text)}
     assert gauges.pop("last_sweep_timestamp_seconds") > 0
     assert gauges == {
-        "backlog_files": 0, "unpublished_files": 0, "undelivered_messages": 1, "worklist_items": 2,
-        "deadlines_near": 1, "deadlines_missed": 1, "problems": 0,
+        "backlog_files": 0,
+        "unpublished_files": 0,
+        "undelivered_messages": 1,
+        "worklist_items": 2,
+        "deadlines_near": 1,
+        "deadlines_missed": 1,
+        "problems": 0,
     }
 
 

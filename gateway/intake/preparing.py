@@ -1,0 +1,90 @@
+"""Reading and validating files ahead of their decisions.
+
+Each step is done for a run of files before the next step begins. Its code then stays in the processor's
+cache, and costs half of what it does when the steps take turns file by file.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import IO
+
+from gateway.errors import ConfigError
+from gateway.intake import unpacking
+from gateway.intake.inbox import ENDINGS
+from gateway.intake.spool import Claimed
+from gateway.intake.unpacking import Entry
+from gateway.site import Site
+from gateway.wire import documents
+from gateway.wire.documents import Document, Item
+from gateway.wire.problems import BadFile
+
+RUN, RUN_BYTES = 250, 2**20
+# A site's own schema may be broken, or allow a code that the readers do not know.
+_UNREADABLE = (ConfigError, ValueError, LookupError, ArithmeticError)
+
+
+@dataclass(slots=True)
+class Prepared:
+    """A document of a claimed file; or, with no entry, the end of that file or its refusal as a whole."""
+
+    claimed: Claimed
+    entry: Entry | None = None
+    document: Document | None = None
+    items: list[Item] = field(default_factory=list)
+    error: Exception | None = None
+
+
+def from_spool(site: Site, files: Iterable[Claimed]) -> Iterator[Prepared]:
+    def unpacked() -> Iterator[Prepared]:
+        for claimed in files:
+            try:
+                with unpacking.open_regular(f"{site.folders.spool}/{claimed.key}") as file:
+                    yield from _unpack(site, claimed, file)
+            except BadFile as bad:
+                yield Prepared(claimed, error=bad)
+
+    return _in_runs(site, unpacked())
+
+
+def from_stream(site: Site, claimed: Claimed, file: IO[bytes]) -> Iterator[Prepared]:
+    return _in_runs(site, _unpack(site, claimed, file))
+
+
+def _unpack(site: Site, claimed: Claimed, file: IO[bytes]) -> Iterator[Prepared]:
+    try:
+        for entry in unpacking.entries(file, claimed.name, site.config.limits):
+            yield Prepared(claimed, entry)
+    except BadFile as bad:
+        yield Prepared(claimed, error=bad)
+    else:
+        yield Prepared(claimed)
+
+
+def _in_runs(site: Site, unread: Iterator[Prepared]) -> Iterator[Prepared]:
+    run: list[Prepared] = []
+    size = 0
+    for prepared in unread:
+        run.append(prepared)
+        size += len(prepared.entry.data) if prepared.entry else 0
+        if len(run) >= RUN or size >= RUN_BYTES:
+            yield from _read(site, run)
+            run, size = [], 0
+    yield from _read(site, run)
+
+
+def _read(site: Site, run: list[Prepared]) -> list[Prepared]:
+    for prepared in run:
+        try:
+            if prepared.entry and not prepared.entry.name.lower().endswith(ENDINGS):
+                raise unpacking.wrong_ending()
+            if prepared.entry:
+                prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits)
+        except (BadFile, *_UNREADABLE) as error:
+            prepared.error = error
+    for prepared in run:
+        try:
+            if prepared.document and not prepared.document.is_distributors:
+                prepared.items = list(prepared.document.items())
+        except _UNREADABLE as error:
+            prepared.error = error
+    return run
