@@ -242,7 +242,7 @@ def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "
 def message(db: sqlite3.Connection, message_id: int) -> Data:
     """With its content, its file's name, and how often it was published."""
     row = db.execute(
-        """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.case_id, m.outcome,
+        """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
                coalesce(m.content, f.content) AS content, coalesce(f.name, p.name) AS name, p.delivered_at,
                max(p.id), count(p.id) AS copies
            FROM messages m LEFT JOIN files f ON f.id = m.file_id LEFT JOIN publications p ON p.message_id = m.id

@@ -27,7 +27,7 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
         _answer(desk, event, Kind.CANCELLATION_ACCEPTED, case, None)
         if case.other_told:
             reason = own.cancellation_reason(case, overtaken=False)
-            contract = own.told_contract(desk, case)
+            contract = desk.point.last_contract_of(case.other)
             desk.send(case, Kind.CANCELLATION_NOTICE, to=case.other, detail=reason, contract=contract)
         lifecycle.withdraw_transfer(desk, case, own.cancel_rule, overtaken=False)
 

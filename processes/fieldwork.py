@@ -10,20 +10,12 @@ from processes.planning import planned
 from processes.text import Reason, Refused
 
 
-def require(desk: Desk, case: Case) -> None:
-    """A case planned without field work turns out to need it, and no longer activates by itself."""
-    if not case.field_work:
-        case.field_work = True
-        case.field_due = max(desk.process(case).field_limit(desk, case), desk.today)
-        desk.note(case, "X7", "It needs field work after all", "Finalmente necesita trabajos en campo")
-
-
 def start(desk: Desk, case: Case, action: Action) -> None:
     if case.work_started:
         return
     if not case.field_work:
         case.not_before = planned(case)  # the date that the retailers were told
-    require(desk, case)
+    lifecycle.require_field_work(desk, case)
     case.work_started = True
     desk.note(case, desk.process(case).field_rule, "Field work began", "Trabajos en campo iniciados")
 

@@ -91,7 +91,7 @@ def abandon(desk: Desk, case: Case, rule: str, reason: Reason, *, closing: str =
     if case.other_told:
         # An operator's note may speak of the new holder, so the other retailer gets the bare code.
         bare = Reason(reason.code, process.codes.rejections.describe(reason.code).es)
-        contract = process.told_contract(desk, case)
+        contract = desk.point.last_contract_of(case.other)
         desk.send(case, Kind.FIELD_REJECTION_NOTICE, to=case.other, reasons=[bare], contract=contract)
     withdraw_transfer(desk, case, rule, overtaken=True)
 
@@ -115,12 +115,23 @@ def withdraw_transfer(desk: Desk, case: Case, rule: str, *, overtaken: bool) -> 
         )
 
 
+def require_field_work(desk: Desk, case: Case) -> None:
+    """A case planned without field work turns out to need it, and no longer activates by itself."""
+    if not case.field_work:
+        case.field_work = True
+        case.field_due = max(desk.process(case).field_limit(desk, case), desk.today)
+        desk.note(case, "X7", "It needs field work after all", "Finalmente necesita trabajos en campo")
+
+
 def activate(desk: Desk, case: Case, day: date) -> None:
     """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
     process = desk.process(case)
-    if desk.in_force is None or not _party_holds_contract(desk, case):
-        # Only an import can do this to an open case.
+    if desk.in_force is None or not process.still_applies(desk, case):
         abandon(desk, case, "X7", process.codes.no_contract.reason())
+        return
+    if not case.field_work and process.needs_visit_now(desk, case):
+        case.stage = Stage.ACCEPTED
+        require_field_work(desk, case)
         return
     day = max(day, desk.contract.since)
     found = readings.for_activation(desk, case, day) if process.needs_reading(case) else []
@@ -137,10 +148,6 @@ def complete(desk: Desk, case: Case, rule: str, day: date) -> None:
     case.effective = day
     desk.close(case, Stage.ACTIVATED)
     desk.note(case, rule, f"Activated with effect from {day}", f"Activada con efecto del {day:%d/%m/%Y}")
-
-
-def _party_holds_contract(desk: Desk, case: Case) -> bool:
-    return desk.contract.retailer in (case.sender, case.other)
 
 
 def _last_contract(desk: Desk) -> Contract | None:

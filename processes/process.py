@@ -11,7 +11,7 @@ from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Received, Reply
 from processes.outcome import Kind
-from processes.registry import Contract, Reading, Sector
+from processes.registry import Reading, Sector
 from processes.settings import Rules
 from processes.text import Code, Reason, Text
 
@@ -108,6 +108,14 @@ class Process:
         """Go on with a request that has no objection. A reviewer may have ordered `field_work`."""
         raise NotImplementedError
 
+    def still_applies(self, desk: Desk, case: Case) -> bool:
+        """Whether the contract in force is still the one that the case is about: an import can change it."""
+        return desk.contract.retailer == case.sender
+
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        """Asked of a case planned without field work, on its date: the point may have changed since."""
+        return False
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         """Change the registry with effect from `day`, and tell the parties."""
         raise NotImplementedError
@@ -144,7 +152,3 @@ class Process:
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         return False
-
-    def told_contract(self, desk: Desk, case: Case) -> Contract | None:
-        """The contract that notices to the other retailer speak of."""
-        return desk.in_force

@@ -14,13 +14,13 @@ from processes.text import Refused
 
 def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
     """One reading of that day for each device, or None while any is missing."""
-    point = desk.point
+    point, cut = desk.point, _cut_on(desk, case)
     found = []
     for meter in point.meters:
         series = _series(point, meter.number)
         reading = next((r for r in series if r.day == day), None)
         if reading is None and not point.installation.telemetered:
-            reading = estimate(series, day)
+            reading = _estimate_with_cut(series, day, cut)
         if reading is None:
             return None
         found.append(reading)
@@ -34,6 +34,23 @@ def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
                 f"Lectura del contador {reading.meter} estimada en {reading.value}",
             )
     return found or None
+
+
+def _cut_on(desk: Desk, case: Case) -> date | None:
+    """The day on which one of our own crews stopped the supply, if it has stayed stopped."""
+    contract = desk.contract
+    if desk.is_suspended and contract.case_id:
+        return contract.since
+    return case.work_done if desk.process(case).ends_supply(desk, case) else None
+
+
+def _estimate_with_cut(series: list[Reading], day: date, cut: date | None) -> Reading | None:
+    """Nothing is consumed after a cut."""
+    if cut is None or cut >= day:
+        return estimate(series, day)
+    since_cut = [r for r in series if cut <= r.day < day]
+    known = since_cut[-1] if since_cut else estimate(series, cut)
+    return known and Reading(known.meter, day, known.value, ReadingKind.ESTIMATED)
 
 
 def estimate(series: list[Reading], day: date) -> Reading | None:

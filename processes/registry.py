@@ -3,9 +3,11 @@
 The store keeps these structures as JSON, so their field names are part of the database format.
 """
 
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from typing import NamedTuple
 
 from msgspec import Struct
 
@@ -221,7 +223,26 @@ class SupplyPoint(Value, frozen=True):
         """Those that have not ended."""
         return [product for product in self.products if product.end is None or product.end >= day]
 
-    def versions_begun_by(self, request_code: str) -> list[int]:
-        """Places in the history, newest first. Two retailers may have used one code."""
-        key = code_key(request_code)
-        return [n for n, c in enumerate(self.history) if code_key(c.request_code) == key][::-1]
+    def last_contract_of(self, retailer: str) -> Contract | None:
+        return next((c for c in reversed(self.history) if c.retailer == retailer), None)
+
+    def versions_begun_by(self, request_code: str) -> list[Contract]:
+        return [c for c in self.history if code_key(c.request_code) == code_key(request_code)]
+
+    def switches(self, request_code: str, processes: tuple[str, ...]) -> Iterator["PastSwitch"]:
+        """The changes of retailer made under this code, newest first: two retailers may have used it."""
+        history = self.history
+        for n in range(len(history) - 1, 0, -1):
+            earlier, switch = history[n - 1], history[n]
+            # The ERP's own row for the switch may stand before the gateway's, and need not bear the code.
+            that_day = (c for c in history[n:] if (c.since, c.retailer) == (switch.since, switch.retailer))
+            if earlier.retailer != switch.retailer and any(
+                c.request_process in processes and code_key(c.request_code) == code_key(request_code) for c in that_day
+            ):
+                yield PastSwitch(earlier, switch, history[n + 1 :])
+
+
+class PastSwitch(NamedTuple):
+    earlier: Contract
+    switch: Contract
+    since_then: tuple[Contract, ...]

@@ -42,8 +42,15 @@ class Switch(Process):
         lifecycle.accept(desk, case, self.changed(desk, case, planned(case)))
         lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, desk.contract.retailer, desk.contract)
 
+    def still_applies(self, desk: Desk, case: Case) -> bool:
+        # The ERP may have recorded the switch ahead of us. Both retailers must still be told.
+        return desk.contract.retailer in (case.other, case.sender)
+
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        return desk.is_suspended
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        before = desk.contract
+        before = desk.point.last_contract_of(case.other) or desk.contract
         for rival in self.rivals(desk, case):
             desk.process(rival).overtaken(desk, rival, day, readings)
         concurrency.end_others(desk, case, self.overtaking_rule, self.codes.overtaken)

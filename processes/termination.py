@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, fieldwork, lifecycle
+from processes import concurrency, lifecycle
 from processes.cases import Case
 from processes.desk import Desk
 from processes.outcome import Kind
@@ -24,7 +24,14 @@ class Termination(Process):
     def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
         if refusal and desk.in_force and not desk.is_suspended:
             case.not_before = case.planned
-            fieldwork.require(desk, case)
+            lifecycle.require_field_work(desk, case)
+
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        """A point that was cut when the termination was accepted may have been reconnected since."""
+        return self.cuts(desk, case) and not desk.transfer_of(case) and not desk.is_suspended
+
+    def cuts(self, desk: Desk, case: Case) -> bool:
+        return self.ends_supply(desk, case)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.contract

@@ -38,7 +38,9 @@ def today() -> ResponseReturnValue:
         more=len(items) > TODAY_PAGE,
         kind=kind,
         counts=queries.worklist_counts(site.db),
-        stuck=stuck[:PAGE],
+        stuck=[
+            (key, row, row["message_id"] and queries.message(site.db, row["message_id"])) for key, row in stuck[:PAGE]
+        ],
         more_stuck=len(stuck) > PAGE,
     )
 
@@ -75,6 +77,7 @@ def case(case_id: int) -> ResponseReturnValue:
     details = queries.case_details(site, found, g.language)
     agents = registry.agents(site.db)[found.sector]
     deadline = details["next_deadline"]
+    row = registry.point_row(site.db, found.sector, found.cups)
     return render_template(
         "case.html",
         case=details,
@@ -82,7 +85,7 @@ def case(case_id: int) -> ResponseReturnValue:
         request_=found.request,
         asks=asked_for(found),
         holder=_case_row(found),
-        has_point=registry.point_row(site.db, found.sector, found.cups) is not None,
+        point=row and queries.point_details(site, row),
         verbs=agenda.actions(found),
         days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
         agents=agents,

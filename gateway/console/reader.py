@@ -82,5 +82,7 @@ def _walk(parent: Element, parent_name: str, depth: int, lines: list[Line]) -> N
             _walk(element, tag, depth + 1, lines)
         else:
             value = (element.text or "").strip()
+            if dated := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:T(\d\d:\d\d).*)?", value):
+                value = dated.expand(r"\3/\2/\1 \4").strip()
             table = _MEANINGS.get((parent_name, tag)) or _MEANINGS.get(("", tag))
             lines.append(Line(depth, name, value, table.describe(value) if table else None, tag in _KEY_FIELDS))

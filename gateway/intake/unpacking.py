@@ -166,7 +166,7 @@ def _nested(member: zipfile.ZipInfo) -> BadFile:
 
 def _damaged(error: Exception) -> BadFile:
     said = printable(str(error), 200)
-    return BadFile.of("zip", f"The ZIP is damaged: {said}", f"El ZIP está dañado: {said}")
+    return BadFile.of("zip", f"The ZIP is damaged: {said}", "El ZIP está dañado o incompleto")
 
 
 def _over_size(limits: Limits) -> BadFile:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gateway import operations, setup
+from gateway import operations, publishing, setup
 from gateway.imports import run as imports
 from gateway.market.messages import Retailer, person
 from gateway.service.daemon import Daemon
@@ -78,6 +78,9 @@ class Demo:
         self._go_on(2)
         self._drop(south, south.reply("E2", "000000000104", light[3]))
         self._go_on(DAYS - 9)
+        for answer in self.site.folders.outbox.glob("*/*.xml"):
+            answer.unlink()  # the retailers have collected what was sent so far
+        publishing.note_collected(site)
         # Left for the operator: a review, field work, and a file that is refused.
         self._drop(north, north.change("M1", "000000000105", light[1], holder[light[1]], admin="D"))
         self._drop(north, north.change("M1", "000000000106", light[2], holder[light[2]], powers=(5750, 5750)))

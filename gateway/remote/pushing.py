@@ -2,6 +2,7 @@
 
 import posixpath
 import sqlite3
+from functools import cache
 
 from gateway.config import Remote
 from gateway.logs import log
@@ -24,8 +25,8 @@ class Pusher:
     def waiting(self) -> list[sqlite3.Row]:
         if not self._remote.push:
             return []
-        route = self._site.config.route
-        return [row for row in self._site.db.execute(_WAITING) if route(row["sector"], row["agent"]) == self._remote]
+        is_ours = cache(lambda sector, agent: self._site.config.route(sector, agent) == self._remote)
+        return [row for row in self._site.db.execute(_WAITING) if is_ours(row["sector"], row["agent"])]
 
     def push(self, connection: Connection, problems: list[str]) -> None:
         """A file that the server refuses holds up the later messages of its case, and no others."""

@@ -120,10 +120,11 @@ class Workers:
 
     def have_looked(self) -> bool:
         """After downtime an answer may be waiting on a remote, so the timers give each one a single try."""
-        return all(worker.has_looked for worker in self._workers)
+        return all(w.has_looked or not t.is_alive() for w, t in zip(self._workers, self._threads, strict=True))
 
     def problems(self) -> dict[str, str]:
-        return {worker.remote.name: worker.problem for worker in self._workers}
+        pairs = zip(self._workers, self._threads, strict=True)
+        return {w.remote.name: w.problem if t.is_alive() else "its thread has died: restart" for w, t in pairs}
 
 
 def exchange_once(site: Site, *, fetch: bool) -> dict[str, str]:

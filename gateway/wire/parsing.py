@@ -40,7 +40,7 @@ def parse(data: bytes, limits: Limits) -> tuple[Element, str]:
     except (UnicodeError, LookupError) as error:
         said = printable(str(error), 200)
         raise BadFile.of(
-            "malformed", f"The text cannot be decoded: {said}", f"No se puede leer la codificación: {said}"
+            "malformed", f"The text cannot be decoded: {said}", "La codificación es desconocida o el texto está dañado"
         ) from None
     if not text or text.isspace():
         raise BadFile.of("empty", "The file is empty", "El fichero está vacío")
@@ -48,7 +48,13 @@ def parse(data: bytes, limits: Limits) -> tuple[Element, str]:
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
     if _DOCTYPE.match(text):
         raise BadFile.of("doctype", "A DOCTYPE is not allowed", "No se admite una declaración DOCTYPE")
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=len(data) > MEGABYTE,  # indentation would take a third of a large tree's memory
+    )
     try:
         # Ctrl-Z ends a text file for some old Windows programs.
         return etree.fromstring(text.rstrip("\x1a").encode(errors="replace"), parser), warning
@@ -56,7 +62,7 @@ def parse(data: bytes, limits: Limits) -> tuple[Element, str]:
         raise BadFile.of(
             "malformed",
             f"The file is not well-formed XML: {error.msg}",
-            f"El fichero no es un XML bien formado: {error.msg}",
+            "El fichero no es un XML bien formado: está incompleto o tiene un error de sintaxis",
             error.lineno,
         ) from None
 

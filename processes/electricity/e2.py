@@ -5,11 +5,11 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, fieldwork, lifecycle, planning
+from processes import concurrency, lifecycle, planning
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -25,17 +25,9 @@ from processes.electricity.codes import (
 from processes.events import Reply
 from processes.identifiers import code_key
 from processes.outcome import ChargeKind, Kind
-from processes.registry import Contract, Reading, Status
+from processes.registry import Contract, PastSwitch, Reading, Status
 from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
-
-
-class Mistake(NamedTuple):
-    """The switch to undo, in the contract history."""
-
-    earlier: Contract
-    switch: Contract
-    since_then: tuple[Contract, ...]
 
 
 class Reposicion(ElectricityProcess):
@@ -73,7 +65,7 @@ class Reposicion(ElectricityProcess):
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         mistake = _mistake(desk, case)
-        case.field_work = field_work or changes.needs_visit(desk.point, desk.contract, mistake.earlier)
+        case.field_work = field_work or self.needs_visit_now(desk, case)
         if case.other_told:  # held after the receiver's silence
             self._accept(desk, case)
         elif not desk.is_active_agent(mistake.earlier.retailer):
@@ -109,11 +101,11 @@ class Reposicion(ElectricityProcess):
         case.planned = case.not_before = max(planning.planned(case), desk.today)
         lifecycle.accept(desk, case)
 
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        return changes.needs_visit(desk.point, desk.contract, _mistake(desk, case).earlier)
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before, mistake = desk.contract, _mistake(desk, case)
-        if not case.field_work and changes.needs_visit(desk.point, before, mistake.earlier):
-            fieldwork.require(desk, case)  # a change that was already in the field has been finished since
-            return
         concurrency.end_others(desk, case, "E8", Rejection.REPOSICION_PREVAILS)
         lifecycle.complete(desk, case, "E4", day)
         if transfer := desk.transfer_of(case):
@@ -126,6 +118,10 @@ class Reposicion(ElectricityProcess):
             desk.send(case, Kind.ACTIVATION, to=after.retailer, contract=after, detail=case.result)
         desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, detail=case.result)
         _record_consequences(desk, case, mistake, before, day)
+
+    def still_applies(self, desk: Desk, case: Case) -> bool:
+        mistake = _find_mistake(desk, case)
+        return mistake is not None and mistake.switch.retailer == desk.contract.retailer
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         return True
@@ -157,22 +153,17 @@ def _by_outgoing(case: Case) -> bool:
     return case.request.kind == ReposicionType.BY_OUTGOING
 
 
-def _for_cor(mistake: Mistake) -> Contract:
+def _for_cor(mistake: PastSwitch) -> Contract:
     return replace(mistake.earlier, end_date=None)
 
 
-def _find_mistake(desk: Desk, case: Case) -> Mistake | None:
-    history = desk.point.history
-    for n in desk.point.versions_begun_by(case.request.reference):
-        # An ERP may repeat the switch's code on later rows, and a new connection has nothing to go back to.
-        if n and history[n].request_process in (C1, C2):
-            earlier = history[n - 1]
-            if earlier.retailer != history[n].retailer and earlier.status is not Status.CLOSED:
-                return Mistake(earlier, history[n], history[n + 1 :])
-    return None
+def _find_mistake(desk: Desk, case: Case) -> PastSwitch | None:
+    # A new connection has nothing to go back to.
+    found = desk.point.switches(case.request.reference, (C1, C2))
+    return next((past for past in found if past.earlier.status is not Status.CLOSED), None)
 
 
-def _mistake(desk: Desk, case: Case) -> Mistake:
+def _mistake(desk: Desk, case: Case) -> PastSwitch:
     if (mistake := _find_mistake(desk, case)) is None:
         raise Blocked(
             "An import has taken the switch to undo out of the contract history",
@@ -191,7 +182,7 @@ def _why_no_mistake(desk: Desk, case: Case) -> Rejection:
     return Rejection.UNKNOWN_REFERENCE
 
 
-def _mistake_objections(desk: Desk, case: Case, mistake: Mistake) -> Iterator[Reason]:
+def _mistake_objections(desk: Desk, case: Case, mistake: PastSwitch) -> Iterator[Reason]:
     earlier, switch, since_then = mistake
     if switch.since > desk.today:
         yield Rejection.NOT_YET_ACTIVE.reason()
@@ -210,7 +201,7 @@ def _mistake_objections(desk: Desk, case: Case, mistake: Mistake) -> Iterator[Re
         yield Rejection.DISQUALIFIED.reason()
 
 
-def _record_consequences(desk: Desk, case: Case, mistake: Mistake, before: Contract, day: date) -> None:
+def _record_consequences(desk: Desk, case: Case, mistake: PastSwitch, before: Contract, day: date) -> None:
     """§4.1: until the reposición, every cost falls on the incoming retailer."""
     payer, since = mistake.switch.retailer, mistake.switch.since
     if day > since:

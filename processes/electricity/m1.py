@@ -64,6 +64,9 @@ class ContractChange(ElectricityProcess):
         planning.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case, changes.changed(desk.contract, case, planning.planned(case)))
 
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        return desk.is_suspended and _is_transfer(case)
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         reconnects = desk.is_suspended and _is_transfer(case)
         suspension = b1.suspension(desk) if reconnects else None

@@ -43,7 +43,7 @@ class GasTermination(GasProcess, Termination):
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         motive = case.request.kind
-        cuts = not (_transfers(desk, case) or motive == Motive.PRODUCTS_ONLY or desk.is_suspended)
+        cuts = self.cuts(desk, case) and not (_transfers(desk, case) or desk.is_suspended)
         planning.plan(desk, case, field_work=field_work or cuts)
         if motive != Motive.SAFETY:
             planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
@@ -53,6 +53,9 @@ class GasTermination(GasProcess, Termination):
         lifecycle.accept(desk, case)
         if _transfers(desk, case):
             self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
+
+    def cuts(self, desk: Desk, case: Case) -> bool:
+        return case.request.kind != Motive.PRODUCTS_ONLY
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.PRODUCTS_ONLY:

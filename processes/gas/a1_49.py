@@ -17,7 +17,7 @@ from processes.gas.codes import MovedDate, Rejection, TransferMotive, Withdrawal
 from processes.identifiers import code_key
 from processes.outcome import Kind
 from processes.process import Basis
-from processes.registry import Contract, Holder, Reading, Status
+from processes.registry import Contract, Holder, PastSwitch, Reading, Status
 from processes.termination import Termination
 from processes.text import Blocked, Reason, Text
 from processes.transfer import last_resort
@@ -37,11 +37,12 @@ class Withdrawal(GasProcess, Termination):
                 yield Rejection.NOT_APPLICABLE.reason("sus trabajos en campo ya han empezado")
             yield from _holder_objections(case, _switcher(desk, pending))
             return
-        if (place := _place(desk, case)) is None:
-            known = _named(desk, case) or _own_versions(desk, case)
+        if (past := _find_switch(desk, case)) is None:
+            imported = desk.point.versions_begun_by(case.request.reference)
+            known = _named(desk, case) or any(version.retailer == case.sender for version in imported)
             yield (Rejection.NOT_APPLICABLE if known else Rejection.UNKNOWN_REFERENCE).reason()
             return
-        switch, *later = desk.point.history[place:]
+        _, switch, later = past
         yield from _holder_objections(case, switch.holder)
         if any(_is_movement(switch, c) for c in later) or any(c.process != A1_44 for c in desk.earlier(case)):
             yield Rejection.LATER_MOVEMENT.reason()
@@ -96,7 +97,7 @@ class Withdrawal(GasProcess, Termination):
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:
         if case.stage is Stage.HELD:
-            return desk.in_force is not None and _place(desk, case) is not None and not _can_return(desk, case)
+            return desk.in_force is not None and _find_switch(desk, case) is not None and not _can_return(desk, case)
         return case.result == WithdrawalResult.TO_CUR
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
@@ -115,9 +116,6 @@ class Withdrawal(GasProcess, Termination):
         desk.send(case, Kind.ACTIVATION, contract=desk.contract, readings=readings)
         lifecycle.withdraw_transfer(desk, case, "G11", overtaken=True)
 
-    def told_contract(self, desk: Desk, case: Case) -> Contract | None:
-        return _earlier(desk, case)
-
 
 def _named(desk: Desk, case: Case) -> list[Case]:
     key = code_key(case.request.reference)
@@ -132,27 +130,18 @@ def _switcher(desk: Desk, switch: Case) -> Holder:
     return a1_41.new_holder(switch.request) or desk.contract.holder
 
 
-def _own_versions(desk: Desk, case: Case) -> list[int]:
-    history = desk.point.history
-    return [n for n in desk.point.versions_begun_by(case.request.reference) if history[n].retailer == case.sender]
-
-
-def _place(desk: Desk, case: Case) -> int | None:
-    """Where the activated switch stands in the contract history."""
-    history = desk.point.history
-    for n in _own_versions(desk, case):
-        if n and history[n].request_process in (A1_02, A1_41) and history[n - 1].retailer != case.sender:
-            return n
-    return None
+def _find_switch(desk: Desk, case: Case) -> PastSwitch | None:
+    found = desk.point.switches(case.request.reference, (A1_02, A1_41))
+    return next((past for past in found if past.switch.retailer == case.sender), None)
 
 
 def _earlier(desk: Desk, case: Case) -> Contract:
-    if (place := _place(desk, case)) is None:
+    if (past := _find_switch(desk, case)) is None:
         raise Blocked(
             "An import has taken the withdrawn switch out of the contract history",
             "Una importación ha quitado del historial el cambio del que se desiste",
         )
-    return desk.point.history[place - 1]
+    return past.earlier
 
 
 def _can_return(desk: Desk, case: Case) -> bool:

@@ -105,7 +105,7 @@ def test_a_case_shows_its_diagram_reasons_rivals_and_only_its_own_actions(world,
     assert "/cases/1/" not in clerk.get("/cases/1").page.text
     assert "ya no admite esa acción" in clerk.get("/cases/1/field_done")
 
-    assert "Fecha prevista 2027-01-18" in clerk.get("/messages/5")
+    assert "Fecha prevista 18/01/2027" in clerk.get("/messages/5")
     download = clerk.get("/messages/5/download").page
     assert (download.data, notice.name in download.headers["Content-Disposition"]) == (notice.content, True)
     for missing in ("/cases/99", "/messages/99", "/files/99", f"/cases/{'9' * 30}", f"/points/gas/{LIGHT}"):

@@ -187,3 +187,9 @@ def test_m10_annex_2_a_subrogation_after_the_cut_leaves_the_point_cut(world):
     assert world.contract() == (OLD, NEWCOMER.id, "suspended")
     assert world.details(TWO)["debt_passes"] is True
     assert world.advance_to("2027-03-13") == ["B1 05 > 1001"]
+
+
+def test_b1_a_point_reconnected_before_its_termination_must_be_cut_again(world):
+    cut(world)
+    world.send(b1(world, "01", TWO), world.old.cancel("B1", ONE, LIGHT))
+    assert (world.advance_to("2027-01-14"), world.state(TWO)) == ([], "field_work")

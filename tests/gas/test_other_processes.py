@@ -192,3 +192,11 @@ def test_g14_rejections(world):
     assert world.at("2028-01-13").send(withdraw(world, request="7")) == ["49 A2 > 1002 S16"]
     world.load("points", gas_row(since="2027-06-01", retailer=THIRD))
     assert world.send(withdraw(world, request="8")) == ["49 A2 > 1002 S06"]
+
+
+@pytest.mark.parametrize(("reading", "expected"), [(1030, "1030"), (None, "1022")])
+def test_g3_no_consumption_is_estimated_after_a_cut(world, reading, expected):
+    world.send(world.old.gas_operation("1", GAS, "A10011"))
+    world.act("1", "field_done", reading=reading)
+    world.send(terminate(world, "02", when=day("2027-02-10")))
+    assert world.advance_to("2027-02-10")[0]["reallecture"] == expected

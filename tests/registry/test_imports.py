@@ -196,3 +196,26 @@ def test_a_list_is_replaced_or_emptied_but_an_activated_self_consumption_stays(w
     assert [held["cau"] for held in world.point()["self_consumption"]] == [LIGHT + "A001"]
     world.load("self-consumption", unit | {"since": "2027-01-11"})
     assert [held["cau"] for held in world.point()["self_consumption"]] == [LIGHT + "A000"]
+
+
+def test_a_switch_that_the_erp_recorded_first_still_tells_both_and_can_be_undone(world):
+    world.send(world.new.c1(code(1), LIGHT, HOLDER))
+    world.load("points", light_row(since="2027-01-12", retailer=NEW))
+    assert world.advance_to("2027-01-12") == ["C1 05 > 1002", "C1 06 > 1001"]
+
+    assert world.send(world.new.e2(code(2), LIGHT, HOLDER, code(1), "01")) == ["E2 14 > 1001"]
+    world.send(world.old.reply("E2", code(2), LIGHT))
+    world.load("points", light_row(since="2027-01-13"))
+    assert world.advance_to("2027-01-13") == ["E2 04 > 1002 02", "E2 12 > 1001"]
+
+
+def test_a_gas_switch_ends_for_both_when_an_import_closes_the_point(world):
+    world.send(world.new.gas_switch("1", GAS, HOLDER))
+    world.load("points", gas_row(since="2027-01-11", status="closed"))
+    assert world.advance_to("2027-01-12") == ["02 A4 > 1002 R34", "02 A4S > 1001 R34"]
+
+
+def test_a_point_that_an_import_shows_cut_is_not_reconnected_on_paper(world):
+    world.send(world.new.gas_switch("1", GAS, HOLDER), world.old.change("M1", code(2), LIGHT, NEWCOMER, admin="T"))
+    world.load("points", *(row(since="2027-01-11", status="suspended") for row in (gas_row, light_row)))
+    assert (world.advance_to("2027-01-12"), world.tasks()) == ([], ["field_work", "field_work"])
