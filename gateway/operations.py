@@ -18,7 +18,7 @@ from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
-from gateway.store import cases, worklist
+from gateway.store import cases, files, worklist
 from gateway.store.cases import Entry
 from gateway.wire import rendering
 from gateway.wire.problems import BadFile, printable
@@ -83,8 +83,8 @@ def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> D
     name, received = file["name"].rpartition("/")[2], datetime.fromisoformat(file["received_at"])
     # What was decided of it the first time is now a duplicate, so nothing is answered twice.
     again = Claimed("", received, file["mailbox"], name, actor=actor)
-    if file["content"] is not None:
-        return _submit(site, again, io.BytesIO(file["content"]), item["id"], preview)
+    if (content := files.content(site.db, file["id"])) is not None:
+        return _submit(site, again, io.BytesIO(content), item["id"], preview)
     try:
         with unpacking.open_regular(site.folders.rejected / file["kept_as"]) as kept:
             next(unpacking.entries(kept, name, site.config.limits))

@@ -56,7 +56,7 @@ def _as_cups(text: str) -> str | None:
 
 
 def _name_terms(text: str) -> tuple[str, list[object]]:
-    words = fold(text).split()[:8] or [text]
+    words = sorted(fold(text).split()[:8], key=len, reverse=True) or [text]  # the longest rules out most rows
     return " AND ".join("instr(holder_name, ?)" for _ in words), list(words)
 
 
@@ -227,7 +227,8 @@ def worklist(site: Site, language: str = "en", *, kind: str = "", limit: int = -
 def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "en") -> list[Data]:
     found = []
     for file_id in file_ids:
-        sql = f"""SELECT id, name, outcome, received_at, report_{language} AS report, content NOT NULL AS has_content,
+        sql = f"""SELECT id, name, outcome, received_at, report_{language} AS report,
+                      f.id IN (SELECT file_id FROM contents) AS has_content,
                       (SELECT max(id) FROM worklist WHERE file_id = f.id AND closed_at IS NULL) AS item
                   FROM files f WHERE id = ?"""
         if row := db.execute(sql, (file_id,)).fetchone():
@@ -243,7 +244,8 @@ def message(db: sqlite3.Connection, message_id: int) -> Data:
     """With its content, its file's name, and how often it was published."""
     row = db.execute(
         """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
-               coalesce(m.content, f.content) AS content, coalesce(f.name, p.name) AS name, p.delivered_at,
+               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id)) AS content,
+               coalesce(f.name, p.name) AS name, p.delivered_at,
                max(p.id), count(p.id) AS copies
            FROM messages m LEFT JOIN files f ON f.id = m.file_id LEFT JOIN publications p ON p.message_id = m.id
            WHERE m.id = ? GROUP BY m.id""",

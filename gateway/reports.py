@@ -46,7 +46,8 @@ def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
     for process, sender, received, due, answered, accepted, closed, state, reasons, count in site.db.execute(
         """SELECT process, sender, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
                reasons, count(*)
-           FROM cases WHERE received >= ? AND received < ? AND parent IS NULL GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9""",
+           FROM cases WHERE received >= ? AND received < ? AND parent IS NULL
+           GROUP BY received, process, sender, answer_due, answered, accepted, closed, state, reasons""",
         (str(month), str(add_months(month, 1))),
     ):
         tally = found.setdefault((process, sender), Tally())

@@ -12,11 +12,16 @@ from processes.outcome import Kind
 from processes.process import Process
 from processes.registry import Contract, Reading, Status
 from processes.text import Reason
-from processes.transfer import Transfer
+from processes.transfer import Transfer, last_resort
 
 
 class Termination(Process):
     transfer: ClassVar[Transfer]
+    end_of_contract: ClassVar[str]  # its motive code
+
+    def passes_on(self, desk: Desk, case: Case) -> bool:
+        """The end of the energy contract goes to the last-resort retailer, unless it is that one that leaves."""
+        return case.request.kind == self.end_of_contract and last_resort(desk) != case.sender
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:
         return True

@@ -3,6 +3,7 @@
 The distributor offers the point on behalf of another case, which keeps the date and carries it out.
 """
 
+from collections.abc import Mapping
 from datetime import date
 from typing import ClassVar
 
@@ -15,14 +16,21 @@ from processes.events import Reply, Request
 from processes.outcome import Kind
 from processes.planning import planned
 from processes.process import Process
-from processes.registry import Contract, Reading, Sector
+from processes.registry import Agent, Contract, Reading, Sector
+from processes.settings import Rules
 from processes.text import Blocked
+
+
+def last_resorts(sector: Sector, agents: Mapping[str, Agent], rules: Rules) -> list[str]:
+    chosen = rules.gas_last_resort if sector is Sector.GAS else rules.electricity_last_resort
+    return [
+        agent.code for agent in agents.values() if agent.last_resort and agent.active and chosen in ("", agent.code)
+    ]
 
 
 def last_resort(desk: Desk) -> str:
     sector = desk.ctx.sector
-    chosen = desk.rules.gas_last_resort if sector is Sector.GAS else desk.rules.electricity_last_resort
-    able = [a.code for a in desk.ctx.agents.values() if a.last_resort and a.active and chosen in ("", a.code)]
+    able = last_resorts(sector, desk.ctx.agents, desk.rules)
     if len(able) != 1:
         raise Blocked(
             f"A transfer needs one active last-resort retailer and the registry has {len(able)}: "

@@ -2,8 +2,10 @@
 
 import gc
 import getpass
+import io
 import os
 import sqlite3
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -85,6 +87,8 @@ def main(ctx: click.Context, home: Path, now: datetime | None) -> None:
     """The distributor's side of the CNMC's retail energy switching."""
     # A decision makes many short-lived objects and almost no cycles, so the collector need rarely run.
     gc.set_threshold(50_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # cron's locale is often ASCII
     ctx.obj = Place(home, now)
 
 

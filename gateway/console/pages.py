@@ -12,7 +12,7 @@ from gateway import export, queries, reports
 from gateway.console import drawing, reader
 from gateway.console.words import TARIFFS, asked_for, name, say
 from gateway.errors import NotFound
-from gateway.store import cases, registry
+from gateway.store import cases, files, registry
 from gateway.upkeep import findings
 from processes import agenda
 from processes.calendar import add_months
@@ -60,7 +60,7 @@ def search() -> ResponseReturnValue:
         more=len(found) > PAGE,
         processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if name != A1_03],
         states=[(state, name(state)) for state in ("open", "closed", *map(str, STATES))],
-        retailers=sorted({(a.code, f"{a.code} · {a.name}") for s in registry.agents(db).values() for a in s.values()}),
+        retailers=sorted({(a.code, f"{a.code} · {a.name}") for a in registry.everyone(registry.agents(db))}),
     )
 
 
@@ -129,8 +129,8 @@ def file(file_id: int) -> ResponseReturnValue:
 
 @blueprint.get(f"/files/<{ID}:file_id>/download")
 def file_download(file_id: int) -> ResponseReturnValue:
-    row = g.site.db.execute("SELECT name, content FROM files WHERE id = ?", (file_id,)).fetchone() or abort(404)
-    return _download(row["name"], row["content"])
+    row = g.site.db.execute("SELECT name FROM files WHERE id = ?", (file_id,)).fetchone() or abort(404)
+    return _download(row["name"], files.content(g.site.db, file_id))
 
 
 @blueprint.get("/report")

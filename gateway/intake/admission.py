@@ -4,6 +4,7 @@ from gateway.engine import Session
 from gateway.intake import outcomes
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.logs import fault, log
+from gateway.store import registry
 from gateway.wire.documents import Document
 from gateway.wire.problems import BadFile, Problem
 from processes.text import SetAside, Text
@@ -42,7 +43,7 @@ def _check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
         sender = opened.agents[document.sector].get(document.sender)
         if (sender.mailbox if sender else document.sender) == mailbox:
             return
-    elif any(agent.mailbox == mailbox for sector in opened.agents.values() for agent in sector.values()):
+    elif any(agent.mailbox == mailbox for agent in registry.everyone(opened.agents)):
         return
     raise BadFile.of(
         "mailbox",

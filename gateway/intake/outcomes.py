@@ -7,7 +7,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from gateway.engine import Session
-from gateway.store import publications, worklist
+from gateway.store import publications, registry, worklist
 from gateway.store.publications import Area
 from gateway.wire import problems
 from gateway.wire.documents import Document
@@ -66,7 +66,7 @@ def keep(
     if file.has_content:
         publications.queue(db, Area.REJECTED, name, now, file_id=file.id)
     publications.queue(db, Area.REJECTED, name + REPORT, now, file_id=file.id, content=report.en.encode())
-    owner = next((a for s in opened.agents.values() for a in s.values() if a.mailbox == file.mailbox), None)
+    owner = next((a for a in registry.everyone(opened.agents) if a.mailbox == file.mailbox), None)
     for_sender = found if for_sender is None else for_sender
     if owner and for_sender:
         notice = problems.report(file.name, received, for_sender, more).es.encode()

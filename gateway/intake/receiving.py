@@ -15,7 +15,7 @@ from gateway.intake.reading import Reading
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
-from gateway.store import cases
+from gateway.store import cases, files
 from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile
 from processes.cases import Case
@@ -82,8 +82,8 @@ class Receiver:
         finished, self._finished = self._finished, []
         self._after_commit(finished)
 
-    def take_claimed(self, files: list[Claimed]) -> None:
-        for prepared in preparing.from_spool(self.site, files):
+    def take_claimed(self, claimed: list[Claimed]) -> None:
+        for prepared in preparing.from_spool(self.site, claimed):
             self._take(prepared)
 
     def take_stream(self, claimed: Claimed, file: IO[bytes]) -> None:
@@ -148,6 +148,8 @@ class Receiver:
                 self._deferred_count += 1
                 return
             self._decide(reading, item, known)
+            if reading.document.is_batch:
+                item.element.clear()  # a large batch gives its memory back as it goes
             if may_defer and isinstance(message.body, Request) and key in self._deferred:
                 self._done_with_item(reading)
                 self._retry_deferred(key, may_defer=True)
@@ -185,12 +187,7 @@ class Receiver:
         return iter(self._deferred)
 
     def _record(self, claimed: Claimed, number: int, name: str, content: bytes | None) -> Arrived:
-        file_id = self.opened.db.execute(
-            "INSERT INTO files (claim, entry, name, mailbox, received_at, outcome, content) "
-            "VALUES (?, ?, ?, ?, ?, 'processing', ?)",
-            (claimed.key or None, number, name, claimed.mailbox, claimed.received.isoformat(), content),
-        ).lastrowid
-        assert file_id
+        file_id = files.add(self.opened.db, claimed.key, number, name, claimed.mailbox, claimed.received, content)
         self._file_ids.append(file_id)
         return Arrived(file_id, name, claimed.mailbox, claimed.received, content is not None)
 

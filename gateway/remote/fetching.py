@@ -117,7 +117,7 @@ class Fetcher:
         remote, top = self._remote, self._site.folders.inbox
         if remote.hub:
             return top.resolve()
-        agents = (agent for sector in registry.agents(self._site.db).values() for agent in sector.values())
+        agents = registry.everyone(registry.agents(self._site.db))
         mailboxes = {agent.mailbox for agent in agents if remote.serves(agent.sector, agent.code)}
         if len(mailboxes) != 1:
             raise RemoteError(

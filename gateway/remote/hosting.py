@@ -16,7 +16,7 @@ _DENIED = "symlink,hardlink,mkdir,rmdir"
 
 def mailbox_of(site: Site, agent: str) -> str:
     """By agent code, or by mailbox name."""
-    agents = [a for sector in registry.agents(site.db).values() for a in sector.values()]
+    agents = registry.everyone(registry.agents(site.db))
     named = {a.mailbox for a in agents if a.mailbox == agent} or {a.mailbox for a in agents if a.code == agent.zfill(4)}
     if not named:
         raise NotFound(f"No agent or mailbox {agent} in the registry", f"No consta el agente {agent}")

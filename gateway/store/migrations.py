@@ -44,14 +44,17 @@ _FORMAT_1 = [
     )""",
     "CREATE INDEX cases_cups ON cases (cups_key, closed)",
     "CREATE INDEX cases_code ON cases (code_key)",
-    "CREATE INDEX cases_received ON cases (received)",
+    # It holds all that the monthly report reads, in the order in which that groups it.
+    """CREATE INDEX cases_received
+       ON cases (received, process, sender, answer_due, answered, accepted, closed, state, reasons, parent)""",
     "CREATE INDEX cases_open ON cases (state) WHERE closed IS NULL",
     """CREATE TABLE files (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         claim TEXT, entry INTEGER NOT NULL,  -- which claimed file, and which entry of it if a ZIP
         name TEXT NOT NULL, mailbox TEXT NOT NULL, received_at TEXT NOT NULL,
-        outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT, content BLOB
+        outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT
     )""",
+    "CREATE TABLE contents (file_id INTEGER PRIMARY KEY REFERENCES files, content BLOB NOT NULL)",
     "CREATE UNIQUE INDEX files_claim ON files (claim, entry)",
     "CREATE UNIQUE INDEX files_kept ON files (kept_as) WHERE kept_as IS NOT NULL",
     "CREATE INDEX files_unfinished ON files (id) WHERE outcome = 'processing'",

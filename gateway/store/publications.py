@@ -8,7 +8,7 @@ from processes.registry import Agent
 
 # A publication `p` holds its own content, or points to that of a message or a file.
 CONTENT = """coalesce(p.content, (SELECT content FROM messages WHERE id = p.message_id),
-                      (SELECT content FROM files WHERE id = p.file_id))"""
+                      (SELECT content FROM contents WHERE file_id = p.file_id))"""
 UNDELIVERED = "area = 'outbox' AND delivered_at IS NULL"
 
 

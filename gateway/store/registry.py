@@ -55,6 +55,10 @@ def agents(db: sqlite3.Connection) -> Agents:
     return found
 
 
+def everyone(known: Agents) -> list[Agent]:
+    return [agent for sector in known.values() for agent in sector.values()]
+
+
 def point_row(db: sqlite3.Connection, sector: Sector, cups: str) -> sqlite3.Row | None:
     sql = "SELECT * FROM points WHERE key = ? AND sector = ?"
     row: sqlite3.Row | None = db.execute(sql, (cups_key(cups), sector.value)).fetchone()

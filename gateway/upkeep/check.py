@@ -12,6 +12,7 @@ from gateway.site import Site
 from gateway.store import registry
 from gateway.wire import documents
 from processes.registry import Sector
+from processes.transfer import last_resorts
 
 LOW_SPACE = 200 * MEGABYTE
 
@@ -48,7 +49,7 @@ def _folders(site: Site) -> Iterator[Check]:
     needed = [folders.inbox, folders.outbox, folders.var, folders.rejected, folders.handoff, folders.backups]
     if metrics := site.config.upkeep.metrics_file:
         needed.append((folders.home / metrics).parent)
-    mailboxes = {a.mailbox for sector in registry.agents(site.db).values() for a in sector.values()}
+    mailboxes = {a.mailbox for a in registry.everyone(registry.agents(site.db))}
     own = [top / name for top in (folders.inbox, folders.outbox) for name in sorted(mailboxes)]
     faults = [f"{path} is a symlink, which the gateway does not follow" for path in own if path.is_symlink()]
     for path in (*needed, *filter(os.path.exists, own)):
@@ -66,8 +67,7 @@ def _registry(site: Site) -> Iterator[Check]:
     for sector in Sector:
         if site.config.site.code(sector):
             points = site.db.execute("SELECT count(*) FROM points WHERE sector = ?", (sector.value,)).fetchone()[0]
-            chosen = getattr(site.rules, f"{sector}_last_resort")
-            able = [a for a in agents[sector].values() if a.last_resort and a.active and chosen in ("", a.code)]
+            able = last_resorts(sector, agents[sector], site.rules)
             text = f"{len(agents[sector])} agents, {points} points"
             if len(able) != 1:
                 text += f"; a transfer needs one last-resort retailer, and there are {len(able)}"
@@ -79,7 +79,7 @@ def _remote(site: Site, remote: Remote) -> Check:
     from gateway.remote.connection import Connection, RemoteError
 
     subject = f"remote {remote.name}"
-    agents = [a for sector in registry.agents(site.db).values() for a in sector.values()]
+    agents = registry.everyone(registry.agents(site.db))
     served = [a.code for a in agents if site.config.route(a.sector, a.code) == remote]
     push = {remote.push.replace("{agent}", code) for code in served} if "{agent}" in remote.push else {remote.push}
     try:

@@ -131,7 +131,7 @@ def _save_received(site: Site, after: int, target: Path, points: set[str]) -> in
         points.update(
             cups_key(cups) for (cups,) in old.execute("SELECT cups FROM messages WHERE file_id > ?", (after,))
         )
-        sql = "SELECT id, mailbox, name, content FROM files WHERE id > ? AND content IS NOT NULL"
+        sql = "SELECT id, mailbox, name, content FROM files JOIN contents ON file_id = id WHERE id > ?"
         for file_id, mailbox, name, content in old.execute(sql, (after,)):
             (target / mailbox).mkdir(parents=True, exist_ok=True)
             (target / mailbox / f"{file_id:09d}_{name.rpartition('/')[2]}").write_bytes(content)

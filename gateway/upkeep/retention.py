@@ -24,7 +24,8 @@ _OLD_CASES = f"""SELECT id FROM cases c WHERE closed < ? AND NOT erased
     AND NOT EXISTS (SELECT 1 FROM worklist WHERE case_id = c.id AND closed_at IS NULL)
     AND NOT EXISTS (SELECT 1 FROM messages m JOIN publications p ON p.message_id = m.id
                     WHERE m.case_id = c.id AND {_IN_USE})"""
-_OLD_FILES = f"""SELECT id FROM files f WHERE received_at < ? AND coalesce(content, report_en) IS NOT NULL
+_OLD_FILES = f"""SELECT id FROM files f WHERE received_at < ?
+    AND (report_en IS NOT NULL OR id IN (SELECT file_id FROM contents))
     AND outcome != 'processing'
     AND id NOT IN (SELECT file_id FROM worklist WHERE closed_at IS NULL AND file_id IS NOT NULL)
     AND NOT EXISTS (SELECT 1 FROM messages m JOIN cases c ON c.id = m.case_id WHERE m.file_id = f.id AND NOT c.erased)
@@ -69,7 +70,8 @@ def _erase_file(site: Site, db: sqlite3.Connection, file_id: int) -> None:
         _remove(site.folders.rejected / kept)
         _remove(site.folders.rejected / f"{kept}.error.txt")
         db.execute("UPDATE worklist SET text_en = '', text_es = '' WHERE file_id = ?", (file_id,))
-    db.execute("UPDATE files SET content = NULL, report_en = NULL, report_es = NULL WHERE id = ?", (file_id,))
+    db.execute("DELETE FROM contents WHERE file_id = ?", (file_id,))
+    db.execute("UPDATE files SET report_en = NULL, report_es = NULL WHERE id = ?", (file_id,))
     db.execute("UPDATE messages SET content = NULL, cause_en = NULL, cause_es = NULL WHERE file_id = ?", (file_id,))
     db.execute("UPDATE publications SET content = NULL WHERE file_id = ?", (file_id,))
 

@@ -35,6 +35,27 @@ def parse(data: bytes, limits: Limits) -> tuple[Element, str]:
         raise too_large(limits)
     if data.count(b"<") > (tags := limit // BYTES_PER_TAG):
         raise BadFile.of("too_large", f"The XML has over {tags} tags", f"El XML tiene más de {tags} etiquetas")
+    plain, warning = _as_utf8(data)
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=len(data) > MEGABYTE,  # indentation would take a third of a large tree's memory
+    )
+    try:
+        return etree.fromstring(plain, parser), warning
+    except etree.XMLSyntaxError as error:
+        raise BadFile.of(
+            "malformed",
+            f"The file is not well-formed XML: {error.msg}",
+            "El fichero no es un XML bien formado: está incompleto o tiene un error de sintaxis",
+            error.lineno,
+        ) from None
+
+
+def _as_utf8(data: bytes) -> tuple[bytes, str]:
+    """Without its declaration, which may name another encoding or stand after blank lines."""
     try:
         text, warning = decode(data)
     except (UnicodeError, LookupError) as error:
@@ -48,23 +69,8 @@ def parse(data: bytes, limits: Limits) -> tuple[Element, str]:
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
     if _DOCTYPE.match(text):
         raise BadFile.of("doctype", "A DOCTYPE is not allowed", "No se admite una declaración DOCTYPE")
-    parser = etree.XMLParser(
-        resolve_entities=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-        remove_blank_text=len(data) > MEGABYTE,  # indentation would take a third of a large tree's memory
-    )
-    try:
-        # Ctrl-Z ends a text file for some old Windows programs.
-        return etree.fromstring(text.rstrip("\x1a").encode(errors="replace"), parser), warning
-    except etree.XMLSyntaxError as error:
-        raise BadFile.of(
-            "malformed",
-            f"The file is not well-formed XML: {error.msg}",
-            "El fichero no es un XML bien formado: está incompleto o tiene un error de sintaxis",
-            error.lineno,
-        ) from None
+    # Ctrl-Z ends a text file for some old Windows programs.
+    return text.rstrip("\x1a").encode(errors="replace"), warning
 
 
 def fingerprint(elements: Iterable[Element], prefix: str = "") -> bytes:

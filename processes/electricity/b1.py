@@ -19,7 +19,6 @@ from processes.outcome import ChargeKind, Kind
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Reason, Text
-from processes.transfer import last_resort
 
 
 class TerminationOrSuspension(ElectricityProcess, Termination):
@@ -27,6 +26,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     title = Text("Termination or suspension", "Baja o suspensión")
     answer_rule = rejection_rule = field_rule = cancel_rule = "B1"
     transfer: ClassVar[t1.TransferToCor] = t1.TransferToCor()
+    end_of_contract = Motive.END_OF_CONTRACT
     steps: ClassVar[Mapping[Kind, str]] = {
         Kind.ACCEPTANCE: "02",
         Kind.REJECTION: "02",
@@ -45,7 +45,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
                 yield Rejection.WRONG_RETAILER.reason()
             if not contract.holder.same_id(customer(case)):
                 yield Rejection.OTHER_HOLDER.reason()
-            if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not _transfers(desk, case):
+            if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not self.passes_on(desk, case):
                 yield Rejection.ESSENTIAL.reason()
             if desk.is_suspended and motive == Motive.SUSPENSION:
                 yield Rejection.ALREADY_CUT.reason()
@@ -57,7 +57,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
                 yield is_open(other)
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        transfers = _transfers(desk, case)
+        transfers = self.passes_on(desk, case)
         # The gateway operates no meter, so a person confirms every cut.
         planning.plan(desk, case, field_work=field_work or not (transfers or desk.is_suspended))
         if transfers:
@@ -70,7 +70,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
         lifecycle.accept(desk, case, answer=not is_suspension)
         if is_suspension:
             case.answer_due = None
-        if _transfers(desk, case):
+        if self.passes_on(desk, case):
             self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
@@ -128,8 +128,3 @@ def suspension(desk: Desk) -> Case | None:
     case.sequence = "01"
     case.stage = Stage.SUSPENDED
     return case
-
-
-def _transfers(desk: Desk, case: Case) -> bool:
-    """The end of the energy contract passes the point to the COR, unless it is the COR that leaves."""
-    return case.request.kind == Motive.END_OF_CONTRACT and last_resort(desk) != case.sender

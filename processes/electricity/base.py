@@ -9,12 +9,24 @@ from processes.desk import Desk
 from processes.electricity.codes import Incident, Motive, PlannedType, Rejection
 from processes.events import Received, Timing
 from processes.identifiers import is_valid_id
+from processes.outcome import Kind
 from processes.process import Basis, Process, SectorCodes
 from processes.registry import Holder, Sector
 from processes.settings import Rules
 from processes.text import Reason, SetAside
 
 M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
+# M1, C1, C2 and E2 number the steps of a request alike.
+REQUESTER_STEPS = {Kind.ACCEPTANCE: "02", Kind.REJECTION: "02", Kind.FIELD_REJECTION: "04", Kind.ACTIVATION: "05"}
+# C1, C2 and E2 concern a second retailer, and number its notices and their cancellation alike.
+TWO_RETAILER_STEPS = {
+    **REQUESTER_STEPS,
+    Kind.ACTIVATION_NOTICE: "06",
+    Kind.CANCELLATION_ACCEPTED: "09",
+    Kind.CANCELLATION_REJECTED: "09",
+    Kind.CANCELLATION_NOTICE: "10",
+    Kind.FIELD_REJECTION_NOTICE: "12",
+}
 _OPEN = {M1: Rejection.M1_OPEN, C1: Rejection.C1_OPEN, C2: Rejection.C2_OPEN}
 _B1_OPEN = {
     Motive.END_OF_ACTIVITY: Rejection.B1_01_OPEN,

@@ -8,7 +8,16 @@ from processes import planning
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import changes
-from processes.electricity.base import B1, C1, C2, E2, ElectricityProcess, common_objections, is_open
+from processes.electricity.base import (
+    B1,
+    C1,
+    C2,
+    E2,
+    TWO_RETAILER_STEPS,
+    ElectricityProcess,
+    common_objections,
+    is_open,
+)
 from processes.electricity.codes import Motive, Rejection
 from processes.outcome import Kind
 from processes.registry import Contract, Reading
@@ -22,18 +31,7 @@ class PlainSwitch(ElectricityProcess, Switch):
     answer_rule = field_rule = cancel_rule = activation_rule = "C1"
     rejection_rule = "C1, C2"
     overtaking_rule = reconnection_rule = "C2"
-    steps: ClassVar[Mapping[Kind, str]] = {
-        Kind.ACCEPTANCE: "02",
-        Kind.REJECTION: "02",
-        Kind.ACCEPTANCE_NOTICE: "11",
-        Kind.FIELD_REJECTION: "04",
-        Kind.FIELD_REJECTION_NOTICE: "12",
-        Kind.ACTIVATION: "05",
-        Kind.ACTIVATION_NOTICE: "06",
-        Kind.CANCELLATION_ACCEPTED: "09",
-        Kind.CANCELLATION_REJECTED: "09",
-        Kind.CANCELLATION_NOTICE: "10",
-    }
+    steps: ClassVar[Mapping[Kind, str]] = {**TWO_RETAILER_STEPS, Kind.ACCEPTANCE_NOTICE: "11"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         conditional = not case.request.unconditional

@@ -14,7 +14,7 @@ from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import changes, t1
-from processes.electricity.base import C1, C2, E2, ElectricityProcess, customer, point_objections
+from processes.electricity.base import C1, C2, E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
 from processes.electricity.codes import (
     LOW_VOLTAGES,
     Rejection,
@@ -35,19 +35,7 @@ class Reposicion(ElectricityProcess):
     title = Text("Reposición", "Reposición")
     answer_rule, rejection_rule, field_rule, cancel_rule = "E2", "E1", "E5", "E6"
     transfer = t1.TransferToCor()
-    steps: ClassVar[Mapping[Kind, str]] = {
-        Kind.ACCEPTANCE: "02",
-        Kind.REJECTION: "02",
-        Kind.INCIDENT: "03",
-        Kind.FIELD_REJECTION: "04",
-        Kind.ACTIVATION: "05",
-        Kind.ACTIVATION_NOTICE: "06",
-        Kind.CANCELLATION_ACCEPTED: "09",
-        Kind.CANCELLATION_REJECTED: "09",
-        Kind.CANCELLATION_NOTICE: "10",
-        Kind.FIELD_REJECTION_NOTICE: "12",
-        Kind.CONSULTATION: "14",
-    }
+    steps: ClassVar[Mapping[Kind, str]] = {**TWO_RETAILER_STEPS, Kind.INCIDENT: "03", Kind.CONSULTATION: "14"}
 
     def answer_days(self, rules: Rules) -> int:
         return rules.reposicion_answer_days

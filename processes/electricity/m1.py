@@ -10,7 +10,7 @@ from processes import lifecycle, planning
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import b1, changes
-from processes.electricity.base import E2, M1, ElectricityProcess, common_objections, is_open
+from processes.electricity.base import E2, M1, REQUESTER_STEPS, ElectricityProcess, common_objections, is_open
 from processes.electricity.codes import Administrative, Change, Rejection
 from processes.outcome import ChargeKind, Kind
 from processes.process import Basis
@@ -23,11 +23,8 @@ class ContractChange(ElectricityProcess):
     title = Text("Change of contract", "Modificación del contrato")
     answer_rule, rejection_rule, field_rule, cancel_rule, pause_rule = "M1", "M6, M7", "M4", "M5", "E8"
     steps: ClassVar[Mapping[Kind, str]] = {
-        Kind.ACCEPTANCE: "02",
-        Kind.REJECTION: "02",
+        **REQUESTER_STEPS,
         Kind.INCIDENT: "03",
-        Kind.FIELD_REJECTION: "04",
-        Kind.ACTIVATION: "05",
         Kind.CANCELLATION_ACCEPTED: "07",
         Kind.CANCELLATION_REJECTED: "07",
     }

@@ -18,7 +18,6 @@ from processes.process import Basis
 from processes.registry import Reading
 from processes.termination import Termination
 from processes.text import Reason, Text
-from processes.transfer import last_resort
 
 
 class GasTermination(GasProcess, Termination):
@@ -26,6 +25,7 @@ class GasTermination(GasProcess, Termination):
     title = Text("Termination", "Baja")
     answer_rule, rejection_rule = "G10", "G5, G9"
     transfer = TransferToCur()
+    end_of_contract = Motive.END_OF_CONTRACT
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
@@ -35,7 +35,7 @@ class GasTermination(GasProcess, Termination):
         yield from base.document_objections(desk, case)
         yield from base.date_objections(desk, case)
         assert contract
-        cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT) and not _transfers(desk, case)
+        cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT) and not self.passes_on(desk, case)
         if cuts_for_money and contract.is_essential:
             yield Rejection.ESSENTIAL.reason()
         if motive == Motive.PRODUCTS_ONLY and (contract.products_only or not desk.point.products_on(desk.today)):
@@ -43,7 +43,7 @@ class GasTermination(GasProcess, Termination):
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         motive = case.request.kind
-        cuts = self.cuts(desk, case) and not (_transfers(desk, case) or desk.is_suspended)
+        cuts = self.cuts(desk, case) and not (self.passes_on(desk, case) or desk.is_suspended)
         planning.plan(desk, case, field_work=field_work or cuts)
         if motive != Motive.SAFETY:
             planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
@@ -51,7 +51,7 @@ class GasTermination(GasProcess, Termination):
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
-        if _transfers(desk, case):
+        if self.passes_on(desk, case):
             self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
 
     def cuts(self, desk: Desk, case: Case) -> bool:
@@ -67,8 +67,3 @@ class GasTermination(GasProcess, Termination):
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return MovedDate.__members__.get(Motive(case.request.kind).name, MovedDate.ANOTHER_DATE)
-
-
-def _transfers(desk: Desk, case: Case) -> bool:
-    """The end of the energy contract passes the point to the CUR, unless it is the CUR that leaves."""
-    return case.request.kind == Motive.END_OF_CONTRACT and last_resort(desk) != case.sender

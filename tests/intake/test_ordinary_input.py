@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from gateway.intake import draining, receiving
 from gateway.market.messages import gas_item
+from gateway.store import files
 from tests.running import eventually
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, agent_row, code, cups, light_row, simple_request, zipped
 
@@ -59,6 +60,12 @@ def test_x4_every_way_of_saving_is_one_message(world, how, capsys):
 
     assert (world.send(clean), world.tasks()) == ([], [])
     assert world.details(code(1))["timeline"][-1]["rule"] == "X4"
+
+
+def test_a_large_file_is_read_and_kept_whole(world):
+    content = simple_request(world).replace(b"<Cliente>", b"<!--" + bytes(range(97, 123)) * 60_000 + b"--><Cliente>")
+    assert world.send(content) == ["M1 02 > 1001"]
+    assert files.content(world.site.db, 1) == content
 
 
 def test_an_agent_can_ask_for_iso_8859_1(world):

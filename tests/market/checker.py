@@ -32,7 +32,7 @@ STEPS = {
 }
 STEPS["C2"] = STEPS["C1"]
 STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
-PAIRED = {"answer": "told", "failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
+PAIRED = {"failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
 
 
 @cache
@@ -195,8 +195,8 @@ class Checker:
             self.wrong("sent after the end", message)
         elif meaning != "incident":
             request.endings, request.may_end_again = 1, False
-        if meaning == "answer" and request.accepted:
-            owed["told", message.cups] += message.process in SWITCHES
+        if meaning == "answer":
+            owed["told", message.cups] += request.accepted and message.process in SWITCHES
         elif meaning in PAIRED and request.told and not request.with_transfer:  # with one, the receiver is out
             owed[PAIRED[meaning], message.cups] += 1
 
