@@ -88,7 +88,7 @@ def abandon(desk: Desk, case: Case, rule: str, reason: Reason, *, closing: str =
         desk.send(case, Kind.FIELD_REJECTION, reasons=[reason], detail=closing, contract=_last_contract(desk))
     else:
         reject(desk, case, rule, [reason])
-    if case.other_told:
+    if case.other_told and case.accepted:  # its notice travels only with a rejection after acceptance
         # An operator's note may speak of the new holder, so the other retailer gets the bare code.
         bare = Reason(reason.code, process.codes.rejections.describe(reason.code).es)
         contract = desk.point.last_contract_of(case.other)

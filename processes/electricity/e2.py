@@ -54,6 +54,14 @@ class Reposicion(ElectricityProcess):
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         mistake = _mistake(desk, case)
         case.field_work = field_work or self.needs_visit_now(desk, case)
+        for other in desk.others(case):
+            if other.work_started and not other.work_done and desk.process(other).ends_supply(desk, other):
+                desk.ask_attention(
+                    case,
+                    "E8",
+                    f"A crew is out to cut this supply (case-{other.id}), maybe from the wrong home: check first",
+                    f"Hay un corte en marcha (case-{other.id}), quizá en la vivienda equivocada: compruébelo antes",
+                )
         if case.other_told:  # held after the receiver's silence
             self._accept(desk, case)
         elif not desk.is_active_agent(mistake.earlier.retailer):

@@ -254,3 +254,13 @@ def test_e8_a_reposicion_prevails(world):
 
     world.send(world.old.reply("E2", E2, LIGHT))
     assert world.advance_to("2027-01-12") == ["B1 07 > 1002 I7", "E2 05 > 1001", "E2 06 > 1002"]
+
+
+def test_e5_e8_a_cut_already_in_the_field_is_flagged_and_a_12_never_travels_without_a_04(world):
+    switched(world)
+    world.send(world.new.b1(code(5), LIGHT, NEWCOMER, "01"))
+    world.act(code(5), "field_start")
+    assert world.send(ask(world)) == ["E2 14 > 1001"]
+    assert world.tasks() == ["attention", "field_work"]
+
+    assert world.act(code(5), "field_done") == ["E2 02 > 1002 02", "B1 05 > 1002"]
