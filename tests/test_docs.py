@@ -1,0 +1,40 @@
+"""The manual against the product."""
+
+import re
+from pathlib import Path
+
+from gateway import config
+from gateway.cli import main
+from gateway.imports.run import LOADERS
+from gateway.upkeep.findings import Kind
+from processes.cases import STATES
+from processes.outcome import TaskKind
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
+MANUAL = "\n".join(PAGES.values())
+COUNTS = {"X": 11, "M": 10, "B": 2, "C": 2, "T": 1, "E": 8, "G": 14}
+RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
+
+
+def test_every_link_leads_somewhere():
+    for path, text in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+            page = (path.parent / target).resolve() if target else path
+            assert page.exists(), (path, target)
+            headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(page, ""))
+            assert not anchor or anchor in {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
+
+
+def test_every_command_key_column_state_and_finding_is_described():
+    tables = [*(getattr(config.Config(), name) for name in config.Config.__struct_fields__[:-1]), config.Remote]
+    names = {*main.commands, *STATES, *TaskKind, *Kind}
+    names |= {key for table in tables for key in table.__struct_fields__}
+    names |= {column for loader in LOADERS.values() for column in loader.columns}
+    assert {name for name in names if not re.search(rf"`(atr-gateway )?{name}[` ]", MANUAL)} == set()
+
+
+def test_every_rule_is_described_and_has_a_test_that_names_it():
+    assert RULES - set(re.findall(r"\*\*([A-Z]\d+)\b", MANUAL)) == set()
+    tests = re.findall(r"def test_((?:[a-z]\d+_)+)", "".join(path.read_text() for path in ROOT.glob("tests/**/*.py")))
+    assert RULES - {rule.upper() for named in tests for rule in named.split("_")} == set()
