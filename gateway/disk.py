@@ -7,7 +7,7 @@ import os
 import re
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 SYNC_ONE_BY_ONE = 16
@@ -21,6 +21,14 @@ def folder(path: Path) -> Iterator[int]:
         yield descriptor
     finally:
         os.close(descriptor)
+
+
+def make_mailbox(path: Path) -> None:
+    """With its parent's permissions, whatever the umask of the command that first needs it."""
+    with suppress(FileExistsError):
+        path.mkdir()
+        path.chmod(path.parent.stat().st_mode & 0o777)
+        sync(path.parent)
 
 
 def sync(path: Path) -> None:

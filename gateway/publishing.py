@@ -8,7 +8,6 @@ import errno
 import os
 import sqlite3
 from collections import defaultdict
-from contextlib import suppress
 from pathlib import Path
 
 from gateway import disk, ledger
@@ -90,9 +89,7 @@ def _stage(db: sqlite3.Connection, staging: Path, pending: list[int]) -> None:
 
 
 def _move(site: Site, staging: Path, target: Path, rows: list[sqlite3.Row]) -> None:
-    with suppress(FileExistsError):
-        target.mkdir()
-        disk.sync(target.parent)
+    disk.make_mailbox(target)
     with disk.folder(staging) as source, disk.folder(target) as destination:
         if not os.access(target, os.W_OK):
             raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))  # before the ledger says otherwise

@@ -88,7 +88,7 @@ class Fetcher:
         if version.size > max(limits.zip_mb, limits.xml_mb) * MEGABYTE:
             raise OSError("it is over the size limits, and is left on the remote")
         folder = self._mailbox()
-        folder.mkdir(exist_ok=True)
+        disk.make_mailbox(folder)
         temporary = f".fetch-{self._remote.name}.part"
         with disk.folder(folder) as parent:
             (folder / temporary).unlink(missing_ok=True)

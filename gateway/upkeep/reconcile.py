@@ -36,7 +36,7 @@ class Audit:
                 if most is None or seen[finding.kind] <= most:
                     lines.append(f"{prefix}{finding.kind}: {finding.subject}: {finding.text}")
         lines += (f"{kind}: {n - most} more in the report" for kind, n in seen.items() if most and n > most)
-        return [*lines, f"{len(self.findings)} findings." if self.findings else "No findings."]
+        return [*lines, f"Findings: {len(self.findings)}." if self.findings else "No findings."]
 
 
 def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = None) -> Audit:

@@ -9,13 +9,14 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing, contextmanager
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
 
 from gateway import disk
 from gateway.remote import hosting
-from tests.running import answers, daemon, eventually, needs
+from tests.running import COMMAND, answers, daemon, eventually, needs
 from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, World, code, simple_request
 
 UNITS = Path(__file__).parents[2] / "systemd"
@@ -237,3 +238,28 @@ def test_the_sshd_example_is_what_the_command_prints(world):
     assert hosting.sshd_config(OLD) in (UNITS / "sshd-example.conf").read_text()
     assert hosting.sshd_config(OLD) in world.cli("mailbox", OLD).stdout
     world.cli("mailbox", "0404", status=1)
+
+
+def test_a_new_mailbox_is_as_open_as_the_outbox(world):
+    world.outbox.chmod(0o770)
+    world.send(simple_request(world))
+    assert (world.outbox / OLD).stat().st_mode & 0o777 == 0o770
+
+
+def test_the_console_serves_behind_a_proxy_and_tells_systemd(world, systemd):
+    world.configure(console={"behind_proxy": True})
+    arguments = [*COMMAND, "--home", world.home, "console", "--port", "0"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, env=systemd.environment) as process:
+        try:
+            systemd.hears("READY=1")
+            port = int(re.fullmatch(r"Console: http://127.0.0.1:(\d+)/\n", process.stdout.readline())[1])
+            with closing(HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+                connection.request("GET", "/", headers={"X-Forwarded-For": "127.0.0.9", "X-Forwarded-Proto": "https"})
+                assert connection.getresponse().getheader("Location").startswith("/login")
+            assert (
+                "Stop the daemon and the console"
+                in world.cli("restore", world.cli("backup").stdout.strip(), status=1).stderr
+            )
+        finally:
+            process.terminate()
+    assert process.returncode == 0
