@@ -16,7 +16,7 @@ from typing import Any
 
 from benchmarks import rig
 from gateway import engine, publishing
-from gateway.intake import draining, receiving, spool
+from gateway.intake import draining, helper, receiving, spool
 from gateway.site import Site
 from gateway.wire import documents, rendering
 
@@ -34,13 +34,14 @@ print(len(files) / (time.perf_counter() - started))
 """
 STAGES: list[tuple[str, Any, str]] = [
     ("claim: readiness and rename", spool, "claim"),
-    ("parse and validate", documents, "read"),
+    ("parse and validate, before the helper is up", documents, "read"),
+    ("take the helper's digests", helper.Helper, "answer"),
     ("the rules", engine, "decide"),
     ("build and validate the answers", rendering, "render"),
     ("SQL of the decision", engine.Session, "apply"),
     ("commit and log", receiving.Receiver, "commit"),
     ("publish: stage, sync, rename", publishing, "publish"),
-    ("delete from the spool", spool, "release"),
+    ("delete from the spool", spool.Releaser, "release"),
     ("read fields, find duplicates, other SQL", draining, "run_pass"),
 ]
 

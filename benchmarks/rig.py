@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -85,6 +85,19 @@ def run(site: Path, *arguments: object, now: str = NOW, cap_mb: int = 0) -> Run:
 
 def peak_megabytes(process_status: str) -> float:
     return int(re.findall(r"VmHWM:\s*(\d+)", process_status)[-1]) / 1024
+
+
+def family_megabytes(pid: int) -> float:
+    """The peaks of a running process and of its helper, added up."""
+    total = 0.0
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError, IndexError):
+            text = status.read_text()
+            if f"\nPid:\t{pid}\n" in text or (
+                f"\nPPid:\t{pid}\n" in text and b"helper" in status.with_name("cmdline").read_bytes()
+            ):
+                total += peak_megabytes(text)
+    return total
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def _backlog(site: Path) -> None:
     rig.run(site, "once", now="2027-01-10T09:00")
     rig.collect(site)
     rig.drop(site, ((n, rig.m1(n, n)) for n in range(1, CASES + 1)))
-    started, timer = time.perf_counter(), 0.0
+    started, timer, peak = time.perf_counter(), 0.0, 0.0
     actions: list[float] = []
     with rig.daemon(site) as process, closing(sqlite3.connect(site / "var/gateway.db")) as db:
         while (decided := db.execute("SELECT max(id) FROM cases").fetchone()[0] - 11) < CASES:
@@ -72,9 +72,9 @@ def _backlog(site: Path) -> None:
                 timer = time.perf_counter() - started
             if len(actions) < min(decided * 10 / CASES, 9):
                 actions.append(rig.run(site, "review", "accept", f"case-{len(actions) + 1}").seconds)
+            peak = max(peak, rig.family_megabytes(process.pid))
             time.sleep(0.2)
         seconds = time.perf_counter() - started
-        peak = rig.peak_megabytes(Path(f"/proc/{process.pid}/status").read_text())
     rig.run(site, "review", "accept", "case-10")
     _memory(f"backlog of {CASES:,} files", seconds, peak)
     rig.say("  an overdue timer fired after", f"{timer:.0f} s", "during the backlog", 0 < timer < seconds)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
-from gateway.logs import fault, log
+from gateway.logs import fault, log, write_many
 from gateway.site import Site
 from gateway.store import cases, database, publications, registry, worklist
 from gateway.store.cases import Entry
@@ -41,9 +41,7 @@ class Session:
         self._lines.append((level, event, facts))
 
     def flush_log(self) -> None:
-        logger = log.bind()
-        for level, event, facts in self._lines:
-            getattr(logger, level)(event, **facts)
+        write_many(self._lines)
 
     def apply(
         self,

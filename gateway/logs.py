@@ -6,6 +6,7 @@ either, so the cause of a refusal is logged as a keyword, and a fault as its typ
 
 import sys
 import traceback
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -16,7 +17,13 @@ import structlog
 class _Stderr:
     """Looks up the stream for each line. A log that cannot be written must not stop an answer."""
 
+    def __init__(self) -> None:
+        self.held: list[str] | None = None
+
     def msg(self, line: str) -> None:
+        if self.held is not None:
+            self.held.append(line)
+            return
         with suppress(OSError):
             sys.stderr.write(line + "\n")
 
@@ -38,6 +45,17 @@ def configure(level: str = "info") -> None:
         wrapper_class=structlog.make_filtering_bound_logger(level),
         logger_factory=lambda *_: _Stderr(),
     )
+
+
+def write_many(lines: Iterable[tuple[str, str, dict[str, object]]]) -> None:
+    """Each is a level, an event and its facts. They leave in one write."""
+    stream = _Stderr()
+    held = stream.held = []
+    logger = structlog.wrap_logger(stream).bind()
+    for level, event, facts in lines:
+        getattr(logger, level)(event, **facts)
+    if held:
+        _Stderr().msg("\n".join(held))
 
 
 def fault(error: BaseException) -> dict[str, Any]:

@@ -5,12 +5,12 @@ from gateway.intake import outcomes
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.logs import fault, log
 from gateway.store import registry
-from gateway.wire.documents import Document
+from gateway.wire.documents import Envelope
 from gateway.wire.problems import BadFile, Problem
 from processes.text import SetAside, Text
 
 
-def admit(opened: Session, file: Arrived, document: Document | None, error: Exception | None) -> bool:
+def admit(opened: Session, file: Arrived, document: Envelope | None, error: Exception | None) -> bool:
     """False if the file as a whole is turned away, which is then recorded. `error` is from reading it."""
     if error and not isinstance(error, BadFile):
         log.error("fault", file=file.name, **fault(error))
@@ -35,7 +35,7 @@ def admit(opened: Session, file: Arrived, document: Document | None, error: Exce
     return False
 
 
-def _check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
+def _check_mailbox(opened: Session, mailbox: str, document: Envelope) -> None:
     """A mailbox is an identity."""
     if not mailbox:
         return
@@ -52,7 +52,7 @@ def _check_mailbox(opened: Session, mailbox: str, document: Document) -> None:
     )
 
 
-def _check_parties(opened: Session, document: Document) -> None:
+def _check_parties(opened: Session, document: Envelope) -> None:
     """X3."""
     if not document.is_run:
         return  # the system that runs that process knows its own parties

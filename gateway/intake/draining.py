@@ -1,14 +1,17 @@
 """One pass over the inbox: claim, decide, publish, and then the timers."""
 
+import os
 import time
-from collections.abc import Callable, Container
-from contextlib import suppress
+from collections.abc import Callable, Container, Iterable
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 from gateway import disk, publishing, timers
 from gateway.intake import inbox, spool, unpacking
+from gateway.intake.helper import Digest, Helper, Job
 from gateway.intake.inbox import Waiting
 from gateway.intake.receiving import GROUP, Receiver
 from gateway.intake.spool import Claimed
@@ -18,7 +21,7 @@ from gateway.wire.problems import BadFile
 from processes.identifiers import cups_key
 
 # With more files than this still waiting, a due timer is not made to wait for them all.
-LONG_BACKLOG = 4 * GROUP
+LONG_BACKLOG = 2 * GROUP
 
 
 class Stopping(Exception):
@@ -40,8 +43,8 @@ def run_pass(
 
     Without `wait`, raises BlockingIOError while another process is making a pass.
     """
-    with disk.lock(site.folders.lock("intake"), wait=wait):
-        return _Drain(site, pulse, with_timers).run()
+    with disk.lock(site.folders.lock("intake"), wait=wait), closing(_Drain(site, pulse, with_timers)) as drain:
+        return drain.run()
 
 
 def run_until_still(site: Site) -> Pass:
@@ -66,49 +69,76 @@ class _Drain:
         self.pulse = pulse
         self.done = Pass()
         self.receiver = Receiver(site, after_commit=self._after_commit)
+        self.releaser = spool.Releaser(site, self.done.problems)
         self.waiting: list[Waiting] = []  # the next one last
+        self.ahead: list[Claimed] = []
+        self.helper: Helper | None = None
+        self.readiness = inbox.Readiness(site.folders.inbox, site.config)
         self.named: dict[date, set[str]] = {}
 
     def run(self) -> Pass:
         site, done = self.site, self.done
         today = site.today()
-        readiness = inbox.Readiness(site.folders.inbox, site.config)
         with self.receiver:
-            self._take(spool.left_over(site))
+            self.receiver.take_claimed(left_over := spool.left_over(site), {})
+            done.files += len(left_over)
             self.waiting = inbox.scan(site.folders.inbox, done.problems)[::-1]
-            while self.waiting:
-                group = [self.waiting.pop() for _ in range(min(GROUP, len(self.waiting)))]
-                claims = spool.claim(site, group, readiness, done.problems)
-                done.not_ready |= claims.not_ready
-                self._take(claims.claimed)
-                if len(self.waiting) > LONG_BACKLOG and self.with_timers and timers.any_due(site):
-                    self._serve_timers()
+            if len(self.waiting) > GROUP and (os.cpu_count() or 1) > 1:
+                self.helper = Helper()
+            self._work_through()
         # An answer that arrived in time beats its timeout. So the timers wait if the inbox could not be
         # read, or if the day has turned since it was.
         if self.with_timers and site.folders.inbox not in done.problems and site.today() == today:
             self._sweep(())
         return done
 
-    def _take(self, claimed: list[Claimed]) -> None:
-        self.receiver.take_claimed(claimed)
-        self.done.files += len(claimed)
-        if self.waiting:
-            self.receiver.commit()
+    def _work_through(self) -> None:
+        """The next group is claimed ahead, for the helper to read while this one is decided."""
+        site = self.site
+        digests: dict[str, Digest] = {}
+        # The first is small, since it is read here while the helper starts.
+        group = self._claim(GROUP // 2 or 1 if self.helper else GROUP)
+        while group or self.waiting:
+            self.ahead = self._claim(GROUP)
+            if self.helper and self.ahead:
+                keys = [claimed.key for claimed in self.ahead]
+                self.helper.ask(Job(str(site.folders.xsd), site.config.limits, str(site.folders.spool), keys))
+            self.receiver.take_claimed(group, digests)
+            self.done.files += len(group)
+            if self.ahead or self.waiting:
+                self.receiver.commit()
+            if len(self.waiting) > LONG_BACKLOG and self.with_timers and timers.any_due(site):
+                self._serve_timers()
+            group, digests = self.ahead, self.helper.answer() if self.helper else {}
+
+    def _claim(self, most: int) -> list[Claimed]:
+        if not self.waiting:
+            return []
+        files = [self.waiting.pop() for _ in range(min(most, len(self.waiting)))]
+        claims = spool.claim(self.site, files, self.readiness, self.done.problems)
+        self.done.not_ready |= claims.not_ready
+        return claims.claimed
+
+    def close(self) -> None:
+        self.releaser.wait()
+        if self.helper:
+            self.helper.close()
 
     def _after_commit(self, finished: list[Claimed]) -> None:
         self.done.problems |= publishing.publish(self.site)
-        for claimed in finished:
-            try:
-                spool.release(self.site, claimed)
-            except OSError as error:
-                self.done.problems[self.site.folders.rejected] = error
-        self.pulse(len(self.waiting))
+        self.releaser.release(finished)
+        self.pulse(len(self.waiting) + len(self.ahead))
 
     def _serve_timers(self) -> None:
         """Fire the timers of the points that no waiting file is about."""
         site, today = self.site, self.site.today()
         if today not in self.named:
-            self.named = {today: self._cups_in(inbox.scan(site.folders.inbox, self.done.problems))}
+            waiting = inbox.scan(site.folders.inbox, self.done.problems)
+            paths = chain(
+                (site.folders.spool / claimed.key for claimed in self.ahead),
+                (site.folders.inbox / file.mailbox / file.name for file in waiting),
+            )
+            self.named = {today: self._cups_in(paths)}
         if site.today() == today:
             self.named[today].update(self.receiver.deferred_cups())
             self._sweep(self.named[today])
@@ -118,15 +148,14 @@ class _Drain:
             self.site, except_cups=except_cups, after_commit=lambda: self._after_commit([])
         )
 
-    def _cups_in(self, files: list[Waiting]) -> set[str]:
+    def _cups_in(self, paths: Iterable[Path]) -> set[str]:
         limits, found = self.site.config.limits, set()
-        for count, file in enumerate(files, start=1):
-            path = self.site.folders.inbox / file.mailbox / file.name
+        for count, path in enumerate(paths, start=1):
             with suppress(BadFile, OSError), unpacking.open_regular(path) as opened:
-                for entry in unpacking.entries(opened, file.name, limits):
+                for entry in unpacking.entries(opened, path.name, limits):
                     with suppress(BadFile):
                         root, _ = parse(entry.data, limits)
                         found |= {cups_key(e.text or "") for e in root.iter("{*}CUPS", "{*}cups")}
             if count % GROUP == 0:
-                self.pulse(len(self.waiting))
+                self.pulse(len(self.waiting) + len(self.ahead))
         return found

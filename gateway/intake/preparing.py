@@ -4,18 +4,19 @@ Each step is done for a run of files before the next step begins. Its code then 
 cache, and costs half of what it does when the steps take turns file by file.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO
 
 from gateway.errors import ConfigError
 from gateway.intake import unpacking
+from gateway.intake.helper import Digest
 from gateway.intake.inbox import ENDINGS
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
 from gateway.wire import documents
-from gateway.wire.documents import Document, Item
+from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import BadFile
 
 RUN, RUN_BYTES = 250, 2**20
@@ -29,19 +30,25 @@ class Prepared:
 
     claimed: Claimed
     entry: Entry | None = None
-    document: Document | None = None
+    document: Envelope | None = None
     items: list[Item] = field(default_factory=list)
     error: Exception | None = None
 
 
-def from_spool(site: Site, files: Iterable[Claimed]) -> Iterator[Prepared]:
+def from_spool(site: Site, files: Iterable[Claimed], digests: Mapping[str, Digest]) -> Iterator[Prepared]:
     def unpacked() -> Iterator[Prepared]:
         for claimed in files:
+            if digest := digests.get(claimed.key):
+                yield Prepared(claimed, Entry(0, claimed.name, digest.data), digest.envelope, [digest.item])
+                yield Prepared(claimed)
+                continue
             try:
                 with unpacking.open_regular(f"{site.folders.spool}/{claimed.key}") as file:
                     yield from _unpack(site, claimed, file)
             except BadFile as bad:
                 yield Prepared(claimed, error=bad)
+            except FileNotFoundError:
+                continue  # a pass that was killed had finished with it, and its deletion went on
 
     return _in_runs(site, unpacked())
 
@@ -77,13 +84,13 @@ def _read(site: Site, run: list[Prepared]) -> list[Prepared]:
         try:
             if prepared.entry and not prepared.entry.name.lower().endswith(ENDINGS):
                 raise unpacking.wrong_ending()
-            if prepared.entry:
+            if prepared.entry and not prepared.document:
                 prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits)
         except (BadFile, *_UNREADABLE) as error:
             prepared.error = error
     for prepared in run:
         try:
-            if prepared.document and not prepared.document.is_distributors:
+            if isinstance(prepared.document, Document) and not prepared.document.is_distributors:
                 prepared.items = list(prepared.document.items())
         except _UNREADABLE as error:
             prepared.error = error

@@ -8,7 +8,7 @@ from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.spool import Claimed
 from gateway.store import cases
 from gateway.store.cases import Entry
-from gateway.wire.documents import Document, Item
+from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import Problem
 from processes.events import Cancellation, IncidentAnswer, Reply, Request
 from processes.text import Text
@@ -25,7 +25,7 @@ _ARRIVALS = {
 @dataclass(slots=True)
 class Reading:
     file: Arrived
-    document: Document
+    document: Envelope
     claimed: Claimed
     unfinished: int = 1
     outcomes: dict[int, Outcome] = field(default_factory=dict)
@@ -50,7 +50,7 @@ class Reading:
                 *(file.received.isoformat(), document.sector.value, document.process, document.step),
                 *(document.sender, document.recipient, item.code, item.cups, case_id, outcome.value),
                 *(file.id, item.position, item.fingerprint if counts else None, *(cause or (None, None))),
-                document.excerpt([item.element]) if document.is_batch and case_id else None,
+                self._own_xml(item) if case_id else None,
             ),
         ).lastrowid
         self.outcomes[item.position] = outcome
@@ -73,6 +73,13 @@ class Reading:
                 message_id=message_id,
             )
 
+    def _own_xml(self, item: Item) -> bytes | None:
+        """One request of a batch, so that a case shows no other customer's."""
+        document = self.document
+        if document.is_batch and isinstance(document, Document) and item.element is not None:
+            return document.excerpt([item.element])
+        return None
+
     def recall(self, opened: Session) -> None:
         """What was committed of a large file before a crash."""
         sql = "SELECT position, outcome, cause_en, cause_es FROM messages WHERE file_id = ?"
@@ -84,6 +91,7 @@ class Reading:
     def finish(self, opened: Session) -> None:
         file, found = self.file, self.outcomes
         if handed := [position for position, outcome in found.items() if outcome is Outcome.HANDED_ON]:
+            assert isinstance(self.document, Document)
             outcomes.hand_on(opened, file, self.document, handed, len(found))
         worst = next(outcome for outcome in _WORST_FIRST if outcome in found.values())
         if self.problems:

@@ -2,13 +2,14 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import IO
 
 from gateway.engine import Session, session
 from gateway.errors import Refused
 from gateway.intake import admission, outcomes, preparing
+from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
 from gateway.intake.reading import Reading
@@ -25,7 +26,7 @@ from processes.identifiers import cups_key
 from processes.outcome import Decision
 from processes.text import SetAside, Text
 
-GROUP = 500  # messages to a commit
+GROUP = 1000  # messages to a commit
 GROUP_BYTES = 16 * 2**20
 MOST_DEFERRED = 2000
 
@@ -52,7 +53,7 @@ class Receiver:
         self._file_ids: list[int] = []
         self._stack = ExitStack()
         self._session: Session | None = None
-        self._load = 0.0
+        self._messages = self._bytes = 0
         self._finished: list[Claimed] = []
         self._deferred: dict[str, list[tuple[Reading, Item]]] = defaultdict(list)
         self._deferred_count = 0
@@ -77,13 +78,13 @@ class Receiver:
     def commit(self) -> None:
         if self._session:
             self._before_commit(self._session, self._file_ids)
-        self._session, self._load, self._file_ids = None, 0, []
+        self._session, self._messages, self._bytes, self._file_ids = None, 0, 0, []
         self._stack.close()
         finished, self._finished = self._finished, []
         self._after_commit(finished)
 
-    def take_claimed(self, claimed: list[Claimed]) -> None:
-        for prepared in preparing.from_spool(self.site, claimed):
+    def take_claimed(self, claimed: list[Claimed], digests: Mapping[str, Digest]) -> None:
+        for prepared in preparing.from_spool(self.site, claimed, digests):
             self._take(prepared)
 
     def take_stream(self, claimed: Claimed, file: IO[bytes]) -> None:
@@ -109,7 +110,7 @@ class Receiver:
 
     def _take_entry(self, prepared: Prepared, entry: Entry) -> None:
         claimed, document = prepared.claimed, prepared.document
-        self._spend(len(entry.data) / GROUP_BYTES)
+        self._spend(size=len(entry.data))
         row = self._recorded(claimed, entry.number)
         if row and row["outcome"] != Outcome.PROCESSING:
             return
@@ -118,7 +119,7 @@ class Receiver:
         else:
             file = self._record(claimed, entry.number, entry.name, entry.data)
         if not admission.admit(self.opened, file, document, prepared.error) or not document:
-            self._load += 1 / GROUP
+            self._messages += 1
             return
         reading = Reading(file, document, claimed)
         claimed.unfinished += 1
@@ -131,7 +132,7 @@ class Receiver:
         self._done_with_item(reading)
 
     def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
-        self._spend(1 / GROUP)
+        self._spend(messages=1)
         opened, sector, message = self.opened, reading.document.sector, item.message
         seen = opened.db.execute("SELECT case_id FROM messages WHERE fingerprint = ?", (item.fingerprint,)).fetchone()
         if seen:
@@ -148,7 +149,7 @@ class Receiver:
                 self._deferred_count += 1
                 return
             self._decide(reading, item, known)
-            if reading.document.is_batch:
+            if reading.document.is_batch and item.element is not None:
                 item.element.clear()  # a large batch gives its memory back as it goes
             if may_defer and isinstance(message.body, Request) and key in self._deferred:
                 self._done_with_item(reading)
@@ -210,8 +211,10 @@ class Receiver:
         if not claimed.unfinished:
             self._finished.append(claimed)
 
-    def _spend(self, share: float) -> None:
+    def _spend(self, messages: int = 0, size: int = 0) -> None:
         """Commit before a transaction grows long enough to keep an operator's command waiting."""
-        if self._load >= 1 and not self._preview:
+        is_full = self._messages >= GROUP or self._bytes >= GROUP_BYTES
+        if is_full and not self._preview:
             self.commit()
-        self._load += share
+        self._messages += messages
+        self._bytes += size

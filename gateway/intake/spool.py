@@ -6,9 +6,10 @@ The name that it gets holds all that must survive a crash: its turn, its receipt
 import os
 import shutil
 import stat
+import subprocess
 import time
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -84,10 +85,41 @@ def _mailbox_label(mailbox: str) -> str:
     return plain if plain == mailbox else f"({plain})"
 
 
-def release(site: Site, claimed: Claimed) -> None:
-    if not claimed.keep_as:
-        os.unlink(f"{site.folders.spool}/{claimed.key}")
-        return
+class Releaser:
+    """Takes files out of the spool once their outcomes are committed. One that stays is released by the next pass."""
+
+    MANY = 100
+
+    def __init__(self, site: Site, problems: dict[Path, OSError]) -> None:
+        self._site = site
+        self._problems = problems
+        self._deleting: subprocess.Popen[bytes] | None = None
+
+    def release(self, finished: list[Claimed]) -> None:
+        folders = self._site.folders
+        self.wait()
+        if len(done := [claimed.key for claimed in finished if not claimed.keep_as]) >= self.MANY:
+            # Deleting is a tenth of the work of a backlog. Another process does it on another core,
+            # where a thread would spend as much in passing the interpreter's lock to and fro.
+            with suppress(OSError):
+                self._deleting = subprocess.Popen(["rm", "-f", "--", *done], cwd=folders.spool)
+                finished = [claimed for claimed in finished if claimed.keep_as]
+        for claimed in finished:
+            try:
+                if claimed.keep_as:
+                    _keep(self._site, claimed)
+                else:
+                    (folders.spool / claimed.key).unlink(missing_ok=True)
+            except OSError as error:
+                self._problems[folders.rejected if claimed.keep_as else folders.spool] = error
+
+    def wait(self) -> None:
+        if self._deleting:
+            self._deleting.wait()
+            self._deleting = None
+
+
+def _keep(site: Site, claimed: Claimed) -> None:
     path = site.folders.spool / claimed.key
     target = site.folders.rejected / claimed.keep_as
     mode = path.lstat().st_mode

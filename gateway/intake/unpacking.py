@@ -7,7 +7,6 @@ import stat
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
@@ -19,6 +18,7 @@ from gateway.wire.problems import BadFile, printable
 
 _INDEX_ENTRY, _FILE_ENTRY = b"PK\x01\x02", b"PK\x03\x04"
 _END_RECORD, _LONGEST_END = b"PK\x05\x06", 22 + 0xFFFF
+_USUAL_SIZE = 32 * 1024
 _CLUTTER = ("thumbs.db", "desktop.ini")
 
 
@@ -28,8 +28,7 @@ class Entry(NamedTuple):
     data: bytes
 
 
-@contextmanager
-def open_regular(path: Path | str) -> Iterator[IO[bytes]]:
+def open_regular(path: Path | str) -> IO[bytes]:
     """Raises BadFile for anything but a readable regular file. A symlink is never followed."""
     if not stat.S_ISREG(os.lstat(path).st_mode):
         raise BadFile.of(
@@ -45,19 +44,22 @@ def open_regular(path: Path | str) -> Iterator[IO[bytes]]:
             "The file's permissions do not let the gateway read it",
             "Los permisos del fichero no permiten leerlo",
         ) from None
-    with open(descriptor, "rb", buffering=0) as file:
-        yield file
+    return open(descriptor, "rb", buffering=0)
 
 
 def entries(file: IO[bytes], name: str, limits: Limits) -> Iterator[Entry]:
     """Raises BadFile, and for a ZIP does so before the first entry: none of a bad one is used."""
     if not name.lower().endswith(ENDINGS):
         raise wrong_ending()
+    file.seek(0)
+    start = file.read(_USUAL_SIZE)
+    is_zip = start.startswith(ZIP_START) or (bool(start) and name.lower().endswith(".zip"))
     size = file.seek(0, os.SEEK_END)
+    if size == len(start) and not is_zip:
+        yield Entry(0, name, start)
+        return
     file.seek(0)
-    start = file.read(2)
-    file.seek(0)
-    if start == ZIP_START or (size and name.lower().endswith(".zip")):
+    if is_zip:
         yield from _zip_entries(file, size, name, limits)
     elif size > limits.xml_mb * MEGABYTE:
         raise too_large(limits)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from lxml import etree
+from msgspec import Struct
 
 from gateway.config import Limits
 from gateway.wire import electricity_in, electricity_out, gas_in, gas_out
@@ -29,7 +29,6 @@ _ELECTRICITY_STEPS = _ELECTRICITY_SENT | set(electricity_in.READERS)
 # Processes that the gateway hands on use these roots too.
 _COMMON_ROOTS = {"Rechazo", "AnulacionSolicitud", "AceptacionAnulacion", "IncidenciasATRDistribuidor"}
 _COMMON_ROOTS |= {"ContestacionIncidencia"}
-_READ = {*electricity_in.READERS, *gas_in.READERS}
 _OWN_ROOTS = {root for _, _, root in _ELECTRICITY_STEPS} - _COMMON_ROOTS
 
 
@@ -37,36 +36,36 @@ class Item(NamedTuple):
     """One message of a file."""
 
     position: int  # among the root's children
-    element: Element
+    element: Element | None  # only in a gas file
     fingerprint: bytes
     code: str
     cups: str
     message: Message | None  # None where the gateway hands it on
 
 
-@dataclass(slots=True)
-class Document:
-    root: Element
+class Envelope(Struct, kw_only=True):
+    """What a valid file says of itself."""
+
     sector: Sector
     process: str
     step: str
     sender: str  # empty where the message has no header that the gateway knows
     recipient: str
-    header: Node
+    is_distributors: bool  # a step of one of the gateway's processes that only a distributor sends
+    is_batch: bool = False
     warning: str = ""
 
     @property
     def is_run(self) -> bool:
         return self.process in CATALOG
 
-    @property
-    def is_distributors(self) -> bool:
-        """A step of one of the gateway's processes that only a distributor sends."""
-        return self.is_run and self._reader_key() not in _READ
 
-    @property
-    def is_batch(self) -> bool:
-        return self.sector is Sector.GAS and self.is_run and self.root[1].getnext() is not None
+class Document(Envelope, kw_only=True):
+    root: Element
+    header: Node
+
+    def envelope(self) -> Envelope:
+        return Envelope(**{name: getattr(self, name) for name in Envelope.__struct_fields__})
 
     def items(self) -> Iterator[Item]:
         if not self.is_run:
@@ -85,13 +84,13 @@ class Document:
                 header["SecuencialDeSolicitud"],
             )
             message = Message(self.process, self.step, self.sender, code, cups, body, sequence)
-            yield Item(1, self.root, fingerprint([self.root]), code, cups, message)
+            yield Item(1, None, fingerprint([self.root]), code, cups, message)
 
     def excerpt(self, items: Iterable[Element]) -> bytes:
         """A gas file with the same heading and only these messages."""
         root = etree.Element(self.root.tag, nsmap=self.root.nsmap)
         root.extend(map(deepcopy, (self.root[0], *items)))
-        return serialise(root)
+        return serialise(etree.tostring(root, encoding="unicode", pretty_print=True))
 
     def _gas_items(self) -> Iterator[Item]:
         read, sent_on = gas_in.READERS[self.process, self.step], self.header.day("communicationsdate")
@@ -104,10 +103,6 @@ class Document:
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
             message = Message(self.process, self.step, self.sender, code, item["cups"], body) if body else None
             yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message)
-
-    def _reader_key(self) -> tuple[str, ...]:
-        key = (self.process, self.step)
-        return key if self.sector is Sector.GAS else (*key, _root_name(self.root))
 
 
 def roots_used() -> set[str]:
@@ -129,11 +124,31 @@ def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
             process = f"gas {code}".strip()
         parties = (header["dispatchingcompany"] or header["empresaemisora"], header["destinycompany"])
         sender, to = (code and code.zfill(4) for code in parties)
-        return Document(root, Sector.GAS, process, step, sender, to, header, warning)
+        return Document(
+            sector=Sector.GAS,
+            process=process,
+            step=step,
+            sender=sender,
+            recipient=to,
+            is_distributors=process in CATALOG and (process, step) not in gas_in.READERS,
+            is_batch=process in CATALOG and len(root) > 2,
+            warning=warning,
+            root=root,
+            header=header,
+        )
     process, step = header["CodigoDelProceso"], header["CodigoDePaso"]
     _check_header(root, process, step)
-    sender, to = header["CodigoREEEmpresaEmisora"] or header["CodigoEmpresaEmisora"], header["CodigoREEEmpresaDestino"]
-    return Document(root, Sector.ELECTRICITY, process, step, sender, to, header, warning)
+    return Document(
+        sector=Sector.ELECTRICITY,
+        process=process,
+        step=step,
+        sender=header["CodigoREEEmpresaEmisora"] or header["CodigoEmpresaEmisora"],
+        recipient=header["CodigoREEEmpresaDestino"],
+        is_distributors=process in CATALOG and (process, step, _root_name(root)) not in electricity_in.READERS,
+        warning=warning,
+        root=root,
+        header=header,
+    )
 
 
 def _root_name(root: Element) -> str:

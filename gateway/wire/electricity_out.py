@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields, build
 from gateway.wire.draft import Draft
-from gateway.wire.schemas import Element, electricity_root
+from gateway.wire.schemas import electricity_root
 from processes.outcome import Kind
 from processes.registry import Status
 
@@ -31,7 +31,7 @@ def header(sender: str, to: str, process: str, step: str, code: str, sequence: s
     }
 
 
-def write(draft: Draft) -> Element:
+def write(draft: Draft) -> str:
     out = draft.out
     root, content, body = WRITERS.get((out.process, out.kind)) or SHARED[out.kind]
     fields = content(draft) if body == "" else {body or root: content(draft)}

@@ -10,7 +10,7 @@ from datetime import datetime
 from gateway.wire.building import Fields, build
 from gateway.wire.draft import Draft
 from gateway.wire.gas_in import ID_TYPES
-from gateway.wire.schemas import Element, Schemas, gas_root
+from gateway.wire.schemas import Schemas, gas_root
 from processes.gas.base import A1_04, A1_49
 from processes.gas.codes import Closing
 from processes.outcome import Kind
@@ -33,9 +33,7 @@ def root_of(process: str, step: str) -> str:
     return gas_root(step + process[-2:])
 
 
-def assemble(
-    schemas: Schemas, process: str, step: str, sender: str, to: str, at: datetime, items: list[Fields]
-) -> Element:
+def assemble(schemas: Schemas, process: str, step: str, sender: str, to: str, at: datetime, items: list[Fields]) -> str:
     root = root_of(process, step)
     item, names = schemas.layout(root)
     heading = {
@@ -50,7 +48,7 @@ def assemble(
     return build(root, {"heading": heading, item: [{name: facts.get(name) for name in names} for facts in items]})
 
 
-def write(draft: Draft) -> Element:
+def write(draft: Draft) -> str:
     out = draft.out
     facts = _common(draft) | _WRITERS[out.kind](draft)
     return assemble(draft.schemas, out.process, out.step, draft.distributor, out.to, draft.now, [facts])

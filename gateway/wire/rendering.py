@@ -1,5 +1,7 @@
 """An outgoing message as valid bytes, under its file name."""
 
+from lxml import etree
+
 from gateway.wire import electricity_out, gas_out, problems
 from gateway.wire.building import serialise
 from gateway.wire.draft import Draft
@@ -9,14 +11,19 @@ from processes.text import Blocked
 
 def render(draft: Draft, agent: Agent) -> bytes:
     """Nothing invalid leaves: raises Blocked."""
-    root = gas_out.write(draft) if agent.sector is Sector.GAS else electricity_out.write(draft)
+    xml = gas_out.write(draft) if agent.sector is Sector.GAS else electricity_out.write(draft)
+    content = serialise(xml, agent.encoding)
+    name = f"{draft.out.process} {draft.out.step}"
     try:
-        draft.schemas.validate(root)
+        draft.schemas.validate(etree.fromstring(content))
+    except etree.XMLSyntaxError:
+        raise Blocked(
+            f"The {name} would hold a character that XML forbids", f"El {name} llevaría un carácter que XML no admite"
+        ) from None
     except problems.BadFile as invalid:
-        name = f"{draft.out.process} {draft.out.step}"
         en, es = (" ".join(problems.describe(invalid.problems[:1], language).split()) for language in ("en", "es"))
         raise Blocked(f"The {name} would be invalid. {en}", f"El {name} no sería válido. {es}") from None
-    return serialise(root, agent.encoding)
+    return content
 
 
 def file_name(process: str, step: str, sender: str, to: str, code: str, cups: str, n: int) -> str:

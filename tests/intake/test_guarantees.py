@@ -5,9 +5,11 @@ import sqlite3
 from datetime import datetime
 
 import pytest
+from lxml import etree
 
 from gateway.intake import draining
 from gateway.site import Site
+from gateway.wire import building, electricity_out
 from gateway.wire.schemas import BUNDLED
 from processes.electricity import changes
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, simple_request
@@ -114,3 +116,20 @@ def test_the_trail_tells_what_arrived_what_was_decided_and_by_whom_and_only_grow
     for sql in (*changes, "DELETE FROM contracts"):
         with pytest.raises(sqlite3.IntegrityError, match="append-only"):
             world.site.db.execute(sql)
+
+
+@pytest.mark.parametrize("text", ["a & b", "</B><C/>]]>", '"d\'Orís" €', "one\r\ntwo"])
+@pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1"])
+def test_text_stays_text_in_an_answer(text, encoding):
+    xml = building.build("{urn:x}A", {"B": text, "C": building.Attributed(1, {"d": text.replace("\n", "")})})
+
+    b, c = etree.fromstring(building.serialise(xml, encoding))
+    assert (b.text, c.get("d")) == (text, text.replace("\n", ""))
+
+
+def test_a_character_that_xml_forbids_blocks_the_answer(world, monkeypatch):
+    write = electricity_out.write
+    monkeypatch.setattr(electricity_out, "write", lambda draft: write(draft).replace(LIGHT, "\x01"))
+
+    assert world.send(simple_request(world)) == []
+    assert "M1 02 would hold a character that XML forbids" in world.worklist()[0]["text"]

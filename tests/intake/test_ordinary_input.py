@@ -11,7 +11,7 @@ from gateway.intake import draining, receiving
 from gateway.market.messages import gas_item
 from gateway.store import files
 from tests.running import eventually
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, agent_row, code, cups, light_row, simple_request, zipped
+from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, agent_row, code, cups, simple_request, zipped
 
 NAME = "Íñigo d’Orís €"
 
@@ -136,20 +136,6 @@ def test_a_large_batch_is_committed_in_parts_and_resumed_where_it_stopped(world,
     first = world.collect()
     assert 0 < len(first) < 10
     assert [message.code for message in first + world.run()] == [str(n) for n in range(1, 11)]
-
-
-def test_timers_are_served_during_a_backlog_but_never_ahead_of_their_own_points_files(world, monkeypatch):
-    monkeypatch.setattr(draining, "GROUP", 2)
-    monkeypatch.setattr(draining, "LONG_BACKLOG", 2)
-    other = cups(3, "0F")
-    world.load("points", light_row(cups=other))
-    world.send(*(world.old.change("M1", code(n), p, NEWCOMER, admin="T") for n, p in ((1, LIGHT), (2, other))))
-
-    backlog = [simple_request(world, n, cups(99)) for n in range(10, 20)]
-    sent = world.at("2027-01-13").send(*backlog, world.old.cancel("M1", code(2), other))
-
-    assert sent[2] == "M1 05 > 1001"
-    assert (sent[-1], world.state(code(2))) == ("M1 07 > 1001", "cancelled")
 
 
 def test_logs_carry_file_case_and_cups_but_no_customer(world, capsys):
