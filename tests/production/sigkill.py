@@ -15,6 +15,7 @@ from tests.running import daemon
 from tests.world import OLD, Sent, World, code, cups, light_row, simple_request, zipped
 
 POINTS, PER_ROUND = 500, 120
+BACKLOG, BACKLOG_EVERY = 2600, 25  # long enough for the helper process
 
 
 def run(folder, kills, seed):
@@ -37,14 +38,15 @@ def run(folder, kills, seed):
     collector.start()
     requests = with_work_in_hand = 0
     try:
-        for _ in range(kills):
-            numbers = range(requests + 1, requests + PER_ROUND + 1)
+        for kill in range(1, kills + 1):
+            size, seconds = (PER_ROUND, 0.45) if kill % BACKLOG_EVERY else (BACKLOG, 2)
+            numbers = range(requests + 1, requests + size + 1)
             files = {f"{n}.xml": simple_request(world, n, chance.choice(points)) for n in numbers}
-            requests += PER_ROUND
+            requests += size
             for name, content in ({f"{requests}.zip": zipped(files)} if chance.random() < 0.25 else files).items():
                 world.drop(content, name, OLD)
             with daemon(world) as process:
-                time.sleep(chance.uniform(0, 0.45))
+                time.sleep(chance.uniform(0, seconds))
                 process.kill()
             unpublished = world.site.db.execute("SELECT 1 FROM publications WHERE state != 'published'").fetchone()
             with_work_in_hand += bool(unpublished or os.listdir(world.site.folders.spool))
