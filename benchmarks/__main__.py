@@ -20,7 +20,7 @@ if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
 for package in ("gateway", "processes"):  # as an installation has them
     compileall.compile_dir(rig.WORK.parents[1] / package, quiet=1)
 rig.WORK.mkdir(exist_ok=True)
-print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+print(f"Python {platform.python_version()}, {platform.machine()}, {len(os.sched_getaffinity(0))} cores")
 for name in sys.argv[1:] or BENCHMARKS:
     print(f"\n{name}")
     with tempfile.TemporaryDirectory(dir=rig.WORK) as work:

@@ -83,7 +83,7 @@ class _Drain:
             self.receiver.take_claimed(left_over := spool.left_over(site), {})
             done.files += len(left_over)
             self.waiting = inbox.scan(site.folders.inbox, done.problems)[::-1]
-            if len(self.waiting) > GROUP and (os.cpu_count() or 1) > 1:
+            if len(self.waiting) > GROUP and len(os.sched_getaffinity(0)) > 1:
                 self.helper = Helper()
             self._work_through()
         # An answer that arrived in time beats its timeout. So the timers wait if the inbox could not be

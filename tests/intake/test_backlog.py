@@ -12,7 +12,7 @@ from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_r
 def short_groups(monkeypatch):
     monkeypatch.setattr(draining, "GROUP", 2)
     monkeypatch.setattr(draining, "LONG_BACKLOG", 2)
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1})
 
 
 def mixed_backlog(world):
@@ -57,7 +57,7 @@ def test_the_helper_changes_no_result(world, tmp_path, monkeypatch, dies):
 
     monkeypatch.setattr(helper.Helper, "answer", watched)
     helped = mixed_backlog(world)
-    monkeypatch.setattr(os, "cpu_count", lambda: 1)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0})
     alone = World(tmp_path / "alone")
     assert mixed_backlog(alone) == helped
     alone.site.close()
