@@ -101,10 +101,8 @@ class Session:
         decision = decide(point or None, known, event, ctx)
         contract = point.contract_on(self.today) if point else None
         for case in decision.cases:
-            is_new = case.id >= self._next_case_id
             cases.save(db, case, contract.holder if contract else None)
-            cases.set_timers(db, case.id, agenda.timers(case, site.calendar, site.rules), is_new=is_new)
-            worklist.follow(db, case.id, agenda.task(case, site.calendar, site.rules), self.now, is_new=is_new)
+            self.schedule(case)
         if row and point:
             registry.save_changes(db, row, point, decision, self.today)
         if record_cause:
@@ -128,6 +126,12 @@ class Session:
         for task in decision.tasks:
             worklist.add(db, task.kind, task.text, self.now, case_id=task.case_id, due=task.due)
         return decision, sent
+
+    def schedule(self, case: Case) -> None:
+        """Make the case's timers and its worklist item follow from its state."""
+        calendar, rules, is_new = self.site.calendar, self.site.rules, case.id >= self._next_case_id
+        cases.set_timers(self.db, case.id, agenda.timers(case, calendar, rules), is_new=is_new)
+        worklist.follow(self.db, case.id, agenda.task(case, calendar, rules), self.now, is_new=is_new)
 
     def _send(self, out: Outgoing, decision: Decision, ctx: Context) -> int:
         if (agent := ctx.agents.get(out.to)) is None:

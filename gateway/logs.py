@@ -17,13 +17,7 @@ import structlog
 class _Stderr:
     """Looks up the stream for each line. A log that cannot be written must not stop an answer."""
 
-    def __init__(self) -> None:
-        self.held: list[str] | None = None
-
     def msg(self, line: str) -> None:
-        if self.held is not None:
-            self.held.append(line)
-            return
         with suppress(OSError):
             sys.stderr.write(line + "\n")
 
@@ -49,13 +43,10 @@ def configure(level: str = "info") -> None:
 
 def write_many(lines: Iterable[tuple[str, str, dict[str, object]]]) -> None:
     """Each is a level, an event and its facts. They leave in one write."""
-    stream = _Stderr()
-    held = stream.held = []
-    logger = structlog.wrap_logger(stream).bind()
-    for level, event, facts in lines:
-        getattr(logger, level)(event, **facts)
-    if held:
-        _Stderr().msg("\n".join(held))
+    logger = structlog.wrap_logger(structlog.ReturnLogger()).bind()
+    rendered = (getattr(logger, level)(event, **facts) for level, event, facts in lines)
+    if text := "\n".join(filter(None, rendered)):  # a line below the level in force is None
+        _Stderr().msg(text)
 
 
 def fault(error: BaseException) -> dict[str, Any]:

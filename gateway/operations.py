@@ -103,8 +103,8 @@ def _submit(site: Site, claimed: Claimed, file: IO[bytes], item_id: int | None =
         done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])
 
     with Receiver(site, before_commit=note, preview=preview) as receiver:
-        if item_id and not worklist.close(receiver.opened.db, item_id, receiver.opened.now, claimed.actor):
-            raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
+        if item_id:
+            _take_item(receiver.opened, item_id, claimed.actor)
         receiver.take_stream(claimed, file)
     return done if preview else _published(site, done.messages, done.file_ids)
 
@@ -113,8 +113,7 @@ def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Do
     case_id = item["case_id"]
     with session(site, commit=not preview) as opened:
         db = opened.db
-        if not worklist.close(db, item["id"], opened.now, actor):
-            raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
+        _take_item(opened, item["id"], actor)
         cases.add_to_trail(db, case_id, opened.now, Entry.ACTION, Text("Try again", "Reintentar"), actor=actor)
         db.execute("UPDATE timers SET failed_on = NULL WHERE case_id = ?", (case_id,))
         sql = "SELECT * FROM timers WHERE case_id = ? AND due <= ? ORDER BY due LIMIT 1"
@@ -212,6 +211,11 @@ def find_message(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
     if row is None:
         raise NotFound(f"No sent message is {reference}", f"No hay un mensaje enviado {reference}")
     return row
+
+
+def _take_item(opened: Session, item_id: int, actor: str) -> None:
+    if not worklist.close(opened.db, item_id, opened.now, actor):
+        raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
 
 
 def _check_revision(opened: Session, case_id: int, revision: int | None) -> None:

@@ -81,9 +81,8 @@ def _publish_area(site: Site, area: Area, rows: list[sqlite3.Row], problems: Pro
 def _stage(db: sqlite3.Connection, staging: Path, pending: list[int]) -> None:
     if not pending:
         return
-    sql = f"SELECT {publications.CONTENT} FROM publications p WHERE id = ?"
     # Whoever may open the folder may read the file: a mailbox is guarded by its folder.
-    disk.write_all(staging, ((str(n), db.execute(sql, (n,)).fetchone()[0]) for n in pending), len(pending), 0o644)
+    disk.write_all(staging, ((str(n), publications.content(db, n)) for n in pending), len(pending), 0o644)
     with transaction(db):
         db.executemany("UPDATE publications SET state = 'staged' WHERE id = ?", ((n,) for n in pending))
 

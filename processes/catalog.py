@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from processes.electricity import b1, c1, e2, m1, t1
 from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
 from processes.process import Process
+from processes.registry import Sector
 
 CATALOG: Mapping[str, Process] = {
     process.name: process
@@ -24,3 +25,5 @@ CATALOG: Mapping[str, Process] = {
         a13_50.TransferToCur(),
     )
 }
+# By the two digits that a gas heading carries.
+GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}

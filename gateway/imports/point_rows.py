@@ -10,7 +10,7 @@ from stdnum.es.cups import calc_check_digits
 from gateway.imports.cells import Row
 from gateway.imports.loader import SECTORS, Loader
 from gateway.wire.schemas import electricity_root
-from processes.catalog import CATALOG
+from processes.catalog import GAS_PROCESSES
 from processes.electricity.base import B1
 from processes.identifiers import IdType, id_key, is_valid_id
 from processes.registry import Address, Contract, Holder, Installation, Meter, Sector, Status
@@ -34,7 +34,6 @@ COLUMNS = (
 _STATUSES = {status.value: status for status in Status}
 _ID_TYPES = {id_type.lower(): id_type for id_type in IdType} | {"dni": IdType.NIF, "cif": IdType.NIF}
 _CUPS = re.compile(r"ES\d{16}[A-Z]{2}(\d[A-Z])?", re.ASCII)
-_GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
 
 Facts = dict[str, Any]
 
@@ -98,7 +97,7 @@ def _cups(row: Row, is_gas: bool) -> str:
 def _process(row: Row, is_gas: bool, *, required: bool) -> str:
     name = row.text("request_process", 8, required).upper()
     if is_gas and (number := re.fullmatch(r"(?:A\d\d?[_ -]|A1)?(\d\d?)", name)):
-        return _GAS_PROCESSES.get(number[1].zfill(2), f"A1_{number[1].zfill(2)}")
+        return GAS_PROCESSES.get(number[1].zfill(2), f"A1_{number[1].zfill(2)}")
     return name
 
 

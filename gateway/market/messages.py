@@ -8,10 +8,11 @@ from gateway.wire import electricity_in, electricity_out, gas_out
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Attributed, Fields, build, serialise
 from gateway.wire.schemas import Schemas, electricity_root
+from processes.catalog import CATALOG
 from processes.electricity.codes import Tariff
 from processes.gas.base import ANNULMENTS
 from processes.identifiers import IdType
-from processes.registry import Holder
+from processes.registry import Holder, Sector
 
 CYCLE = "cycle"
 When = date | str | None  # a fixed date, CYCLE, or None for as soon as possible
@@ -195,7 +196,7 @@ def _conditions(unconditional: bool) -> Fields:
 
 
 def _is_gas(process: str) -> bool:
-    return "_" in process
+    return CATALOG[process].sector is Sector.GAS
 
 
 def _root(process: str, step: str) -> str:

@@ -44,8 +44,7 @@ class Pusher:
                 self._record(row)
 
     def _upload(self, connection: Connection, row: sqlite3.Row) -> None:
-        sql = f"SELECT {publications.CONTENT} FROM publications p WHERE id = ?"
-        content = self._site.db.execute(sql, (row["id"],)).fetchone()[0]
+        content = publications.content(self._site.db, row["id"])
         folder = self._remote.push.replace("{agent}", row["agent"])
         final = posixpath.join(folder, row["name"])
         # An earlier attempt may have got through just before a crash or a lost connection.

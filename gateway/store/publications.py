@@ -6,9 +6,6 @@ from enum import StrEnum
 
 from processes.registry import Agent
 
-# A publication `p` holds its own content, or points to that of a message or a file.
-CONTENT = """coalesce(p.content, (SELECT content FROM messages WHERE id = p.message_id),
-                      (SELECT content FROM contents WHERE file_id = p.file_id))"""
 UNDELIVERED = "area = 'outbox' AND delivered_at IS NULL"
 
 
@@ -35,6 +32,14 @@ def queue(
         "queued_at) VALUES (?, ?, ?, ?, ?, ?, ?, ?, 'pending', ?)",
         (area.value, name, *to, message_id, file_id, content, at.isoformat()),
     )
+
+
+def content(db: sqlite3.Connection, publication_id: int) -> bytes:
+    """A publication holds its own, or points to that of a message or a file."""
+    sql = """SELECT coalesce(p.content, (SELECT content FROM messages WHERE id = p.message_id),
+                 (SELECT content FROM contents WHERE file_id = p.file_id)) FROM publications p WHERE id = ?"""
+    found: bytes = db.execute(sql, (publication_id,)).fetchone()[0]
+    return found
 
 
 def mark_delivered(db: sqlite3.Connection, publication_id: int, at: datetime, to: str) -> None:

@@ -10,12 +10,11 @@ from gateway import disk, publishing
 from gateway.engine import session
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.site import Site
-from gateway.store import cases, worklist
+from gateway.store import cases
 from gateway.store.cases import Entry
 from gateway.store.database import snapshot
 from gateway.upkeep import erp, findings
 from gateway.upkeep.findings import Finding, Kind
-from processes import agenda
 from processes.events import TimerDue, TimerKind
 from processes.text import Text
 
@@ -72,8 +71,7 @@ def _repair(site: Site) -> None:
     with session(site) as opened:
         db = opened.db
         for case, _ in list(findings.stranded_cases(site)):
-            cases.set_timers(db, case.id, agenda.timers(case, site.calendar, site.rules), is_new=False)
-            worklist.follow(db, case.id, agenda.task(case, site.calendar, site.rules), opened.now, is_new=False)
+            opened.schedule(case)
             if case.paused_by:
                 # Any event makes the rules settle the point's pauses again; this one does nothing else.
                 with suppress(Refused):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from gateway.intake.outcomes import REPORT
 from gateway.site import Site
 from gateway.store import cases
 from gateway.store.database import transaction
@@ -68,7 +69,7 @@ def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:
 def _erase_file(site: Site, db: sqlite3.Connection, file_id: int) -> None:
     if kept := db.execute("SELECT kept_as FROM files WHERE id = ?", (file_id,)).fetchone()[0]:
         _remove(site.folders.rejected / kept)
-        _remove(site.folders.rejected / f"{kept}.error.txt")
+        _remove(site.folders.rejected / (kept + REPORT))
         db.execute("UPDATE worklist SET text_en = '', text_es = '' WHERE file_id = ?", (file_id,))
     db.execute("DELETE FROM contents WHERE file_id = ?", (file_id,))
     db.execute("UPDATE files SET report_en = NULL, report_es = NULL WHERE id = ?", (file_id,))

@@ -13,14 +13,13 @@ from gateway.wire.building import serialise
 from gateway.wire.parsing import Node, fingerprint, parse
 from gateway.wire.problems import BadFile, Problem
 from gateway.wire.schemas import ELECTRICITY, Element, Schemas, electricity_root
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, GAS_PROCESSES
 from processes.events import IncidentAnswer, Message
 from processes.registry import Sector
 from processes.text import Text
 
-_GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
 _ELECTRICITY_SENT = {
-    (name, step, (electricity_out.WRITERS.get((name, kind)) or electricity_out.SHARED[kind]).root)
+    (name, step, electricity_out.writer(name, kind).root)
     for name, process in CATALOG.items()
     if process.sector is Sector.ELECTRICITY
     for kind, step in process.steps.items()
@@ -107,7 +106,7 @@ class Document(Envelope, kw_only=True):
 
 def roots_used() -> set[str]:
     """Of every message that the gateway reads or writes."""
-    gas = {(name, step) for name in _GAS_PROCESSES.values() for step in CATALOG[name].steps.values()}
+    gas = {(name, step) for name in GAS_PROCESSES.values() for step in CATALOG[name].steps.values()}
     gas_roots = {gas_out.root_of(*key) for key in gas | set(gas_in.READERS)}
     return gas_roots | {electricity_root(root) for _, _, root in _ELECTRICITY_STEPS}
 
@@ -119,7 +118,7 @@ def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
     header = Node(root[0] if len(root) else None)
     if not str(root.tag).startswith(f"{{{ELECTRICITY}}}"):
         code, step = header["processcode"] or header["codproceso"], header["messagetype"]
-        process = _GAS_PROCESSES.get(code, "")
+        process = GAS_PROCESSES.get(code, "")
         if not process or root.tag != gas_out.root_of(process, step):
             process = f"gas {code}".strip()
         parties = (header["dispatchingcompany"] or header["empresaemisora"], header["destinycompany"])

@@ -31,9 +31,13 @@ def header(sender: str, to: str, process: str, step: str, code: str, sequence: s
     }
 
 
+def writer(process: str, kind: Kind) -> Writer:
+    return WRITERS.get((process, kind)) or SHARED[kind]
+
+
 def write(draft: Draft) -> str:
     out = draft.out
-    root, content, body = WRITERS.get((out.process, out.kind)) or SHARED[out.kind]
+    root, content, body = writer(out.process, out.kind)
     fields = content(draft) if body == "" else {body or root: content(draft)}
     head = header(draft.distributor, out.to, out.process, out.step, out.code, out.sequence, draft.now, out.cups)
     return build(electricity_root(root), {"Cabecera": head, **fields})
