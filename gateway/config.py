@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from gateway.decoding import decode
 from gateway.errors import ConfigError
@@ -145,7 +146,7 @@ def parse(raw: bytes, source: str) -> Config:
         raise ConfigError(f"{source}: {_by_key(str(error))}") from None
     if mistakes := list(_mistakes(config)):
         raise ConfigError("\n".join(f"{source}: {key}: {text}" for key, text in mistakes))
-    return config
+    return replace(config, rules=replace(config.rules, _written=frozenset(table.get("rules", ()))))
 
 
 def _by_key(message: str) -> str:
@@ -161,6 +162,8 @@ def _by_key(message: str) -> str:
 
 def _mistakes(config: Config) -> Iterator[tuple[str, str]]:
     site, rules = config.site, config.rules
+    if rules._written:
+        yield "rules._written", "no such key"
     if not site.electricity and not site.gas:
         yield "site.electricity", "give this distributor's agent code here, or in site.gas"
     if site.region and site.region not in REGIONS:

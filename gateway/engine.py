@@ -139,7 +139,8 @@ class Session:
                 f"The {ctx.sector} agent {out.to} is not in the registry, so it cannot be told",
                 f"El agente {out.to} no está en el registro y no se le puede avisar",
             )
-        draft = Draft(out, decision.point, ctx.distributor, self.now, self.site.config.defaults, self.site.schemas)
+        defaults, schemas = self.site.config.defaults, self.site.schemas
+        draft = Draft(out, decision.point, ctx.distributor, self.now, defaults, schemas, ctx.rules.leaving_date)
         message_id = self.db.execute(
             "INSERT INTO messages (at, sector, process, step, sender, recipient, code, cups, case_id, outcome, "
             "kind, content) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'sent', ?, ?)",

@@ -162,7 +162,7 @@ def dismiss(site: Site, reference: str, actor: str) -> None:
 
 
 def resume_after_import(site: Site) -> Done:
-    """Activate the cases that were waiting for a reading which has now come."""
+    """Activate the cases whose reading has now come, and stop the cuts of supplies that are now protected."""
     timers.sweep(site, only=TimerKind.NEW_READING)
     return _published(site, [])
 

@@ -12,6 +12,7 @@ from gateway.errors import NotFound
 from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.store.cases import label
+from gateway.wire import fields
 from processes import agenda
 from processes.cases import Case
 from processes.catalog import CATALOG
@@ -143,6 +144,16 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
         "debt_passes": case.debt_passes,
         "next_deadline": deadline and {"date": deadline[0], "what": getattr(deadline[1], language)},
         "actions": [verb.value for verb in agenda.actions(case)],
+        "limits": [
+            {"what": getattr(what, language), "date": day, "source": source and getattr(source.text, language)}
+            for what, day, source in agenda.limits(case)
+        ],
+        "held_for": [getattr(doubt, language) for doubt in case.doubts],
+        "particulars": [
+            {"field": p.field, "label": getattr(fields.label(case.sector, p), language), "value": p.value}
+            for p in case.request.particulars
+        ],
+        "new_contact": case.new_contact or None,
         "timeline": [_trail_line(row, language) for row in trail],
         "concurrent": [case_summary(cases.read_case(data)) for (data,) in overlapping],
         "charges": list(charges(db, case_id=case.id, language=language)),
@@ -269,6 +280,7 @@ def point_details(site: Site, row: sqlite3.Row) -> Data:
                 "products": point.products,
                 "self_consumption": point.self_consumption,
                 "readings": point.readings[-24:],
+                "certificate": point.certificate,
             }
         ),
     }
@@ -297,7 +309,9 @@ def contract_columns(sector: Sector, contract: Contract) -> Data:
     if sector is Sector.GAS:
         return columns | {key: getattr(contract, key) for key in ("toll", "annual_kwh", "daily_kwh")}
     technical = {key: getattr(contract, key) for key in ("tariff", "contract_type", "voltage")}
-    return columns | technical | {"powers_w": " ".join(map(str, contract.powers_w))}
+    own = ("end_date", "social_bonus", "main_cups", "minimum_supply_since")
+    powers = {key: " ".join(map(str, getattr(contract, key))) for key in ("powers_w", "powers_before_w")}
+    return columns | technical | powers | {key: getattr(contract, key) for key in own}
 
 
 def point_columns(point: SupplyPoint, sector: Sector, contract: Contract) -> Data:
@@ -315,7 +329,7 @@ def point_columns(point: SupplyPoint, sector: Sector, contract: Contract) -> Dat
         "meter_number": meter.number if meter else "",
     }
     if sector is Sector.ELECTRICITY:
-        own = ("max_power_w", "smart_meter", "metering_point_type")
+        own = ("max_power_w", "smart_meter", "metering_point_type", "extension_rights_w", "supply_since")
         return columns | {key: getattr(installation, key) for key in own}
     facts = ("pressure_bar", "gas_use", "last_inspection_date", "last_inspection_result")
     return columns | {

@@ -9,6 +9,7 @@ from processes.calendar import DAY, Calendar
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG
 from processes.events import TimerKind, Verb
+from processes.limits import Source
 from processes.outcome import Kind, Task, TaskKind
 from processes.registry import Sector
 from processes.settings import Rules
@@ -19,8 +20,9 @@ def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date
     """The day on which each timer fires. A period runs to the end of its last day (X1)."""
     due: dict[TimerKind, date] = {}
     if case.stage in (Stage.HELD, Stage.CONSULTING):
-        if case.answer_due and not case.answer_near:
-            due[TimerKind.ANSWER_NEAR] = calendar.add_business_days(case.answer_due, -rules.near_limit_days)
+        if case.answer_due and not (case.answer_near or case.accepted):
+            near = calendar.add_business_days(case.answer_due, -rules.near_limit_days)
+            due[TimerKind.ANSWER_NEAR] = max(near, case.received + DAY)
         if case.stage is Stage.CONSULTING and case.reply_due:
             due[TimerKind.REPLY_LIMIT] = case.reply_due + DAY
     elif case.paused_by or case.parent:
@@ -31,6 +33,8 @@ def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date
         due[TimerKind.INCIDENT_LIMIT] = case.incident_due + DAY
     elif case.state == "field_work" and case.field_due and not case.field_overdue:
         due[TimerKind.FIELD_OVERDUE] = case.field_due + DAY
+    elif case.stage is Stage.AWAITING_READING and case.estimate_on:
+        due[TimerKind.READING_LIMIT] = case.estimate_on
     elif case.state == Stage.ACCEPTED and case.planned:
         due[TimerKind.ACTIVATION] = case.planned
     return due
@@ -39,16 +43,19 @@ def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date
 def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     """What a person has to do, or to watch."""
     state = case.state
-    if case.stage in (Stage.HELD, Stage.CONSULTING) and case.answer_near:
+    if case.stage in (Stage.HELD, Stage.CONSULTING) and case.answer_near and not case.accepted:
         text = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
         return Task(case.id, TaskKind.ANSWER_NEAR, text, case.answer_due)
     if state == Stage.HELD:
         text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
-        return Task(case.id, TaskKind.REVIEW, text, case.answer_due)
+        return Task(case.id, TaskKind.REVIEW, text, case.planned if case.accepted else case.answer_due)
     if state == "incident":
         what = CATALOG[case.process].codes.incidents.describe(case.incident_code)
         text = Text(f"Open incident: {what.en}", f"Incidencia abierta: {what.es}")
         return Task(case.id, TaskKind.INCIDENT, text, case.incident_due)
+    if case.is_open and case.reconnecting:
+        kind = TaskKind.FIELD_OVERDUE if case.field_overdue else TaskKind.FIELD_WORK
+        return Task(case.id, kind, Text("Reconnect the supply", "Reenganche el suministro"), case.field_due)
     if state == "field_work" and case.field_overdue:
         text = Text("The field work is overdue", "Trabajos en campo fuera de plazo")
         return Task(case.id, TaskKind.FIELD_OVERDUE, text, case.field_due)
@@ -57,7 +64,8 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
         return Task(case.id, TaskKind.FIELD_WORK, text, case.field_due)
     if state == Stage.AWAITING_READING and (day := case.effective):
         text = Text(f"The reading of {day} is missing", f"Falta la lectura del {day:%d/%m/%Y}")
-        return Task(case.id, TaskKind.READING, text, calendar.add_business_days(day, rules.activation_notice_days))
+        due = case.reading_due or calendar.add_business_days(day, rules.activation_notice_days)
+        return Task(case.id, TaskKind.READING, text, due)
     return None
 
 
@@ -67,13 +75,23 @@ def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] 
         return case.reply_due, Text(f"{case.other} must reply", f"Debe responder {case.other}")
     if (pending := task(case, calendar, rules)) and pending.due:
         return pending.due, pending.text
-    if case.stage is Stage.CONSULTING and case.answer_due:
+    if case.stage is Stage.CONSULTING and case.answer_due and not case.accepted:
         return case.answer_due, Text("The answer is due", "Vence la respuesta")
     if case.state == Stage.SUSPENDED and case.suspension_ends:
         return case.suspension_ends, Text("The suspension ends the contract", "Baja por fin de la suspensión")
     if case.state == Stage.ACCEPTED and case.planned:
         return case.planned, Text("Activation", "Activación")
     return None
+
+
+def limits(case: Case) -> list[tuple[Text, date, Source | None]]:
+    """The limits that it has been given, each with the text that gives it. Format 1 did not record that."""
+    last = Text("Field work", "Trabajos en campo") if case.field_work else Text("Activation", "Activación")
+    given = (
+        (Text("Answer", "Respuesta"), case.answer_due, case.answer_source),
+        (last, case.limit or case.field_due, case.limit_source),
+    )
+    return [(what, day, Source(source) if source else None) for what, day, source in given if day]
 
 
 def actions(case: Case) -> list[Verb]:
@@ -86,6 +104,8 @@ def actions(case: Case) -> list[Verb]:
         return [Verb.FIELD_DONE, Verb.FIELD_REJECT]
     if case.stage is not Stage.ACCEPTED:
         return []
+    if case.reconnecting:
+        return [Verb.FIELD_DONE]
     if case.work_done:
         return [Verb.FIELD_REJECT]
     reports = Kind.INCIDENT in CATALOG[case.process].steps

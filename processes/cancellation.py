@@ -14,7 +14,7 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
     if case is None or not case.is_open:
         case = process.reopened_by(desk, event) or case
     desk.decision.subject = case.id if case else None
-    if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED):
+    if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED) or case.reconnecting:
         refuse(desk, event, process.codes.nothing_to_cancel, case)
     elif case.stage is Stage.ACTIVATED:
         refuse(desk, event, process.codes.cancel_activated, case)
@@ -37,8 +37,8 @@ def refuse(desk: Desk, event: Received, code: Code, case: Case | None) -> None:
         desk.note(
             case,
             desk.process(case).cancel_rule,
-            f"Cancellation rejected: {code} {code.text.en}",
-            f"Anulación rechazada: {code} {code.text.es}",
+            f"Cancellation rejected: {code.text.en}",
+            f"Anulación rechazada: {code.text.es}",
         )
     _answer(desk, event, Kind.CANCELLATION_REJECTED, case, code)
 
@@ -47,7 +47,8 @@ def _answer(desk: Desk, event: Received, kind: Kind, case: Case | None, code: Co
     """The answer echoes the cancellation's own header, which need not belong to any case."""
     message = event.message
     assert isinstance(message.body, Cancellation)
-    process, step = desk.catalog[message.process].address(kind)
+    own = desk.catalog[message.process]
+    process, step = own.address(kind)
     desk.decision.journal.append(
         Outgoing(
             kind=kind,
@@ -59,7 +60,7 @@ def _answer(desk: Desk, event: Received, kind: Kind, case: Case | None, code: Co
             cups=message.cups,
             case_id=case.id if case else None,
             customer=message.body.customer,
-            reasons=(code.reason(),) if code else (),
+            reasons=(own.table.fitted(code.reason(), own.name, ""),) if code else (),
             detail=message.body.reason,
         )
     )

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from processes.events import Request
 from processes.registry import Sector
-from processes.text import Reason
+from processes.text import Reason, Text
 
 
 class Stage(StrEnum):
@@ -70,10 +70,29 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     paused_on: date | None = None
     result: str = ""  # how a reposición or a withdrawal is to end
     debt_passes: bool | None = None  # whether debt and deposit go to the new holder
+    # Review.
+    doubts: tuple[Text, ...] = ()  # every cause for which it has been held
+    keeps_self_consumption: bool = False
+    # Limits, each with the `limits.Source` that gives it.
+    decree: bool = False  # RD 88/2026 applied when it arrived
+    answer_source: str = ""
+    limit: date | None = None  # for the field work, or for the activation
+    limit_source: str = ""
+    reading_due: date | None = None
+    estimate_on: date | None = None  # when it stops waiting for a real reading
+    # For the crew.
+    new_contact: str = ""  # from the answer to an incident
+    verification: bool = False
+    reconnecting: bool = False  # a suspension is cancelled, and only the reconnection is left
 
     @property
     def is_open(self) -> bool:
         return self.stage not in CLOSED
+
+    @property
+    def crew_at_work(self) -> bool:
+        """While an incident is open the crew has left, with the work undone."""
+        return self.work_started and not self.incident_due
 
     @property
     def state(self) -> str:

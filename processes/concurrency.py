@@ -1,6 +1,6 @@
 """Several cases on one point: which waits for which, and how the loser ends (G6, G7, C2, E8)."""
 
-from processes import lifecycle
+from processes import lifecycle, reconnection
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.text import Code
@@ -9,7 +9,9 @@ from processes.text import Code
 def settle(desk: Desk) -> None:
     """Pause and resume. It runs after every event, so no case stays paused behind one that has ended."""
     for case in desk.cases:
-        if case.is_open and not case.parent:
+        if case.is_open and case.reconnecting:
+            reconnection.drop_if_needless(desk, case)
+        elif case.is_open and not case.parent:
             _set_pause(desk, case, _prevailing(desk, case))
             if transfer := desk.transfer_of(case):
                 transfer.paused_by = case.paused_by
@@ -22,7 +24,7 @@ def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
 
 
 def _prevailing(desk: Desk, case: Case) -> Case | None:
-    if case.work_started:
+    if case.crew_at_work:
         return None  # a crew is on site: the registry must learn what it did
     return next((o for o in desk.others(case) if desk.process(o).prevails_over(desk, o, case)), None)
 
@@ -31,12 +33,15 @@ def _set_pause(desk: Desk, case: Case, winner: Case | None) -> None:
     rule = desk.process(case).pause_rule
     if winner and case.paused_by != winner.id:
         case.paused_by = winner.id
+        case.work_started = False  # an incident had stopped it, and mending that must not send the crew back
         case.paused_on = case.paused_on or desk.today
         name = f"{winner.process} case-{winner.id}"
         desk.note(case, rule, f"Paused: {name} prevails", f"Paralizada: prevalece {name}")
     elif not winner and case.paused_on:
         if case.field_due:
             case.field_due += desk.today - case.paused_on
+        if case.limit:
+            case.limit += desk.today - case.paused_on
         # Nothing takes effect on a day that it spent paused.
         if case.stage is Stage.AWAITING_READING:
             case.stage, case.effective = Stage.ACCEPTED, None

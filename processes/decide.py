@@ -84,6 +84,7 @@ def _case_named(message: Message, cases: list[Case]) -> Case | None:
 
 def _receive(desk: Desk, event: Received) -> None:
     message, body = event.message, event.message.body
+    desk.received = event.on
     if isinstance(body, Request):
         lifecycle.open_request(desk, event, body)
         return
@@ -111,13 +112,14 @@ def _receive(desk: Desk, event: Received) -> None:
 
 def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
     desk.decision.subject = case.id
-    if kind is TimerKind.NEW_READING:
-        if case.state == Stage.AWAITING_READING and case.effective:
-            lifecycle.activate(desk, case, case.effective)
-        return
-    if kind not in agenda.timers(case, desk.ctx.calendar, desk.rules):
+    if kind is not TimerKind.NEW_READING and kind not in agenda.timers(case, desk.ctx.calendar, desk.rules):
         return
     match kind:
+        case TimerKind.NEW_READING | TimerKind.READING_LIMIT:
+            if case.state == Stage.AWAITING_READING and case.effective:
+                lifecycle.activate(desk, case, case.effective)
+            elif case.is_open and not case.reconnecting:
+                lifecycle.protect(desk, case)
         case TimerKind.ACTIVATION:
             lifecycle.activate(desk, case, planned(case))
         case TimerKind.INCIDENT_LIMIT:

@@ -12,7 +12,7 @@ from processes.calendar import Calendar
 from processes.cases import Case, Stage
 from processes.events import Request
 from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
-from processes.registry import Agent, Contract, Reading, Sector, Status, SupplyPoint
+from processes.registry import Agent, Contract, Reading, Sector, SelfConsumption, Status, SupplyPoint
 from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
 
@@ -38,17 +38,32 @@ class Desk:
     ) -> None:
         self.ctx = ctx
         self.today = ctx.today
+        self.received = ctx.today  # of the message in hand, which may have waited
         self.rules = ctx.rules
         self.catalog = catalog
         self.decision = Decision(point)
         self._before = {case.id: case for case in cases}
         self.cases = [copy(case) for _, case in sorted(self._before.items())]
         self._next_id = ctx.next_case_id
+        self._self_consumption_before: tuple[SelfConsumption, ...] | None = None
         self.in_force = self._find_contract()
 
     def finish(self) -> Decision:
+        for out in self.decision.messages:
+            self._check_codes(out)
         self.decision.cases = [case for case in self.cases if case != self._before.get(case.id)]
         return self.decision
+
+    def _check_codes(self, out: Outgoing) -> None:
+        """X13: a code outside its process cannot leave."""
+        for reason in out.reasons:
+            table = self.catalog[out.process].table
+            listed = table.incidents if out.kind is Kind.INCIDENT else table.rejections
+            if not listed.fits(reason.code, out.process, out.case.request.kind if out.case else ""):
+                raise Blocked(
+                    f"The code {reason.code} does not belong to this {out.process}",
+                    f"El código {reason.code} no corresponde a este {out.process}",
+                )
 
     # The registry.
 
@@ -80,14 +95,28 @@ class Desk:
         return code in self.ctx.agents and self.ctx.agents[code].active
 
     def add_version(self, case: Case, contract: Contract, day: date) -> Contract:
-        if contract.status is not Status.SUSPENDED:
-            contract = replace(contract, suspension_code="")
-        version = replace(contract, since=day, request_code=case.code, request_process=case.process, case_id=case.id)
+        version = replace(
+            contract,
+            since=day,
+            request_code=case.code,
+            request_process=case.process,
+            case_id=case.id,
+            suspension_code=contract.suspension_code if contract.status is Status.SUSPENDED else "",
+            self_consumption_before=self._self_consumption_before,
+        )
+        self._self_consumption_before = None
+        if version.daily_kwh is not None and self.in_force and version.daily_kwh != self.in_force.daily_kwh:
+            self.decision.point = self.point.with_capacity(version.daily_kwh)
         history = sorted((*self.point.history, version), key=lambda c: c.since)
         self.decision.point = replace(self.point, history=tuple(history))
         self.decision.contracts.append(version)
         self.in_force = self._find_contract()
         return version
+
+    def set_self_consumption(self, units: tuple[SelfConsumption, ...]) -> None:
+        """Call it before `add_version`: that version keeps what there was, for a reposición (E4)."""
+        self._self_consumption_before = self.point.self_consumption
+        self.decision.point = replace(self.point, self_consumption=units)
 
     def add_reading(self, reading: Reading) -> None:
         def slot(r: Reading) -> tuple[date, str, str, str]:
@@ -106,8 +135,8 @@ class Desk:
         return next(case for case in self.cases if case.id == case_id)
 
     def others(self, case: Case) -> list[Case]:
-        """The other open cases. A transfer is left out: it stands or falls with the case that began it."""
-        return [c for c in self.cases if c.is_open and c is not case and not c.parent]
+        """The other open requests. A transfer is left out: it stands or falls with the case that began it."""
+        return [c for c in self.cases if c.is_open and c is not case and not (c.parent or c.reconnecting)]
 
     def earlier(self, case: Case) -> list[Case]:
         """The open cases that came first: only these can stand in a request's way."""
@@ -127,6 +156,7 @@ class Desk:
             request=request,
             received=self.today,
             stage=Stage.HELD,
+            decree=self.rules.decree_88_2026 and self.ctx.sector is Sector.ELECTRICITY,
         )
         self._next_id += 1
         self.cases.append(case)
@@ -149,6 +179,7 @@ class Desk:
         reasons: Iterable[Reason] = (),
         detail: str = "",
         readings: Iterable[Reading] = (),
+        day: date | None = None,
     ) -> None:
         """Send to the case's requester, unless `to` names another party."""
         to = to or case.sender
@@ -169,6 +200,7 @@ class Desk:
                 reasons=tuple(reasons),
                 detail=detail,
                 readings=tuple(readings),
+                day=day,
             )
         )
 

@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
-from processes.registry import Holder, SelfConsumption, Value
+from processes.registry import Certificate, Holder, SelfConsumption, Value
 from processes.text import Reason
 
 
@@ -35,6 +35,14 @@ class Terms(Value, frozen=True):
     self_consumption: tuple[SelfConsumption, ...] | None = None
     daily_kwh: Decimal | None = None
     protected: str = ""
+    main_cups: str = ""
+
+
+class Particular(Value, frozen=True, array_like=True):
+    """Something that a message says for a person to read."""
+
+    field: str
+    value: str
 
 
 class Request(Value, frozen=True):
@@ -53,6 +61,10 @@ class Request(Value, frozen=True):
     contact_phone: str = ""
     heading_date: date | None = None
     made_at: tuple[str, ...] = ()  # gas: the request's own date and hour, for echoing
+    takes_social_bonus: bool = True  # the retailer takes the point even when it has the social bonus
+    own_reading: tuple[date, Decimal] | None = None  # gas: what the customer read
+    certificates: tuple[Certificate, ...] = ()
+    particulars: tuple[Particular, ...] = ()  # contact, comments, documents, and all else that is shown
 
 
 class Cancellation(Value, frozen=True):
@@ -85,6 +97,9 @@ class Message(Value, frozen=True):
     cups: str  # as sent
     body: Body
     sequence: str = ""
+    # Of a follow-up.
+    dated: date | None = None  # by its own header
+    particulars: tuple[Particular, ...] = ()
 
 
 class Attempt(Value, frozen=True):
@@ -108,7 +123,8 @@ class TimerKind(StrEnum):
     SUSPENSION_LIMIT = "suspension_limit"
     FIELD_OVERDUE = "field_overdue"
     ANSWER_NEAR = "answer_near"
-    NEW_READING = "new_reading"  # set by an import
+    NEW_READING = "new_reading"  # set by any import: it may have brought a reading, or a protection from cuts
+    READING_LIMIT = "reading_limit"
 
 
 class TimerDue(Value, frozen=True):
@@ -138,6 +154,8 @@ class Action(Value, frozen=True):
     readings: tuple[tuple[str, Decimal], ...] = ()  # meter number ("" for the main one) and value
     rollover: bool = False
     new_meter: str = ""
+    confirmed_day: bool = False  # the cut was really made on a day that the law forbids
+    keep_self_consumption: bool = False  # a reposición leaves it, since a certificate covers its change
 
 
 Event = Received | TimerDue | Action

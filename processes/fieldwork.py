@@ -1,23 +1,20 @@
 """Field work and incidents, the same for every process (X7 to X9; M4, E5, G4)."""
 
-from processes import lifecycle, readings
+from datetime import date
+
+from processes import lifecycle, limits, readings, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, IncidentAnswer
 from processes.outcome import Kind
 from processes.planning import planned
-from processes.text import Reason, Refused
+from processes.text import Reason, Refused, Unconfirmed
 
 
 def start(desk: Desk, case: Case, action: Action) -> None:
-    if case.work_started:
-        return
-    if not case.field_work:
-        case.not_before = planned(case)  # the date that the retailers were told
-    lifecycle.require_field_work(desk, case)
-    case.work_started = True
-    desk.note(case, desk.process(case).field_rule, "Field work began", "Trabajos en campo iniciados")
+    if lifecycle.may_go_on(desk, case):
+        _begin(desk, case)
 
 
 def progress(desk: Desk, case: Case, action: Action) -> None:
@@ -30,12 +27,19 @@ def progress(desk: Desk, case: Case, action: Action) -> None:
 
 
 def incident(desk: Desk, case: Case, action: Action) -> None:
-    start(desk, case, action)
-    if action.code not in desk.process(case).codes.progress:
+    codes = desk.process(case).codes
+    _begin(desk, case)
+    if action.code not in codes.progress:
+        if codes.unwanted in (action.code, case.incident_code) and action.code != case.incident_code:
+            case.incident_due = None  # its limit is of another kind
         case.visits += 1
         case.incident_code = action.code
+        limit = desk.today + DAY * desk.rules.incident_days
+        if action.code == codes.unwanted:
+            limit = desk.ctx.calendar.add_business_days(desk.today, desk.rules.unwanted_termination_days)
+            case.work_started = False  # tabla 28: meanwhile the retailer can cancel, or bring a new holder
         # X8: a further notice does not move the limit.
-        case.incident_due = case.incident_due or desk.today + DAY * desk.rules.incident_days
+        case.incident_due = case.incident_due or limit
     _report(desk, case, action)
 
 
@@ -52,6 +56,7 @@ def answered(desk: Desk, case: Case, answer: IncidentAnswer) -> None:
         en, es = "The retailer says that the incident is mended", "La comercializadora la da por subsanada"
     else:
         en, es = "New contact details; the limit stands", "Nuevos datos de contacto; el plazo no cambia"
+    case.new_contact = (answer.contact if case.is_open else "") or case.new_contact
     desk.note(case, "X8", en, es, private=answer.contact)
 
 
@@ -68,15 +73,22 @@ def done(desk: Desk, case: Case, action: Action) -> None:
             f"The date is before the request was accepted ({case.accepted})",
             f"La fecha es anterior a la aceptación ({case.accepted:%d/%m/%Y})",
         )
-    start(desk, case, action)
+    _check_cut_day(desk, case, action, day)
+    _begin(desk, case)
     case.work_done = day
     case.visits += 1
     case.incident_due = None
     desk.note(case, "X7", f"Field work done on {day}", f"Trabajos terminados el {day:%d/%m/%Y}")
     readings.record(desk, case, action, day)
     case.planned = max(day, case.not_before or day)
-    if case.planned <= desk.today:
+    if case.reconnecting:
+        limits.note_if_missed(desk, case)
+        if desk.in_force and desk.is_suspended:
+            reconnection.record(desk, case, day)
+    elif case.planned <= desk.today:
         lifecycle.activate(desk, case, case.planned)
+    else:
+        lifecycle.may_go_on(desk, case)
 
 
 def reject(desk: Desk, case: Case, action: Action) -> None:
@@ -85,6 +97,11 @@ def reject(desk: Desk, case: Case, action: Action) -> None:
 
 
 def incident_expired(desk: Desk, case: Case) -> None:
+    if case.incident_code == desk.process(case).codes.unwanted:
+        case.incident_due = None
+        case.field_due = max(case.field_due or desk.today, desk.today)
+        desk.note(case, "B1", "Nobody has called it off: the termination goes ahead", "Nadie la anuló: la baja sigue")
+        return
     days = f"han pasado {desk.rules.incident_days} días naturales desde su apertura"
     lifecycle.abandon(desk, case, "X8", desk.process(case).codes.timeout.reason(days))
 
@@ -93,6 +110,29 @@ def overdue(desk: Desk, case: Case) -> None:
     # X9: the distributor's own delay never rejects a request.
     case.field_overdue = True
     desk.note(case, "X9", "The field work is overdue", "Los trabajos en campo están fuera de plazo")
+
+
+def _begin(desk: Desk, case: Case) -> None:
+    if case.work_started:
+        return
+    if not case.field_work:
+        case.not_before = planned(case)  # the date that the retailers were told
+    lifecycle.require_field_work(desk, case)
+    case.work_started = True
+    desk.note(case, desk.process(case).field_rule, "Field work began", "Trabajos en campo iniciados")
+
+
+def _check_cut_day(desk: Desk, case: Case, action: Action, day: date) -> None:
+    if not desk.process(case).cuts_on_forbidden_day(desk, case, day):
+        return
+    if not action.confirmed_day:
+        raise Unconfirmed(
+            f"No cut for debt may be made on {day}, a non-business day or its eve (RD 88/2026, article 47.2). "
+            "If it really was, confirm it with --confirm-day",
+            f"El {day:%d/%m/%Y} es inhábil o víspera, y no se puede cortar por impago (RD 88/2026, artículo 47.2). "
+            "Si de verdad se cortó ese día, confírmelo",
+        )
+    desk.note(case, "B3", "Confirmed: cut on a forbidden day", "Confirmado: se cortó en un día no permitido")
 
 
 def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
@@ -108,8 +148,35 @@ def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
 
 
 def _report(desk: Desk, case: Case, action: Action) -> None:
-    process = desk.process(case)
+    process, day = desk.process(case), action.day
     text = process.codes.incidents.describe(action.code)
+    if day is None and action.code in process.codes.dated:
+        raise Refused(
+            f"{action.code} ({text.en}) needs its date: give it with --date", f"{action.code} necesita una fecha"
+        )
+    if day and day < desk.today:
+        raise Refused("The date has passed", "La fecha ya ha pasado")
     en, es = f"Reported {action.code}: {text.en}", f"Comunicado {action.code}: {text.es}"
+    if day:
+        en, es = f"{en}, for {day}", f"{es}, para el {day:%d/%m/%Y}"
     desk.note(case, process.field_rule, en, es, private=action.note)
-    desk.send(case, Kind.INCIDENT, reasons=[Reason(action.code, text.es)], detail=action.note)
+    if day and action.code == process.codes.new_date:
+        _move(desk, case, day)
+    desk.send(case, Kind.INCIDENT, reasons=[Reason(action.code, text.es)], detail=action.note, day=day)
+
+
+def _move(desk: Desk, case: Case, day: date) -> None:
+    """G4. Only an estimate of field work can be brought forward, and not ahead of the date asked for."""
+    transfer = desk.transfer_of(case)
+    earliest = case.not_before if case.field_work and not transfer else planned(case)
+    if earliest and day < earliest:
+        raise Refused(
+            f"The activation cannot be brought forward from {earliest}",
+            f"La activación no puede adelantarse del {earliest:%d/%m/%Y}",
+        )
+    case.planned = day
+    if transfer:
+        transfer.planned = day
+    if case.field_work:
+        limits.fix(desk, case)
+        case.field_due, case.field_overdue = case.limit, False

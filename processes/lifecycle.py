@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from processes import readings
+from processes import conditions, limits, protection, readings
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
@@ -22,28 +22,56 @@ def open_request(desk: Desk, event: Received, request: Request) -> None:
     case.sequence = message.sequence
     case.received = event.on
     case.answer_due = desk.ctx.calendar.add_business_days(event.on, process.answer_days(desk.rules))
+    case.answer_source = limits.source_of(desk.rules, process.answer_setting)
     desk.decision.subject = case.id
-    if _rejected_on_objections(desk, case):
-        return
-    if cause := process.needs_review(desk, case) or _site_reviews(desk, case):
-        hold(desk, case, "X11", cause)
-    else:
+    if may_go_on(desk, case):
         process.admit(desk, case, field_work=False)
+    elif case.is_open and case.answer_source != limits.Source.SITE:
+        limit = process.limit_while_held(desk, case)
+        if limit and limit.day <= case.answer_due:
+            case.answer_due, case.answer_source = limit
+
+
+def may_go_on(desk: Desk, case: Case) -> bool:
+    """X12. Where the case's conditions do not hold, it is rejected or held."""
+    if reasons := conditions.objections(desk, case):
+        _stop(desk, case, reasons)
+        return False
+    doubts = conditions.new_doubts(desk, case)
+    for doubt in doubts:
+        hold(desk, case, "X11", doubt)
+    return not doubts
+
+
+def protect(desk: Desk, case: Case) -> None:
+    """An import may have shown that the supply cannot be cut."""
+    if case.accepted and (reasons := conditions.protections(desk, case)):
+        _stop(desk, case, reasons)
 
 
 def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:
     case.stage = Stage.HELD
+    case.doubts += (cause,)
     desk.note(case, rule, f"Held for review: {cause.en}", f"Retenida para revisión: {cause.es}")
 
 
 def review_accept(desk: Desk, case: Case, action: Action) -> None:
-    # The registry may have changed while the request was held.
-    if not _rejected_on_objections(desk, case):
-        desk.process(case).admit(desk, case, field_work=action.field_work)
+    process = desk.process(case)
+    case.keeps_self_consumption |= action.keep_self_consumption
+    if not case.doubts and not conditions.objections(desk, case):
+        case.doubts = tuple(conditions.new_doubts(desk, case))  # format 1 kept its causes only in the trail
+    if not may_go_on(desk, case):
+        return
+    if not case.accepted:
+        process.admit(desk, case, field_work=action.field_work)
+        return
+    case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)
+    if action.field_work:
+        require_field_work(desk, case)
 
 
 def review_reject(desk: Desk, case: Case, action: Action) -> None:
-    reject(desk, case, "X11", [operator_reason(desk, case, action)])
+    abandon(desk, case, "X11", operator_reason(desk, case, action))
 
 
 def operator_reason(desk: Desk, case: Case, action: Action) -> Reason:
@@ -57,9 +85,12 @@ def accept(desk: Desk, case: Case, contract: Contract | None = None, *, answer: 
     day = planned(case)
     case.stage = Stage.ACCEPTED
     case.accepted = desk.today
+    protection.report_unapplied(desk, case)
+    readings.take_customers(desk, case)
+    limits.fix(desk, case)
     en, es = "", ""
     if case.field_work:
-        case.field_due = process.field_limit(desk, case)
+        case.field_due = case.limit
         en, es = ", with field work", ", con trabajos en campo"
     desk.note(case, process.answer_rule, f"Accepted for {day}{en}", f"Aceptada para el {day:%d/%m/%Y}{es}")
     if answer:
@@ -76,24 +107,12 @@ def tell_other(desk: Desk, case: Case, kind: Kind, retailer: str, contract: Cont
 def reject(desk: Desk, case: Case, rule: str, reasons: list[Reason]) -> None:
     case.answered = desk.today
     _close_rejected(desk, case, rule, reasons)
-    desk.send(case, Kind.REJECTION, reasons=reasons)
+    desk.send(case, Kind.REJECTION, reasons=case.reasons)
 
 
 def abandon(desk: Desk, case: Case, rule: str, reason: Reason, *, closing: str = "") -> None:
     """End an open case against its requester's wish, and tell everyone who knows of it."""
-    process = desk.process(case)
-    if case.accepted:
-        _close_rejected(desk, case, rule, [reason])
-        closing = closing or process.closing_type(reason)
-        desk.send(case, Kind.FIELD_REJECTION, reasons=[reason], detail=closing, contract=_last_contract(desk))
-    else:
-        reject(desk, case, rule, [reason])
-    if case.other_told and case.accepted:  # its notice travels only with a rejection after acceptance
-        # An operator's note may speak of the new holder, so the other retailer gets the bare code.
-        bare = Reason(reason.code, process.codes.rejections.describe(reason.code).es)
-        contract = desk.point.last_contract_of(case.other)
-        desk.send(case, Kind.FIELD_REJECTION_NOTICE, to=case.other, reasons=[bare], contract=contract)
-    withdraw_transfer(desk, case, rule, overtaken=True)
+    _end(desk, case, rule, [reason], closing)
 
 
 def withdraw_transfer(desk: Desk, case: Case, rule: str, *, overtaken: bool) -> None:
@@ -119,15 +138,15 @@ def require_field_work(desk: Desk, case: Case) -> None:
     """A case planned without field work turns out to need it, and no longer activates by itself."""
     if not case.field_work:
         case.field_work = True
-        case.field_due = max(desk.process(case).field_limit(desk, case), desk.today)
+        limits.fix(desk, case)
+        case.field_due = max(case.limit or desk.today, desk.today)
         desk.note(case, "X7", "It needs field work after all", "Finalmente necesita trabajos en campo")
 
 
 def activate(desk: Desk, case: Case, day: date) -> None:
     """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
     process = desk.process(case)
-    if desk.in_force is None or not process.still_applies(desk, case):
-        abandon(desk, case, "X7", process.codes.no_contract.reason())
+    if not may_go_on(desk, case) or process.diverted(desk, case):
         return
     if not case.field_work and process.needs_visit_now(desk, case):
         case.stage = Stage.ACCEPTED
@@ -140,6 +159,7 @@ def activate(desk: Desk, case: Case, day: date) -> None:
             desk.note(case, "G3", f"Waits for the reading of {day}", f"Espera la lectura del {day:%d/%m/%Y}")
         case.stage = Stage.AWAITING_READING
         case.effective = day
+        readings.await_reading(desk, case, day)
         return
     process.carry_out(desk, case, day, found)
 
@@ -148,33 +168,44 @@ def complete(desk: Desk, case: Case, rule: str, day: date) -> None:
     case.effective = day
     desk.close(case, Stage.ACTIVATED)
     desk.note(case, rule, f"Activated with effect from {day}", f"Activada con efecto del {day:%d/%m/%Y}")
+    limits.note_if_missed(desk, case)
 
 
 def _last_contract(desk: Desk) -> Contract | None:
     return desk.point.contract_on(desk.today)
 
 
-def _rejected_on_objections(desk: Desk, case: Case) -> bool:
+def _stop(desk: Desk, case: Case, reasons: list[Reason]) -> None:
+    is_touched = case.work_started or case.stage is Stage.SUSPENDED
+    _end(desk, case, "X12" if case.accepted else desk.process(case).rejection_rule, reasons)
+    if is_touched:
+        desk.ask_attention(
+            case,
+            "X12",
+            "Rejected after its field work began: call the crew back, and undo a cut or any other work done",
+            "Rechazada con los trabajos ya empezados: avise al técnico y deshaga el corte o lo que se haya hecho",
+        )
+
+
+def _end(desk: Desk, case: Case, rule: str, reasons: list[Reason], closing: str = "") -> None:
     process = desk.process(case)
-    reasons = process.reasons_to_send(process.objections(desk, case))
-    if reasons:
-        reject(desk, case, process.rejection_rule, reasons)
-    return bool(reasons)
-
-
-def _site_reviews(desk: Desk, case: Case) -> Text | None:
-    if not desk.rules.review:
-        return None
-    kind, subkind = case.request.kind, case.request.subkind
-    name = case.process
-    for entry in (name, f"{name}/{kind}", f"{name}/{kind}/{subkind}", f"{name}/*/{subkind}"):
-        if entry in desk.rules.review:
-            return Text(f"this site reviews {entry}", f"esta distribuidora revisa {entry}")
-    return None
+    if case.accepted:
+        _close_rejected(desk, case, rule, reasons)
+        closing = closing or process.closing_type(reasons[0])
+        desk.send(case, Kind.FIELD_REJECTION, reasons=case.reasons, detail=closing, contract=_last_contract(desk))
+    else:
+        reject(desk, case, rule, reasons)
+    if case.other_told and case.accepted:  # its notice travels only with a rejection after acceptance
+        # An operator's note may speak of the new holder, so the other retailer gets the bare code.
+        bare = [Reason(r.code, process.codes.rejections.describe(r.code).es) for r in case.reasons]
+        contract = desk.point.last_contract_of(case.other)
+        desk.send(case, Kind.FIELD_REJECTION_NOTICE, to=case.other, reasons=bare, contract=contract)
+    withdraw_transfer(desk, case, rule, overtaken=True)
 
 
 def _close_rejected(desk: Desk, case: Case, rule: str, reasons: Iterable[Reason]) -> None:
-    case.reasons = tuple(reasons)
+    table = desk.process(case).table
+    case.reasons = tuple(table.fitted(reason, case.process, case.request.kind) for reason in reasons)
     desk.close(case, Stage.REJECTED)
     described = [(r.code, desk.process(case).codes.rejections.describe(r.code)) for r in case.reasons]
     desk.note(

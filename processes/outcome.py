@@ -42,6 +42,7 @@ class Outgoing(Value, frozen=True):
     reasons: tuple[Reason, ...] = ()
     detail: str = ""  # a closing type, a cancellation's reason or an activation's result
     readings: tuple[Reading, ...] = ()
+    day: date | None = None  # of an appointment, or a new expected date
 
 
 class Note(Value, frozen=True):
@@ -57,6 +58,7 @@ class ChargeKind(Code):
     RECONNECTION = "reconnection", "Reconnection fee", "Derechos de reenganche"
     REPOSICION_PERIOD = "reposicion_period", "Energy and access tariff", "Energía y tarifa de acceso"
     REPOSICION_COSTS = "reposicion_costs", "Cost of the changes undone", "Coste de los cambios deshechos"
+    VERIFICATION = "verification", "Verification fee", "Derechos de verificación"
 
 
 class Charge(Value, frozen=True):

@@ -2,18 +2,20 @@
 
 from datetime import date
 
+from processes import limits
 from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Timing
 from processes.process import Basis
+from processes.registry import SupplyPoint
 
 
 def plan(desk: Desk, case: Case, *, field_work: bool, retroactive: bool = False) -> None:
     """Only gas is `retroactive`: its fixed date may lie behind, though not behind the contract."""
     asked, basis = _asked_for(desk, case)
     day = max(asked, desk.contract.since if retroactive else desk.today)
-    if case.request.timing is Timing.FIXED:
+    if case.request.timing is not Timing.SOON:
         case.not_before = day
     if field_work:
         day = max(day, desk.today + DAY * desk.rules.field_estimate_days)
@@ -21,7 +23,7 @@ def plan(desk: Desk, case: Case, *, field_work: bool, retroactive: bool = False)
     elif retroactive and day != asked:
         basis = Basis.DELAYED
     case.field_work = field_work
-    set_date(desk, case, day, basis)
+    set_date(desk, case, limits.capped(desk, case, day), basis)
 
 
 def postpone(desk: Desk, case: Case, earliest: date, basis: Basis) -> None:
@@ -48,16 +50,17 @@ def _asked_for(desk: Desk, case: Case) -> tuple[date, Basis]:
     if request.timing is Timing.FIXED and request.fixed_date:
         return request.fixed_date, Basis.FIXED
     if request.timing is Timing.CYCLE:
-        return _next_reading(desk, desk.process(case).reading_months(desk.rules)), Basis.CYCLE
+        return next_reading(desk.point, desk.today, desk.process(case).reading_months(desk.rules)), Basis.CYCLE
     if request.timing is Timing.TEN_DAY:
         days = (tomorrow + DAY * n for n in range(11))
         return next(day for day in days if day.day in (1, 11, 21)), Basis.FIXED
     return tomorrow, Basis.SOON
 
 
-def _next_reading(desk: Desk, cycle_months: int) -> date:
-    known = desk.point.installation.next_reading
+def next_reading(point: SupplyPoint, start: date, cycle_months: int) -> date:
+    """The first reading round on or after `start`."""
+    known = point.installation.next_reading
     months = 0
-    while (day := add_months(known, months)) < desk.today:
+    while (day := add_months(known, months)) < start:
         months += cycle_months
     return day

@@ -6,13 +6,17 @@ from enum import Enum, auto
 from typing import ClassVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
+from processes import limits
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Received, Reply
+from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector
 from processes.settings import Rules
+from processes.tables import Table
 from processes.text import Code, Reason, Text
 
 
@@ -42,6 +46,9 @@ class SectorCodes(Struct, frozen=True, kw_only=True):
     cancel_activated: Code
     cancel_started: Code
     unpaid_debt: Code  # the one ground on which a last-resort retailer may refuse
+    dated: frozenset[str] = frozenset()  # the incident and progress codes that must come with a date
+    new_date: str = ""  # the one of those that moves the activation
+    unwanted: str = ""  # the incident that only delays a termination
 
 
 class Process:
@@ -51,6 +58,7 @@ class Process:
     title: ClassVar[Text]
     sector: ClassVar[Sector]
     codes: ClassVar[SectorCodes]
+    table: ClassVar[Table]
     steps: ClassVar[Mapping[Kind, str]]
     # The ids of the rules that the trail cites.
     answer_rule: ClassVar[str]
@@ -58,7 +66,9 @@ class Process:
     field_rule: ClassVar[str]
     cancel_rule: ClassVar[str]
     pause_rule: ClassVar[str]
+    answer_setting: ClassVar[str]  # the key of `answer_days`
     is_switch: ClassVar[bool] = False
+    may_cut: ClassVar[bool] = False
 
     # Each sector gives these.
 
@@ -67,13 +77,19 @@ class Process:
         return self.name, self.steps[kind]
 
     def answer_days(self, rules: Rules) -> int:
-        raise NotImplementedError
+        return int(getattr(rules, self.answer_setting))
 
     def reading_months(self, rules: Rules) -> int:
         raise NotImplementedError
 
-    def field_limit(self, desk: Desk, case: Case) -> date:
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        """By when its field work or its activation is due. A case with field work always has one."""
         raise NotImplementedError
+
+    def field_limit(self, desk: Desk, case: Case) -> date:
+        limit = limits.find(desk, case if case.field_work else replace(case, field_work=True))
+        assert limit
+        return limit.day
 
     def may_reuse_code(self, desk: Desk, event: Received) -> bool:
         """X4: a known code with new content is a new attempt, or is dealt with here."""
@@ -95,9 +111,18 @@ class Process:
     # Each process gives these.
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        """Asked at each turn of the case: see `processes.conditions`."""
         raise NotImplementedError
 
+    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        """What the registry cannot settle, so that a person must. Asked only where there is no objection."""
+        return iter(())
+
     def needs_review(self, desk: Desk, case: Case) -> Text | None:
+        return next(self.doubts(desk, case), None)
+
+    def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:
+        """A limit that runs from receipt, whatever a person takes to decide."""
         return None
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
@@ -114,6 +139,13 @@ class Process:
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         """Asked of a case planned without field work, on its date: the point may have changed since."""
+        return False
+
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        """Asked on its date: whoever was to get the point no longer can, so the case has taken another way."""
+        return False
+
+    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
         return False
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:

@@ -5,21 +5,27 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from msgspec.structs import replace
 
+from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.events import Action
+from processes.events import Action, Timing
+from processes.planning import next_reading
 from processes.registry import Reading, ReadingKind, SupplyPoint
 from processes.text import Refused
+
+_LARGE_KWH = 100_000
 
 
 def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
     """One reading of that day for each device, or None while any is missing."""
     point, cut = desk.point, _cut_on(desk, case)
+    real_only = cut is None and (_is_large(desk) or desk.today <= (_cycle_wait(desk, case, day) or date.min))
     found = []
     for meter in point.meters:
-        series = _series(point, meter.number)
+        series = [r for r in _series(point, meter.number) if not (real_only and r.kind is ReadingKind.CUSTOMER)]
         reading = next((r for r in series if r.day == day), None)
-        if reading is None and not point.installation.telemetered:
+        may_estimate = not real_only or any(r.day > day for r in series)
+        if reading is None and may_estimate and not point.installation.telemetered:
             reading = _estimate_with_cut(series, day, cut)
         if reading is None:
             return None
@@ -34,6 +40,57 @@ def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
                 f"Lectura del contador {reading.meter} estimada en {reading.value}",
             )
     return found or None
+
+
+def await_reading(desk: Desk, case: Case, day: date) -> None:
+    """Set when the missing reading is due, where that is later than usual, and when it is given up."""
+    case.reading_due = case.estimate_on = None
+    if desk.point.installation.telemetered or _cut_on(desk, case):
+        return
+    if _is_large(desk):
+        cycle = next_reading(desk.point, day, desk.process(case).reading_months(desk.rules))
+        case.reading_due = desk.ctx.calendar.add_business_days(cycle, desk.rules.gas_reading_wait_days)
+    elif last_day := _cycle_wait(desk, case, day):
+        case.reading_due = last_day
+        case.estimate_on = last_day + DAY if desk.today <= last_day else None
+
+
+def take_customers(desk: Desk, case: Case) -> None:
+    """Keep the reading that a request brings, unless the registry shows that it cannot be right."""
+    if case.request.own_reading is None:
+        return
+    day, value = case.request.own_reading
+    meters = [meter.number for meter in desk.point.meters if not meter.corrector]
+    series = _series(desk.point, meters[0]) if len(meters) == 1 else []
+    before, after = [r for r in series if r.day <= day][-1:], [r for r in series if r.day > day][:1]
+    if (
+        len(meters) == 1
+        and date(1900, 1, 1) < day <= desk.today
+        and all(r.day < day and r.value <= value for r in before)
+        and all(r.value >= value for r in after)
+    ):
+        desk.add_reading(Reading(meters[0], day, value, ReadingKind.CUSTOMER))
+        en, es = "is kept", "se guarda"
+    else:
+        en, es = "is not kept: it does not fit the meter's own readings", "no se guarda: no casa con las del contador"
+    desk.note(
+        case,
+        "G3",
+        f"The customer's reading of {day}, {value}, {en}",
+        f"La lectura del cliente del {day:%d/%m/%Y}, {value}, {es}",
+    )
+
+
+def _is_large(desk: Desk) -> bool:
+    """A1_41, footnote 4: its reading is prorated once the next real one is in, and never extrapolated."""
+    return (desk.contract.annual_kwh or 0) >= _LARGE_KWH
+
+
+def _cycle_wait(desk: Desk, case: Case, day: date) -> date | None:
+    """The last day of the wait for the real reading, where the case takes effect with the reading round."""
+    days = desk.rules.gas_reading_wait_days
+    with_round = case.request.timing is Timing.CYCLE and day == case.not_before and not case.date_code
+    return desk.ctx.calendar.add_business_days(day, days) if with_round and days else None
 
 
 def _cut_on(desk: Desk, case: Case) -> date | None:
@@ -81,7 +138,7 @@ def record(desk: Desk, case: Case, action: Action, day: date) -> None:
         number = desk.decision.replaced_meters.get(named, named) or next(iter(numbers), "")
         if number not in numbers:
             raise Refused(f"The point has no meter {named}", f"El punto no tiene el contador {named}")
-        series = _series(desk.point, number)
+        series = [r for r in _series(desk.point, number) if r.kind is not ReadingKind.CUSTOMER]
         previous = next((r for r in reversed(series) if r.day < day), None)
         following = next((r for r in series if r.day > day), None)
         lower = previous is not None and value < previous.value
@@ -124,4 +181,14 @@ def _replace_meter(desk: Desk, case: Case, action: Action) -> None:
 
 
 def _series(point: SupplyPoint, meter: str) -> list[Reading]:
-    return [r for r in point.readings if r.meter == meter and not r.period]
+    """Without a customer's reading that the next one read by the distributor shows to be too high."""
+    series = [r for r in point.readings if r.meter == meter and not r.period]
+    kept: list[Reading] = []
+    ceiling = None
+    for reading in reversed(series):
+        if reading.kind is not ReadingKind.CUSTOMER:
+            ceiling = None if reading.reset else reading.value
+        elif ceiling is not None and reading.value > ceiling:
+            continue
+        kept.append(reading)
+    return kept[::-1]

@@ -10,6 +10,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from processes.identifiers import IdType, code_key, fold, id_key
 
@@ -37,6 +38,7 @@ class Agent(Value, frozen=True):
     last_resort: bool = False
     active: bool = True
     encoding: str = "UTF-8"
+    blocked: bool = False  # it may gain no point, and is otherwise active
 
 
 class Address(Value, frozen=True):
@@ -51,6 +53,11 @@ class Address(Value, frozen=True):
     staircase: str = ""
     floor: str = ""
     door: str = ""
+    portal: str = ""
+    town: str = ""  # the INE's code of a place within the municipality
+    duplicator: str = ""
+    clarifier_type: str = ""
+    clarifier: str = ""
 
 
 class Holder(Value, frozen=True):
@@ -65,6 +72,9 @@ class Holder(Value, frozen=True):
     nationality: str = ""
     company: bool | None = None
     address: Address | None = None  # the fiscal address, where it is not the supply point's
+    phone2: str = ""
+    language: str = ""
+    usual_home: bool | None = None
 
     @property
     def full_name(self) -> str:
@@ -82,6 +92,25 @@ class Holder(Value, frozen=True):
 
     def same_name(self, other: "Holder") -> bool:
         return fold(self.full_name) == fold(other.full_name)
+
+
+class Generator(Value, frozen=True):
+    power_w: int
+    installation_type: str
+    scheme: str = ""
+    technology: str = ""
+    cil: str = ""
+    ancillary_services: bool | None = None
+    single_contract: bool | None = None
+
+
+class SelfConsumption(Value, frozen=True):
+    cau: str
+    type: str
+    subsection: str
+    collective: bool | None = None
+    generators: tuple[Generator, ...] = ()
+    cups_type: str = ""  # tabla 131: consumption, or ancillary services
 
 
 class Contract(Value, frozen=True):
@@ -115,6 +144,11 @@ class Contract(Value, frozen=True):
     protected: str = ""
     billing_method: str = ""
     products_only: bool = False  # the open-ended product has ended (A1_04 motive 09)
+    # Electricity again: new fields come last.
+    main_cups: str = ""  # of a standby, duplicate or reserve supply
+    minimum_supply_since: date | None = None
+    powers_before_w: tuple[int, ...] = ()  # those that the minimum vital supply lowered
+    self_consumption_before: tuple[SelfConsumption, ...] | None = None  # where this version's case changed it
 
     @property
     def is_essential(self) -> bool:
@@ -135,6 +169,7 @@ class Meter(Value, frozen=True):
     seal: str = ""
     year: int | None = None
     digits: int | None = None
+    owner_name: str = ""
 
 
 class Installation(Value, frozen=True):
@@ -159,6 +194,18 @@ class Installation(Value, frozen=True):
     last_inspection_date: date | None = None
     last_inspection_result: str = ""
     network: str = ""
+    # Electricity again: new fields come last.
+    extension_rights_w: int | None = None
+    supply_since: date | None = None
+
+
+class Certificate(Value, frozen=True):
+    """A CIE or an APM: the paper that says what power an installation can bear."""
+
+    kind: str
+    code: str = ""
+    power_w: int | None = None  # None where the request does not say
+    expires: date | None = None
 
 
 class ReadingKind(StrEnum):
@@ -189,21 +236,9 @@ class Product(Value, frozen=True):
     code: str = ""
     retailer: str = ""
 
-
-class Generator(Value, frozen=True):
-    power_w: int
-    installation_type: str
-    scheme: str = ""
-    technology: str = ""
-    cil: str = ""
-
-
-class SelfConsumption(Value, frozen=True):
-    cau: str
-    type: str
-    subsection: str
-    collective: bool | None = None
-    generators: tuple[Generator, ...] = ()
+    @property
+    def is_open_ended(self) -> bool:
+        return self.type == "01"
 
 
 class SupplyPoint(Value, frozen=True):
@@ -214,6 +249,8 @@ class SupplyPoint(Value, frozen=True):
     readings: tuple[Reading, ...] = ()  # oldest first
     products: tuple[Product, ...] = ()
     self_consumption: tuple[SelfConsumption, ...] = ()
+    self_consumption_since: date | None = None  # when a case last changed it
+    certificate: Certificate | None = None  # the last one by which a reviewer raised the authorised power
 
     def contract_on(self, today: date) -> Contract | None:
         """The latest version, leaving out imported ones that have not begun."""
@@ -222,6 +259,15 @@ class SupplyPoint(Value, frozen=True):
     def products_on(self, day: date) -> list[Product]:
         """Those that have not ended."""
         return [product for product in self.products if product.end is None or product.end >= day]
+
+    def with_capacity(self, daily_kwh: Decimal) -> "SupplyPoint":
+        """The open-ended product is the contract itself, so it bears the same capacity."""
+        products = (replace(p, daily_kwh=daily_kwh) if p.is_open_ended else p for p in self.products)
+        return replace(self, products=tuple(products))
+
+    def last_firm_reading(self, today: date) -> date:
+        real = (r.day for r in self.readings if r.kind is ReadingKind.REAL and r.day <= today)
+        return max((self.installation.last_reading_date, *real))
 
     def last_contract_of(self, retailer: str) -> Contract | None:
         return next((c for c in reversed(self.history) if c.retailer == retailer), None)

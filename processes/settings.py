@@ -1,6 +1,6 @@
 """The periods and choices that a site may set: the `[rules]` table of gateway.toml."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
@@ -40,3 +40,20 @@ class Rules(Struct, frozen=True, forbid_unknown_fields=True):
     review: tuple[str, ...] = ()
     electricity_last_resort: str = ""
     gas_last_resort: str = ""
+    decree_88_2026: bool = True
+    leaving_date: Literal["last_day", "activation_day"] = "last_day"
+    # Business days again: new fields come last.
+    electricity_termination_notice_days: PeriodOrOff = 5
+    unwanted_termination_days: Period = 2
+    gas_reading_wait_days: PeriodOrOff = 5
+    # The minimum vital supply.
+    minimum_supply_w: Annotated[int, Meta(ge=100, le=15_000)] = 3500
+    minimum_supply_months: Period = 6
+    _written: frozenset[str] = frozenset()  # the keys that the site's file gives
+
+    def is_own(self, key: str) -> bool:
+        """Whether the site has set this period itself, so that it counts ahead of the decree's."""
+        return key in self._written or bool(getattr(self, key) != getattr(_DEFAULTS, key))
+
+
+_DEFAULTS = Rules()

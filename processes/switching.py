@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle
+from processes import concurrency, lifecycle, limits
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -32,19 +32,23 @@ class Switch(Process):
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         rivals = self.rivals(desk, case)
         # Gas annex 3: once the crew is out to cut, the switch depends on reconnecting.
-        reconnects = desk.is_suspended or any(r.work_started for r in rivals if self.is_suspension(r))
+        reconnects = desk.is_suspended or any(r.crew_at_work for r in rivals if self.is_suspension(r))
         self.plan(desk, case, field_work=field_work or reconnects)
-        if reconnects:
-            earliest = desk.today + DAY * desk.rules.reconnection_days
+        moved = self._meet_earliest(desk, case, [r for r in rivals if not r.crew_at_work])
+        earliest = limits.capped(desk, case, desk.today + DAY * desk.rules.reconnection_days)
+        if reconnects and not (moved and planned(case) >= earliest):
             set_date(desk, case, max(planned(case), earliest), Basis.RECONNECTION)
-        else:
-            self._meet_earliest(desk, case, rivals)
+            case.date_note = ""
         lifecycle.accept(desk, case, self.changed(desk, case, planned(case)))
         lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, desk.contract.retailer, desk.contract)
 
     def still_applies(self, desk: Desk, case: Case) -> bool:
         # The ERP may have recorded the switch ahead of us. Both retailers must still be told.
         return desk.contract.retailer in (case.other, case.sender)
+
+    def is_recorded(self, desk: Desk, case: Case) -> bool:
+        """The ERP has made the switch already, so none of its conditions is left to check."""
+        return case.accepted is not None and desk.contract.retailer == case.sender
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         return desk.is_suspended
@@ -69,14 +73,13 @@ class Switch(Process):
         """The open cases that would cut the supply or end the contract."""
         return [other for other in desk.others(case) if self.prevails_over(desk, case, other)]
 
-    def _meet_earliest(self, desk: Desk, case: Case, rivals: list[Case]) -> None:
+    def _meet_earliest(self, desk: Desk, case: Case, rivals: list[Case]) -> bool:
         """A later switch moves to the date of what it overtakes, so no day is left uncovered."""
-        dated = [_with_date(desk, rival) for rival in rivals if rival.stage is not Stage.SUSPENDED]
-        if not dated:
-            return
-        rival = min(dated, key=planned)
+        if not rivals:
+            return False
+        rival = min((_with_date(desk, rival) for rival in rivals), key=planned)
         day = max(planned(rival), desk.today)
-        if day < planned(case):
+        if moves := day < planned(case):
             case.planned = day
             case.not_before = case.not_before and min(case.not_before, day)
             case.date_code = desk.process(rival).date_code_when_overtaken(desk, rival)
@@ -84,6 +87,7 @@ class Switch(Process):
                 case.date_note = "La fecha se adelanta a la de un corte por impago pendiente"
             name = f"{rival.process} case-{rival.id}"
             desk.note(case, self.pause_rule, f"Moved to the date of {name}", f"Adelantada a la fecha de {name}")
+        return moves
 
 
 def _with_date(desk: Desk, case: Case) -> Case:
@@ -91,4 +95,6 @@ def _with_date(desk: Desk, case: Case) -> Case:
     if case.stage is Stage.HELD:
         case = copy(case)
         desk.process(case).plan(desk, case, field_work=False)
+    elif case.stage is Stage.SUSPENDED:
+        case = replace(case, planned=case.suspension_ends)
     return case

@@ -6,7 +6,7 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import concurrency, lifecycle
-from processes.cases import Case
+from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.outcome import Kind
 from processes.process import Process
@@ -18,10 +18,24 @@ from processes.transfer import Transfer, last_resort
 class Termination(Process):
     transfer: ClassVar[Transfer]
     end_of_contract: ClassVar[str]  # its motive code
+    may_cut = True
 
     def passes_on(self, desk: Desk, case: Case) -> bool:
         """The end of the energy contract goes to the last-resort retailer, unless it is that one that leaves."""
         return case.request.kind == self.end_of_contract and last_resort(desk) != case.sender
+
+    def is_passing_on(self, desk: Desk, case: Case) -> bool:
+        """The same, but not once the last-resort retailer has refused."""
+        return desk.transfer_of(case) is not None if case.accepted else self.passes_on(desk, case)
+
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        if (motive := self.transfer.withdraw_if_disqualified(desk, case)) is None:
+            return False
+        case.stage, case.effective = Stage.ACCEPTED, None
+        self.transfer.leave_time_to_reply(desk, case)
+        if last_resort(desk) != case.sender:
+            self.transfer.offer(desk, case, motive, desk.contract)
+        return True
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:
         return True

@@ -18,6 +18,11 @@ class Reason(Struct, frozen=True):
     text: str
 
 
+def unlisted(code: str) -> Text:
+    """For a code that only a site's newer schema lists."""
+    return Text(f"Code {code} of the CNMC's table", f"Motivo {code} de la tabla de la CNMC")
+
+
 class Code(StrEnum):
     """A CNMC code, declared as `NAME = code, English, Spanish`."""
 
@@ -34,11 +39,10 @@ class Code(StrEnum):
 
     @classmethod
     def describe(cls, code: str) -> Text:
-        """The schemas list more codes than are described here."""
         try:
             return cls(code).text
         except ValueError:
-            return Text(f"Code {code} of the CNMC's table", f"Motivo {code} de la tabla de la CNMC")
+            return unlisted(code)
 
 
 class Refused(Exception):
@@ -55,3 +59,7 @@ class SetAside(Refused):
 
 class Blocked(Refused):
     """The site lacks something that the decision needs; it can be retried once that is mended."""
+
+
+class Unconfirmed(Refused):
+    """What the operator reports is against the rules, and is taken only once confirmed."""

@@ -12,11 +12,11 @@ from msgspec.structs import replace
 from processes import lifecycle
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.events import Reply, Request
+from processes.events import Reply, Request, Terms
 from processes.outcome import Kind
 from processes.planning import planned
 from processes.process import Process
-from processes.registry import Agent, Contract, Reading, Sector
+from processes.registry import Agent, Contract, Reading, Sector, Status
 from processes.settings import Rules
 from processes.text import Blocked
 
@@ -47,11 +47,21 @@ class Transfer(Process):
     def reply_limit(self, desk: Desk, parent: Case) -> date:
         raise NotImplementedError
 
+    def leave_time_to_reply(self, desk: Desk, parent: Case) -> None:
+        raise NotImplementedError
+
+    def withdraw_if_disqualified(self, desk: Desk, parent: Case) -> str | None:
+        """Take back an offer to a retailer that can no longer have the point. Returns its motive."""
+        case = desk.transfer_of(parent)
+        if case is None or desk.is_active_agent(case.other):
+            return None
+        lifecycle.withdraw_transfer(desk, parent, "X12", overtaken=False)
+        return case.request.kind
+
     def offer(self, desk: Desk, parent: Case, motive: str, contract: Contract) -> None:
         """Offer `contract` from the parent's planned date."""
         phone = parent.request.contact_phone if contract.holder == desk.contract.holder else ""
-        terms = replace(parent.request.terms, essential=contract.essential)
-        request = Request(kind=motive, contact_phone=phone, terms=terms)
+        request = Request(kind=motive, contact_phone=phone, terms=Terms(essential=contract.essential))
         case = desk.open_case(self.name, request, sender=desk.ctx.distributor, code="", cups=desk.point.cups)
         case.code = f"{case.id:0{self.code_digits}d}"
         case.sequence = "01" if self.sector is Sector.ELECTRICITY else ""
@@ -66,7 +76,8 @@ class Transfer(Process):
             f"Offered to the last-resort retailer {case.other}, for case-{parent.id}",
             f"Ofrecido a la comercializadora de último recurso {case.other}, por case-{parent.id}",
         )
-        unpaid = self.has_debt(desk, parent)
+        # A contract that a reposición brings back does not answer for the debt of the one that it undoes.
+        unpaid = self.has_debt(desk, parent) if contract == desk.contract else contract.status is Status.SUSPENDED
         desk.send(case, Kind.CONSULTATION, to=case.other, contract=contract, detail="S" if unpaid else "N")
 
     def has_debt(self, desk: Desk, parent: Case) -> bool:

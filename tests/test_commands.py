@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
+from msgspec.structs import replace
 
 from gateway import config, setup
 from gateway.cli import main
@@ -45,10 +46,11 @@ def test_init_makes_a_site_and_never_overwrites_one(tmp_path):
 def test_the_commented_defaults_are_the_real_ones_and_cover_every_key():
     text = (setup.bundled_config() / "gateway.toml").read_text().partition("# One table")[0]
     uncommented = re.sub(r"(?m)^# (?=\w+ = )", "", text)
-    assert config.parse(uncommented.encode(), "") == config.parse(text.encode(), "")
+    written = config.parse(uncommented.encode(), "")
+    assert replace(written, rules=replace(written.rules, _written=frozenset())) == config.parse(text.encode(), "")
     for table in config.Config.__struct_fields__[:-1]:
         for key in getattr(config.Config(), table).__struct_fields__:
-            assert f"\n{key} = " in uncommented
+            assert key.startswith("_") or f"\n{key} = " in uncommented
 
 
 @pytest.mark.parametrize(

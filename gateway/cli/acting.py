@@ -23,6 +23,7 @@ IMPORT_KINDS = ("agents", "points", "readings", "meters", "products", "self-cons
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _code = click.option("--code", required=True, help="The CNMC's code.")
 _note = click.option("--note", default="", help="In Spanish: it is sent to the retailer.")
+_report = (_code, _note, click.option("--date", "day", type=Day(), help="The appointment, or the new expected date."))
 
 
 def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[tuple[str, Decimal], ...]:
@@ -77,8 +78,8 @@ def review() -> None:
 
 
 _action(field, Verb.FIELD_START, "Work began on site. The request can no longer be cancelled.")
-_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", _code, _note)
-_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", _code, _note)
+_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", *_report)
+_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", *_report)
 _action(field, Verb.FIELD_RESOLVE, "The open incident is mended.")
 _action(
     field,
@@ -103,12 +104,16 @@ _action(
     ),
     click.option("--rollover", is_flag=True, help="The reading is lower because the meter passed through zero."),
     click.option("--new-meter", metavar="[OLD=]NUMBER", default="", help="The reading is of a new meter."),
+    click.option(
+        "--confirm-day", "confirmed_day", is_flag=True, help="The cut was made on a day that the law forbids."
+    ),
 )
 _action(
     review,
     Verb.REVIEW_ACCEPT,
     "Accept it. Its checks are made again first.",
     click.option("--field-work", is_flag=True, help="It needs field work."),
+    click.option("--keep-self-consumption", is_flag=True, help="E2: a certificate covers its change, so it stays."),
 )
 _action(review, Verb.REVIEW_REJECT, "Reject it.", _code, _note)
 

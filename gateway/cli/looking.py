@@ -69,7 +69,7 @@ def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
         return
     for key, value in details.items():
         if not isinstance(value, list | tuple) and value not in (None, ""):
-            click.echo(f"{key:23} {output.plain(value)}")
+            click.echo(f"{key:23} {output.plain(list(value.values()) if isinstance(value, dict) else value)}")
     terms = ("toll", "daily_kwh") if details["sector"] == Sector.GAS else ("tariff", "powers_w")
     click.echo("\nHistory")
     columns = ("since", "retailer", "status", "holder_id", *terms, "request_process", "request_code", "case")

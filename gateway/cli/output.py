@@ -32,6 +32,8 @@ def table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], empty: str,
 def case(details: Mapping[str, Any]) -> None:
     name = f"{details['id']}  {details['process']} {details['title']}"
     click.secho(f"{name}  {details['sender']}/{details['code']}  {details['cups']}  {details['state']}", bold=True)
+    for particular in details["particulars"]:
+        click.echo(plain(f"  {particular['label']}: {particular['value']}"))
     for line in details["timeline"]:
         message = line["message"]
         notes = [
@@ -47,5 +49,8 @@ def case(details: Mapping[str, Any]) -> None:
         click.echo(f"  Charge to {charge['payer']}: {charge['description']}, {period}")
     for other in details["concurrent"]:
         click.echo(f"  Concurrent: {other['id']} {other['process']} {other['sender']}/{other['code']} {other['state']}")
+    for limit in details["limits"] if not details["closed"] else ():
+        source = f", by {limit['source']}" if limit["source"] else ""
+        click.echo(f"  {limit['what']} due: {limit['date']}{source}")
     if deadline := details["next_deadline"]:
         click.echo(f"  Next deadline: {deadline['date']}  {deadline['what']}")

@@ -15,10 +15,11 @@ from gateway.operations import Done, Stale
 from gateway.store import cases, registry
 from processes import agenda
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.electricity.base import E2
 from processes.events import Action, Verb
 from processes.outcome import Kind
 from processes.registry import Meter, Sector
+from processes.text import Unconfirmed
 
 blueprint = Blueprint("actions", __name__)
 _VERBS = ", ".join(Verb)
@@ -30,7 +31,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     case = cases.get(site.db, case_id)
     back = redirect(url_for("pages.case", case_id=case_id))
     revision = _revision() if request.method == "POST" else cases.revision(site.db, case_id)
-    error = ""
+    error, asks_day = "", False
     try:
         if request.method == "POST" and "edit" not in request.form:
             action = _action(case, chosen)
@@ -47,9 +48,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         flash(say(stale.text), "error")
         return back
     except Refused as refusal:
-        error = say(refusal.text)
-    known = CATALOG[case.process].codes
-    described = {*known.rejections.__members__.values(), *known.incidents.__members__.values()}
+        error, asks_day = say(refusal.text), isinstance(refusal, Unconfirmed)
     return render_template(
         "action.html",
         case=queries.case_summary(case),
@@ -58,9 +57,10 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         title=say(operations.VERBS[chosen]),
         revision=revision,
         choices=codes.choices(site, case, chosen),
-        described=described,
         closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
         meters=_meters(case),
+        asks_day=asks_day or "confirmed_day" in request.form,
+        is_reposicion=case.process == E2,
         default_day=case.effective or site.today(),
         error=error,
     ), (422 if error else 200)
@@ -135,6 +135,8 @@ def _action(case: Case, verb: Verb) -> Action:
         readings=tuple((number, operations.parse_reading(text)) for number, text in typed if text),
         rollover="rollover" in form,
         new_meter=f"{form['old_meter']}={new_meter}" if new_meter and form.get("old_meter") else new_meter,
+        confirmed_day="confirmed_day" in form,
+        keep_self_consumption="keep_self_consumption" in form,
     )
 
 

@@ -8,9 +8,10 @@ from gateway.imports.cells import Row
 from gateway.imports.loader import SECTORS, Loader
 from gateway.intake.inbox import ENDINGS, is_ignored
 from processes.identifiers import fold
+from processes.registry import Sector
 
 _ROLES = {"retailer": "retailer", "last_resort": "last_resort"}
-_STATUSES = {"active": "active", "disqualified": "disqualified"}
+_STATUSES = {"active": "active", "blocked": "blocked", "disqualified": "disqualified"}
 _ENCODINGS = {
     **dict.fromkeys(("utf-8", "utf8"), "UTF-8"),
     **dict.fromkeys(("iso-8859-1", "latin-1", "latin1"), "ISO-8859-1"),
@@ -41,6 +42,12 @@ class Agents(Loader):
                 row.choice("encoding", _ENCODINGS, required=False),
                 (mailbox.zfill(4) if mailbox.isdigit() else mailbox) or None,
             )
+            if sector is Sector.GAS and values[2] == "blocked":
+                row.fail(
+                    "status",
+                    "only an electricity agent can be blocked: gas has no code for it",
+                    "solo un agente eléctrico puede estar bloqueado: el gas no tiene código para ello",
+                )
             if sector and not row.failed:
                 line, earlier = self.agents.setdefault((sector.value, code), (row.line, values))
                 if earlier != values:

@@ -21,6 +21,7 @@ from gateway.store.registry import to_json
 from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
 
 T = TypeVar("T")
+_GENERATOR = ("power_w", "installation_type", "scheme", "technology", "cil", "ancillary_services", "single_contract")
 
 
 class _Lists(Loader, Generic[T]):
@@ -73,6 +74,7 @@ class Meters(_Lists[Meter]):
         "seal",
         "year",
         "digits",
+        "owner_name",
     )
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Meter:
@@ -99,6 +101,7 @@ class Meters(_Lists[Meter]):
             seal=row.serial("seal", 8),
             year=row.whole("year", 4),
             digits=row.whole("digits", 2, required=False),
+            owner_name=row.text("owner_name", 20, required=False),
         )
 
 
@@ -129,21 +132,12 @@ class Products(_Lists[Product]):
 class SelfConsumptions(_Lists[SelfConsumption]):
     column, item, sector = "self_consumption", SelfConsumption, Sector.ELECTRICITY
     required = ("cups", "cau", "type", "subsection")
-    columns = (
-        *required,
-        "since",
-        "collective",
-        "power_w",
-        "installation_type",
-        "scheme",
-        "technology",
-        "cil",
-    )
+    columns = (*required, "since", "collective", "cups_type", *_GENERATOR)
 
     def read_item(self, row: Row, point: sqlite3.Row) -> SelfConsumption:
         codes = self.electricity_codes
         generators = []
-        if any(row.raw(column, required=False) for column in self.columns[-5:]):
+        if any(row.raw(column, required=False) for column in _GENERATOR):
             generators.append(
                 Generator(
                     power_w=row.whole("power_w", 14) or 0,
@@ -151,6 +145,8 @@ class SelfConsumptions(_Lists[SelfConsumption]):
                     scheme=row.code("scheme", codes("EsquemaMedida")),
                     technology=row.code("technology", codes("TecGenerador")),
                     cil=_key(row, "cil", 25, required=False),
+                    ancillary_services=row.flag("ancillary_services"),
+                    single_contract=row.flag("single_contract"),
                 )
             )
         return SelfConsumption(
@@ -159,6 +155,7 @@ class SelfConsumptions(_Lists[SelfConsumption]):
             subsection=row.code("subsection", codes("TipoSubseccion")),
             collective=row.flag("collective"),
             generators=tuple(generators),
+            cups_type=row.code("cups_type", codes("TipoCUPS"), required=False),
         )
 
     def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:

@@ -26,7 +26,8 @@ COLUMNS = (
     *("meter_number", "email", "holder_nationality", "essential_since"),
     *("tariff", "contract_type", "powers_w", "max_power_w", "voltage", "smart_meter", "metering_point_type"),
     *("metering_point_code", "reading_mode", "billing_period", "power_control", "end_date", "social_bonus"),
-    "verify_installation",
+    *("verify_installation", "main_cups", "minimum_supply_since", "powers_before_w"),
+    *("extension_rights_w", "supply_since"),
     *("toll", "annual_kwh", "daily_kwh", "pressure_bar", "telemetering", "gas_use", "last_inspection_date"),
     *("last_inspection_result", "meter_model", "meter_type", "meter_owner", "last_reading"),
     *("protected", "billing_method", "network", "smart_gas_meter"),
@@ -83,14 +84,14 @@ def check_reading(row: Row, column: str, value: Decimal | None, digits: int = 11
         row.fail(column, f"the CNMC's messages take {digits} digits", f"los mensajes admiten {digits} cifras")
 
 
-def _cups(row: Row, is_gas: bool) -> str:
-    cups = row.raw("cups").replace(" ", "").upper()
+def _cups(row: Row, is_gas: bool, column: str = "cups") -> str:
+    cups = row.raw(column, required=column == "cups").replace(" ", "").upper()
     if not cups:
         return ""
     if not _CUPS.fullmatch(cups):
-        row.fail("cups", f"{cups!r} is not a CUPS of 20 or 22 characters", f"{cups!r} no es un CUPS")
+        row.fail(column, f"{cups!r} is not a CUPS of 20 or 22 characters", f"{cups!r} no es un CUPS")
     elif calc_check_digits(cups) != cups[18:20]:
-        row.fail("cups", f"the check letters of {cups} do not match", f"las letras de control de {cups} no cuadran")
+        row.fail(column, f"the check letters of {cups} do not match", f"las letras de control de {cups} no cuadran")
     return cups[:20] if is_gas else cups
 
 
@@ -149,7 +150,14 @@ def _address(row: Row, loader: Loader, is_gas: bool) -> Address:
 
 def _electricity(row: Row, loader: Loader) -> tuple[Facts, Facts]:
     codes = loader.electricity_codes
-    powers = tuple(row.whole("powers_w", 14, part=part) or 0 for part in row.raw("powers_w").split())
+    powers, powers_before = _powers(row, "powers_w", required=True), _powers(row, "powers_before_w", required=False)
+    minimum_since = row.day("minimum_supply_since", required=False)
+    if powers_before and not (minimum_since and len(powers_before) == len(powers)):
+        row.fail(
+            "powers_before_w",
+            "it needs minimum_supply_since, and as many figures as powers_w",
+            "necesita minimum_supply_since, y tantas cifras como powers_w",
+        )
     if len(powers) > 6:
         row.fail("powers_w", "there are at most six periods", "hay como mucho seis periodos")
     point_code = row.text("metering_point_code", 22, required=False).upper()
@@ -167,6 +175,9 @@ def _electricity(row: Row, loader: Loader) -> tuple[Facts, Facts]:
         "billing_period": row.code("billing_period", codes("PeriodicidadFacturacion"), required=False),
         "end_date": row.day("end_date", required=False),
         "social_bonus": row.flag("social_bonus"),
+        "main_cups": _cups(row, False, "main_cups"),
+        "minimum_supply_since": minimum_since,
+        "powers_before_w": powers_before,
     }
     facts = {
         "meter": Meter(number) if number else None,
@@ -176,8 +187,14 @@ def _electricity(row: Row, loader: Loader) -> tuple[Facts, Facts]:
         "metering_point_code": point_code,
         "reading_mode": row.code("reading_mode", codes("ModoLectura"), required=False),
         "verify_installation": bool(row.flag("verify_installation")),
+        "extension_rights_w": row.whole("extension_rights_w", 14, required=False),
+        "supply_since": row.day("supply_since", required=False),
     }
     return terms, facts
+
+
+def _powers(row: Row, column: str, *, required: bool) -> tuple[int, ...]:
+    return tuple(row.whole(column, 14, part=part) or 0 for part in row.raw(column, required).split())
 
 
 def _gas(row: Row, loader: Loader) -> tuple[Facts, Facts]:

@@ -1,17 +1,21 @@
 """The points import: contract versions, and the facts of each point from its latest row."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 
 from gateway.imports import point_rows
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.store import registry
+from gateway.store import registry, worklist
 from gateway.store.registry import to_json
 from processes.identifiers import cups_key
+from processes.outcome import TaskKind
+from processes.text import Text
 
 _LIVE = "c.case_id IS NULL AND c.superseded = 0"
 _POINT = "JOIN points p ON p.key = s.key AND p.sector = s.sector"
 _LATEST = "s.since = (SELECT max(since) FROM stage WHERE key = s.key AND sector = s.sector)"
+_ESSENTIAL = "trim(coalesce(json_extract({}, '$.essential'), ''), '0') != ''"
 
 
 class Points(Loader):
@@ -95,5 +99,24 @@ class Points(Loader):
             f"""INSERT INTO readings
                 SELECT p.id, reading_day, meter, '', '', reading, 'real', 0, 'points' FROM stage s {_POINT}
                 WHERE reading IS NOT NULL ORDER BY s.key, s.since
-                ON CONFLICT DO UPDATE SET value = excluded.value WHERE source = 'points'"""
+                ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source
+                WHERE source IN ('points', '{registry.FROM_REQUEST}')"""
         )
+        self._report_hidden_flags()
+
+    def _report_hidden_flags(self) -> None:
+        """X15. An activation outranks an older row, and so would hide its protection without a word."""
+        for case_id, since in self.db.execute(
+            f"""SELECT c.case_id, c.since FROM stage s {_POINT} JOIN contracts c ON c.id = (
+                    SELECT id FROM contracts WHERE point_id = p.id AND superseded = 0
+                    ORDER BY since DESC, case_id IS NULL, id DESC LIMIT 1)
+                WHERE {_ESSENTIAL.format("s.contract")} AND {_LATEST}
+                AND c.case_id IS NOT NULL AND NOT {_ESSENTIAL.format("c.data")}"""
+        ).fetchall():
+            day = date.fromisoformat(since)
+            text = Text(
+                f"An import marks this supply essential, and it is not: the row needs a `since` after {day}",
+                f"Una importación da este suministro por esencial, y no se ha aplicado: la fila necesita un «since» "
+                f"posterior al {day:%d/%m/%Y}",
+            )
+            worklist.add_once(self.db, TaskKind.ATTENTION, text, self.site.now(), case_id)

@@ -12,7 +12,10 @@ _KINDS = {kind.value: kind for kind in ReadingKind}
 # "1", "P1", and the CNMC's "91" and "A1" all name the first period; 0 is the total.
 _PERIODS = {f"{prefix}{n}": str(n or "") for n in range(7) for prefix in ("", "p", "9", "a")} | {"total": ""}
 _ACTIVE_ENERGY = "AE"
-_SAME_SERIES = "r.point_id = s.point_id AND r.meter = s.meter AND r.period = s.period AND r.magnitude = s.magnitude"
+_SAME_SERIES = (
+    "r.point_id = s.point_id AND r.meter = s.meter AND r.period = s.period AND r.magnitude = s.magnitude "
+    f"AND r.source != '{registry.FROM_REQUEST}'"
+)
 
 
 class Readings(Loader):

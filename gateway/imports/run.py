@@ -11,6 +11,7 @@ from gateway.imports.points import Points
 from gateway.imports.readings import Readings
 from gateway.imports.table import Result
 from gateway.site import Site
+from gateway.store import cases
 from gateway.store.database import transaction
 
 LOADERS: dict[str, type[Loader]] = {
@@ -39,10 +40,7 @@ def run(
         if not result.error_count:
             with transaction(db, commit=False):
                 loader.apply()
-                db.execute(
-                    "INSERT OR REPLACE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received "
-                    "FROM cases WHERE state = 'awaiting_reading' AND closed IS NULL"
-                )
+                cases.wake_after_import(db)
                 if not result.error_count and not dry_run:
                     db.execute("COMMIT")
     finally:

@@ -49,15 +49,16 @@ def run_pass(
 
 def run_until_still(site: Site) -> Pass:
     """Passes until the inbox is empty, but for files whose writers may take long; and then the timers."""
-    files = 0
+    files = fired = 0
     patience = time.monotonic() + 2 * site.config.intake.settle_seconds
     while True:
         done = run_pass(site, with_timers=False)
-        files += done.files
+        files, fired = files + done.files, fired + done.timers
         wait = min(done.not_ready.values(), default=None)
         if wait is None or time.monotonic() + wait > patience:
             done = run_pass(site)
             done.files += files
+            done.timers += fired
             return done
         time.sleep(min(wait, 0.25))
 
@@ -86,6 +87,7 @@ class _Drain:
             if len(self.waiting) > GROUP and len(os.sched_getaffinity(0)) > 1:
                 self.helper = Helper()
             self._work_through()
+        done.timers += self.receiver.timers_fired
         # An answer that arrived in time beats its timeout. So the timers wait if the inbox could not be
         # read, or if the day has turned since it was.
         if self.with_timers and site.folders.inbox not in done.problems and site.today() == today:

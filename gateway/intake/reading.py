@@ -8,6 +8,7 @@ from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.spool import Claimed
 from gateway.store import cases
 from gateway.store.cases import Entry
+from gateway.wire import fields
 from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import Problem
 from processes.events import Cancellation, IncidentAnswer, Reply, Request
@@ -60,6 +61,8 @@ class Reading:
             what = _ARRIVALS[type(item.message.body)]
             if outcome is Outcome.DUPLICATE:
                 what = Text("Seen before, so not answered again", "Repetido: no se vuelve a responder")
+            # The rules note an answer to an incident themselves.
+            is_known = outcome is Outcome.DUPLICATE or isinstance(item.message.body, IncidentAnswer)
             step = f"{document.process} {document.step}"
             text = Text(f"{step} from {document.sender}: {what.en}", f"{step} de {document.sender}: {what.es}")
             cases.add_to_trail(
@@ -71,6 +74,7 @@ class Reading:
                 actor=self.claimed.actor or document.sender,
                 rule="X4" if outcome is Outcome.DUPLICATE else "",
                 message_id=message_id,
+                private="" if is_known else fields.as_line(document.sector, item.message.particulars),
             )
 
     def _own_xml(self, item: Item) -> bytes | None:

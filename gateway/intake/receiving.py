@@ -8,7 +8,7 @@ from typing import IO
 
 from gateway.engine import Session, session
 from gateway.errors import Refused
-from gateway.intake import admission, outcomes, preparing
+from gateway.intake import admission, ordering, outcomes, preparing
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
@@ -47,6 +47,7 @@ class Receiver:
         preview: bool = False,
     ) -> None:
         self.site = site
+        self.timers_fired = 0
         self._before_commit = before_commit
         self._after_commit = after_commit
         self._preview = preview
@@ -160,13 +161,17 @@ class Receiver:
     def _decide(self, reading: Reading, item: Item, known: list[Case]) -> None:
         opened, file, message = self.opened, reading.file, item.message
         assert message
+        sector = reading.document.sector
+        while ordering.fire_one_due(opened, sector, message, reading.claimed, known):
+            self.timers_fired += 1
+            known = cases.of_point(opened.db, sector, message.cups, codes_named(message))
 
         def record(decision: Decision) -> None:
             reading.record(opened, item, Outcome.DECIDED, decision.subject)
 
         event = Received(message, file.received.date(), cases.earlier_attempt(opened.db, message))
         try:
-            opened.apply(reading.document.sector, message.cups, known, event, record, file=file.name)
+            opened.apply(sector, message.cups, known, event, record, file=file.name)
         except Refused as refusal:
             outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
             text = Text(*(f"{item.code} {item.cups}: {said}" for said in refusal.text))

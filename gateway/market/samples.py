@@ -36,7 +36,7 @@ def sample(
         case "M1" | "C2":
             asker = own if process == "M1" else retailer(sender or _rival(site, sector, contract))
             if kind == "power":
-                powers = [max(watts - 100, 100) for watts in contract.powers_w]
+                powers = [max((watts - 1) // 100 * 100, 100) for watts in contract.powers_w]
                 return asker.change(process, code, cups, holder, powers=powers, tariff=contract.tariff, when=when)
             admin = kind or Administrative.TRANSFER
             named = newcomer if admin in (Administrative.TRANSFER, Administrative.SUBROGATION) else holder
@@ -89,7 +89,8 @@ def _any_point(site: Site, sector: Sector, process: str) -> sqlite3.Row:
 
 
 def _rival(site: Site, sector: Sector, contract: Contract) -> str:
-    others = [a for a in registry.agents(site.db)[sector].values() if a.active and a.code != contract.retailer]
+    agents = registry.agents(site.db)[sector].values()
+    others = [a for a in agents if a.active and not a.blocked and a.code != contract.retailer]
     if not others:
         raise Refused("A switch needs a second active retailer in the registry", "Falta otra comercializadora")
     return min(others, key=lambda agent: agent.last_resort).code

@@ -10,6 +10,7 @@ import msgspec
 from gateway.errors import NotFound, Refused
 from gateway.store.registry import to_json
 from processes.cases import Case, Stage
+from processes.catalog import CATALOG
 from processes.events import Attempt, Cancellation, Message, Request, TimerKind
 from processes.gas.base import A1_03
 from processes.identifiers import code_key, cups_key, fold, id_key
@@ -130,6 +131,25 @@ def set_timers(db: sqlite3.Connection, case_id: int, timers: Mapping[TimerKind, 
         db.execute("DELETE FROM timers WHERE case_id = ? AND kind != 'new_reading'", (case_id,))
     for kind, due in timers.items():
         db.execute("INSERT INTO timers (case_id, kind, due) VALUES (?, ?, ?)", (case_id, kind.value, str(due)))
+
+
+def wake_after_import(db: sqlite3.Connection) -> None:
+    """Have the cases look at the registry again that wait for a reading, or that may cut a supply."""
+    cutting = [name for name, process in CATALOG.items() if process.may_cut]
+    db.execute(
+        "INSERT OR REPLACE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received FROM cases "
+        f"WHERE closed IS NULL AND (state = 'awaiting_reading' OR process IN ({', '.join('?' * len(cutting))}))",
+        cutting,
+    )
+
+
+def timers_due(db: sqlite3.Connection, case_ids: Sequence[int], by: date, today: date) -> list[sqlite3.Row]:
+    """In the order of the sweep, and without those that have failed today or are held."""
+    return db.execute(
+        f"SELECT case_id, kind, due FROM timers WHERE case_id IN ({', '.join('?' * len(case_ids))}) AND due <= ? "
+        "AND coalesce(failed_on, '') < ? ORDER BY due, kind = 'activation', case_id, kind",
+        (*case_ids, str(by), str(today)),
+    ).fetchall()
 
 
 def add_to_trail(

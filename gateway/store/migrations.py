@@ -129,4 +129,8 @@ _FORMAT_1 = [
     )""",
 ]
 
-MIGRATIONS = [_FORMAT_1]
+# The JSON structures have new fields too, all with defaults. An open case keeps its deadlines, since they are
+# stored with it, and since it lacks the mark that the decree applied when it arrived.
+_FORMAT_2 = ["ALTER TABLE points ADD COLUMN certificate TEXT"]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2]

@@ -12,6 +12,7 @@ from processes.identifiers import cups_key, fold, id_key
 from processes.outcome import Decision
 from processes.registry import (
     Agent,
+    Certificate,
     Contract,
     Installation,
     Meter,
@@ -24,6 +25,7 @@ from processes.registry import (
 )
 
 RECENT_READINGS = 500
+FROM_REQUEST = "request"  # the source of a reading that nobody here has checked, so that it refuses no other
 
 read_contract = msgspec.json.Decoder(Contract).decode
 _installation = msgspec.json.Decoder(Installation).decode
@@ -31,6 +33,7 @@ _meters = msgspec.json.Decoder(tuple[Meter, ...]).decode
 _products = msgspec.json.Decoder(tuple[Product, ...]).decode
 _self_consumption = msgspec.json.Decoder(tuple[SelfConsumption, ...]).decode
 _replaced = msgspec.json.Decoder(dict[str, str]).decode
+_certified = msgspec.json.Decoder(tuple[Certificate, int]).decode  # and the imported power that it replaced
 
 Agents = dict[Sector, dict[str, Agent]]
 
@@ -49,8 +52,9 @@ def agents(db: sqlite3.Connection) -> Agents:
             name=row["name"],
             mailbox=row["mailbox"],
             last_resort=row["role"] == "last_resort",
-            active=row["status"] == "active",
+            active=row["status"] != "disqualified",
             encoding=row["encoding"],
+            blocked=row["status"] == "blocked",
         )
     return found
 
@@ -112,6 +116,10 @@ def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
         for meter, day, value, kind, period, magnitude, reset in recent
     ]
     installation = _installation(row["installation"])
+    certificate, replaced_w = _certified(row["certificate"]) if row["certificate"] else (None, 0)
+    # An import that only repeats the old authorised power does not undo a certificate.
+    if certificate and certificate.power_w and replaced_w == installation.max_power_w:
+        installation = replace(installation, max_power_w=certificate.power_w)
     return SupplyPoint(
         cups=row["cups"],
         installation=installation,
@@ -120,6 +128,8 @@ def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
         readings=tuple(reversed(readings)),
         products=_products(row["products"]) if row["products"] else (),
         self_consumption=_self_consumption(row["self_consumption"]) if row["self_consumption"] else (),
+        self_consumption_since=row["self_consumption_since"] and date.fromisoformat(row["self_consumption_since"]),
+        certificate=certificate,
     )
 
 
@@ -133,16 +143,22 @@ def save_changes(
             (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract)),
         )
     for reading in decision.readings:
-        save_reading(db, point_id, reading, "operator")
+        save_reading(db, point_id, reading, FROM_REQUEST if reading.kind is ReadingKind.CUSTOMER else "operator")
     if decision.replaced_meters:
         earlier = _replaced(row["replaced_meters"] or "{}")
         replaced = {old: decision.replaced_meters.get(new, new) for old, new in earlier.items()}
         replaced |= decision.replaced_meters
         db.execute("UPDATE points SET replaced_meters = ? WHERE id = ?", (to_json(replaced), point_id))
-    if decision.point and decision.point.self_consumption != before.self_consumption:
+    after = decision.point or before
+    if after.products != before.products:
+        db.execute("UPDATE points SET products = ? WHERE id = ?", (to_json(after.products), point_id))
+    if (after.certificate, after.installation) != (before.certificate, before.installation):
+        certified = after.certificate, _installation(row["installation"]).max_power_w
+        db.execute("UPDATE points SET certificate = ? WHERE id = ?", (to_json(certified), point_id))
+    if after.self_consumption != before.self_consumption:
         db.execute(
             "UPDATE points SET self_consumption = ?, self_consumption_since = ? WHERE id = ?",
-            (to_json(decision.point.self_consumption), str(today), point_id),
+            (to_json(after.self_consumption), str(today), point_id),
         )
 
 

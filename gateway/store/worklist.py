@@ -35,6 +35,13 @@ def add(
     )
 
 
+def add_once(db: sqlite3.Connection, kind: str, text: Text, at: datetime, case_id: int) -> None:
+    """Due at once, unless the same item is open already."""
+    sql = "SELECT 1 FROM worklist WHERE case_id = ? AND closed_at IS NULL AND text_en = ?"
+    if not db.execute(sql, (case_id, text.en)).fetchone():
+        add(db, kind, text, at, case_id=case_id, due=at.date())
+
+
 def follow(db: sqlite3.Connection, case_id: int, task: Task | None, at: datetime, *, is_new: bool) -> None:
     """Make the case's own item match its state. A timer's failure is over too, once the case has moved."""
     if not is_new:

@@ -15,6 +15,7 @@ from processes.registry import Sector
 from processes.transfer import last_resorts
 
 LOW_SPACE = 200 * MEGABYTE
+_AHEAD_OF_DECREE = ("electricity_answer_days", "field_work_days", "verification_years")
 
 
 class Check(NamedTuple):
@@ -25,11 +26,23 @@ class Check(NamedTuple):
 
 def run(site: Site) -> Iterator[Check]:
     yield Check(True, "configuration", "read")
+    yield from _periods(site)
     yield _schemas(site)
     yield from _folders(site)
     yield from _registry(site)
     for remote in site.config.remotes:
         yield _remote(site, remote)
+
+
+def _periods(site: Site) -> Iterator[Check]:
+    """Neither is a fault: the site has chosen it."""
+    rules = site.rules
+    if not site.config.site.electricity:
+        return
+    if not rules.decree_88_2026:
+        yield Check(True, "periods", "RD 88/2026 is not applied (rules.decree_88_2026)")
+    elif own := [key for key in _AHEAD_OF_DECREE if rules.is_own(key)]:
+        yield Check(True, "periods", f"this site's own count ahead of RD 88/2026's: {', '.join(own)}")
 
 
 def _schemas(site: Site) -> Check:

@@ -18,6 +18,9 @@ from processes.registry import Installation, Sector, Status, SupplyPoint
 # These change without a message from us, or only say how a version began.
 _NOT_COMPARED = {"since", "request_code", "request_process", "case", "next_reading", "last_reading_date"}
 _NOT_COMPARED |= {"last_reading", "email", "cups"}
+# An export may leave these out, and then says nothing of them.
+_OPTIONAL = {"end_date", "social_bonus", "main_cups", "minimum_supply_since", "powers_before_w"}
+_OPTIONAL |= {"extension_rights_w", "supply_since"}
 _PERSONAL = {"holder_id", "holder_name", "holder_surname1", "holder_surname2", "phone", "street", "street_number"}
 
 
@@ -40,7 +43,9 @@ def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
         theirs = queries.point_columns(their_point, sector, registry.read_contract(contract))
         ours = queries.point_columns(point, sector, point.contract_on(today) or point.history[0])
         for column, value in ours.items():
-            if column not in _NOT_COMPARED and _comparable(column, value) != _comparable(column, theirs[column]):
+            if column in _NOT_COMPARED or (column in _OPTIONAL and theirs[column] in (None, "")):
+                continue
+            if _comparable(column, value) != _comparable(column, theirs[column]):
                 # The report may be mailed, so it shows no personal data.
                 said = "differs" if column in _PERSONAL else f"is {value} here and {theirs[column]} in the ERP"
                 yield Finding(Kind.ERP, cups, f"{column} {said}")

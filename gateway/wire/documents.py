@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
+from datetime import date
 from typing import NamedTuple
 
 from lxml import etree
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.config import Limits
-from gateway.wire import electricity_in, electricity_out, gas_in, gas_out
+from gateway.wire import electricity_in, electricity_out, fields, gas_in, gas_out
 from gateway.wire.building import serialise
 from gateway.wire.parsing import Node, fingerprint, parse
 from gateway.wire.problems import BadFile, Problem
 from gateway.wire.schemas import ELECTRICITY, Element, Schemas, electricity_root
 from processes.catalog import CATALOG, GAS_PROCESSES
-from processes.events import IncidentAnswer, Message
+from processes.events import Body, IncidentAnswer, Message, Request
+from processes.outcome import Kind
 from processes.registry import Sector
 from processes.text import Text
 
@@ -82,7 +85,8 @@ class Document(Envelope, kw_only=True):
                 header["CUPS"],
                 header["SecuencialDeSolicitud"],
             )
-            message = Message(self.process, self.step, self.sender, code, cups, body, sequence)
+            dated = header.day("FechaSolicitud")
+            message = self._message(code, cups, body, self.root[-1] if len(self.root) > 1 else None, dated, sequence)
             yield Item(1, None, fingerprint([self.root]), code, cups, message)
 
     def excerpt(self, items: Iterable[Element]) -> bytes:
@@ -100,13 +104,23 @@ class Document(Envelope, kw_only=True):
             # A request is the same request in any batch. An answer to an incident has no date of its
             # own, so only its heading tells it from the answer to an earlier incident.
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
-            message = Message(self.process, self.step, self.sender, code, item["cups"], body) if body else None
+            message = self._message(code, item["cups"], body, element, sent_on) if body else None
             yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message)
+
+    def _message(
+        self, code: str, cups: str, body: Body, element: Element | None, dated: date | None, sequence: str = ""
+    ) -> Message:
+        """What a person should read stays with a request, and goes to the trail from any other message."""
+        shown = () if element is None else tuple(fields.particulars(self.sector, element))
+        if isinstance(body, Request):
+            body, dated, shown = replace(body, particulars=shown) if shown else body, None, ()
+        return Message(self.process, self.step, self.sender, code, cups, body, sequence, dated, shown)
 
 
 def roots_used() -> set[str]:
     """Of every message that the gateway reads or writes."""
     gas = {(name, step) for name in GAS_PROCESSES.values() for step in CATALOG[name].steps.values()}
+    gas |= {CATALOG[name].address(Kind.CANCELLATION_NOTICE) for name in GAS_PROCESSES.values()}
     gas_roots = {gas_out.root_of(*key) for key in gas | set(gas_in.READERS)}
     return gas_roots | {electricity_root(root) for _, _, root in _ELECTRICITY_STEPS}
 

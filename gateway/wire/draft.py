@@ -19,6 +19,7 @@ class Draft:
     now: datetime
     defaults: Defaults
     schemas: Schemas
+    leaving_date: str = "last_day"
 
     @property
     def today(self) -> date:

@@ -1,23 +1,24 @@
 """Reading the electricity messages that a retailer sends."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from gateway.wire.parsing import Node
 from processes.events import Body, Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
 from processes.identifiers import IdType
-from processes.registry import Address, Generator, Holder, SelfConsumption
+from processes.registry import Address, Certificate, Generator, Holder, SelfConsumption
 from processes.text import Reason
 
 ID_TYPES = {"NI": IdType.NIF, "NE": IdType.NIE, "PS": IdType.PASSPORT, "NV": IdType.VAT, "OT": IdType.OTHER}
 TIMINGS = {"A": Timing.SOON, "L": Timing.CYCLE, "F": Timing.FIXED}
 MENDED = "02"
 REGULATORY_METER = "L00"  # "whichever the regulation requires": no particular equipment is asked for
+_ATTACHED_CERTIFICATES = {"01": "CIE", "02": "APM"}  # tabla 61
 
 
 def _request(body: Node) -> Request:
     """M1, C1, C2 and B1 share their element names."""
     data, contract, client = body / "DatosSolicitud", body / "Contrato", body / "Cliente"
-    contact = (contract / "Contacto" or body / "Contacto") / "Telefono"
+    contact = (contract / "Contacto" or body / "Contacto" or body / "Medida" / "Contacto") / "Telefono"
     timing = TIMINGS[data["IndActivacion"]]
     return Request(
         kind=data["TipoModificacion"] or data["Motivo"],
@@ -28,7 +29,25 @@ def _request(body: Node) -> Request:
         terms=_terms(data, contract, body / "Medida"),
         unconditional=data["ContratacionIncondicionalPS"] != "N",
         contact_phone=contact["Numero"] or (client / "Telefono")["Numero"],
+        takes_social_bonus=data["ContratacionIncondicionalBS"] != "N",
+        certificates=tuple(_certificates(body)),
     )
+
+
+def _certificates(body: Node) -> Iterator[Certificate]:
+    papers = body / "DocTecnica"
+    if cie := papers / "DatosCie":
+        stated = cie / "CIEPapel" or cie / "CIEElectronico"
+        yield Certificate("CIE", stated["CodigoCie"], _watts(stated, "PotenciaInstBT"), stated.day("FechaCaducidadCie"))
+    if apm := papers / "DatosAPM":
+        yield Certificate("APM", apm["CodigoApm"], _watts(apm, "PotenciaInstAT"), apm.day("FechaCaducidadApm"))
+    for document in (body / "RegistrosDocumento").all("RegistroDoc"):
+        if kind := _ATTACHED_CERTIFICATES.get(document["TipoDocAportado"]):
+            yield Certificate(kind)
+
+
+def _watts(node: Node, name: str) -> int | None:
+    return int(text) if (text := node[name]) else None
 
 
 def _terms(data: Node, contract: Node, metering: Node) -> Terms:
@@ -54,20 +73,29 @@ def _terms(data: Node, contract: Node, metering: Node) -> Terms:
         social_bonus=data.flag("BonoSocial", yes="1"),
         meter_change=metering["CambioPropiedadElementoEdM"] == "S"
         or metering["TipoEquipoMedida"] not in ("", REGULATORY_METER),
-        self_consumption=tuple(map(_self_consumption, own.all("DatosCAU"))) if own else None,
+        self_consumption=tuple(_self_consumption(unit, own) for unit in own.all("DatosCAU")) if own else None,
+        main_cups=contract["CUPSPrincipal"].upper(),
     )
 
 
-def _self_consumption(unit: Node) -> SelfConsumption:
+def _self_consumption(unit: Node, whole: Node) -> SelfConsumption:
     return SelfConsumption(
         cau=unit["CAU"].upper(),
         type=unit["TipoAutoconsumo"],
         subsection=unit["TipoSubseccion"],
         collective=unit.flag("Colectivo"),
         generators=tuple(
-            Generator(int(g["PotInstaladaGen"]), g["TipoInstalacion"], scheme=g["EsquemaMedida"], cil=g["CIL"])
-            for g in unit.all("DatosInstGen")
+            Generator(
+                power_w=int(generator["PotInstaladaGen"]),
+                installation_type=generator["TipoInstalacion"],
+                scheme=generator["EsquemaMedida"],
+                cil=generator["CIL"],
+                ancillary_services=generator.flag("SSAA"),
+                single_contract=generator.flag("UnicoContrato"),
+            )
+            for generator in unit.all("DatosInstGen")
         ),
+        cups_type=(whole / "DatosSuministro")["TipoCUPS"],
     )
 
 
@@ -102,6 +130,10 @@ def _address(address: Node) -> Address:
         staircase=street["Escalera"],
         floor=street["Piso"],
         door=street["Puerta"],
+        town=address["Poblacion"],
+        duplicator=street["DuplicadorFinca"],
+        clarifier_type=street["TipoAclaradorFinca"],
+        clarifier=street["AclaradorFinca"],
     )
 
 

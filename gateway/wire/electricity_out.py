@@ -1,13 +1,14 @@
 """Writing the electricity messages that a distributor sends."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields, build
 from gateway.wire.draft import Draft
 from gateway.wire.schemas import electricity_root
+from processes.calendar import DAY
 from processes.outcome import Kind
 from processes.registry import Status
 
@@ -56,7 +57,7 @@ def _rejection(draft: Draft) -> Fields:
 
 
 def _incident(draft: Draft) -> Fields:
-    return {"FechaIncidencia": draft.today, "Incidencia": _listed(draft)}
+    return {"FechaIncidencia": draft.today, "FechaPrevistaAccion": draft.out.day, "Incidencia": _listed(draft)}
 
 
 def _accepted_today(draft: Draft) -> Fields:
@@ -109,16 +110,23 @@ def _switch_accepted(draft: Draft) -> Fields:
     return {"FechaActivacionPrevista": draft.case.planned, "IndBonoSocial": bool(draft.contract.social_bonus)}
 
 
-def _leaving(draft: Draft) -> Fields:
+def _leaving(draft: Draft, day: date | None = None) -> Fields:
     return {
         "Contrato": parts.contract_id(draft),
-        "PuntosDeMedida": parts.metering_points(draft, parts.REMOVED),
+        "PuntosDeMedida": parts.metering_points(draft, parts.REMOVED, removed_on=day),
     }
 
 
+def _leaving_day(draft: Draft) -> date:
+    """In the 06 of a C1, C2 or T1. The retailer bills up to and including it."""
+    assert draft.case.effective
+    return draft.case.effective - DAY if draft.leaving_date == "last_day" else draft.case.effective
+
+
 def _switched_away(draft: Draft) -> Fields:
-    data = {"FechaActivacion": draft.case.effective, "IndBonoSocial": bool(draft.contract.social_bonus)}
-    return {"DatosNotificacion": data, **_leaving(draft)}
+    day = _leaving_day(draft)
+    data = {"FechaActivacion": day, "IndBonoSocial": bool(draft.contract.social_bonus)}
+    return {"DatosNotificacion": data, **_leaving(draft, day)}
 
 
 def _termination_accepted(draft: Draft) -> Fields:
@@ -148,8 +156,9 @@ def _transfer_offer(draft: Draft) -> Fields:
         },
         "Contrato": {
             "FechaFinalizacion": contract.end_date,
-            "Autoconsumo": parts.self_consumption(draft),
+            "Autoconsumo": parts.self_consumption(draft, is_offer=True),
             "TipoContratoATR": contract.contract_type,
+            "CUPSPrincipal": contract.main_cups,
             "CondicionesContractuales": parts.conditions(contract),
             "PeriodicidadFacturacion": contract.billing_period,
             "Contacto": {
@@ -177,7 +186,8 @@ def _transferred(draft: Draft) -> Fields:
 
 
 def _transferred_away(draft: Draft) -> Fields:
-    return {"DatosNotificacion": {"FechaActivacion": draft.case.effective}, **_leaving(draft)}
+    day = _leaving_day(draft)
+    return {"DatosNotificacion": {"FechaActivacion": day}, **_leaving(draft, day)}
 
 
 def _consultation(draft: Draft) -> Fields:

@@ -7,6 +7,8 @@ from gateway.wire.building import Attributed, Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity_in import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
+from processes.identifiers import IdType
+from processes.protection import UNKNOWN_DATE
 from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind
 
 ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
@@ -38,13 +40,15 @@ def social_bonus(contract: Contract) -> str:
 
 
 def essential(draft: Draft) -> Fields:
-    """Without a recorded date, the flag dates from the first of the latest versions that bear it."""
+    """Without a recorded date, the flag dates from its last change in the history, and is otherwise unknown."""
     contract = draft.contract
     since = contract.since
     for version in reversed([c for c in draft.point.history if c.since <= contract.since]):
         if version.essential != contract.essential:
             break
         since = version.since
+    else:
+        since = UNKNOWN_DATE
     return {
         "IndEsencial": contract.essential,
         "FechaUltimoMovimientoIndEsencial": contract.essential_since or since,
@@ -52,8 +56,7 @@ def essential(draft: Draft) -> Fields:
 
 
 def last_firm_reading(draft: Draft) -> date:
-    real = (r.day for r in draft.point.readings if r.kind is ReadingKind.REAL and r.day <= draft.today)
-    return max((draft.point.installation.last_reading_date, *real))
+    return draft.point.last_firm_reading(draft.today)
 
 
 def contract_id(draft: Draft) -> Fields:
@@ -67,6 +70,7 @@ def whole_contract(draft: Draft, *, with_end: bool = True) -> Fields:
         "FechaFinalizacion": contract.end_date if with_end else None,
         "Autoconsumo": self_consumption(draft),
         "TipoContratoATR": contract.contract_type,
+        "CUPSPrincipal": contract.main_cups,
         "CondicionesContractuales": {
             "TarifaATR": contract.tariff,
             "PeriodicidadFacturacion": contract.billing_period or draft.defaults.billing_period,
@@ -78,8 +82,8 @@ def whole_contract(draft: Draft, *, with_end: bool = True) -> Fields:
     }
 
 
-def self_consumption(draft: Draft) -> Fields | None:
-    """A generator is left out until the registry has the technology and scheme that the schema asks for."""
+def self_consumption(draft: Draft, *, is_offer: bool = False) -> Fields | None:
+    """An activation leaves a generator out until the registry has the technology and scheme that it requires."""
     units: list[object] = [
         {
             "CAU": unit.cau,
@@ -93,17 +97,20 @@ def self_consumption(draft: Draft) -> Fields | None:
                     "PotInstaladaGen": generator.power_w,
                     "TipoInstalacion": generator.installation_type,
                     "EsquemaMedida": generator.scheme,
+                    "SSAA": generator.ancillary_services,
+                    "UnicoContrato": generator.single_contract,
                 }
                 for generator in unit.generators
-                if generator.technology and generator.scheme
+                if is_offer or (generator.technology and generator.scheme)
             ],
         }
         for unit in draft.point.self_consumption
     ]
-    return {"DatosCAU": units} if units else None
+    cups_type = next((unit.cups_type for unit in draft.point.self_consumption if unit.cups_type), "")
+    return {"DatosSuministro": cups_type and {"TipoCUPS": cups_type}, "DatosCAU": units} if units else None
 
 
-def metering_points(draft: Draft, movement: str) -> Fields:
+def metering_points(draft: Draft, movement: str, *, removed_on: date | None = None) -> Fields:
     point, installation, day = draft.point, draft.point.installation, draft.case.effective
     described = [meter for meter in point.meters if meter.seal]
     by_number_only = ", ".join(meter.number for meter in point.meters if not meter.seal)
@@ -116,8 +123,8 @@ def metering_points(draft: Draft, movement: str) -> Fields:
             "ModoLectura": installation.reading_mode or (_REMOTE_READING if remote else _MANUAL_READING),
             "Funcion": _MAIN_POINT,
             "FechaVigor": day,
-            "FechaAlta": point.history[0].since,
-            "FechaBaja": day if movement == REMOVED else None,
+            "FechaAlta": installation.supply_since or point.history[0].since,
+            "FechaBaja": (removed_on or day) if movement == REMOVED else None,
             "Aparatos": {"Aparato": [_device(draft, m, movement) for m in described]} if described else None,
             "Comentarios": by_number_only and f"Contador: {by_number_only}",
         }
@@ -135,12 +142,13 @@ def _device(draft: Draft, meter: Meter, movement: str) -> Fields:
         "TipoMovimiento": _DISCONNECTED if movement == REMOVED else _CONNECTED,
         "TipoEquipoMedida": meter.equipment_type,
         "TipoPropiedadAparato": meter.owner,
+        "Propietario": meter.owner_name,
         "CodPrecinto": meter.seal,
         "DatosAparato": {
             "PeriodoFabricacion": meter.year,
             "NumeroSerie": meter.number,
             "FuncionAparato": _CONTROLS if meter.type in _LIMITERS else _MEASURES,
-            "RuedasEnteras": meter.digits,
+            "RuedasEnteras": None if meter.type in _LIMITERS else meter.digits,
         },
         "Medidas": {"Medida": measures} if measures else None,
     }
@@ -162,7 +170,8 @@ def identity(holder: Holder) -> Fields:
     return {
         "TipoIdentificador": _ID_CODES[holder.id_type],
         "Identificador": holder.id,
-        "TipoPersona": "J" if holder.is_company else "F",
+        # The field sheet wants it only where the type of id does not tell.
+        "TipoPersona": ("J" if holder.is_company else "F") if holder.id_type in (IdType.VAT, IdType.OTHER) else None,
     }
 
 
@@ -192,14 +201,7 @@ def customer(holder: Holder, default_prefix: str) -> Fields:
 def fiscal_address(holder: Holder) -> Fields:
     if (address := holder.address) is None:
         return {"IndicadorTipoDireccion": "S"}
-    street = {
-        "TipoVia": address.street_type,
-        "Calle": address.street,
-        "NumeroFinca": address.street_number,
-        "Escalera": address.staircase,
-        "Piso": address.floor,
-        "Puerta": address.door,
-    }
+    street = {"TipoVia": address.street_type, **_street(address)}
     where = {"ApartadoDeCorreos": address.po_box} if address.po_box else {"Via": street}
     return {
         "IndicadorTipoDireccion": "F",
@@ -208,12 +210,19 @@ def fiscal_address(holder: Holder) -> Fields:
 
 
 def point_address(address: Address) -> Fields:
+    return {**_town(address), "TipoVia": address.street_type, "CodPostal": address.postcode, **_street(address)}
+
+
+def _street(address: Address) -> Fields:
     return {
-        **_town(address),
-        "TipoVia": address.street_type,
-        "CodPostal": address.postcode,
         "Calle": address.street,
         "NumeroFinca": address.street_number,
+        "DuplicadorFinca": address.duplicator,
+        "Escalera": address.staircase,
+        "Piso": address.floor,
+        "Puerta": address.door,
+        "TipoAclaradorFinca": address.clarifier_type,
+        "AclaradorFinca": address.clarifier,
     }
 
 
@@ -222,4 +231,5 @@ def _town(address: Address) -> Fields:
         "Pais": address.country or "España",
         "Provincia": address.province,
         "Municipio": address.municipality,
+        "Poblacion": address.town,
     }

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date
+from decimal import Decimal
 
 from gateway.wire.parsing import Node
 from processes.events import Body, Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
@@ -46,7 +47,15 @@ def _request(item: Node, sent_on: date | None) -> Request | None:
         contact_phone=item["contactphonenumber"] or item["telephone1"],
         heading_date=sent_on,
         made_at=(item["reqdate"], item["reqhour"]),
+        own_reading=_own_reading(item),
     )
+
+
+def _own_reading(item: Node) -> tuple[date, Decimal] | None:
+    if (value := item.number("readingvalue")) is None:
+        return None
+    day = item.day("readingdate") or item.day("reqdate")
+    return (day, value) if day else None
 
 
 def _customer(item: Node) -> Holder | None:
@@ -73,6 +82,7 @@ def _new_holder(item: Node) -> Holder | None:
         staircase=item["newstaircase"],
         floor=item["newfloor"],
         door=item["newdoor"],
+        portal=item["newportal"],
     )
     return Holder(
         id_type=ID_TYPES[item["newdocumenttype"]],
@@ -84,7 +94,10 @@ def _new_holder(item: Node) -> Holder | None:
         email=item["newemail"],
         nationality=item["newnationality"],
         company=item.flag("newtitulartype", yes="J"),
-        address=address if address.street else None,
+        address=None if address == Address() else address,
+        phone2=item["newtelephone1"] and item["newtelephone2"],
+        language=item["newlanguage"],
+        usual_home=item.flag("newregularaddress"),
     )
 
 

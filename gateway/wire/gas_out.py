@@ -6,6 +6,7 @@ recipient may be told, and the loaded schema picks the fields and their order.
 
 from collections.abc import Callable
 from datetime import datetime
+from decimal import Decimal
 
 from gateway.wire.building import Fields, build
 from gateway.wire.draft import Draft
@@ -107,6 +108,10 @@ def _terms(draft: Draft, contract: Contract) -> Fields:
     installation = draft.point.installation
     in_service = contract.status is Status.ACTIVE
     capacity, yearly, pressure = contract.daily_kwh, contract.annual_kwh, installation.pressure_bar
+    # An acceptance shows the capacity that the point does not have yet.
+    present = draft.point.contract_on(draft.today)
+    is_ahead = capacity is not None and present is not None and present.daily_kwh != capacity
+    point = draft.point.with_capacity(capacity or Decimal(0)) if is_ahead else draft.point
     products = [
         {
             "productcode": product.code,
@@ -117,7 +122,7 @@ def _terms(draft: Draft, contract: Contract) -> Fields:
             "productstartdate": product.start,
             "productenddate": product.end,
         }
-        for product in draft.point.products_on(draft.case.effective or draft.case.planned or draft.today)
+        for product in point.products_on(draft.case.effective or draft.case.planned or draft.today)
     ]
     return {
         "tolltype": contract.toll,
@@ -148,7 +153,11 @@ def _person(draft: Draft, holder: Holder) -> Fields:
         "familyname1": holder.surname1 or holder.name,
         "familyname2": holder.surname2,
         "telephone1": holder.phone,
+        "telephone2": holder.phone2,
         "email": holder.email,
+        "language": holder.language,
+        "regularaddress": holder.usual_home,
+        "portalowner": address.portal,
         "provinceowner": address.province,
         "cityowner": address.municipality,
         "zipcodeowner": address.postcode,
@@ -167,7 +176,7 @@ def _address(address: Address) -> Fields:
         "street": address.street,
         "streetnumber": address.street_number,
     }
-    details = {"staircase": address.staircase, "floor": address.floor, "door": address.door}
+    details = {"portal": address.portal, "staircase": address.staircase, "floor": address.floor, "door": address.door}
     town = {"province": address.province, "city": address.municipality, "zipcode": address.postcode}
     return {**town, "street": street | details}
 
@@ -234,6 +243,12 @@ def _cancelled(draft: Draft) -> Fields:
     return {**_ACCEPTED, "annulmentreason": draft.out.detail}
 
 
+def _cancellation_notice(draft: Draft) -> Fields:
+    """An A2S_03, or an A2_19, which names the transfer that it takes back."""
+    case = draft.case
+    return {**_cancelled(draft), "annulmentreqcode": case.code, "annulmentcomreferencenum": case.other_reference}
+
+
 def _incident(draft: Draft) -> Fields:
     reason = draft.out.reasons[0]
     return {
@@ -242,6 +257,7 @@ def _incident(draft: Draft) -> Fields:
         "interventiontype": _PROGRESS_OF_OPERATION,
         "informationtype": reason.code,
         "informationtypedesc": reason.text,
+        "interventiondate": draft.out.day,
         "extrainfo": draft.out.detail,
     }
 
@@ -281,7 +297,8 @@ def _activation(draft: Draft) -> Fields:
 
 def _offer(draft: Draft) -> Fields:
     holder, case = draft.contract.holder, draft.case
-    person, phone = _person(draft, holder), draft.phone(holder)
+    phone = draft.phone(holder)
+    person = _person(draft, holder) | {"telephone1": phone}
     fields = (
         "nationality",
         "documenttype",
@@ -290,6 +307,10 @@ def _offer(draft: Draft) -> Fields:
         "familyname1",
         "familyname2",
         "titulartype",
+        "telephone1",
+        "telephone2",
+        "email",
+        "language",
     )
     fiscal = holder.address
     needed = ("province", "municipality", "postcode", "street_type", "street", "street_number")
@@ -304,7 +325,7 @@ def _offer(draft: Draft) -> Fields:
             "contacttelephone1": phone,
             "contactemail": holder.email,
         },
-        "client": {**{name: person[name] for name in fields}, "telephone1": phone, "email": holder.email},
+        "client": {name: person[name] for name in fields},
         "typefiscaladdress": "F" if fiscal else "S",
         "address": fiscal and _address(fiscal),
         "addressPS": _address(draft.point.installation.address),
@@ -323,5 +344,5 @@ _WRITERS: dict[Kind, Callable[[Draft], Fields]] = {
     Kind.ACTIVATION_NOTICE: _activation,
     Kind.CANCELLATION_ACCEPTED: _cancelled,
     Kind.CANCELLATION_REJECTED: _rejection,
-    Kind.CANCELLATION_NOTICE: _cancelled,
+    Kind.CANCELLATION_NOTICE: _cancellation_notice,
 }

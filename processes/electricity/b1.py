@@ -1,24 +1,28 @@
 """B1: the retailer ends the contract, or has the supply suspended for non-payment (B1, B2)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, planning
-from processes.calendar import add_months
+from processes import lifecycle, planning, reconnection
+from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import t1
+from processes.electricity import bonus, decree, t1
 from processes.electricity.base import B1, E2, ElectricityProcess, common_objections, customer, is_open
 from processes.electricity.codes import Motive, PlannedType, Rejection, TransferMotive
 from processes.events import Received, Request
 from processes.identifiers import code_key
-from processes.outcome import ChargeKind, Kind
+from processes.limits import Limit, Source
+from processes.outcome import Kind
+from processes.process import Basis
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Reason, Text
+
+_FOR_DEBT = (Motive.SUSPENSION, Motive.NON_PAYMENT)
 
 
 class TerminationOrSuspension(ElectricityProcess, Termination):
@@ -38,30 +42,54 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     }
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
-        motive = case.request.kind
+        request, motive = case.request, case.request.kind
+        if case.stage is Stage.SUSPENDED:  # M10: the cut outlives its holder
+            if desk.contract.is_essential:
+                yield Rejection.ESSENTIAL.reason()
+            return
         yield from common_objections(desk, case)
+        if motive == Motive.END_OF_ACTIVITY and not request.contact_phone:
+            yield Rejection.NO_PHONE.reason()
         if contract := desk.in_force:
             if contract.retailer != case.sender:
                 yield Rejection.WRONG_RETAILER.reason()
             if not contract.holder.same_id(customer(case)):
                 yield Rejection.OTHER_HOLDER.reason()
-            if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not self.passes_on(desk, case):
+            if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not self.is_passing_on(desk, case):
                 yield Rejection.ESSENTIAL.reason()
+            if motive in _FOR_DEBT:
+                yield from bonus.cut_objections(desk)
             if desk.is_suspended and motive == Motive.SUSPENSION:
                 yield Rejection.ALREADY_CUT.reason()
         for other in desk.earlier(case):
             if other.process == E2:
                 if motive == Motive.END_OF_ACTIVITY:
                     yield Rejection.REPOSICION_PREVAILS.reason()
-            elif other.stage is not Stage.SUSPENDED or motive == Motive.SUSPENSION:
+            elif not _may_follow(motive, other):
                 yield is_open(other)
+
+    def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
+        return decree.reconnection_limit(desk.received) if case.reconnecting else None
+
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        limit = super().limit(desk, case)
+        if limit and case.decree and case.planned and case.planned > limit.day and not case.reconnecting:
+            return Limit(case.planned, Source.ANNOUNCED)  # the notice, or a forbidden day, has moved it
+        return limit
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         transfers = self.passes_on(desk, case)
         # The gateway operates no meter, so a person confirms every cut.
         planning.plan(desk, case, field_work=field_work or not (transfers or desk.is_suspended))
+        if case.decree and case.request.kind != Motive.SUSPENSION:
+            _keep_notice(desk, case)
+        if case.decree and _cuts_for_debt(desk, case):
+            case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
         if transfers:
             self.transfer.leave_time_to_reply(desk, case)
+
+    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
+        return desk.rules.decree_88_2026 and _cuts_for_debt(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)
@@ -70,11 +98,13 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
         lifecycle.accept(desk, case, answer=not is_suspension)
         if is_suspension:
             case.answer_due = None
+        _end_suspensions(desk, case, (o for o in desk.others(case) if not o.crew_at_work and not o.suspension_ends))
         if self.passes_on(desk, case):
             self.transfer.offer(desk, case, TransferMotive.END_OF_CONTRACT, desk.contract)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.SUSPENSION:
+            _end_suspensions(desk, case, desk.others(case))
             super().carry_out(desk, case, day, readings)
             return
         desk.add_version(case, replace(desk.contract, status=Status.SUSPENDED, suspension_code=case.code), day)
@@ -90,18 +120,20 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
         assert case.suspension_ends
         contract = desk.in_force
         if contract and desk.is_suspended and contract.retailer == case.sender:
-            super().carry_out(desk, case, max(case.suspension_ends, contract.since), [])
+            if lifecycle.may_go_on(desk, case):
+                super().carry_out(desk, case, max(case.suspension_ends, contract.since), [])
         else:
             # An import has shown that the suspension is over: ending the contract would cut a live supply.
             lifecycle.abandon(desk, case, "B2", Rejection.OTHER.reason("el punto ya no consta como cortado"))
 
     def cancel(self, desk: Desk, case: Case) -> None:
-        if case.stage is Stage.SUSPENDED and desk.in_force and desk.is_suspended:
-            day = max(desk.today, desk.contract.since)
-            desk.add_version(case, replace(desk.contract, status=Status.ACTIVE), day)
-            desk.charge(case, "B2", ChargeKind.RECONNECTION, case.sender, day, day)
+        if not (case.stage is Stage.SUSPENDED and desk.in_force and desk.is_suspended):
+            super().cancel(desk, case)
+        elif desk.rules.decree_88_2026:
+            reconnection.order(desk, case)
+        else:
+            reconnection.record(desk, case, desk.today)
             desk.ask_attention(case, "B2", "Reconnect the supply", "Reenganche el suministro")
-        super().cancel(desk, case)
 
     def reopened_by(self, desk: Desk, event: Received) -> Case | None:
         contract, message = desk.in_force, event.message
@@ -120,6 +152,8 @@ def suspension(desk: Desk) -> Case | None:
     for case in desk.cases:
         if case.stage is Stage.SUSPENDED:
             return case
+        if case.is_open and case.reconnecting:
+            return None  # its retailer has cancelled it already
     contract = desk.contract
     if not (desk.is_suspended and contract.suspension_code):
         return None
@@ -128,3 +162,32 @@ def suspension(desk: Desk) -> Case | None:
     case.sequence = "01"
     case.stage = Stage.SUSPENDED
     return case
+
+
+def _is_suspension(case: Case) -> bool:
+    return case.process == B1 and case.request.kind == Motive.SUSPENSION
+
+
+def _may_follow(motive: str, other: Case) -> bool:
+    """Tabla 27, B7: a suspension never stands in the way of motives 01 and 04."""
+    if motive == Motive.END_OF_CONTRACT:
+        return other.stage is Stage.SUSPENDED
+    return motive != Motive.SUSPENSION and _is_suspension(other)
+
+
+def _cuts_for_debt(desk: Desk, case: Case) -> bool:
+    return case.request.kind in _FOR_DEBT and not case.reconnecting and bool(desk.in_force) and not desk.is_suspended
+
+
+def _keep_notice(desk: Desk, case: Case) -> None:
+    """Article 40.1. Tabla 55 wants P0 wherever the request gave less notice."""
+    earliest = desk.ctx.calendar.add_business_days(case.received, desk.rules.electricity_termination_notice_days)
+    if (case.not_before or desk.today + DAY) < earliest:
+        planning.set_date(desk, case, max(planning.planned(case), earliest), Basis.NOTICE)
+        case.not_before = case.not_before and earliest
+
+
+def _end_suspensions(desk: Desk, case: Case, others: Iterable[Case]) -> None:
+    if case.request.kind == Motive.NON_PAYMENT:
+        for other in filter(_is_suspension, others):
+            lifecycle.abandon(desk, other, "B1", Rejection.TERMINATION_PREVAILS.reason())

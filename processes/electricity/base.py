@@ -1,14 +1,14 @@
 """What the electricity processes share: periods, repeated codes and the common checks."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
 
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity.codes import Incident, Motive, PlannedType, Rejection
+from processes.electricity.codes import TABLE, Incident, Motive, PlannedType, Rejection
 from processes.events import Received, Timing
 from processes.identifiers import is_valid_id
+from processes.limits import Limit, Source, source_of
 from processes.outcome import Kind
 from processes.process import Basis, Process, SectorCodes
 from processes.registry import Holder, Sector
@@ -39,6 +39,8 @@ _B1_OPEN = {
 class ElectricityProcess(Process):
     sector = Sector.ELECTRICITY
     pause_rule = "C2"
+    answer_setting = "electricity_answer_days"
+    table = TABLE
     codes = SectorCodes(
         rejections=Rejection,
         incidents=Incident,
@@ -59,17 +61,25 @@ class ElectricityProcess(Process):
         cancel_activated=Rejection.ACTIVATED,
         cancel_started=Rejection.WORK_STARTED,
         unpaid_debt=Rejection.UNPAID_DEBT,
+        dated=frozenset({Incident.APPOINTMENT}),
+        unwanted=Incident.WANTS_SUPPLY,
     )
-
-    def answer_days(self, rules: Rules) -> int:
-        return rules.electricity_answer_days
 
     def reading_months(self, rules: Rules) -> int:
         return rules.electricity_reading_months
 
-    def field_limit(self, desk: Desk, case: Case) -> date:
-        limit = desk.today + DAY * desk.rules.field_work_days
-        return max(limit, case.not_before or limit)
+    def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
+        """Where RD 88/2026 has one for this case."""
+        return None
+
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        legal = self.decree_limit(desk, case) if case.decree else None
+        if not case.field_work or (legal and legal.source is Source.RECONNECTION):
+            return legal
+        source = source_of(desk.rules, "field_work_days")
+        if legal and source is not Source.SITE:
+            return legal
+        return Limit(desk.today + DAY * desk.rules.field_work_days, source)
 
     def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
         return list(dict.fromkeys(objections))
@@ -103,7 +113,8 @@ def common_objections(desk: Desk, case: Case) -> Iterator[Reason]:
     """The checks of M6 that every request for a contract must pass."""
     request = case.request
     yield from point_objections(desk)
-    if not desk.is_active_agent(case.sender):
+    # Once accepted, only a switch is stopped: the rest gains the retailer nothing, and is the customer's wish.
+    if not desk.is_active_agent(case.sender) and (not case.accepted or desk.process(case).is_switch):
         yield Rejection.DISQUALIFIED.reason()
     if not is_valid_id(customer(case).id_type, customer(case).id):
         yield Rejection.INVALID_ID.reason()

@@ -5,9 +5,9 @@ from datetime import date
 from typing import ClassVar
 
 from processes import planning
-from processes.cases import Case, Stage
+from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import changes
+from processes.electricity import changes, decree
 from processes.electricity.base import (
     B1,
     C1,
@@ -19,6 +19,7 @@ from processes.electricity.base import (
     is_open,
 )
 from processes.electricity.codes import Motive, Rejection
+from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Contract, Reading
 from processes.switching import Switch
@@ -34,32 +35,48 @@ class PlainSwitch(ElectricityProcess, Switch):
     steps: ClassVar[Mapping[Kind, str]] = {**TWO_RETAILER_STEPS, Kind.ACCEPTANCE_NOTICE: "11"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
-        conditional = not case.request.unconditional
+        if self.is_recorded(desk, case):
+            return
+        request, conditional = case.request, not case.request.unconditional
         yield from common_objections(desk, case)
+        if (agent := desk.ctx.agents.get(case.sender)) and agent.blocked:
+            yield Rejection.BLOCKED.reason()
         if desk.in_force and desk.contract.retailer == case.sender:
             yield Rejection.WRONG_RETAILER.reason("ya es la comercializadora del punto")
         yield from changes.objections(desk, case)
-        if desk.in_force and desk.is_suspended and conditional:
-            yield Rejection.SUSPENDED.reason()
+        if contract := desk.in_force:
+            if contract.social_bonus and not (request.takes_social_bonus or changes.changes_holder(request)):
+                yield Rejection.SOCIAL_BONUS.reason("la solicitud pide no contratarlo en ese caso")
+            if desk.is_suspended and conditional:
+                yield Rejection.B1_03_OPEN.reason()
         for other in desk.earlier(case):
             if other.process == E2:
                 yield Rejection.REPOSICION_PREVAILS.reason()
             elif other.process != B1:
                 yield is_open(other)
-            elif other.stage is not Stage.SUSPENDED:
-                unpaid = other.request.kind in (Motive.SUSPENSION, Motive.NON_PAYMENT)
-                too_late = other.work_started and not self.is_suspension(other)
-                if (unpaid and conditional) or too_late:
-                    yield is_open(other)
+            elif other.work_started and not self.is_suspension(other):
+                yield Rejection.TERMINATION_IN_FIELD.reason()
+            elif conditional and other.request.kind in (Motive.SUSPENSION, Motive.NON_PAYMENT):
+                yield is_open(other)
+
+    def decree_limit(self, desk: Desk, case: Case) -> Limit:
+        return decree.switch_limit(desk, case)
+
+    def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:
+        return decree.while_held(desk, case)
+
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        changes.prepare(desk, case)
+        super().admit(desk, case, field_work=field_work)
 
     def is_suspension(self, case: Case) -> bool:
         return case.request.kind == Motive.SUSPENSION
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        planning.plan(desk, case, field_work=field_work or changes.needs_field_work(desk, case))
+        planning.plan(desk, case, field_work=field_work or desk.is_suspended or changes.needs_field_work(desk, case))
 
     def changed(self, desk: Desk, case: Case, day: date) -> Contract:
-        return changes.changed(desk.contract, case, day)
+        return changes.contract_after(desk, case, day)
 
 
 class SwitchWithChanges(PlainSwitch):
@@ -67,10 +84,11 @@ class SwitchWithChanges(PlainSwitch):
     title = Text("Switch with changes", "Cambio de comercializadora con modificaciones")
     steps: ClassVar[Mapping[Kind, str]] = {**PlainSwitch.steps, Kind.INCIDENT: "03"}
 
-    def needs_review(self, desk: Desk, case: Case) -> Text | None:
-        return changes.needs_review(desk, case)
+    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        return changes.doubts(desk, case)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         changes.apply_self_consumption(desk, case)
         super().carry_out(desk, case, day, readings)
         changes.record_debt(desk, case)
+        changes.record_fees(desk, case, day)

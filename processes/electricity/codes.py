@@ -1,100 +1,110 @@
-"""The CNMC's electricity codes that the rules use, in our own words."""
+"""The CNMC's electricity codes that the rules name. `codes.txt` lists every rejection and incident."""
 
 from enum import StrEnum
 
-from processes.text import Code
+from processes.tables import Table
+from processes.text import Code, Text
+
+TABLE = Table("processes.electricity", other="99")
 
 
 class Rejection(Code):
     """Tabla 27."""
 
-    UNKNOWN_CUPS = "01", "Unknown CUPS", "El CUPS no figura en esta distribuidora"
-    NO_CONTRACT = "02", "No contract in force", "El punto no tiene contrato de acceso vigente"
-    OTHER_HOLDER = "03", "The id is not the holder's", "El identificador no es el del titular"
-    WRONG_RETAILER = "11", "Wrong retailer", "Esta comercializadora no puede pedirlo para este punto"
-    SUSPENDED = "12", "The supply is suspended", "El suministro está cortado por falta de pago"
-    OVER_POWER = "14", "Over the authorised power", "La potencia pedida supera la autorizada"
-    FALLING_POWERS = (
-        "15",
-        "A power is below the one before",
-        "Una potencia es menor que la del periodo previo",
-    )
-    TARIFF_VOLTAGE = "17", "Tariff and voltage disagree", "La tarifa no corresponde a la tensión del punto"
-    NO_ACCESS = "26", "No access, twice", "No se pudo acceder en dos visitas"
-    HOLDER_PREVENTS = "31", "The holder prevents it", "El titular no permite los trabajos"
-    ESSENTIAL = "32", "Essential supply", "Un suministro esencial no puede cortarse"
-    ALREADY_CUT = "35", "Already suspended", "El suministro ya está cortado"
-    INVALID_ID = "36", "Invalid NIF or NIE", "El NIF o NIE no es válido"
-    C1_OPEN = "38", "A C1 is open", "Hay un cambio de comercializadora C1 abierto"
-    C2_OPEN = "39", "A C2 is open", "Hay un cambio de comercializadora C2 abierto"
-    M1_OPEN = "40", "An M1 is open", "Hay una modificación M1 abierta"
-    WORK_STARTED = "42", "Field work has begun", "No se puede anular: los trabajos ya han empezado"
-    ACTIVATED = "43", "Already activated", "No se puede anular: ya está activada"
-    DATE_PAST = "46", "The fixed date is past", "La fecha fija ya ha pasado"
-    TARIFF_POWERS = "52", "The powers do not fit the tariff", "Las potencias no encajan en la tarifa"
-    SAME_HOLDER = "55", "The new holder is the present one", "El nuevo titular ya es el titular"
-    CABINET = "59", "Meter cabinet missing or unfit", "Falta el armario de medida o no sirve"
-    INCOMPLETE = "60", "Incomplete installation", "La instalación está sin terminar"
-    CGP = "61", "CGP missing or unfit", "Falta la caja general de protección o no sirve"
-    SECOND_POWER_CHANGE = "65", "A recent power change", "La potencia ya se cambió hace poco"
-    DISQUALIFIED = "70", "The sender is disqualified", "La comercializadora está inhabilitada"
-    MISSING_FIELD = "85", "A needed field is missing", "Falta un dato necesario"
-    OTHER = "99", "Another reason", "Otro motivo"
-    TIMEOUT = "A1", "Incident not mended", "Incidencia no subsanada"
-    DANGEROUS = "A3", "Dangerous installation", "La instalación supone un peligro"
-    OVER_POWER_HIGH = (
-        "A9",
-        "Over the authorised power (high voltage)",
-        "La potencia supera la autorizada en AT",
-    )
-    NOT_FOUND = "B3", "Point not found", "No se ha encontrado el punto de suministro"
-    B1_01_OPEN = "B5", "An end of activity is open", "Hay una baja por cese de actividad abierta"
-    B1_02_OPEN = "B6", "An end of energy contract is open", "Hay una baja por fin de contrato abierta"
-    B1_03_OPEN = "B7", "A suspension is open", "Hay una suspensión por impago abierta"
-    B1_04_OPEN = "B8", "A termination for non-payment is open", "Hay una baja por impago abierta"
-    OVERTAKEN = "C1", "A switch or transfer prevails", "Prevalece un cambio de comercializadora o traspaso"
-    CANNOT_RECONNECT = "C2", "Cannot reconnect", "No ha sido posible el reenganche"
-    DATE_TOO_FAR = "C5", "The fixed date is too far ahead", "La fecha fija queda demasiado lejos"
-    NO_REQUEST = "D2", "No such request", "No hay una solicitud abierta que anular"
-    UNKNOWN_REFERENCE = "E1", "Unknown reference", "La solicitud de referencia no consta en este CUPS"
-    UNPAID_DEBT = "E4", "Earlier unpaid debt", "La COR rechaza el traspaso por un impago anterior"
-    ID_AND_NAME = (
-        "G1",
-        "A correction of both id and name",
-        "Se corrige el identificador o el nombre, no ambos",
-    )
-    NOT_EARLIER_HOLDER = "I1", "Not the earlier holder", "El identificador no es del titular previo al cambio"
-    HIGH_VOLTAGE = "I2", "Not low voltage", "Solo se reponen suministros de baja tensión"
-    NOT_A_SWITCH = "I3", "The reference is no switch", "La referencia no es un cambio que pueda reponerse"
-    IMPOSSIBLE_ON_SITE = "I4", "Reposición impossible on site", "La reposición no puede hacerse en campo"
-    LATER_SWITCH = "I5", "A later switch exists", "Hay un cambio de comercializadora posterior"
-    TOO_OLD = "I6", "The switch is too old", "Ha pasado el plazo para reponer ese cambio"
-    REPOSICION_PREVAILS = "I7", "A reposición prevails", "Prevalece una reposición"
-    E2_OPEN = "I8", "An E2 is open", "Ya hay una reposición abierta"
-    CONTRACT_ENDED = "J1", "The earlier contract has ended", "El contrato anterior ya ha terminado"
-    HAS_PROOF = "J2", "The receiver has proof of consent", "La comercializadora acredita el consentimiento"
-    NO_GROUND = "J3", "Refused with no ground given", "La comercializadora la rechaza sin dar motivo"
-    NO_CHANGE = "J4", "Nothing changes", "Lo pedido coincide con lo ya contratado"
-    INCOMING_REFUSES = "J5", "The incoming retailer refuses", "La comercializadora entrante se opone"
-    NOT_YET_ACTIVE = "J6", "The switch is not yet active", "El cambio aún no está activado: puede anularse"
+    UNKNOWN_CUPS = TABLE.rejections.member("01")
+    NO_CONTRACT = TABLE.rejections.member("02")
+    OTHER_HOLDER = TABLE.rejections.member("03")
+    END_DATE = TABLE.rejections.member("08")
+    WRONG_RETAILER = TABLE.rejections.member("11")
+    SUSPENDED = TABLE.rejections.member("12")
+    OVER_POWER = TABLE.rejections.member("14")
+    FALLING_POWERS = TABLE.rejections.member("15")
+    TARIFF_VOLTAGE = TABLE.rejections.member("17")
+    OVER_RIGHTS = TABLE.rejections.member("22")
+    NO_ACCESS = TABLE.rejections.member("26")
+    HOLDER_PREVENTS = TABLE.rejections.member("31")
+    ESSENTIAL = TABLE.rejections.member("32")
+    ALREADY_CUT = TABLE.rejections.member("35")
+    INVALID_ID = TABLE.rejections.member("36")
+    C1_OPEN = TABLE.rejections.member("38")
+    C2_OPEN = TABLE.rejections.member("39")
+    M1_OPEN = TABLE.rejections.member("40")
+    WORK_STARTED = TABLE.rejections.member("42")
+    ACTIVATED = TABLE.rejections.member("43")
+    DATE_PAST = TABLE.rejections.member("46")
+    TARIFF_POWERS = TABLE.rejections.member("52")
+    SAME_HOLDER = TABLE.rejections.member("55")
+    NO_PHONE = TABLE.rejections.member("58")
+    CABINET = TABLE.rejections.member("59")
+    INCOMPLETE = TABLE.rejections.member("60")
+    CGP = TABLE.rejections.member("61")
+    SECOND_POWER_CHANGE = TABLE.rejections.member("65")
+    SMART_METER = TABLE.rejections.member("66")
+    DISQUALIFIED = TABLE.rejections.member("70")
+    MISSING_FIELD = TABLE.rejections.member("85")
+    OTHER = TABLE.rejections.member("99")
+    TIMEOUT = TABLE.rejections.member("A1")
+    DANGEROUS = TABLE.rejections.member("A3")
+    OVER_POWER_HIGH = TABLE.rejections.member("A9")
+    NOT_FOUND = TABLE.rejections.member("B3")
+    B1_01_OPEN = TABLE.rejections.member("B5")
+    B1_02_OPEN = TABLE.rejections.member("B6")
+    B1_03_OPEN = TABLE.rejections.member("B7")
+    B1_04_OPEN = TABLE.rejections.member("B8")
+    TERMINATION_IN_FIELD = TABLE.rejections.member("B9")
+    OVERTAKEN = TABLE.rejections.member("C1")
+    CANNOT_RECONNECT = TABLE.rejections.member("C2")
+    BLOCKED = TABLE.rejections.member("C3")
+    DATE_TOO_FAR = TABLE.rejections.member("C5")
+    TERMINATION_PREVAILS = TABLE.rejections.member("C8")
+    SOCIAL_BONUS = TABLE.rejections.member("D1")
+    NO_REQUEST = TABLE.rejections.member("D2")
+    ODD_POWER = TABLE.rejections.member("D3")
+    SAME_VOLTAGE = TABLE.rejections.member("D4")
+    UNKNOWN_REFERENCE = TABLE.rejections.member("E1")
+    UNPAID_DEBT = TABLE.rejections.member("E4")
+    ID_AND_NAME = TABLE.rejections.member("G1")
+    MINIMUM_SUPPLY = TABLE.rejections.member("G4")
+    NOT_FOR_MINIMUM_SUPPLY = TABLE.rejections.member("G5")
+    SAME_SELF_CONSUMPTION = TABLE.rejections.member("G8")
+    SHARING_AND_MORE = TABLE.rejections.member("G9")
+    SUBSECTION = TABLE.rejections.member("H2")
+    NOT_EARLIER_HOLDER = TABLE.rejections.member("I1")
+    HIGH_VOLTAGE = TABLE.rejections.member("I2")
+    NOT_A_SWITCH = TABLE.rejections.member("I3")
+    IMPOSSIBLE_ON_SITE = TABLE.rejections.member("I4")
+    LATER_SWITCH = TABLE.rejections.member("I5")
+    TOO_OLD = TABLE.rejections.member("I6")
+    REPOSICION_PREVAILS = TABLE.rejections.member("I7")
+    E2_OPEN = TABLE.rejections.member("I8")
+    CONTRACT_ENDED = TABLE.rejections.member("J1")
+    HAS_PROOF = TABLE.rejections.member("J2")
+    NO_GROUND = TABLE.rejections.member("J3")
+    NO_CHANGE = TABLE.rejections.member("J4")
+    INCOMING_REFUSES = TABLE.rejections.member("J5")
+    NOT_YET_ACTIVE = TABLE.rejections.member("J6")
+
+    @classmethod
+    def describe(cls, code: str) -> Text:
+        return TABLE.rejections.text(code)
 
 
 class Incident(Code):
     """Tabla 28."""
 
-    ABSENT = "01", "Customer absent", "No había nadie en el suministro"
-    NO_EQUIPMENT = "06", "Customer's own meter not handed over", "El cliente no ha entregado su equipo"
-    APPOINTMENT = "08", "Appointment made", "Se ha acordado una visita"
-    INSTALLATION_FAULT = "09", "Fault in the installation", "Hay un defecto que corregir en la instalación"
-    METER_FAULT = "10", "Fault in the metering equipment", "Hay un defecto que corregir en la medida"
-    UNFINISHED = "11", "Works unfinished", "Quedan obras por terminar"
-    WRONG_PHONE = "12", "Wrong telephone number", "El teléfono facilitado no es correcto"
-    WANTS_SUPPLY = "13", "Customer does not want the termination", "El cliente dice que no quiere la baja"
-    COLLECTIVE = (
-        "14",
-        "Waits for the rest of a collective",
-        "Faltan otras solicitudes del autoconsumo colectivo",
-    )
+    ABSENT = TABLE.incidents.member("01")
+    NO_EQUIPMENT = TABLE.incidents.member("06")
+    APPOINTMENT = TABLE.incidents.member("08")
+    INSTALLATION_FAULT = TABLE.incidents.member("09")
+    METER_FAULT = TABLE.incidents.member("10")
+    UNFINISHED = TABLE.incidents.member("11")
+    WRONG_PHONE = TABLE.incidents.member("12")
+    WANTS_SUPPLY = TABLE.incidents.member("13")
+    COLLECTIVE = TABLE.incidents.member("14")
+
+    @classmethod
+    def describe(cls, code: str) -> Text:
+        return TABLE.incidents.text(code)
 
 
 class PlannedType(StrEnum):
@@ -105,6 +115,7 @@ class PlannedType(StrEnum):
     CYCLE = "L0"
     FIELD_WORK = "C0"
     NOTICE = "P0"
+    COLLECTIVE = "C1"
     END_OF_ACTIVITY = "B1"
     END_OF_CONTRACT = "B2"
     SUSPENSION = "B3"
@@ -178,6 +189,34 @@ class Tariff(StrEnum):
     T30_BOATS = "027"
 
 
-LOW_VOLTAGES = frozenset(f"{code:02d}" for code in range(1, 15))  # tabla 64
+# Tabla 64, low voltage: the volts between phases, and how many phases carry them.
+VOLTS = {
+    "01": (220, 1),
+    "02": (230, 1),
+    "07": (127, 1),
+    "08": (133, 1),
+    "09": (220, 1),
+    "10": (230, 1),
+    "03": (380, 3),
+    "04": (380, 3),
+    "05": (400, 3),
+    "06": (400, 3),
+    "11": (220, 3),
+    "12": (220, 3),
+    "13": (230, 3),
+    "14": (230, 3),
+    "45": (100, 1),
+    "46": (150, 1),
+    "47": (100, 3),
+    "48": (260, 3),
+    "49": (260, 3),
+}
+LOW_VOLTAGES = frozenset(VOLTS)
+OBSOLETE_VOLTAGE = "99"  # it does not say how high
+ANNUAL, TESTING = "01", "10"  # tabla 9
+TEMPORARY = frozenset({"02", "03", "09"})
+SECONDARY = frozenset({"08", "11", "12"})  # standby, duplicate and reserve supplies
+TWO_MONTHLY = "02"  # tabla 108
+SUBSECTIONS = {"11": ("10", "11"), "12": ("20", "21")}  # tabla 133, by type of self-consumption
 SMART_METERS = frozenset({"01", "02"})  # tabla 111: remote management works
 NO_SELF_CONSUMPTION = frozenset({"00", "0C"})  # tabla 113: none, or leaving a collective

@@ -9,24 +9,18 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle, planning
+from processes import concurrency, lifecycle, limits, planning, protection
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import changes, t1
+from processes.electricity import changes, decree, powers, selfconsumption, t1
 from processes.electricity.base import C1, C2, E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
-from processes.electricity.codes import (
-    LOW_VOLTAGES,
-    Rejection,
-    ReposicionResult,
-    ReposicionType,
-    TransferMotive,
-)
+from processes.electricity.codes import ANNUAL, Rejection, ReposicionResult, ReposicionType, TransferMotive
 from processes.events import Reply
-from processes.identifiers import code_key
+from processes.identifiers import IdType, code_key, is_valid_id
+from processes.limits import Limit
 from processes.outcome import ChargeKind, Kind
-from processes.registry import Contract, PastSwitch, Reading, Status
-from processes.settings import Rules
+from processes.registry import Contract, Holder, PastSwitch, Reading, Status
 from processes.text import Blocked, Reason, Text
 
 
@@ -34,11 +28,9 @@ class Reposicion(ElectricityProcess):
     name = E2
     title = Text("Reposición", "Reposición")
     answer_rule, rejection_rule, field_rule, cancel_rule = "E2", "E1", "E5", "E6"
+    answer_setting = "reposicion_answer_days"
     transfer = t1.TransferToCor()
     steps: ClassVar[Mapping[Kind, str]] = {**TWO_RETAILER_STEPS, Kind.INCIDENT: "03", Kind.CONSULTATION: "14"}
-
-    def answer_days(self, rules: Rules) -> int:
-        return rules.reposicion_answer_days
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         yield from point_objections(desk)
@@ -51,66 +43,113 @@ class Reposicion(ElectricityProcess):
         if any(other.process == E2 for other in desk.earlier(case)):
             yield Rejection.E2_OPEN.reason()
 
+    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        earlier, switch, since_then = mistake = _mistake(desk, case)
+        named = customer(case)
+        if not earlier.holder.same_id(named) and (_by_outgoing(case) or not switch.holder.same_id(named)):
+            yield Text("the id is not that of a holder on record", "el identificador no es de un titular que conste")
+        if any(not version.holder.same_id(switch.holder) for version in since_then):
+            yield Text(
+                "the point has had a new holder since the switch, whom this would replace (else reject it, I5)",
+                "el punto tiene un titular posterior al cambio, al que sustituiría (si no procede, rechace con I5)",
+            )
+        before, changed = _earlier_self_consumption(mistake), desk.point.self_consumption_since
+        if before is not None and selfconsumption.differ(before, desk.point.self_consumption):
+            yield Text(
+                "the self-consumption has changed since: it is restored, unless you confirm a certificate for that",
+                "el autoconsumo ha cambiado desde entonces: se repone, salvo que confirme un certificado del cambio",
+            )
+        elif before is None and changed and changed >= switch.since:
+            yield Text(
+                "the self-consumption has changed since, and the earlier one is not on record: import it if need be",
+                "el autoconsumo ha cambiado desde entonces y no consta el anterior: impórtelo si hay que reponerlo",
+            )
+
+    def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
+        reconnects = desk.is_suspended and _restored(desk, case).status is Status.ACTIVE
+        return decree.reconnection_limit(desk.today) if reconnects else None
+
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        planning.plan(desk, case, field_work=field_work or case.field_work or self.needs_visit_now(desk, case))
+        if case.decree and _cuts_again(desk, case):
+            case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
+
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        mistake = _mistake(desk, case)
-        case.field_work = field_work or self.needs_visit_now(desk, case)
-        for other in desk.others(case):
-            if other.work_started and not other.work_done and desk.process(other).ends_supply(desk, other):
-                desk.ask_attention(
-                    case,
-                    "E8",
-                    f"A crew is out to cut this supply (case-{other.id}), maybe from the wrong home: check first",
-                    f"Hay un corte en marcha (case-{other.id}), quizá en la vivienda equivocada: compruébelo antes",
-                )
-        if case.other_told:  # held after the receiver's silence
+        case.field_work |= field_work
+        if case.other_told or desk.transfer_of(case):  # it was held after the others had their say
             self._accept(desk, case)
-        elif not desk.is_active_agent(mistake.earlier.retailer):
-            self._offer_to_cor(desk, case, TransferMotive.EARLIER_RETAILER_GONE)
-        else:
-            receiver = mistake.switch.retailer if _by_outgoing(case) else mistake.earlier.retailer
-            case.stage = Stage.CONSULTING
-            case.reply_due = desk.ctx.calendar.add_business_days(desk.today, desk.rules.reposicion_reply_days)
-            planning.plan(desk, case, field_work=case.field_work)
-            desk.note(case, "E2", f"Consults {receiver}", f"Se consulta a {receiver}")
-            lifecycle.tell_other(desk, case, Kind.CONSULTATION, receiver, desk.contract)
+            return
+        _flag_crews(desk, case)
+        # The incoming retailer is always asked before it loses the point at another's wish.
+        if not _by_outgoing(case) and (motive := _why_not_back(desk, case)):
+            self._offer_to_cor(desk, case, motive)
+            return
+        earlier, switch, _ = _mistake(desk, case)
+        receiver = switch.retailer if _by_outgoing(case) else earlier.retailer
+        case.stage = Stage.CONSULTING
+        case.reply_due = desk.ctx.calendar.add_business_days(desk.today, desk.rules.reposicion_reply_days)
+        self.plan(desk, case, field_work=False)
+        case.planned = case.reply_due + DAY
+        desk.note(case, "E2", f"Consults {receiver}", f"Se consulta a {receiver}")
+        lifecycle.tell_other(desk, case, Kind.CONSULTATION, receiver, desk.contract)
 
     def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
         case.reply_due = None
         if reply is None and not (_by_outgoing(case) or desk.rules.silence_accepts_incoming):
             lifecycle.hold(desk, case, "E3", Text("the receiver did not reply", "la receptora no respondió"))
-        elif reply is None:
-            desk.note(case, "E3", "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptada")
-            self._accept(desk, case)
-        elif reply.accepted:
-            self._accept(desk, case)
+        elif reply is None or reply.accepted:
+            if reply is None:
+                en, es = "No reply in time: silence accepts", "Sin respuesta en plazo: se da por aceptada"
+                desk.note(case, "E3", en, es)
+            if lifecycle.may_go_on(desk, case):
+                self._accept(desk, case)
         elif not _by_outgoing(case) and any(r.code == Rejection.CONTRACT_ENDED for r in reply.reasons):
-            case.other_told = False  # it has stepped out of the case
             self._offer_to_cor(desk, case, TransferMotive.EARLIER_CONTRACT_ENDED)
         else:
             lifecycle.reject(desk, case, "E2", list(reply.reasons))
 
     def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
         if refusal:
-            lifecycle.reject(desk, case, "E7", refusal)
-            return
-        # Annex 4: the transfer takes effect on the day that the COR was told.
-        case.planned = case.not_before = max(planning.planned(case), desk.today)
-        lifecycle.accept(desk, case)
+            comments = "; ".join(reason.text for reason in refusal)
+            lifecycle.abandon(desk, case, "E7", Rejection.UNPAID_DEBT.reason(comments))
+        elif lifecycle.may_go_on(desk, case):
+            self._accept(desk, case)
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        return changes.needs_visit(desk.point, desk.contract, _mistake(desk, case).earlier)
+        after = _restored(desk, case)
+        return (
+            after.status is not desk.contract.status
+            or changes.needs_visit(desk.point, desk.contract, after)
+            or _self_consumption_to_restore(desk, case) is not None
+        )
+
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        if desk.transfer_of(case):
+            motive = self.transfer.withdraw_if_disqualified(desk, case)
+        else:
+            motive = _why_not_back(desk, case)
+        if motive:
+            self._offer_to_cor(desk, case, motive)
+        return bool(motive)
+
+    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
+        return desk.rules.decree_88_2026 and _cuts_again(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        before, mistake = desk.contract, _mistake(desk, case)
+        before, mistake, restored = desk.contract, _mistake(desk, case), _restored(desk, case)
         concurrency.end_others(desk, case, "E8", Rejection.REPOSICION_PREVAILS)
         lifecycle.complete(desk, case, "E4", day)
+        if (units := _self_consumption_to_restore(desk, case)) is not None:
+            desk.set_self_consumption(units)
         if transfer := desk.transfer_of(case):
             case.result = ReposicionResult.TO_COR
-            self.transfer.hand_over(desk, transfer, _for_cor(mistake), day, readings)
+            self.transfer.hand_over(desk, transfer, _for_cor(restored, day), day, readings)
+            if _by_outgoing(case):  # its request must end, and the result says that the point is not its own
+                desk.send(case, Kind.ACTIVATION, contract=restored, detail=case.result)
         else:
-            is_cut = mistake.earlier.status is Status.SUSPENDED
+            is_cut = restored.status is Status.SUSPENDED
             case.result = ReposicionResult.SUSPENDED if is_cut else ReposicionResult.IN_SERVICE
-            after = desk.add_version(case, mistake.earlier, day)
+            after = desk.add_version(case, restored, day)
             desk.send(case, Kind.ACTIVATION, to=after.retailer, contract=after, detail=case.result)
         desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, detail=case.result)
         _record_consequences(desk, case, mistake, before, day)
@@ -123,18 +162,28 @@ class Reposicion(ElectricityProcess):
         return True
 
     def _accept(self, desk: Desk, case: Case) -> None:
-        if desk.in_force is None:
-            lifecycle.abandon(desk, case, "E1", Rejection.NO_CONTRACT.reason())
+        if desk.transfer_of(case):
+            # Annex 4: the transfer takes effect on the day that the COR was told.
+            case.planned = case.not_before = max(planning.planned(case), desk.today)
+        elif motive := _why_not_back(desk, case):
+            self._offer_to_cor(desk, case, motive)
             return
-        planning.plan(desk, case, field_work=case.field_work)
-        lifecycle.accept(desk, case)
+        else:
+            self.plan(desk, case, field_work=False)
+        if case.accepted:
+            case.stage = Stage.ACCEPTED
+        else:
+            _note_supply(desk, case)
+            lifecycle.accept(desk, case)
 
-    def _offer_to_cor(self, desk: Desk, case: Case, motive: TransferMotive) -> None:
-        calendar = desk.ctx.calendar
+    def _offer_to_cor(self, desk: Desk, case: Case, motive: str) -> None:
         case.stage = Stage.CONSULTING
-        case.answer_due = calendar.add_business_days(case.received, desk.rules.reposicion_transfer_answer_days)
-        case.answer_near = False
-        planning.plan(desk, case, field_work=case.field_work)
+        case.other_told &= _by_outgoing(case)  # an outgoing retailer that was only consulted steps out of the case
+        if not case.accepted:
+            setting = "reposicion_transfer_answer_days"
+            case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))
+            case.answer_source, case.answer_near = limits.source_of(desk.rules, setting), False
+            self.plan(desk, case, field_work=False)
         self.transfer.leave_time_to_reply(desk, case)
         desk.note(
             case,
@@ -142,15 +191,75 @@ class Reposicion(ElectricityProcess):
             "The earlier contract cannot return: the point goes to the COR",
             "El contrato anterior no puede volver: el punto pasa a la COR",
         )
-        self.transfer.offer(desk, case, motive, _for_cor(_mistake(desk, case)))
+        self.transfer.offer(desk, case, motive, _for_cor(_restored(desk, case), planning.planned(case)))
 
 
 def _by_outgoing(case: Case) -> bool:
     return case.request.kind == ReposicionType.BY_OUTGOING
 
 
-def _for_cor(mistake: PastSwitch) -> Contract:
-    return replace(mistake.earlier, end_date=None)
+def _restored(desk: Desk, case: Case) -> Contract:
+    """The earlier contract, as it is to come back."""
+    earlier, named = protection.restored(_mistake(desk, case).earlier, desk.contract), customer(case)
+    if _by_outgoing(case) and not _has_true_id(earlier.holder):
+        # The E2 field sheet: a registry without a valid id takes the retailer's.
+        return replace(earlier, holder=replace(earlier.holder, id_type=named.id_type, id=named.id))
+    return earlier
+
+
+def _has_true_id(holder: Holder) -> bool:
+    return holder.id_type is not IdType.OTHER and is_valid_id(holder.id_type, holder.id)
+
+
+def _why_not_back(desk: Desk, case: Case) -> TransferMotive | None:
+    """§4.1."""
+    earlier = _mistake(desk, case).earlier
+    if not desk.is_active_agent(earlier.retailer):
+        return TransferMotive.EARLIER_RETAILER_GONE
+    return TransferMotive.EARLIER_CONTRACT_ENDED if _has_ended(earlier, desk.today) else None
+
+
+def _has_ended(contract: Contract, day: date) -> bool:
+    return contract.end_date is not None and contract.end_date < day
+
+
+def _for_cor(contract: Contract, day: date) -> Contract:
+    """A short contract that has run out cannot be offered as one, since it would have no end date."""
+    return replace(contract, end_date=None, contract_type=ANNUAL) if _has_ended(contract, day) else contract
+
+
+def _cuts_again(desk: Desk, case: Case) -> bool:
+    mistake = desk.in_force and _find_mistake(desk, case)
+    return bool(mistake) and not desk.is_suspended and _restored(desk, case).status is Status.SUSPENDED
+
+
+def _earlier_self_consumption(mistake: PastSwitch) -> selfconsumption.Units | None:
+    """None where no case of the gateway's is known to have changed it since."""
+    recorded = (version.self_consumption_before for version in (mistake.switch, *mistake.since_then))
+    return next((units for units in recorded if units is not None), None)
+
+
+def _self_consumption_to_restore(desk: Desk, case: Case) -> selfconsumption.Units | None:
+    before = None if case.keeps_self_consumption else _earlier_self_consumption(_mistake(desk, case))
+    return before if before is not None and selfconsumption.differ(before, desk.point.self_consumption) else None
+
+
+def _flag_crews(desk: Desk, case: Case) -> None:
+    for other in desk.others(case):
+        if other.crew_at_work and not other.work_done and desk.process(other).ends_supply(desk, other):
+            desk.ask_attention(
+                case,
+                "E8",
+                f"A crew is out to cut this supply (case-{other.id}), maybe from the wrong home: check first",
+                f"Hay un corte en marcha (case-{other.id}), quizá en la vivienda equivocada: compruébelo antes",
+            )
+
+
+def _note_supply(desk: Desk, case: Case) -> None:
+    if _cuts_again(desk, case):
+        desk.note(case, "E4", "Cut the supply, as before the switch", "Corte el suministro, como antes del cambio")
+    elif desk.contract.status is not _restored(desk, case).status:
+        desk.note(case, "E4", "Reconnect the supply", "Reenganche el suministro")
 
 
 def _find_mistake(desk: Desk, case: Case) -> PastSwitch | None:
@@ -180,20 +289,23 @@ def _why_no_mistake(desk: Desk, case: Case) -> Rejection:
 
 def _mistake_objections(desk: Desk, case: Case, mistake: PastSwitch) -> Iterator[Reason]:
     earlier, switch, since_then = mistake
-    if switch.since > desk.today:
+    if switch.since > desk.today or any(desk.process(other).is_switch for other in desk.earlier(case)):
         yield Rejection.NOT_YET_ACTIVE.reason()
-    moved_on = any(c.retailer != switch.retailer or c.status is Status.CLOSED for c in since_then)
-    if moved_on or any(desk.process(other).is_switch for other in desk.earlier(case)):
+    if any(c.retailer != switch.retailer or c.status is Status.CLOSED for c in since_then):
         yield Rejection.LATER_SWITCH.reason()
     if case.received > add_months(switch.since, desk.rules.reposicion_months):
         yield Rejection.TOO_OLD.reason()
-    if earlier.voltage not in LOW_VOLTAGES:
+    if not powers.is_low_voltage(earlier):
         yield Rejection.HIGH_VOLTAGE.reason()
-    if not earlier.holder.same_id(customer(case)):
-        yield Rejection.NOT_EARLIER_HOLDER.reason()
+    # Tabla 27 and the field sheet: only the outgoing retailer's id can reject its request.
+    if _by_outgoing(case) and not earlier.holder.same_id(named := customer(case)):
+        if not is_valid_id(named.id_type, named.id):
+            yield Rejection.INVALID_ID.reason()
+        elif _has_true_id(earlier.holder):
+            yield Rejection.NOT_EARLIER_HOLDER.reason()
     if case.sender != (earlier.retailer if _by_outgoing(case) else switch.retailer):
         yield Rejection.WRONG_RETAILER.reason()
-    elif _by_outgoing(case) and not desk.is_active_agent(case.sender):
+    elif _by_outgoing(case) and not case.other and not desk.is_active_agent(case.sender):
         yield Rejection.DISQUALIFIED.reason()
 
 
@@ -202,14 +314,12 @@ def _record_consequences(desk: Desk, case: Case, mistake: PastSwitch, before: Co
     payer, since = mistake.switch.retailer, mistake.switch.since
     if day > since:
         desk.charge(case, "E4", ChargeKind.REPOSICION_PERIOD, payer, since, day - DAY)
-    if case.field_work or changes.technical_terms(before) != changes.technical_terms(mistake.earlier):
+    reconnected = before.status is Status.SUSPENDED and not desk.is_suspended
+    if reconnected:
+        desk.charge(case, "E4", ChargeKind.RECONNECTION, payer, day, day)
+    undone = changes.technical_terms(before) != changes.technical_terms(mistake.earlier)
+    if undone or (case.field_work and not reconnected):
         desk.charge(case, "E4", ChargeKind.REPOSICION_COSTS, payer, day, day)
-    if before.status is not desk.contract.status:
-        if desk.is_suspended:
-            en, es = (
-                "Cut the supply, as it was before the switch",
-                "Corte el suministro, como antes del cambio",
-            )
-        else:
-            en, es = "Reconnect the supply", "Reenganche el suministro"
-        desk.ask_attention(case, "E4", en, es)
+    if before.status is not desk.contract.status and case.work_done and before.since > case.work_done:
+        en, es = "The supply changed after the crew's visit", "El suministro cambió tras la visita del técnico"
+        desk.ask_attention(case, "E4", f"{en}: leave it as the registry says", f"{es}: déjelo como dice el registro")

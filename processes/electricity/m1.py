@@ -7,11 +7,21 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import lifecycle, planning
+from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import b1, changes
+from processes.electricity import b1, bonus, changes, decree, powers
 from processes.electricity.base import E2, M1, REQUESTER_STEPS, ElectricityProcess, common_objections, is_open
-from processes.electricity.codes import Administrative, Change, Rejection
+from processes.electricity.codes import (
+    SMART_METERS,
+    TWO_MONTHLY,
+    Administrative,
+    Change,
+    Incident,
+    PlannedType,
+    Rejection,
+)
+from processes.limits import Limit
 from processes.outcome import ChargeKind, Kind
 from processes.process import Basis
 from processes.registry import Reading, Status
@@ -36,40 +46,63 @@ class ContractChange(ElectricityProcess):
             yield Rejection.WRONG_RETAILER.reason()
         yield from changes.objections(desk, case)
         for other in desk.earlier(case):
-            # §4.3: the holder can change once the cut is made (M9, M10), but not before (M8).
-            after_cut = other.stage is Stage.SUSPENDED and changes.changes_holder(request)
-            if other.process != E2 and not after_cut:
+            if other.process == E2:
+                # It would be in force at once, and the reposición would then undo it unseen.
+                if changes.administrative(request) == Administrative.SUBROGATION:
+                    yield Rejection.REPOSICION_PREVAILS.reason()
+            elif not _may_overtake(case, other):
                 yield is_open(other)
-        if desk.in_force and desk.is_suspended and changes.is_technical(request) and not _is_transfer(case):
-            yield Rejection.SUSPENDED.reason()
+        if desk.in_force:
+            yield from _state_objections(desk, case)
 
-    def needs_review(self, desk: Desk, case: Case) -> Text | None:
-        return changes.needs_review(desk, case)
+    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        return changes.doubts(desk, case)
+
+    def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
+        if _reconnects(desk, case) and not case.not_before:
+            return decree.reconnection_limit(case.received)
+        if not changes.is_technical(case.request):
+            return None
+        before, after = desk.contract, changes.contract_after(desk, case, desk.today)
+        if (before.tariff, before.powers_w) == (after.tariff, after.powers_w):
+            return None
+        return decree.change_limit(desk, case, low_voltage=powers.is_low_voltage(before))
+
+    def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:
+        return decree.while_held(desk, case)
+
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        kind = changes.administrative(case.request)
+        field_work = field_work or _reconnects(desk, case) or changes.needs_field_work(desk, case)
+        if field_work or not _is_immediate(case):
+            planning.plan(desk, case, field_work=field_work)
+            if kind == Administrative.SHARING_AGREEMENT and not field_work:
+                case.date_code = PlannedType.COLLECTIVE
+        elif kind == Administrative.SUBROGATION:
+            # §4.2: the billing cycle is not broken, so the new holder starts with the one under way.
+            start = min(desk.point.last_firm_reading(desk.today), desk.today) + DAY
+            planning.set_date(desk, case, max(start, desk.contract.since), Basis.CYCLE)
+        else:
+            planning.set_date(desk, case, max(desk.today, desk.contract.since), Basis.SOON)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        reconnects = desk.is_suspended and _is_transfer(case)
-        field_work = field_work or reconnects or changes.needs_field_work(desk, case)
-        if case.request.kind == Change.ADMINISTRATIVE and not _is_transfer(case) and not field_work:
-            # §4.1: the acceptance is the activation.
-            today = max(desk.today, desk.contract.since)
-            planning.set_date(desk, case, today, Basis.SOON)
-            self._apply(desk, case, today)
-            lifecycle.accept(desk, case)
-            lifecycle.complete(desk, case, "M2", today)
-            changes.record_debt(desk, case)
-            return
-        planning.plan(desk, case, field_work=field_work)
-        lifecycle.accept(desk, case, changes.changed(desk.contract, case, planning.planned(case)))
+        changes.prepare(desk, case)
+        self.plan(desk, case, field_work=field_work)
+        day = planning.planned(case)
+        lifecycle.accept(desk, case, changes.contract_after(desk, case, day))
+        if _is_immediate(case) and not case.field_work:
+            self._apply(desk, case, "M2", day)
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        return desk.is_suspended and _is_transfer(case)
+        return _reconnects(desk, case)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        reconnects = desk.is_suspended and _is_transfer(case)
+        reconnects = _reconnects(desk, case)
         suspension = b1.suspension(desk) if reconnects else None
-        self._apply(desk, case, day, reconnects=reconnects)
-        lifecycle.complete(desk, case, "M3", day)
-        changes.record_debt(desk, case)
+        for other in desk.others(case):
+            if other is not suspension and self.prevails_over(desk, case, other):
+                lifecycle.abandon(desk, other, "B1", Rejection.OVERTAKEN.reason("el punto tiene nuevo titular"))
+        self._apply(desk, case, "M3", day, reconnects=reconnects)
         desk.send(case, Kind.ACTIVATION, contract=desk.contract)
         if reconnects:
             desk.charge(case, "M9", ChargeKind.RECONNECTION, case.sender, day, day)
@@ -80,14 +113,54 @@ class ContractChange(ElectricityProcess):
             desk.send(suspension, Kind.CANCELLATION_ACCEPTED)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        # The suspension must not end the contract while the reconnection for a new holder is under way.
-        return _is_transfer(case) and other.stage is Stage.SUSPENDED
+        # Neither a suspension nor an unwanted termination may end the contract while a new holder is on the way.
+        return _is_transfer(case) and (other.stage is Stage.SUSPENDED or other.incident_code == Incident.WANTS_SUPPLY)
 
-    def _apply(self, desk: Desk, case: Case, day: date, *, reconnects: bool = False) -> None:
-        after = changes.changed(desk.contract, case, day)
-        desk.add_version(case, replace(after, status=Status.ACTIVE) if reconnects else after, day)
+    def _apply(self, desk: Desk, case: Case, rule: str, day: date, *, reconnects: bool = False) -> None:
+        after = changes.contract_after(desk, case, day)
+        if desk.is_suspended and not reconnects and after.is_essential and not desk.contract.is_essential:
+            en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
+            desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
         changes.apply_self_consumption(desk, case)
+        desk.add_version(case, replace(after, status=Status.ACTIVE) if reconnects else after, day)
+        lifecycle.complete(desk, case, rule, day)
+        changes.record_debt(desk, case)
+        changes.record_fees(desk, case, day)
 
 
 def _is_transfer(case: Case) -> bool:
     return changes.administrative(case.request) == Administrative.TRANSFER
+
+
+def _is_immediate(case: Case) -> bool:
+    """§4.1: without field work, the acceptance of an administrative change is its activation."""
+    request = case.request
+    waits = request.subkind in (Administrative.TRANSFER, Administrative.SHARING_AGREEMENT)
+    return request.kind == Change.ADMINISTRATIVE and not waits
+
+
+def _reconnects(desk: Desk, case: Case) -> bool:
+    return desk.is_suspended and _is_transfer(case)
+
+
+def _may_overtake(case: Case, other: Case) -> bool:
+    """§4.3: the holder can change once the cut is made (M9, M10), but not before (M8). Tabla 28 adds incident 13."""
+    if other.stage is Stage.SUSPENDED:
+        return changes.changes_holder(case.request)
+    return _is_transfer(case) and other.incident_due is not None and other.incident_code == Incident.WANTS_SUPPLY
+
+
+def _state_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    """What the state of the supply rules out, by tabla 27."""
+    request, contract, kind = case.request, desk.contract, changes.administrative(case.request)
+    only_holder = _is_transfer(case) or (changes.changes_holder(request) and not changes.is_technical(request))
+    if desk.is_suspended and not only_holder:
+        yield Rejection.SUSPENDED.reason()
+    is_remote = desk.point.installation.smart_meter in SMART_METERS
+    if kind == Administrative.BILLING_PERIOD and request.terms.billing_period == TWO_MONTHLY and is_remote:
+        yield Rejection.SMART_METER.reason()
+    if contract.minimum_supply_since and not case.accepted and request.kind not in bonus.MINIMUM_SUPPLY_TYPES:
+        after = changes.changed(contract, case, desk.today)
+        lowers = after.powers_w != contract.powers_w and not powers.rises(contract, after)
+        if not (lowers or changes.changes_holder(request)):
+            yield Rejection.MINIMUM_SUPPLY.reason("solo admite un cambio de titular o menos potencia")

@@ -7,10 +7,11 @@ from typing import ClassVar
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.gas.base import A13_50, GasProcess, is_suspension
+from processes.gas.base import A2_19, A13_50, GasProcess, is_suspension
 from processes.gas.codes import Annulment
 from processes.outcome import Kind
-from processes.planning import planned
+from processes.planning import planned, postpone
+from processes.process import Basis
 from processes.text import Text
 from processes.transfer import Transfer
 
@@ -26,8 +27,15 @@ class TransferToCur(GasProcess, Transfer):
         Kind.ACTIVATION_NOTICE: "A15S",
     }
 
+    def address(self, kind: Kind) -> tuple[str, str]:
+        return (A2_19, "A2") if kind is Kind.CANCELLATION_NOTICE else super().address(kind)
+
     def reply_limit(self, desk: Desk, parent: Case) -> date:
         return planned(parent) - DAY
+
+    def leave_time_to_reply(self, desk: Desk, parent: Case) -> None:
+        notice = desk.ctx.calendar.add_business_days(desk.today, desk.rules.gas_termination_notice_days)
+        postpone(desk, parent, max(notice, desk.today + DAY), Basis.NOTICE)
 
     def has_debt(self, desk: Desk, parent: Case) -> bool:
         return desk.is_suspended or any(is_suspension(other) for other in desk.others(parent))

@@ -35,8 +35,8 @@ class GasTermination(GasProcess, Termination):
         yield from base.document_objections(desk, case)
         yield from base.date_objections(desk, case)
         assert contract
-        cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT) and not self.passes_on(desk, case)
-        if cuts_for_money and contract.is_essential:
+        cuts_for_money = motive in (Motive.NON_PAYMENT, Motive.END_OF_CONTRACT)
+        if cuts_for_money and contract.is_essential and not self.is_passing_on(desk, case):
             yield Rejection.ESSENTIAL.reason()
         if motive == Motive.PRODUCTS_ONLY and (contract.products_only or not desk.point.products_on(desk.today)):
             yield Rejection.OTHER.reason("hacen falta un producto indefinido y otro temporal en vigor")

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import planning
+from processes import planning, protection
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
@@ -31,6 +31,8 @@ class PlainSwitch(GasProcess, Switch):
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, **base.NOTICE_STEPS}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        if self.is_recorded(desk, case):
+            return
         yield from base.point_objections(desk)
         contract = desk.contract
         if any(p.retailer not in ("", contract.retailer) for p in desk.point.products_on(desk.today)):
@@ -53,7 +55,7 @@ class PlainSwitch(GasProcess, Switch):
 
     def _cut_objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         rivals = self.rivals(desk, case)
-        if any(rival.work_started and not self.is_suspension(rival) for rival in rivals):
+        if any(rival.crew_at_work and not self.is_suspension(rival) for rival in rivals):
             yield Rejection.TERMINATION_IN_FIELD.reason()
         if case.request.unconditional:
             return
@@ -76,11 +78,10 @@ class PlainSwitch(GasProcess, Switch):
     def changed(self, desk: Desk, case: Case, day: date) -> Contract:
         contract, request, terms = desk.contract, case.request, case.request.terms
         return replace(
-            contract,
+            protection.flagged(contract, terms, day),
             holder=new_holder(request) or contract.holder,
             daily_kwh=terms.daily_kwh if _raises_capacity(request) else contract.daily_kwh,
             cnae=terms.cnae or contract.cnae,
-            essential=terms.essential or contract.essential,
             protected=terms.protected or contract.protected,
         )
 
@@ -115,6 +116,8 @@ def _change_objections(contract: Contract, request: Request) -> Iterator[Reason]
             yield Rejection.MISSING_FIELDS.reason("newdocumenttype, newdocumentnum")
         elif not request.new_holder.full_name:
             yield Rejection.MISSING_FIELDS.reason("newfirstname, newfamilyname1")
+        elif request.new_holder.same_id(contract.holder):
+            yield Rejection.SAME_HOLDER.reason("el nuevo titular ya es el titular")
     if _raises_capacity(request):
         if (asked := request.terms.daily_kwh) is None:
             yield Rejection.MISSING_FIELDS.reason("newreqqd")

@@ -23,6 +23,7 @@ class SuspensionOrReopening(GasProcess):
     name = A1_44
     title = Text("Suspension or reopening", "Corte o reapertura")
     answer_rule = rejection_rule = "G13"
+    may_cut = True
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
@@ -36,7 +37,7 @@ class SuspensionOrReopening(GasProcess):
                 yield Rejection.ESSENTIAL.reason()
             if desk.is_suspended or operations:
                 yield Rejection.CUT_OR_REOPENING.reason("ya está cortado o pendiente de reapertura")
-        elif any(other.work_started for other in operations):
+        elif any(other.crew_at_work for other in operations):
             yield Rejection.CUT_OR_REOPENING.reason("el corte se está ejecutando")
         elif not desk.is_suspended and not operations:
             yield Rejection.CUT_OR_REOPENING.reason("no está cortado")

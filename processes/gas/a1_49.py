@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle, planning
+from processes import concurrency, lifecycle, planning, protection
 from processes.calendar import add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -43,12 +43,15 @@ class Withdrawal(GasProcess, Termination):
             yield (Rejection.NOT_APPLICABLE if known else Rejection.UNKNOWN_REFERENCE).reason()
             return
         _, switch, later = past
+        is_refused = case.result == WithdrawalResult.TO_CUR and not desk.transfer_of(case)
+        if is_refused and desk.contract.is_essential:
+            yield Rejection.ESSENTIAL.reason()
         yield from _holder_objections(case, switch.holder)
         if any(_is_movement(switch, c) for c in later) or any(c.process != A1_44 for c in desk.earlier(case)):
             yield Rejection.LATER_MOVEMENT.reason()
         if case.received > add_months(switch.since, desk.rules.withdrawal_months):
             yield Rejection.TOO_OLD.reason()
-        if not _can_return(desk, case) and last_resort(desk) == case.sender:
+        if not case.accepted and not _can_return(desk, case) and last_resort(desk) == case.sender:
             yield Rejection.NOT_APPLICABLE.reason("el punto ya está en la CUR; puede pedirse la baja")
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
@@ -80,10 +83,25 @@ class Withdrawal(GasProcess, Termination):
         desk.note(switch, "G14", f"Withdrawn by case-{case.id}", f"Desistida por case-{case.id}")
         lifecycle.complete(desk, case, "G14", desk.today)
 
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        if case.result != WithdrawalResult.RETURNED or _can_return(desk, case):
+            return super().diverted(desk, case)
+        reason = Rejection.INACTIVE.reason()
+        if last_resort(desk) == case.sender:
+            lifecycle.abandon(desk, case, "G14", Rejection.NOT_APPLICABLE.reason("el punto ya está en la CUR"))
+            return True
+        desk.note(case, "G14", "The earlier retailer is gone: to the CUR", "La anterior ya no está activa: a la CUR")
+        desk.send(case, Kind.FIELD_REJECTION_NOTICE, to=case.other, reasons=[reason], contract=_earlier(desk, case))
+        case.result, case.other_told = WithdrawalResult.TO_CUR, False
+        case.stage, case.effective = Stage.ACCEPTED, None
+        self.transfer.leave_time_to_reply(desk, case)
+        self.transfer.offer(desk, case, TransferMotive.WITHDRAWAL, desk.contract)
+        return True
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.contract
         if case.result == WithdrawalResult.RETURNED:
-            earlier = replace(_earlier(desk, case), status=before.status)
+            earlier = replace(protection.restored(_earlier(desk, case), before), status=before.status)
             concurrency.end_others(desk, case, "G14", Rejection.OVERTAKEN)
             after = desk.add_version(case, earlier, day)
             lifecycle.complete(desk, case, "G14", day)

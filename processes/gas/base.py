@@ -8,8 +8,9 @@ from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Received, Request, Timing
-from processes.gas.codes import PROGRESS, Annulment, Closing, Information, MovedDate, Operation, Rejection
+from processes.gas.codes import PROGRESS, TABLE, Annulment, Closing, Information, MovedDate, Operation, Rejection
 from processes.identifiers import is_valid_id
+from processes.limits import Limit, Source
 from processes.outcome import Kind, Note, Outgoing
 from processes.planning import planned
 from processes.process import Basis, Process, SectorCodes
@@ -26,6 +27,7 @@ A1_02, A1_03, A1_04, A1_41, A1_44, A1_49, A13_50 = (
     "A1_49",
     "A13_50",
 )
+A2_19 = "A2_19"  # the distributor's own cancellation: a message, and no process
 ANNULMENTS = {
     A1_02: Annulment.SWITCH,
     A1_41: Annulment.SWITCH_WITH_CHANGES,
@@ -56,6 +58,8 @@ _CLOSINGS: dict[str, Closing] = {
 class GasProcess(Process):
     sector = Sector.GAS
     field_rule, cancel_rule, pause_rule = "G4", "G12", "G6, G7"
+    answer_setting = "gas_answer_days"
+    table = TABLE
     codes = SectorCodes(
         rejections=Rejection,
         incidents=Information,
@@ -76,20 +80,19 @@ class GasProcess(Process):
         cancel_activated=Rejection.TOO_LATE,
         cancel_started=Rejection.TOO_LATE,
         unpaid_debt=Rejection.UNPAID_DEBT,
+        dated=frozenset({Information.NEW_DATE}),
+        new_date=Information.NEW_DATE,
     )
 
     def address(self, kind: Kind) -> tuple[str, str]:
         # Cancelling is a process of its own.
         return (A1_03, "A2S") if kind is Kind.CANCELLATION_NOTICE else super().address(kind)
 
-    def answer_days(self, rules: Rules) -> int:
-        return rules.gas_answer_days
-
     def reading_months(self, rules: Rules) -> int:
         return rules.gas_reading_months
 
-    def field_limit(self, desk: Desk, case: Case) -> date:
-        return planned(case)
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        return Limit(planned(case), Source.ANNOUNCED) if case.field_work else None
 
     def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
         # Only the first is sought, so each check may count on those before it having passed.
@@ -162,7 +165,8 @@ def retailer_objections(desk: Desk, case: Case) -> Iterator[Reason]:
     yield from point_objections(desk)
     if desk.contract.retailer != case.sender:
         yield Rejection.WRONG_RETAILER.reason()
-    if not desk.is_active_agent(case.sender):
+    # What it asked for while it was active gains it nothing, and is still carried out.
+    if not desk.is_active_agent(case.sender) and not case.accepted:
         yield Rejection.INACTIVE.reason()
 
 

@@ -1,93 +1,89 @@
-"""The CNMC's gas codes that the rules use, in our own words."""
+"""The CNMC's gas codes that the rules name. `codes.txt` lists every rejection and every type of A25."""
 
 from enum import StrEnum
 
-from processes.text import Code
+from processes.tables import Table, Use
+from processes.text import Code, Text
+
+TABLE = Table("processes.gas", other="R70")
 
 
 class Rejection(Code):
-    NO_INFRASTRUCTURE = "R04", "No infrastructure", "No hay infraestructura para atenderla"
-    DATE_MISSING = "R07", "The fixed date is missing", "Se pide fecha fija y no se indica cuál"
-    DATE_BEFORE_HEADING = (
-        "R08",
-        "The date is before the heading's",
-        "La fecha pedida es anterior a la del envío",
-    )
-    OTHER_HOLDER = "R12", "The id is not the holder's", "El documento no es el del titular"
-    SAME_CAPACITY = "R26", "Same daily capacity", "El caudal diario pedido ya es el contratado"
-    UNKNOWN_CUPS = "R29", "Unknown CUPS", "El CUPS no figura en esta distribuidora"
-    DATE_TOO_OLD = "R32", "The date is too far back", "La fecha pedida queda demasiado atrás"
-    NO_CONTRACT = "R34", "No contract in force", "El punto está de baja: no tiene contrato de acceso"
-    TERMINATION_OPEN = "R36", "A termination is open", "Ya hay una baja abierta para este punto"
-    OWN_SWITCH_OPEN = "R37", "Its own switch is open", "Esta comercializadora ya tiene un cambio abierto"
-    WRONG_RETAILER = "R40", "Not the point's retailer", "El contrato de acceso es de otra comercializadora"
-    NO_REQUEST = "R41", "No such request", "No hay una solicitud abierta que anular"
-    TOO_LATE = "R42", "Too late to cancel", "No se puede anular: está en campo o ya activada"
-    ALREADY_RETAILER = "R43", "Already this retailer's", "El punto ya es de esta comercializadora"
-    SWITCH_OPEN = "R46", "Another's switch is open", "Otra comercializadora tiene un cambio abierto"
-    HIGH_PRESSURE = "R49", "Over 16 bar", "El suministro supera los 16 bar"
-    MISSING_FIELDS = "R61", "Needed fields are missing", "Faltan datos para el motivo de modificación"
-    INVALID_DOCUMENT = "R64", "Invalid document", "El número de documento no es válido"
-    OTHER = "R70", "Another reason", "Otro motivo"
-    TIMEOUT = "R76", "Incident not mended", "Incidencia no subsanada"
-    INACTIVE = "R77", "The sender is inactive", "La comercializadora no está activa"
-    REPEATED_CODE = "R78", "The reference was already used", "La referencia ya se usó en otra solicitud"
-    OPERATION_OPEN = "R79", "The same operation is open", "Ya hay una actuación igual abierta"
-    OVERTAKEN = "R83", "A switch or transfer prevails", "Prevalece un cambio de comercializadora o traspaso"
-    INSTALLATION_FAULT = "R84", "Installation fault", "La instalación tiene un defecto"
-    CUT_CALLED_OFF = "R85", "The cut is called off", "El corte queda sin efecto: se ha pedido la reapertura"
-    WANTS_NO_GAS = "R86", "The customer wants no gas", "El cliente ha dicho que no desea gas"
-    CUT_OR_REOPENING = "R88", "Cut and reopening conflict", "El estado del suministro no lo permite"
-    CANNOT_REOPEN = "R89", "Cannot reopen", "No ha sido posible reabrir el suministro"
-    ESSENTIAL = "R90", "Essential supply", "Un suministro esencial no puede cortarse"
-    BEING_CUT = "R93", "A termination or suspension is open", "El punto tiene una baja o un corte en marcha"
-    DATE_TOO_FAR = "R94", "The date is too far ahead", "La fecha fija queda demasiado lejos"
-    TERMINATION_IN_FIELD = "R95", "A termination is in the field", "La baja del punto ya se está ejecutando"
-    UNPAID_DEBT = "R97", "Earlier unpaid debt", "La CUR rechaza el traspaso por un impago anterior"
-    UNKNOWN_REFERENCE = "R98", "Unknown reference", "La solicitud de referencia no consta en este CUPS"
-    NOT_APPLICABLE = "R99", "It cannot be withdrawn", "No cabe desistir de la solicitud de referencia"
-    COMPANY = "S01", "A company cannot withdraw", "Una persona jurídica no puede desistir"
-    NOT_THE_SWITCHER = "S02", "Another holder", "El documento no es el del titular del cambio"
-    LATER_MOVEMENT = "S06", "A later movement", "Hay un movimiento posterior en el punto"
-    SEVERAL_RETAILERS = "S07", "The point has several retailers", "El punto tiene varias comercializadoras"
-    LOWER_CAPACITY = "S12", "Lower daily capacity", "El caudal diario pedido es menor que el contratado"
-    TOO_OLD = "S16", "The switch is too old", "Ha pasado el plazo para desistir de ese cambio"
-    SUSPENDED = "S18", "The supply is suspended", "El suministro está cortado por falta de pago"
+    """`resultreason`."""
+
+    NO_INFRASTRUCTURE = TABLE.rejections.member("R04")
+    DATE_MISSING = TABLE.rejections.member("R07")
+    DATE_BEFORE_HEADING = TABLE.rejections.member("R08")
+    OTHER_HOLDER = TABLE.rejections.member("R12")
+    SAME_HOLDER = TABLE.rejections.member("R19")
+    SAME_CAPACITY = TABLE.rejections.member("R26")
+    UNKNOWN_CUPS = TABLE.rejections.member("R29")
+    DATE_TOO_OLD = TABLE.rejections.member("R32")
+    NO_CONTRACT = TABLE.rejections.member("R34")
+    TERMINATION_OPEN = TABLE.rejections.member("R36")
+    OWN_SWITCH_OPEN = TABLE.rejections.member("R37")
+    WRONG_RETAILER = TABLE.rejections.member("R40")
+    NO_REQUEST = TABLE.rejections.member("R41")
+    TOO_LATE = TABLE.rejections.member("R42")
+    ALREADY_RETAILER = TABLE.rejections.member("R43")
+    SWITCH_OPEN = TABLE.rejections.member("R46")
+    HIGH_PRESSURE = TABLE.rejections.member("R49")
+    MISSING_FIELDS = TABLE.rejections.member("R61")
+    INVALID_DOCUMENT = TABLE.rejections.member("R64")
+    OTHER = TABLE.rejections.member("R70")
+    TIMEOUT = TABLE.rejections.member("R76")
+    INACTIVE = TABLE.rejections.member("R77")
+    REPEATED_CODE = TABLE.rejections.member("R78")
+    OPERATION_OPEN = TABLE.rejections.member("R79")
+    OVERTAKEN = TABLE.rejections.member("R83")
+    INSTALLATION_FAULT = TABLE.rejections.member("R84")
+    CUT_CALLED_OFF = TABLE.rejections.member("R85")
+    WANTS_NO_GAS = TABLE.rejections.member("R86")
+    CUT_OR_REOPENING = TABLE.rejections.member("R88")
+    CANNOT_REOPEN = TABLE.rejections.member("R89")
+    ESSENTIAL = TABLE.rejections.member("R90")
+    BEING_CUT = TABLE.rejections.member("R93")
+    DATE_TOO_FAR = TABLE.rejections.member("R94")
+    TERMINATION_IN_FIELD = TABLE.rejections.member("R95")
+    UNPAID_DEBT = TABLE.rejections.member("R97")
+    UNKNOWN_REFERENCE = TABLE.rejections.member("R98")
+    NOT_APPLICABLE = TABLE.rejections.member("R99")
+    COMPANY = TABLE.rejections.member("S01")
+    NOT_THE_SWITCHER = TABLE.rejections.member("S02")
+    LATER_MOVEMENT = TABLE.rejections.member("S06")
+    SEVERAL_RETAILERS = TABLE.rejections.member("S07")
+    LOWER_CAPACITY = TABLE.rejections.member("S12")
+    TOO_OLD = TABLE.rejections.member("S16")
+    SUSPENDED = TABLE.rejections.member("S18")
+
+    @classmethod
+    def describe(cls, code: str) -> Text:
+        return TABLE.rejections.text(code)
 
 
 class Information(Code):
     """The types of an A25."""
 
-    ORDER_PENDING = "002", "Work order pending", "La orden de trabajo está por emitir"
-    ORDER_CREATED = "005", "Work order created", "Se ha emitido la orden de trabajo"
-    ABSENT = "031", "Customer absent", "No había nadie en el suministro"
-    AGREED_LATER = "041", "Agreed for over six days ahead", "Visita acordada para dentro de más de seis días"
-    APPOINTMENT = "050", "Appointment made", "Se ha acordado una visita"
-    APPOINTMENT_OFF = "051", "Appointment called off", "Visita cancelada; falta acordar otra"
-    NEW_DATE = "060", "New expected date", "Cambia la fecha prevista"
-    LONG_ABSENCE = (
-        "061",
-        "No infrastructure: long absence",
-        "Sin infraestructura: el cliente lleva tiempo fuera",
-    )
-    UNREACHABLE = "907", "Customer unreachable", "No se logra contactar con el cliente"
-    FAULT = "909", "Fault to mend", "Hay un defecto que corregir"
-    DELAYED = "910", "Delayed at the customer's wish", "El cliente pide aplazar la visita"
-    DEBT_PAID = "911", "Customer says the debt is paid", "El cliente dice que ha pagado la deuda"
-    WANTS_SUPPLY = "912", "Customer does not want the termination", "El cliente dice que no quiere la baja"
+    ORDER_PENDING = TABLE.incidents.member("002")
+    ORDER_CREATED = TABLE.incidents.member("005")
+    ABSENT = TABLE.incidents.member("031")
+    AGREED_LATER = TABLE.incidents.member("041")
+    APPOINTMENT = TABLE.incidents.member("050")
+    APPOINTMENT_OFF = TABLE.incidents.member("051")
+    NEW_DATE = TABLE.incidents.member("060")
+    LONG_ABSENCE = TABLE.incidents.member("061")
+    UNREACHABLE = TABLE.incidents.member("907")
+    FAULT = TABLE.incidents.member("909")
+    DELAYED = TABLE.incidents.member("910")
+    DEBT_PAID = TABLE.incidents.member("911")
+    WANTS_SUPPLY = TABLE.incidents.member("912")
+
+    @classmethod
+    def describe(cls, code: str) -> Text:
+        return TABLE.incidents.text(code)
 
 
-PROGRESS = frozenset(
-    {
-        Information.ORDER_PENDING,
-        Information.ORDER_CREATED,
-        Information.AGREED_LATER,
-        Information.APPOINTMENT,
-        Information.APPOINTMENT_OFF,
-        Information.NEW_DATE,
-        Information.DELAYED,
-    }
-)
+PROGRESS = frozenset(Information(row.code) for row in TABLE.incidents if row.use is Use.PROGRESS)
 
 
 class Closing(Code):

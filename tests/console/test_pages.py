@@ -98,7 +98,7 @@ def test_a_case_shows_its_diagram_reasons_rivals_and_only_its_own_actions(world,
 
     switch = clerk.get("/cases/2").page.text
     assert (switch.count('class="life"'), switch.count('class="arrow"')) == (3, 3)
-    assert all(part in clerk for part in ("Regla G1", "A1_04 1", "Paralizada", "Plazo de respuesta 19/01/2027"))
+    assert all(part in clerk for part in ("Regla G1", "A1_04 1", "Paralizada", "Plazo: respuesta 19/01/2027"))
     assert re.findall(r'href="/cases/2/(\w+)"', switch) == [
         *("field_start", "field_progress", "field_incident", "field_done", "field_reject")
     ]

@@ -33,8 +33,8 @@ def test_b1_a_termination_runs_through_an_incident_to_its_05(world, motive):
     assert world.send(answer) == []
     assert world.state(ONE) == "field_work"
 
-    [activation] = world.at("2027-01-15").act(ONE, "field_done")
-    assert (activation, activation["FechaActivacion"]) == ("B1 05 > 1001", "2027-01-15")
+    [activation] = world.at("2027-01-18").act(ONE, "field_done")
+    assert (activation, activation["FechaActivacion"]) == ("B1 05 > 1001", "2027-01-18")
     assert world.contract() == (OLD, HOLDER.id, "closed")
 
 
@@ -42,9 +42,9 @@ def test_b1_cancellation_field_rejection_and_timeout(world):
     world.send(b1(world, "01"))
     assert world.send(world.old.cancel("B1", ONE, LIGHT)) == ["B1 04 > 1001"]
     world.send(b1(world, "01", TWO))
-    assert world.act(TWO, "field_reject", code="31") == ["B1 07 > 1001 31"]
+    assert world.act(TWO, "field_reject", code="C7") == ["B1 07 > 1001 C7"]
     world.send(b1(world, "01", code(3)))
-    world.act(code(3), "field_incident", code="13")
+    world.act(code(3), "field_incident", code="01")
     assert world.advance_to("2027-02-11") == ["B1 07 > 1001 A1"]
     assert world.contract() == (OLD, HOLDER.id, "active")
 
@@ -64,9 +64,13 @@ def test_b2_a_suspension_is_answered_at_the_cut_and_a_cancellation_reconnects(wo
     assert world.contract() == (OLD, HOLDER.id, "suspended")
 
     assert world.at("2027-01-20").send(world.old.cancel("B1", ONE, LIGHT)) == ["B1 04 > 1001"]
-    assert world.contract() == (OLD, HOLDER.id, "active")
-    assert [item["text"] for item in world.worklist()] == ["Reconnect the supply"]
-    assert world.charges() == [("reconnection", OLD, "2027-01-20", "2027-01-20")]
+    assert world.contract() == (OLD, HOLDER.id, "suspended")
+    [job] = world.worklist()
+    assert (job["kind"], job["text"], job["due"]) == ("field_work", "Reconnect the supply", day("2027-01-21"))
+
+    assert world.at("2027-01-21").act(ONE, "field_done") == []
+    assert (world.contract(), world.state(ONE), world.tasks()) == ((OLD, HOLDER.id, "active"), "cancelled", [])
+    assert world.charges() == [("reconnection", OLD, "2027-01-21", "2027-01-21")]
     assert world.at("2027-04-01").run() == []
 
 
@@ -88,6 +92,7 @@ def test_b2_an_imported_suspension_can_be_cancelled_by_its_own_code(world):
     world.load("points", light_row(since="2027-01-04", status="suspended", request_code=ONE, request_process="B1"))
     assert world.send(world.old.cancel("B1", TWO, LIGHT)) == ["B1 04 > 1001 D2"]
     assert world.send(world.old.cancel("B1", ONE, LIGHT)) == ["B1 04 > 1001"]
+    world.act(ONE, "field_done")
     assert world.point()["status"] == "active"
 
 
@@ -95,8 +100,8 @@ def test_b2_a_termination_of_a_suspended_point_needs_no_visit_and_ends_the_suspe
     cut(world)
     assert world.send(b1(world, "03", code(3))) == ["B1 02 > 1001 35 B7"]
     assert world.send(b1(world, "04", TWO))[0]["ActuacionCampo"] == "N"
-    ended, activation = world.advance_to("2027-01-14")
-    assert [(ended, ended.code), (activation, activation.code)] == [("B1 07 > 1001 02", ONE), ("B1 05 > 1001", TWO)]
+    ended, activation = world.advance_to("2027-01-20")
+    assert [(ended, ended.code), (activation, activation.code)] == [("B1 07 > 1001 C8", ONE), ("B1 05 > 1001", TWO)]
 
 
 @pytest.mark.parametrize("reply", ["yes", "silence"])
@@ -180,16 +185,19 @@ def test_m9_annex_2_a_transfer_after_the_cut_reconnects(world):
     assert world.at("2027-06-01").run() == []
 
 
-def test_m10_annex_2_a_subrogation_after_the_cut_leaves_the_point_cut(world):
+@pytest.mark.parametrize(("decree", "debt_passes"), [(True, False), (False, True)])
+def test_m10_annex_2_a_subrogation_after_the_cut_leaves_the_point_cut(world, decree, debt_passes):
+    world.configure(rules={"decree_88_2026": decree})
     cut(world)
     assert world.send(world.old.change("M1", TWO, LIGHT, NEWCOMER, admin="S")) == ["M1 02 > 1001"]
 
     assert world.contract() == (OLD, NEWCOMER.id, "suspended")
-    assert world.details(TWO)["debt_passes"] is True
+    assert world.details(TWO)["debt_passes"] is debt_passes
     assert world.advance_to("2027-03-13") == ["B1 05 > 1001"]
 
 
 def test_b1_a_point_reconnected_before_its_termination_must_be_cut_again(world):
     cut(world)
     world.send(b1(world, "01", TWO), world.old.cancel("B1", ONE, LIGHT))
-    assert (world.advance_to("2027-01-14"), world.state(TWO)) == ([], "field_work")
+    world.act(ONE, "field_done")
+    assert (world.advance_to("2027-01-20"), world.state(TWO)) == ([], "field_work")

@@ -2,7 +2,6 @@
 
 import pytest
 
-from tests.electricity.test_m1 import SOLAR
 from tests.world import (
     HOLDER,
     LAST_RESORT,
@@ -122,8 +121,10 @@ def test_e2_e6_only_the_receiver_replies_and_only_the_requester_cancels(world):
     before = world.case(E2)
 
     assert world.send(world.new.reply("E2", E2, LIGHT), world.third.reply("E2", E2, LIGHT, refusal="J3")) == []
-    assert world.send(world.old.cancel("E2", E2, LIGHT)) == ["E2 09 > 1001 D2"]
-    assert world.send(world.third.cancel("E2", E2, LIGHT)) == ["E2 09 > 1003 D2"]
+    assert world.send(world.old.cancel("E2", E2, LIGHT)) == ["E2 09 > 1001 99"]
+    [refusal] = world.send(world.third.cancel("E2", E2, LIGHT))
+    assert refusal == "E2 09 > 1003 99"  # tabla 27 does not give D2 to an E2
+    assert refusal["Comentarios"] == "No hay una solicitud abierta que anular"
     assert (world.case(E2), world.tasks()) == (before, ["set_aside", "set_aside"])
 
 
@@ -159,18 +160,16 @@ def test_e4_e5_undoing_a_technical_change_needs_field_work(world, ending):
     assert (world.point()["retailer"], world.point()["voltage"]) == ((OLD, "02") if ending == "done" else (NEW, "06"))
 
 
-def test_e4_a_suspension_returns_and_self_consumption_stays(world):
+def test_e4_a_suspension_returns_once_the_crew_has_cut_again(world):
     cut = code(9)
     switched(world, {"status": "suspended", "request_code": cut, "request_process": "B1"})
-    world.send(world.new.change("M1", code(7), LIGHT, NEWCOMER, powers=(4600, 4600), self_consumption=SOLAR))
-    world.act(code(7), "review_accept")
-    world.act(code(7), "field_done")
-    world.send(ask(world), world.old.reply("E2", E2, LIGHT))
+    assert world.send(ask(world), world.old.reply("E2", E2, LIGHT))[1]["ActuacionCampo"] == "S"
+    assert world.advance_to("2027-01-12") == []
 
-    restored, notice = world.advance_to("2027-01-12")
-    assert restored.values("ResultadoActivacion", "CodigoSolCorte", "CAU") == ("02", cut, LIGHT + "A000")
+    restored, notice = world.act(E2, "field_done")
+    assert restored.values("ResultadoActivacion", "CodigoSolCorte") == ("02", cut)
     assert notice["EnServicio"] == "N"
-    assert (world.contract(), world.tasks()) == ((OLD, HOLDER.id, "suspended"), ["attention"])
+    assert (world.contract(), world.tasks()) == ((OLD, HOLDER.id, "suspended"), [])
     assert world.send(world.old.cancel("B1", cut, LIGHT)) == ["B1 04 > 1001"]
 
 
@@ -182,7 +181,6 @@ def test_e4_a_suspension_returns_and_self_consumption_stays(world):
         ({}, {"request_process": "M1"}, {}, "I3"),
         ({}, {"since": "2026-01-10"}, {}, "I6"),
         ({"voltage": "27"}, {}, {}, "I2"),
-        ({}, {}, {"holder": NEWCOMER}, "I1"),
         ({}, {"retailer": THIRD}, {}, "11"),
     ],
 )
@@ -199,7 +197,7 @@ def test_e1_rejections_that_depend_on_other_cases(world):
     world.send(ask(world))
     assert world.send(ask(world, "outgoing", request=code(12))) == ["E2 02 > 1001 I8"]
     world.send(world.new.cancel("E2", E2, LIGHT), world.third.c1(code(13), LIGHT, HOLDER))
-    assert world.send(ask(world, request=code(14))) == ["E2 02 > 1002 I5"]
+    assert world.send(ask(world, request=code(14))) == ["E2 02 > 1002 J6"]
     world.advance_to("2027-01-13")
     assert world.send(ask(world, request=code(15))) == ["E2 02 > 1002 I5"]
 
@@ -211,7 +209,8 @@ def offered_to_cor(world, cause):
         [offer] = world.send(world.old.reply("E2", E2, LIGHT, refusal="J1"))
     else:
         if cause == "gone":
-            world.load("points", light_row(retailer="0007"), light_row(since="2026-12-01", retailer=NEW))
+            later = light_row(since="2026-12-01", retailer=NEW, **held_by(NEWCOMER))
+            world.load("points", light_row(retailer="0007"), later)
         else:
             world.load("agents", agent_row("electricity", OLD, status="disqualified"))
         [offer] = world.send(ask(world))
@@ -235,7 +234,9 @@ def test_e7_annex_4_the_point_goes_to_the_cor_with_the_earlier_holder(world, cau
 
 def test_e7_annex_4_the_cors_valid_refusal_rejects_the_e2(world):
     offer = offered_to_cor(world, "ended")
-    assert world.send(world.last_resort.reply("T1", offer.code, LIGHT, refusal="E4")) == ["E2 02 > 1002 E4"]
+    [rejection] = world.send(world.last_resort.reply("T1", offer.code, LIGHT, refusal="E4"))
+    assert rejection == "E2 02 > 1002 99"  # tabla 27 gives E4 to the T1 alone
+    assert rejection["Comentarios"].startswith("La COR rechaza el traspaso por un impago anterior")
     assert world.contract() == (NEW, NEWCOMER.id, "active")
 
 

@@ -35,7 +35,7 @@ def test_m1_the_answer_is_due_in_five_business_days(world):
 def test_m2_a_subrogation_takes_effect_with_the_02_and_ignores_technical_data(world):
     [acceptance] = world.send(m1(world, NEWCOMER, admin="S", kind="S", powers=(1000, 2000), self_consumption=SOLAR))
 
-    assert acceptance.values("FechaActivacionPrevista", "ActuacionCampo") == ("2027-01-11", "N")
+    assert acceptance.values("FechaActivacionPrevista", "ActuacionCampo") == ("2027-01-01", "N")
     assert acceptance.all("Potencia") == ["4600", "4600"]
     point = world.point()
     assert (point["holder_id"], point["powers_w"], point["self_consumption"]) == (NEWCOMER.id, "4600 4600", ())
@@ -47,7 +47,7 @@ def test_m2_a_subrogation_that_needs_verifying_waits_for_the_05(world, cause):
     if cause == "flag":
         world.load("points", light_row(verify_installation="sí"))
     else:
-        world.configure(rules={"verification_years": 5})
+        world.configure(rules={"verification_years": 5, "decree_88_2026": False})
     [acceptance] = world.send(m1(world, NEWCOMER, admin="S"))
 
     assert acceptance["TipoActivacionPrevista"] == "C0"
@@ -202,12 +202,12 @@ def test_m4_a_field_rejection_takes_any_code_of_the_schema(world):
 
 def test_x9_overdue_field_work_is_listed_and_never_rejected(world):
     with_field_work(world)
-    world.advance_to("2027-01-26")
+    world.advance_to("2027-01-18")
     assert world.tasks() == ["field_work"]
 
     assert world.advance_to("2027-04-01") == []
     assert [(i["kind"], i["due"], i["overdue"]) for i in world.worklist()] == [
-        ("field_overdue", day("2027-01-26"), True)
+        ("field_overdue", day("2027-01-18"), True)
     ]
 
 
@@ -235,8 +235,6 @@ def test_x9_x11_a_held_request_nears_its_limit_and_is_never_rejected(world):
     "asked",
     [
         *({"admin": kind} for kind in "RUDG"),
-        {"kind": "M", "powers": (3500, 3500)},
-        {"kind": "B", "powers": (4600, 4600)},
         {"powers": (4600, 4600), "self_consumption": SOLAR},
     ],
 )

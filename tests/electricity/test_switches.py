@@ -30,7 +30,7 @@ def test_c1_a_cancellation_and_a_field_rejection_reach_the_outgoing_retailer(wor
     world.send(ask(world, process))
     assert world.send(world.new.cancel(process, SWITCH, LIGHT)) == [f"{process} 09 > 1002", f"{process} 10 > 1001"]
     world.send(ask(world, process).replace(SWITCH.encode() + b"<", code(5).encode() + b"<"))
-    assert world.act(code(5), "field_reject", code="B3") == [f"{process} 04 > 1002 B3", f"{process} 12 > 1001"]
+    assert world.act(code(5), "field_reject", code="26") == [f"{process} 04 > 1002 26", f"{process} 12 > 1001"]
     assert world.contract() == (OLD, HOLDER.id, "active")
 
 
@@ -87,7 +87,7 @@ def test_c2_a_switch_reconnects_a_suspended_point_at_the_new_retailers_cost(worl
     assert world.charges() == [("reconnection", NEW, "2027-01-11", "2027-01-11")]
 
 
-@pytest.mark.parametrize(("motive", "reason"), [("cut", " 12"), ("03", " B7"), ("04", " B8"), ("01", "")])
+@pytest.mark.parametrize(("motive", "reason"), [("cut", " B7"), ("03", " B7"), ("04", " B8"), ("01", "")])
 def test_c2_a_conditional_switch_is_rejected_over_unpaid_debt(world, motive, reason):
     if motive == "cut":
         world.load("points", light_row(status="suspended"))
@@ -96,10 +96,14 @@ def test_c2_a_conditional_switch_is_rejected_over_unpaid_debt(world, motive, rea
     assert world.send(ask(world, "C1", unconditional=False))[0] == f"C1 02 > 1002{reason}"
 
 
-def test_c2_a_termination_already_in_the_field_stops_a_switch(world):
-    world.send(world.old.b1(B1, LIGHT, HOLDER, "01"))
+@pytest.mark.parametrize("process", ["C1", "C2"])
+@pytest.mark.parametrize("motive", ["01", "02", "04"])
+def test_c2_a_termination_already_in_the_field_stops_a_switch(world, process, motive):
+    sent = world.send(world.old.b1(B1, LIGHT, HOLDER, motive))
+    if motive == "02":
+        world.send(world.last_resort.reply("T1", sent[1].code, LIGHT, refusal="E4"))
     world.act(B1, "field_start")
-    assert world.send(ask(world, "C1")) == ["C1 02 > 1002 B5"]
+    assert world.send(ask(world, process)) == [f"{process} 02 > 1002 B9"]
 
 
 @pytest.mark.parametrize(("process", "reason"), [("C1", "38"), ("C2", "39")])

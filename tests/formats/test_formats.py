@@ -7,30 +7,41 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from gateway.store import cases, registry
+from gateway.store import cases, files, registry
 from gateway.store.migrations import MIGRATIONS
-from tests.world import GAS, HOLDER, LIGHT, OLD, code, simple_request
+from gateway.upkeep import findings
+from processes.cases import STATES
+from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day
+
+HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=range(1, len(MIGRATIONS) + 1))
-def old(request, world):
-    """An E2 that waits for its 15, and a gas switch with an incident that has paused a transfer to the CUR."""
+def opened(world, name):
     world.site.close()
     world.site.folders.database.unlink()
     with closing(sqlite3.connect(world.site.folders.database)) as db:
-        db.executescript(Path(__file__).with_name(f"{request.param}.sql").read_text())
-    return world
+        db.executescript((HERE / f"{name}.sql").read_text())
+    return world.at("2027-01-12")
 
 
-def test_no_stored_field_is_dropped_in_reading(old):
+def light(number):
+    return cups(number, "0F")
+
+
+@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state"])
+def test_no_stored_field_is_dropped_in_reading(world, name):
+    db = opened(world, name).site.db
+    assert db.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS)
     for table, read in (("cases", cases.read_case), ("contracts", registry.read_contract)):
-        for (data,) in old.site.db.execute(f"SELECT data FROM {table}"):
+        for (data,) in db.execute(f"SELECT data FROM {table}"):
             assert msgspec.json.decode(data) == msgspec.json.decode(registry.to_json(read(data)))
 
 
-def test_its_open_cases_run_to_their_ends_and_its_messages_are_still_known(old):
-    repeated = simple_request(old)
-    assert (old.at("2027-01-12").send(repeated), sorted(old.tasks())) == ([], ["incident", "refused"])
+def test_format_1_open_cases_run_to_their_ends_and_its_messages_are_still_known(world):
+    """An E2 that waits for its 15, and a gas switch with an incident that has paused a transfer to the CUR."""
+    old = opened(world, 1)
+    repeated = files.content(old.site.db, 1)
+    assert (old.send(repeated), sorted(old.tasks())) == ([], ["incident", "refused"])
     old.cli("reconcile")
 
     assert old.send(old.new.reply("E2", code(3), LIGHT)) == ["E2 02 > 1001"]
@@ -40,3 +51,63 @@ def test_its_open_cases_run_to_their_ends_and_its_messages_are_still_known(old):
     sent = old.advance_to("2027-02-12")
     assert sent == ["41 A4 > 1002 R76", "41 A4S > 1001 R76", "50 A15 > 1900", "50 A15S > 1001"]
     assert len(old.point(GAS)["products"]) == 1
+
+
+def test_format_1_cases_in_every_state_reach_their_ends_under_the_deadlines_that_they_were_given(world):
+    """Electricity request n is about `light(n)`, but for the C1 21, which has paused the B1 20."""
+    old = opened(world, "1-every-state")
+    db = old.site.db
+    assert {state for (state,) in db.execute("SELECT state FROM cases")} == set(STATES)
+    assert (old.run(), list(findings.stranded_cases(old.site))) == ([], [])
+    due = {item["code"]: str(item["due"]) for item in old.worklist()}
+    assert [due[code(n)] for n in (11, 12, 14, 15, 17, 22)] == [
+        *("2027-01-18", "2027-01-18", "2027-01-26", "2027-02-10", "2027-02-10", "2027-01-26")
+    ]
+
+    # Held.
+    assert old.act(code(11), "review_accept") == ["M1 02 > 1001"]
+    assert old.act(code(12), "review_accept") == ["C2 02 > 1002", "C2 11 > 1001"]
+    # Waiting for a reading.
+    assert old.act("32", "field_done", reading=1020) == ["02 A3 > 1002", "02 A3S > 1001"]
+    # Accepted, and paused.
+    assert old.advance_to("2027-01-13") == ["C2 05 > 1002", "C2 06 > 1001"]
+    assert old.advance_to("2027-01-15") == ["B1 07 > 1001 C1", "C1 05 > 1002", "C1 06 > 1001"]
+    # Transfers that wait for a reply.
+    assert old.advance_to("2027-01-19") == ["T1 05 > 1900", "T1 06 > 1001", "50 A15 > 1900", "50 A15S > 1001"]
+    # A power that would now be refused was promised.
+    [activation] = old.advance_to("2027-01-20")
+    assert (activation, activation["Potencia"]) == ("M1 05 > 1001", "4321")
+    # Field work has its 15 days, not the decree's 5.
+    assert old.advance_to("2027-01-26") == ["E2 02 > 1002"]
+    assert old.case(code(14)).field_overdue is False
+    assert old.act(code(14), "field_done") == ["M1 05 > 1001"]
+    assert old.act(code(22), "field_done") == ["B1 02 > 1001"]
+    assert old.act("35", "field_done") == ["44 A3 > 1001"]
+    assert old.advance_to("2027-01-27") == ["E2 05 > 1001", "E2 06 > 1002"]
+    assert old.advance_to("2027-02-10") == ["02 A3 > 1002", "02 A3S > 1001"]
+    # Incidents keep their 30 days, and one has a code that is now withdrawn. Incident 13 no longer rejects.
+    assert old.advance_to("2027-02-11") == ["M1 04 > 1001 A1", "41 A4 > 1002 R76", "41 A4S > 1001 R76"]
+    assert old.act(code(17), "field_done") == ["B1 05 > 1001"]
+    # Suspended.
+    assert old.advance_to("2027-03-11") == old.advance_to("2027-03-26") == ["B1 05 > 1001"]
+
+    assert db.execute("SELECT count(*) FROM cases WHERE closed IS NULL").fetchone()[0] == 0
+    assert [item["text"] for item in old.worklist()] == ["Reconnect the supply"]  # a note of the release's
+    retailers = [old.contract(point)[0] for point in (*map(light, (12, 13, 18, 20)), *map(cups, (31, 32, 33, 34)))]
+    assert retailers == [NEW, OLD, LAST_RESORT, NEW, NEW, NEW, LAST_RESORT, OLD]
+    assert [old.contract(light(n))[2] for n in (17, 19, 22, 25)] == ["closed", "closed", "closed", "active"]
+    assert old.case(code(23)).closed == old.case(code(24)).closed == day("2027-01-11")
+
+
+def test_format_2_keeps_its_certificate_minimum_supply_reconnection_and_earlier_self_consumption(world):
+    old = opened(world, 2)
+    assert old.act(code(11), "field_done") == ["M1 05 > 1001"]
+    assert (old.point(light(11))["max_power_w"], old.charges()[-1][0]) == (9200, "verification")
+    assert old.point(light(12))["powers_before_w"] == "4600 4600"
+    assert (old.act(code(13), "field_done"), old.contract(light(13))[2]) == ([], "active")
+
+    assert old.act(code(15), "review_accept") == ["E2 14 > 1002"]
+    old.send(old.new.reply("E2", code(15), light(14)))
+    assert old.act(code(15), "field_done") == ["E2 05 > 1001", "E2 06 > 1002"]
+    assert old.point(light(14))["self_consumption"] == ()
+    assert old.advance_to("2027-02-08")[0].values("language", "portalowner") == ("02", "B")

@@ -64,7 +64,7 @@ RIVALS = [
         accepted=["04 A2 > 1001", "50 A13 > 1900"],
         date=str(DUE),
         moved="14",
-        overtaken=["04 A4 > 1001 R83", "03 A2S > 1900"],
+        overtaken=["04 A4 > 1001 R83", "19 A2 > 1900"],
         carried_out=["50 A15 > 1900", "50 A15S > 1001"],
         leaves=(LAST_RESORT, HOLDER.id, "active"),
     ),
@@ -74,7 +74,7 @@ RIVALS = [
         accepted=["49 A2 > 1001", "50 A13 > 1900"],
         date="2027-01-19",
         moved="18",
-        overtaken=["49 A3 > 1001", "03 A2S > 1900"],
+        overtaken=["49 A3 > 1001", "19 A2 > 1900"],
         carried_out=["50 A15 > 1900", "50 A15S > 1001", "49 A3 > 1001"],
         leaves=(LAST_RESORT, NEWCOMER.id, "active"),
         holder=NEWCOMER,
@@ -221,6 +221,6 @@ def test_g11_annex_4_the_switch_prevails_whatever_the_cur_replies(world, refusal
     world.send(world.new.gas_switch("2", GAS, HOLDER, when=LATER))
     assert world.send(world.last_resort.reply("A13_50", offer.code, GAS, refusal=refusal)) == []
 
-    told_cur = [] if refusal else ["03 A2S > 1900"]
+    told_cur = [] if refusal else ["19 A2 > 1900"]
     assert world.advance_to(str(DUE)) == ["04 A4 > 1001 R83", *told_cur, "02 A3 > 1002", "02 A3S > 1001"]
     assert world.contract(GAS) == (NEW, HOLDER.id, "active")

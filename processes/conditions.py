@@ -1,0 +1,47 @@
+"""The one place where a case's conditions are checked: on arrival, at acceptance and at activation (X12).
+
+Each process states its conditions once, in `objections` and `doubts`. The sector's table of codes says which of
+them must still hold after the acceptance.
+"""
+
+from collections.abc import Iterator
+
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.tables import Checked
+from processes.text import Reason, Text
+
+__all__ = ()
+
+_LASTING = (Checked.UNTIL_ACTIVE, Checked.AFTER_IMPORTS)
+
+
+def objections(desk: Desk, case: Case) -> list[Reason]:
+    """Why the case cannot go on, as the registry and the other cases stand now."""
+    process = desk.process(case)
+    if case.accepted and (desk.in_force is None or not process.still_applies(desk, case)):
+        return [process.codes.no_contract.reason()]
+    found = process.objections(desk, case)
+    if case.accepted:
+        found = (reason for reason in found if process.table.rejections.checked(reason.code) in _LASTING)
+    return process.reasons_to_send(found)
+
+
+def protections(desk: Desk, case: Case) -> list[Reason]:
+    """The objections that cannot wait for the activation, since by then the supply would be cut."""
+    table = desk.process(case).table.rejections
+    return [reason for reason in objections(desk, case) if table.checked(reason.code) is Checked.AFTER_IMPORTS]
+
+
+def new_doubts(desk: Desk, case: Case) -> list[Text]:
+    """What a person must judge, and has not been shown."""
+    found = (*desk.process(case).doubts(desk, case), *_site_reviews(desk, case))
+    return [doubt for doubt in found if doubt not in case.doubts]
+
+
+def _site_reviews(desk: Desk, case: Case) -> Iterator[Text]:
+    if desk.rules.review and case.stage is Stage.HELD and not (case.doubts or case.other):
+        name, kind, subkind = case.process, case.request.kind, case.request.subkind
+        for entry in (name, f"{name}/{kind}", f"{name}/{kind}/{subkind}", f"{name}/*/{subkind}"):
+            if entry in desk.rules.review:
+                yield Text(f"this site reviews {entry}", f"esta distribuidora revisa {entry}")

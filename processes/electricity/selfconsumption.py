@@ -1,0 +1,48 @@
+"""The self-consumption that a request asks for, beside the one in the registry."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from msgspec.structs import asdict, replace
+
+from processes.electricity.codes import NO_SELF_CONSUMPTION, SUBSECTIONS, Rejection
+from processes.registry import Generator, SelfConsumption
+from processes.text import Reason
+
+__all__ = ()
+
+Units = tuple[SelfConsumption, ...]
+_Part = TypeVar("_Part", SelfConsumption, Generator)
+
+
+def objections(asked: Units) -> Iterator[Reason]:
+    """Tabla 133."""
+    for unit in asked:
+        if unit.type in SUBSECTIONS and unit.subsection not in SUBSECTIONS[unit.type]:
+            yield Rejection.SUBSECTION.reason(f"el tipo {unit.type} lleva {' o '.join(SUBSECTIONS[unit.type])}")
+
+
+def active(asked: Iterable[SelfConsumption]) -> Units:
+    return tuple(unit for unit in asked if unit.type not in NO_SELF_CONSUMPTION)
+
+
+def completed(units: Units, known: Units) -> Units:
+    """The units, with what only `known` says of the same CAU."""
+    by_cau = {unit.cau: unit for unit in known}
+    return tuple(_completed_unit(unit, by_cau.get(unit.cau, unit)) for unit in units)
+
+
+def differ(first: Units, second: Units) -> bool:
+    """A detail that only one side has is no difference."""
+    return set(completed(first, second)) != set(completed(second, first))
+
+
+def _completed_unit(unit: SelfConsumption, known: SelfConsumption) -> SelfConsumption:
+    generators = unit.generators or known.generators
+    if len(generators) == len(known.generators):
+        generators = tuple(map(_filled, generators, known.generators))
+    return replace(_filled(unit, known), generators=generators)
+
+
+def _filled(part: _Part, known: _Part) -> _Part:
+    return replace(part, **{name: getattr(known, name) for name, value in asdict(part).items() if value in (None, "")})

@@ -1,0 +1,69 @@
+"""The limit of a case's field work or activation, and the text that gives it (X14)."""
+
+from datetime import date
+from typing import TYPE_CHECKING, NamedTuple
+
+from processes.cases import Case
+from processes.settings import Rules
+from processes.text import Code
+
+if TYPE_CHECKING:
+    from processes.desk import Desk
+
+__all__ = ()
+
+
+class Source(Code):
+    CNMC = "cnmc", "the CNMC's process descriptions", "las descripciones de procesos de la CNMC"
+    SITE = "site", "this site's own setting", "la configuración de esta distribuidora"
+    ASKED = "asked", "the date asked for", "la fecha pedida"
+    ANNOUNCED = "announced", "the date announced", "la fecha anunciada"
+    SWITCH = "rd88-18.2", "RD 88/2026, article 18.2", "RD 88/2026, artículo 18.2"
+    CHANGE = "rd88-38.6", "RD 88/2026, article 38.6", "RD 88/2026, artículo 38.6"
+    RECONNECTION = "rd88-51.2", "RD 88/2026, article 51.2", "RD 88/2026, artículo 51.2"
+
+
+DECREE = frozenset({Source.SWITCH, Source.CHANGE, Source.RECONNECTION})
+
+
+class Limit(NamedTuple):
+    day: date
+    source: Source
+
+
+def source_of(rules: Rules, key: str) -> Source:
+    return Source.SITE if rules.is_own(key) else Source.CNMC
+
+
+def find(desk: "Desk", case: Case) -> Limit | None:
+    """Nothing but a reconnection is due before the date asked for."""
+    limit = desk.process(case).limit(desk, case)
+    if limit and case.not_before and case.not_before > limit.day and limit.source is not Source.RECONNECTION:
+        return Limit(case.not_before, Source.ASKED)
+    return limit
+
+
+def fix(desk: "Desk", case: Case) -> None:
+    """Set the limit, once the case's date and field work are known."""
+    case.limit, case.limit_source = find(desk, case) or (None, "")
+
+
+def capped(desk: "Desk", case: Case, day: date) -> date:
+    """Under the decree no date is announced past the limit, unless that has gone."""
+    limit = find(desk, case) if case.decree else None
+    return min(day, max(limit.day, desk.today)) if limit else day
+
+
+def note_if_missed(desk: "Desk", case: Case) -> None:
+    """A miss of the decree's limit counts against the distributor, so a person hears of it."""
+    day = (case.limit_source == Source.RECONNECTION and case.work_done) or desk.today
+    is_legal = case.limit_source in DECREE or (case.decree and case.limit_source == Source.ASKED)
+    if not (case.limit and day > case.limit and is_legal):
+        return
+    text = Source(case.limit_source).text
+    en = f"The limit of {case.limit} was missed ({text.en})"
+    es = f"Se incumplió el plazo del {case.limit:%d/%m/%Y} ({text.es})"
+    if case.field_overdue or case.incident_code or (case.doubts and case.accepted and case.accepted > case.limit):
+        desk.note(case, "X14", en, es)  # the worklist has shown it already
+    else:
+        desk.ask_attention(case, "X14", en, es)

@@ -1,0 +1,60 @@
+"""An essential supply's protection: a request can add it, and only a person takes it away (X15)."""
+
+from datetime import date
+
+from msgspec.structs import replace
+
+from processes.cases import Case
+from processes.desk import Desk
+from processes.events import Terms
+from processes.registry import Contract, Status
+
+__all__ = ()
+
+UNKNOWN_DATE = date(1900, 1, 1)  # as the CNMC's field sheets write it
+
+
+def flagged(contract: Contract, terms: Terms, day: date) -> Contract:
+    """The contract with the protection that the request adds, if any."""
+    if contract.is_essential or not terms.essential.strip("0") or _is_outdated(contract, terms):
+        return contract
+    known = terms.essential_since and terms.essential_since > UNKNOWN_DATE
+    return replace(contract, essential=terms.essential, essential_since=terms.essential_since if known else day)
+
+
+def report_unapplied(desk: Desk, case: Case) -> None:
+    """Say what became of a flag that is not the registry's, and that the request cannot set."""
+    terms, contract = case.request.terms, desk.contract
+    if terms.essential in ("", flagged(contract, terms, desk.today).essential):
+        return
+    asked, kept = terms.essential, contract.essential
+    if _is_outdated(contract, terms):
+        desk.note(
+            case,
+            "X15",
+            f"The request's essential flag, {asked}, is older than the registry's: {kept} stays",
+            f"El indicador de esencial de la solicitud, {asked}, es anterior al del registro: sigue el {kept}",
+        )
+    else:
+        desk.ask_attention(
+            case,
+            "X15",
+            f"The request gives the essential flag {asked}, and the supply stays essential ({kept}). "
+            "If it no longer is, import the point with its new flag and a `since` after this request's activation",
+            f"La solicitud trae el indicador de esencial {asked}, y el suministro sigue siendo esencial ({kept}). "
+            "Si ya no lo es, importe el punto con su nuevo indicador y un «since» posterior a esta activación",
+        )
+
+
+def restored(earlier: Contract, present: Contract) -> Contract:
+    """An earlier contract that comes back keeps a protection gained since, and so does not come back cut."""
+    if not present.is_essential:
+        return earlier
+    return replace(earlier, essential=present.essential, essential_since=present.essential_since, status=Status.ACTIVE)
+
+
+def _is_outdated(contract: Contract, terms: Terms) -> bool:
+    asked, known = terms.essential_since, contract.essential_since
+    if asked == UNKNOWN_DATE and not contract.is_essential:
+        return False  # in doubt, protect
+    return bool(asked and known and asked < known)
