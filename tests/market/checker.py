@@ -1,4 +1,4 @@
-"""Judges a market from the outside: from the files exchanged and `point --json` alone.
+"""Judges a market from the outside: from the files exchanged, `point --json` and the worklist alone.
 
 It imports nothing of the gateway, so a misreading of the rules there is not repeated here by sharing code.
 """
@@ -10,28 +10,12 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-import holidays
 from lxml import etree
 
+from tests.market.duties import Billing, Decree, Essentials, foreign_codes
+from tests.market.message import SWITCHES, TRANSFERS, Message, add_business_days
+
 XSD = Path(find_spec("gateway").origin).parent / "_xsd"
-HOLIDAYS = holidays.country_holidays("ES", subdiv="CT")
-SWITCHES = ("C1", "C2", "02", "41")
-TRANSFERS = ("T1", "50")
-# What each step means. Gas steps mean the same in every process.
-STEPS = {
-    "M1": "01 request 02 answer 03 incident 04 failed 05 activated 06 cancel 07 cancelled",
-    "C1": "01 request 02 answer 11 told 04 failed 12 told_failed 05 activated 06 told_activated "
-    "08 cancel 09 cancelled 10 told_cancelled 03 incident",
-    "B1": "01 request 02 answer 03 cancel 04 cancelled 05 activated 06 incident 07 failed",
-    "E2": "01 request 02 answer 03 incident 04 failed 05 restored 06 undone 08 cancel 09 cancelled "
-    "10 told_cancelled 12 told_failed 14 told 15 reply",
-    "T1": "01 offer 02 reply 05 activated 06 told_activated 10 told_cancelled",
-    "gas": "A1 request A2 answer A2S told A25 incident A3 activated A3S told_activated A4 failed A4S told_failed "
-    "A13 offer A14 reply A15 activated A15S told_activated",
-    "03": "A1 cancel A2 cancelled A2S told_cancelled",
-}
-STEPS["C2"] = STEPS["C1"]
-STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
 PAIRED = {"failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
 
 
@@ -49,36 +33,6 @@ def schema(tag):
     return etree.XMLSchema(etree.parse(schema_files()[tag]))
 
 
-def add_business_days(day, count):
-    while count:
-        day += timedelta(1)
-        count -= day.weekday() < 5 and day not in HOLIDAYS
-    return day
-
-
-class Message:
-    def __init__(self, *elements):
-        self.values = defaultdict(list)
-        for top in elements:
-            for element in top.iter():
-                self.values[element.tag.rpartition("}")[2]].append((element.text or "").strip())
-        self.is_gas = "processcode" in self.values
-        self.process = self("CodigoDelProceso", "processcode")
-        self.step = self("CodigoDePaso", "messagetype")
-        self.sender = self("CodigoREEEmpresaEmisora", "dispatchingcompany")
-        self.to = self("CodigoREEEmpresaDestino", "destinycompany")
-        self.code = self("reqcode") if self.process == "50" else self("CodigoDeSolicitud", "comreferencenum")
-        self.cups = self("CUPS", "cups")[:20].upper()
-        self.meaning = STEPS.get(self.process, STEPS["gas"]).get(self.step)
-        self.is_no = "Rechazos" in self.values or self("result") == "05"
-
-    def __call__(self, *names):
-        return next((self.values[name][0] for name in names if name in self.values), "")
-
-    def __str__(self):
-        return f"{self.process} {self.step} {self.code} {self.cups} to {self.to}"
-
-
 @dataclass
 class Request:
     message: Message
@@ -89,6 +43,11 @@ class Request:
     may_end_again: bool = False  # a suspension that a reposición brought back
     told: str = ""  # the other retailer, while it expects to hear how the request ends
     with_transfer: bool = False
+
+    @property
+    def receiver_is_out(self):
+        """With a transfer, an outgoing retailer that was only consulted hears no more."""
+        return self.with_transfer and self.message("TipoDeReposicion") != "03"
 
     @property
     def is_open(self):
@@ -119,6 +78,7 @@ class Checker:
         self.reused = Counter()
         self.seen = set()
         self.counts = Counter()
+        self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
 
     def wrong(self, what, subject):
         self.violations.append(f"{what}: {subject}")
@@ -126,6 +86,8 @@ class Checker:
     def add_point(self, printed):
         timeline = self._timeline(printed)
         self.points[printed["cups"][:20]] = Point({timeline[-1][1]}, timeline, printed.get("powers_w", ""))
+        self.billing.add_point(printed)
+        self.essentials.imported(printed)
 
     def _point(self, cups):
         return self.points.get(cups) or Point(set(), [])
@@ -145,8 +107,10 @@ class Checker:
                 self.requests[key] = Request(message, day)
                 self._point(message.cups).requests.append(self.requests[key])
                 self.counts["requests"] += 1
+                self.decree.received(message, day, self._point(message.cups).powers)
             elif message.meaning == "cancel":
                 self.cancellations.setdefault(key, [message("comreferencenumanul") or message.code, 0])[1] += 1
+                self.decree.cancellation(message)
 
     # Files from the gateway: all that one pass or one action left in the outbox, in order.
 
@@ -162,7 +126,13 @@ class Checker:
                 self.wrong("invalid", message)
             if mailbox != message.to:
                 self.wrong("in another's mailbox", message)
-            if message.process in TRANSFERS or (message.process == "03" and self._ends_offer(message)):
+            request = self.requests.get((message.process, message.to, message.code))
+            asked = request and request.message
+            for code in foreign_codes(message, asked):
+                self.wrong("a code outside its process", f"{code} in {message}")
+            self.essentials.sent(message, asked)
+            self.decree.sent(message, asked, day)
+            if message.process in TRANSFERS:
                 self._transfer(message, owed)
             elif message.meaning.startswith("told"):
                 self._notice(message, owed)
@@ -176,6 +146,7 @@ class Checker:
                 self.wrong("its pair did not leave with it", f"{meaning} {cups}")
         for cups, changes in moves.items():
             self._settle(cups, changes)
+            self.billing.settle(cups)
 
     def _to_requester(self, message, day, owed):
         key, meaning = (message.process, message.to, message.code), message.meaning
@@ -197,7 +168,7 @@ class Checker:
             request.endings, request.may_end_again = 1, False
         if meaning == "answer":
             owed["told", message.cups] += request.accepted and message.process in SWITCHES
-        elif meaning in PAIRED and request.told and not request.with_transfer:  # with one, the receiver is out
+        elif meaning in PAIRED and request.told and not request.receiver_is_out:
             owed[PAIRED[meaning], message.cups] += 1
 
     def _cancelled(self, message, key):
@@ -227,7 +198,7 @@ class Checker:
             self.wrong("answered twice", message)
         elif day > add_business_days(request.received, days) and not (is_cut and request.accepted):
             self.wrong("answered late", message)
-        administrative = asked("TipoModificacion") == "S" and asked("TipoSolicitudAdministrativa") != "T"
+        administrative = asked("TipoModificacion") == "S" and asked("TipoSolicitudAdministrativa") not in ("T", "R")
         if request.accepted and asked.process == "M1" and administrative and message("ActuacionCampo") == "N":
             request.endings += 1
         if request.accepted and message("indanulable") == "S":
@@ -242,8 +213,10 @@ class Checker:
         point = self._point(message.cups)
         own = [r for r in point.requests if message.process in (r.message.process, "03")]
         if message.meaning != "told":
-            owed[message.meaning, message.cups] -= 1
-            if not (told := [r for r in own if r.told == message.to and not r.is_open]):
+            # A withdrawal goes on without an earlier retailer that has been disqualified.
+            is_dropped = (message.process, message("resultreason")) == ("49", "R77")
+            owed[message.meaning, message.cups] -= not is_dropped
+            if not (told := [r for r in own if r.told == message.to and r.is_open == is_dropped]):
                 self.wrong("sent to no party", message)
             for request in told:
                 request.told = ""
@@ -274,11 +247,8 @@ class Checker:
             if cut.message.process == "B1" and cut.message.code == message("CodigoSolCorte"):
                 cut.may_end_again = True
 
-    def _ends_offer(self, message):
-        return message.step == "A2S" and message("annulmentreason") in ("036", "039")
-
     def _transfer(self, message, owed):
-        point, code = self._point(message.cups), message.code or message("reqcode")
+        point, code = self._point(message.cups), message.code
         if message.meaning == "offer":
             if message.to != self.last_resort or code in point.offers:
                 self.wrong("sent to no party", message)
@@ -308,16 +278,22 @@ class Checker:
             request = self.requests.get((process, message.to, message.code))
             gains, loses = False, meaning == "activated" and not (request and request.message("cancelreason") == "09")
         elif process == "E2":
-            gains, loses = meaning == "restored", meaning == "undone" and message("ResultadoActivacion") != "03"
+            moves = message("ResultadoActivacion") != "03"  # else the T1's messages move it
+            gains, loses = moves and meaning == "restored", moves and meaning == "undone"
         else:
             moves = process in SWITCHES + TRANSFERS
             gains, loses = moves and meaning == "activated", moves and meaning == "told_activated"
         if meaning in ("activated", "restored") and "Potencia" in message.values:
             point.powers = " ".join(message.values["Potencia"])
         if gains:
+            self.billing.gains(message, date.fromisoformat(day))
             point.holders.add(message.to)
             changes.append((day, +1, message.to))
         if loses:
+            # The 06 of a switch or transfer gives the last day. Every other message gives the day after it.
+            last = date.fromisoformat(day) - timedelta(process not in ("C1", "C2", "T1"))
+            self.billing.loses(message, last)
+            day = str(last + timedelta(1))
             if message.to not in point.holders:
                 self.wrong("told of losing a point that it does not have", message)
             if not any(change == (day, +1, message.to) for change in changes[-1:]):

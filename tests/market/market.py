@@ -7,14 +7,17 @@ from decimal import Decimal
 
 from lxml import etree
 
-from gateway import operations
+from gateway import codes, operations
 from gateway.errors import Refused
 from gateway.intake import draining
 from gateway.market.messages import CYCLE, gas_item, person
 from gateway.store import cases, registry
 from processes.events import Action, Verb
-from tests.market.checker import Checker, Message
-from tests.world import LAST_RESORT, NEW, OLD, THIRD, World, code, cups, gas_row, held_by, light_row
+from processes.text import Unconfirmed
+from tests.editing import edited
+from tests.market.checker import Checker
+from tests.market.message import Message
+from tests.world import LAST_RESORT, NEW, OLD, THIRD, World, agent_row, code, cups, gas_row, held_by, light_row
 
 RETAILERS = (OLD, NEW, THIRD)
 LIGHT_REQUESTS = ("M1 admin", "M1 holder", "M1 technical", "C1", "C2", "B1 01", "B1 02", "B1 03", "B1 04", "E2")
@@ -22,10 +25,10 @@ GAS_REQUESTS = ("A1_02", "A1_41", "A1_04", "A1_04 05", "A1_44 A10011", "A1_44 A1
 
 
 class Market:
-    def __init__(self, home, tamper=lambda files: files):
+    def __init__(self, home, tamper=lambda files: files, hide=lambda items: items):
         self.world = world = World(home)
         self.checker = Checker(LAST_RESORT)
-        self.tamper = tamper
+        self.tamper, self.hide = tamper, hide  # to plant a fault in the messages, or in the worklist
         self.points = []
         self.asked = []  # sender, process, code and CUPS of each request
         self.questions = []  # messages that a retailer may answer
@@ -51,6 +54,7 @@ class Market:
             else:
                 meter, essential = chance.choice(("01", "01", "03")), chance.choice(("00", "00", "00", "01"))
                 row = light_row(cups=cups(number, "0F"), smart_meter=meter, essential=essential)
+                row["social_bonus"] = chance.choice("NNNNNNNS")
             rows.append(row | held_by(person(number)) | {"retailer": chance.choice(RETAILERS)})
         self.world.load("points", *rows)
         earlier = {"date": "2026-12-01", "value": "940", "kind": "real"}
@@ -61,6 +65,22 @@ class Market:
             self.points.append(row["cups"])
             self.checker.add_point(self.printed(row["cups"]))
         return [row["cups"] for row in rows]
+
+    def flag(self, chance, point):
+        """A person makes the point essential, or ends that, by importing it as it is printed."""
+        row = {key: value for key, value in self.printed(point).items() if not isinstance(value, list | dict)}
+        if row["status"] != "closed":
+            flag = chance.choice("01").zfill(2 if row["sector"] == "electricity" else 1)
+            self.world.load("points", row | {"since": self.today, "essential": flag, "request_code": ""})
+            self.checker.essentials.imported(self.printed(point))
+            self.collect()
+
+    def sanction(self, chance):
+        """One retailer loses or regains its standing."""
+        status = chance.choice(("active", "active", "blocked", "disqualified"))
+        gas = agent_row("gas", THIRD, status=status.replace("blocked", "active"))
+        self.world.load("agents", agent_row("electricity", THIRD, status=status), gas)
+        self.collect()
 
     def history(self, point):
         db = self.world.site.db
@@ -79,7 +99,7 @@ class Market:
         sender = chance.choice(rivals) if switches != (chance.random() < 0.04) else contract.retailer
         when = chance.choice((None, None, CYCLE, self.today + timedelta(chance.randint(-1, 31))))
         terms = {"when": when, **({"unconditional": chance.random() < 0.8} if switches else {})}
-        powers = (chance.choice((2300, 3450, 5750, 9200, 9900)),) * 2
+        powers = (chance.choice((2300, 3450, 4321, 5750, 5750, 9200, 9900)),) * 2
         moves = [n for n in range(1, len(history)) if history[n].retailer != history[n - 1].retailer]
         earlier, switch = (history[moves[-1] - 1], history[moves[-1]]) if moves else (contract, contract)
         pending = [a for a in self.asked[-30:] if a[3] == point and a[1] in ("C1", "C2", "A1_02", "A1_41")]
@@ -92,7 +112,7 @@ class Market:
         retailer = self._retailers[sender]
         match process:
             case "M1" if detail == "admin":
-                content = retailer.change("M1", number, point, holder, admin=chance.choice("AACD"), **terms)
+                content = retailer.change("M1", number, point, holder, admin=chance.choice("AACDR"), **terms)
             case "M1" if detail == "technical":
                 change = chance.choice(
                     ({"powers": powers}, {"powers": powers}, {"voltage": chance.choice(("02", "06"))})
@@ -124,6 +144,10 @@ class Market:
                 # A batch: a cut, the same reference again with other content, and the reopening.
                 process, asked = "A1_44", ((number, "A10011"), (number, "A10002"), (self._code(), "A10002"))
                 content = retailer.gas(process, "A1", [gas_item(n, point) | {"operationtype": o} for n, o in asked])
+        if process in ("C1", "C2") and chance.random() < 0.5:
+            content = edited(content, {"DatosSolicitud/ContratacionIncondicionalBS": "N"})
+        if (process in ("C1", "C2") or what == "M1 technical") and chance.random() < 0.4:
+            content = edited(content, {"DatosSolicitud/IndEsencial": chance.choice(("00", "00", "00", "01"))})
         self.asked.append((sender, process, number, point))
         return sender, content
 
@@ -159,6 +183,7 @@ class Market:
         self._unseen = []
         assert draining.run_pass(self.world.site).problems == {}
         self.collect()
+        self.checker.decree.look_at(self.hide(self.world.worklist()), self.today)
 
     def collect(self):
         paths = sorted(self.world.outbox.glob("*/*"), key=lambda path: path.name.rpartition("_")[2])
@@ -174,6 +199,8 @@ class Market:
     def work(self, chance, item):
         """Do something about a worklist item, unless an earlier action has changed its case."""
         site = self.world.site
+        for seen in self.hide([item]):
+            self.checker.decree.listed(seen, self.today)
         if item["kind"] in ("failed", "timer_failed", "refused"):
             self.checker.wrong("the gateway failed", item["text"])
         if item["can_dismiss"]:
@@ -193,11 +220,18 @@ class Market:
             done = (Verb.FIELD_DONE, reading | {"rollover": True} if is_gas and chance.random() < 0.7 else {})
             options = [done] * 5 + [(Verb.FIELD_START, {}), (Verb.FIELD_REJECT, rejection), (Verb.FIELD_RESOLVE, {})]
             options += [(Verb.FIELD_INCIDENT, {"code": "031" if is_gas else "01"})] * 2
+            # Any that the operator is offered.
+            offered = (Verb.FIELD_INCIDENT, Verb.FIELD_REJECT) if not is_gas else ()
+            for verb in offered:
+                if listed := list(codes.choices(site, case, verb)):
+                    options.append((verb, {"code": chance.choice(listed), "day": self.today}))
         else:
             return
         verb, details = chance.choice(options)
         try:
             operations.act(site, Action(case.id, verb, **details), "operator")
+        except Unconfirmed:
+            pass  # the crew waits for a day on which it may cut
         except Refused as refusal:
             if "is not possible" not in str(refusal):
                 self.checker.wrong("the gateway failed", f"{item['case']} {verb}: {refusal}")

@@ -1,4 +1,4 @@
-"""`make simulate`: a seeded year of a market, with collisions, unreliable retailers and downtime."""
+"""`make simulate`: a seeded year of a market, with collisions, unreliable retailers, imports and downtime."""
 
 import argparse
 import random
@@ -52,6 +52,10 @@ def simulate(home, *, seed, requests, days=365, **options):
                 # Most incidents are left alone, so that some run out.
                 if chance.random() < (0.02 if item["kind"] == "incident" else 0.25):
                     market.work(chance, item)
+            for _ in range(-(-daily // 20)):
+                market.flag(chance, chance.choice(recent))
+            if chance.random() < 0.08:
+                market.sanction(chance)
             if chance.random() < 0.04:
                 down_until = market.today + timedelta(chance.randint(2, 3))
             if market.today.weekday() == 0:

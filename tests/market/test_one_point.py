@@ -56,6 +56,11 @@ class OnePoint(RuleBasedStateMachine):
         items = self.market.world.worklist()
         self.market.work(chance, items[pick % len(items)])
 
+    @rule(chance=chances, is_agent=st.booleans())
+    def an_import_comes(self, chance, is_agent):
+        self.market.run()
+        self.market.sanction(chance) if is_agent else self.market.flag(chance, self.point)
+
     @rule(days=st.sampled_from([1, 1, 2, 9, 32]), chance=chances)
     def days_pass(self, days, chance):
         for _ in range(days):

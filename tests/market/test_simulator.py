@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.market import checker
+from tests.market import checker, duties, message
 from tests.market.simulator import simulate
 
 
@@ -53,8 +53,10 @@ def test_that_small_market_is_clean_when_left_alone(tmp_path):
     assert simulate(tmp_path, seed=2, requests=24, days=6)[0] == []
 
 
-def test_the_checker_shares_no_code_with_the_gateway():
-    nodes = list(ast.walk(ast.parse(Path(checker.__file__).read_text())))
+@pytest.mark.parametrize("module", [checker, duties, message])
+def test_the_checker_shares_no_code_with_the_gateway(module):
+    nodes = list(ast.walk(ast.parse(Path(module.__file__).read_text())))
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
     modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    assert not {module.partition(".")[0] for module in modules} & {"gateway", "processes", "tests"}
+    others = {name.partition(".")[0] for name in modules if name not in (duties.__name__, message.__name__)}
+    assert not others & {"gateway", "processes", "tests"}

@@ -1,0 +1,61 @@
+"""A message as the checker reads it, with the checker's own calendar."""
+
+from collections import defaultdict
+from datetime import timedelta
+
+import holidays
+
+HOLIDAYS = holidays.country_holidays("ES", subdiv="CT")
+SWITCHES = ("C1", "C2", "02", "41")
+TRANSFERS = ("T1", "50", "19")
+# What each step means. Gas steps mean the same in every process.
+STEPS = {
+    "M1": "01 request 02 answer 03 incident 04 failed 05 activated 06 cancel 07 cancelled",
+    "C1": "01 request 02 answer 11 told 04 failed 12 told_failed 05 activated 06 told_activated "
+    "08 cancel 09 cancelled 10 told_cancelled 03 incident",
+    "B1": "01 request 02 answer 03 cancel 04 cancelled 05 activated 06 incident 07 failed",
+    "E2": "01 request 02 answer 03 incident 04 failed 05 restored 06 undone 08 cancel 09 cancelled "
+    "10 told_cancelled 12 told_failed 14 told 15 reply",
+    "T1": "01 offer 02 reply 05 activated 06 told_activated 10 told_cancelled",
+    "gas": "A1 request A2 answer A2S told A25 incident A3 activated A3S told_activated A4 failed A4S told_failed "
+    "A13 offer A14 reply A15 activated A15S told_activated",
+    "03": "A1 cancel A2 cancelled A2S told_cancelled",
+    "19": "A2 told_cancelled",
+}
+STEPS["C2"] = STEPS["C1"]
+STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
+
+
+def is_business_day(day):
+    return day.weekday() < 5 and day not in HOLIDAYS
+
+
+def add_business_days(day, count):
+    while count:
+        day += timedelta(1)
+        count -= is_business_day(day)
+    return day
+
+
+class Message:
+    def __init__(self, *elements):
+        self.values = defaultdict(list)
+        for top in elements:
+            for element in top.iter():
+                self.values[element.tag.rpartition("}")[2]].append((element.text or "").strip())
+        self.is_gas = "processcode" in self.values
+        self.process = self("CodigoDelProceso", "processcode")
+        self.step = self("CodigoDePaso", "messagetype")
+        self.sender = self("CodigoREEEmpresaEmisora", "dispatchingcompany")
+        self.to = self("CodigoREEEmpresaDestino", "destinycompany")
+        own = {"50": "reqcode", "19": "annulmentreqcode"}.get(self.process, "comreferencenum")
+        self.code = self("CodigoDeSolicitud", own)
+        self.cups = self("CUPS", "cups")[:20].upper()
+        self.meaning = STEPS.get(self.process, STEPS["gas"]).get(self.step)
+        self.is_no = "Rechazos" in self.values or self("result") == "05"
+
+    def __call__(self, *names):
+        return next((self.values[name][0] for name in names if name in self.values), "")
+
+    def __str__(self):
+        return f"{self.process} {self.step} {self.code} {self.cups} to {self.to}"

@@ -1,0 +1,123 @@
+"""The checker fails on a planted breach of each duty, and passes the same story without it."""
+
+import pytest
+
+from tests.editing import edited
+from tests.market.market import Market
+from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
+
+each_way = pytest.mark.parametrize("planted", [False, True])
+
+
+@pytest.fixture
+def market(tmp_path):
+    made = Market(tmp_path)
+    for point in (LIGHT, GAS):
+        made.checker.add_point(made.printed(point))
+    yield made
+    made.world.site.close()
+
+
+def replacing(old, new):
+    return lambda files: [(mailbox, content.replace(old, new)) for mailbox, content in files]
+
+
+def send(market, sender, content):
+    market.drop(sender, content)
+    market.run()
+
+
+def wait(market, days):
+    for _ in range(days):
+        market.next_day()
+        market.run()
+
+
+def act(market, reference, verb, **details):
+    market.world.collect = market.collect
+    market.world.act(reference, verb, **details)
+
+
+def found(market):
+    return {violation.partition(":")[0] for violation in market.checker.violations}
+
+
+@each_way
+@pytest.mark.parametrize("sector", ["electricity", "gas"])
+def test_a_code_of_another_process(market, sector, planted):
+    new = market.world.new
+    if planted:
+        market.tamper = replacing(b">R12<", b">R90<") if sector == "gas" else replacing(b"Motivo>03<", b"Motivo>12<")
+    send(market, NEW, new.gas_switch("1", GAS, STRANGER) if sector == "gas" else new.c1(code(1), LIGHT, STRANGER))
+    assert found(market) == ({"a code outside its process"} if planted else set())
+
+
+@each_way
+def test_a_leaving_retailer_that_is_given_the_new_ones_first_day(market, planted):
+    market.world.configure(rules={"leaving_date": "activation_day" if planted else "last_day"})
+    send(market, NEW, market.world.new.c1(code(1), LIGHT, HOLDER))
+    wait(market, 1)
+    assert ("a day billed to two retailers" in found(market)) == bool(found(market)) == planted
+
+
+@each_way
+@pytest.mark.parametrize("sector", ["electricity", "gas"])
+def test_an_essential_supply_that_the_gateway_has_forgotten(market, sector, planted):
+    world = market.world
+    if sector == "gas":
+        world.load("points", gas_row(essential="1"))
+        market.checker.essentials.imported(market.printed(GAS))
+    else:
+        request = world.old.change("M1", code(2), LIGHT, HOLDER, powers=(5750, 5750))
+        send(market, OLD, edited(request, {"DatosSolicitud/IndEsencial": "01"}))
+        wait(market, 2)
+    if planted:
+        world.load("points", light_row(since=market.today, powers_w="5750 5750"), gas_row())
+
+    cut = world.old.gas_operation("1", GAS, "A10011") if sector == "gas" else world.old.b1(code(1), LIGHT, HOLDER, "03")
+    send(market, OLD, cut)
+    if planted:
+        act(market, "1", "field_done")
+    assert found(market) == ({"an essential supply cut for debt"} if planted else set())
+
+
+@each_way
+@pytest.mark.parametrize("story", ["downtime", "slow crew", "held", "reconnection"])
+def test_a_missed_limit_that_the_worklist_does_not_show(market, story, planted):
+    world = market.world
+    if planted:
+        market.hide = lambda items: []
+    if story == "downtime":
+        send(market, NEW, world.new.c1(code(1), LIGHT, HOLDER))
+        world.at("2027-01-13")
+        market.run()
+    elif story == "slow crew":
+        send(market, NEW, world.new.change("C2", code(1), LIGHT, HOLDER, voltage="06"))
+        wait(market, 7)
+        assert found(market) == set()
+        wait(market, 1)
+    elif story == "held":
+        send(market, NEW, world.new.change("C2", code(1), LIGHT, HOLDER, admin="D"))
+    else:
+        send(market, OLD, world.old.b1(code(1), LIGHT, HOLDER, "03"))
+        act(market, code(1), "field_done")
+        send(market, OLD, world.old.cancel("B1", code(1), LIGHT))
+    assert found(market) == ({"a limit of the decree missed unseen"} if planted else set())
+
+
+@each_way
+def test_dates_announced_as_if_there_were_no_decree(market, planted):
+    world = market.world
+    world.configure(rules={"decree_88_2026": not planted, "field_estimate_days": 11})
+    send(market, NEW, world.new.change("C2", code(1), LIGHT, HOLDER, voltage="06"))
+    send(market, NEW, world.new.cancel("C2", code(1), LIGHT))
+    send(market, OLD, world.old.b1(code(2), LIGHT, HOLDER, "04"))
+    send(market, OLD, world.old.cancel("B1", code(2), LIGHT))
+    world.configure(rules={"field_estimate_days": 1})
+    send(market, OLD, world.old.b1(code(3), LIGHT, HOLDER, "01"))
+    breaches = {
+        "a date announced past the decree's limit",
+        "a cut planned for a forbidden day",
+        "a termination without its notice",
+    }
+    assert found(market) == (breaches if planted else set())
