@@ -205,13 +205,8 @@ VOLTS = {
     "12": (220, 3),
     "13": (230, 3),
     "14": (230, 3),
-    "45": (100, 1),
-    "46": (150, 1),
-    "47": (100, 3),
-    "48": (260, 3),
-    "49": (260, 3),
 }
-LOW_VOLTAGES = frozenset(VOLTS)
+LOW_VOLTAGES = frozenset({*VOLTS, "45", "46", "47", "48", "49"})  # no standard powers are known for these old ones
 OBSOLETE_VOLTAGE = "99"  # it does not say how high
 ANNUAL, TESTING = "01", "10"  # tabla 9
 TEMPORARY = frozenset({"02", "03", "09"})

@@ -49,6 +49,42 @@ def test_b1_cancellation_field_rejection_and_timeout(world):
     assert world.contract() == (OLD, HOLDER.id, "active")
 
 
+def unwanted(world):
+    world.send(b1(world, "01"))
+    assert world.at("2027-01-21").act(ONE, "field_incident", code="13") == ["B1 06 > 1001 13"]
+
+
+def test_b1_an_unwanted_termination_waits_two_business_days_and_then_goes_ahead(world):
+    unwanted(world)
+    assert (world.advance_to("2027-01-25"), world.state(ONE)) == ([], "incident")
+    assert (world.advance_to("2027-03-01"), world.state(ONE)) == ([], "field_work")
+    assert world.act(ONE, "field_done") == ["B1 05 > 1001"]
+
+
+@pytest.mark.parametrize("by", ["cancelling", "a new holder"])
+def test_b1_meanwhile_its_retailer_can_still_keep_the_supply(world, by):
+    unwanted(world)
+    if by == "cancelling":
+        assert world.send(world.old.cancel("B1", ONE, LIGHT)) == ["B1 04 > 1001"]
+    else:
+        world.send(world.old.change("M1", TWO, LIGHT, NEWCOMER, admin="T"))
+        assert world.advance_to("2027-01-22") == ["B1 07 > 1001 C1", "M1 05 > 1001"]
+    assert (world.advance_to("2027-01-29"), world.tasks(), world.point()["status"]) == ([], [], "active")
+
+
+@pytest.mark.parametrize(
+    ("motive", "sent"),
+    [("01", ["B1 02 > 1001"]), ("04", ["B1 02 > 1001", "B1 07 > 1001 C8"]), ("02", ["B1 02 > 1001 B7"])],
+)
+def test_b1_a_pending_suspension_does_not_stop_motives_01_and_04(world, motive, sent):
+    world.send(b1(world, "03"))
+    assert world.send(b1(world, motive, TWO)) == sent
+
+
+def test_b1_an_end_of_activity_needs_a_telephone_for_the_crew(world):
+    assert world.send(world.old.b1(ONE, LIGHT, replace(HOLDER, phone=""), "01")) == ["B1 02 > 1001 58"]
+
+
 @pytest.mark.parametrize(("motive", "answer"), [("01", ""), ("03", " 32"), ("04", " 32")])
 def test_b1_an_essential_supply_is_protected(world, motive, answer):
     world.load("points", light_row(essential="01"))

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.electricity.test_m1 import SOLAR
 from tests.world import (
     HOLDER,
     LAST_RESORT,
@@ -9,6 +10,7 @@ from tests.world import (
     NEW,
     NEWCOMER,
     OLD,
+    STRANGER,
     THIRD,
     agent_row,
     code,
@@ -160,6 +162,57 @@ def test_e4_e5_undoing_a_technical_change_needs_field_work(world, ending):
     assert (world.point()["retailer"], world.point()["voltage"]) == ((OLD, "02") if ending == "done" else (NEW, "06"))
 
 
+def test_e2_the_14_gives_the_day_after_the_receivers_period(world):
+    switched(world)
+    assert world.send(ask(world))[0]["FechaPrevistaAccion"] == "2027-01-26"
+
+
+def test_e4_a_home_that_the_mistaken_retailer_had_cut_is_reconnected_at_its_cost(world):
+    switched(world)
+    world.send(world.new.b1(code(5), LIGHT, NEWCOMER, "03"))
+    world.act(code(5), "field_done")
+    consultation, acceptance = world.send(ask(world), world.old.reply("E2", E2, LIGHT))
+    assert (consultation["ActuacionCampo"], acceptance["ActuacionCampo"]) == ("S", "S")
+    assert (world.advance_to("2027-01-12"), world.tasks(), world.point()["status"]) == ([], ["field_work"], "suspended")
+
+    sent = world.act(E2, "field_done")
+    assert (sent, sent[2]["EnServicio"]) == (["B1 07 > 1002 I7", "E2 05 > 1001", "E2 06 > 1002"], "S")
+    assert world.contract() == (OLD, HOLDER.id, "active")
+    assert world.charges()[1:] == [("reconnection", NEW, "2027-01-12", "2027-01-12")]
+
+
+@pytest.mark.parametrize(("earlier", "mistaken", "debt"), [("active", "suspended", "N"), ("suspended", "active", "S")])
+def test_e7_the_cor_is_told_only_of_the_earlier_contracts_debt(world, earlier, mistaken, debt):
+    switched(world, {"status": earlier}, status=mistaken)
+    _, offer = world.send(ask(world), world.old.reply("E2", E2, LIGHT, refusal="J1"))
+    assert offer["SuspBajaImpagoEnCurso"] == debt
+
+
+@pytest.mark.parametrize("is_certified", [False, True])
+@pytest.mark.parametrize("mistake", ["added", "removed"])
+def test_e4_self_consumption_is_restored_unless_the_reviewer_confirms_a_certificate(world, mistake, is_certified):
+    asked = SOLAR
+    if mistake == "removed":
+        world.load("self-consumption", {"cups": LIGHT, "cau": LIGHT + "A000", "type": "12", "subsection": "21"})
+        asked = {"DatosCAU": SOLAR["DatosCAU"] | {"TipoAutoconsumo": "00"}}
+    world.send(world.new.change("C2", SWITCH, LIGHT, HOLDER, powers=(4600, 4600), self_consumption=asked))
+    world.act(SWITCH, "review_accept")
+    world.act(SWITCH, "field_done")
+    assert (world.at("2027-01-13").send(ask(world)), world.state(E2)) == ([], "held")
+
+    world.cli("review", "accept", E2, *["--keep-self-consumption"] * is_certified)
+    world.send(world.old.reply("E2", E2, LIGHT))
+    restored, _ = world.advance_to("2027-01-14") if is_certified else world.act(E2, "field_done")
+    has_it = (mistake == "added") == is_certified
+    assert (restored["CAU"], len(world.point()["self_consumption"])) == ((LIGHT + "A000", 1) if has_it else (None, 0))
+
+
+def test_e4_x15_a_protection_gained_since_the_switch_stays(world):
+    switched(world, {"status": "suspended"}, essential="01")
+    world.send(ask(world), world.old.reply("E2", E2, LIGHT))
+    assert world.advance_to("2027-01-12")[0].values("IndEsencial", "ResultadoActivacion") == ("01", "01")
+
+
 def test_e4_a_suspension_returns_once_the_crew_has_cut_again(world):
     cut = code(9)
     switched(world, {"status": "suspended", "request_code": cut, "request_process": "B1"})
@@ -187,6 +240,20 @@ def test_e4_a_suspension_returns_once_the_crew_has_cut_again(world):
 def test_e1_rejections(world, earlier, later, asked, reason):
     switched(world, earlier, **later)
     assert world.send(ask(world, **asked)) == [f"E2 02 > 1002 {reason}"]
+
+
+@pytest.mark.parametrize(
+    ("by", "holder", "sent"),
+    [
+        ("outgoing", NEWCOMER, ["E2 02 > 1001 I1"]),
+        ("incoming", NEWCOMER, ["E2 14 > 1001"]),
+        ("incoming", STRANGER, []),
+    ],
+)
+def test_e1_only_the_outgoing_retailer_must_name_the_earlier_holder(world, by, holder, sent):
+    switched(world)
+    assert world.send(ask(world, by, holder=holder)) == sent
+    assert (world.state(E2) == "held") == (holder is STRANGER)
 
 
 def test_e1_rejections_that_depend_on_other_cases(world):
@@ -250,6 +317,7 @@ def test_e8_a_reposicion_prevails(world):
     world.send(ask(world))
     assert world.send(world.new.b1(code(5), LIGHT, NEWCOMER, "01")) == ["B1 02 > 1002 I7"]
     assert world.send(world.third.c1(code(6), LIGHT, NEWCOMER)) == ["C1 02 > 1003 I7"]
+    assert world.send(world.new.change("M1", code(8), LIGHT, STRANGER, admin="S")) == ["M1 02 > 1002 I7"]
     assert world.send(world.new.b1(code(7), LIGHT, NEWCOMER, "04")) == ["B1 02 > 1002"]
     assert world.state(code(7)) == "paused"
 

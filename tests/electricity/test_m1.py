@@ -42,6 +42,21 @@ def test_m2_a_subrogation_takes_effect_with_the_02_and_ignores_technical_data(wo
     assert world.advance_to("2027-02-15") == []
 
 
+@pytest.mark.parametrize(("since", "start"), [("2020-01-01", "2027-01-01"), ("2027-01-05", "2027-01-05")])
+def test_m2_a_subrogation_runs_from_the_close_of_the_last_cycle(world, since, start):
+    world.load("points", light_row(since=since))
+    [acceptance] = world.send(m1(world, NEWCOMER, admin="S"))
+    assert acceptance.values("TipoActivacionPrevista", "FechaActivacionPrevista") == ("L0", start)
+    assert (world.point()["since"], world.point()["holder_id"]) == (day(start), NEWCOMER.id)
+
+
+def test_m2_a_sharing_agreement_has_a_planned_date_and_a_05(world):
+    world.send(m1(world, admin="R"))
+    [acceptance] = world.act(ONE, "review_accept")
+    assert acceptance.values("TipoActivacionPrevista", "FechaActivacionPrevista") == ("C1", "2027-01-12")
+    assert world.advance_to("2027-01-12") == ["M1 05 > 1001"]
+
+
 @pytest.mark.parametrize("cause", ["flag", "age"])
 def test_m2_a_subrogation_that_needs_verifying_waits_for_the_05(world, cause):
     if cause == "flag":
@@ -122,11 +137,13 @@ def test_x6_x7_field_work_is_estimated_a_week_ahead_and_never_activates_by_itsel
     assert activation["Fecha"] == "2027-01-19"
 
 
-def test_x7_finished_work_waits_for_a_fixed_date(world):
-    with_field_work(world, when=day("2027-02-01"))
+@pytest.mark.parametrize("when", [day("2027-01-31"), CYCLE])
+def test_x7_finished_work_waits_for_a_fixed_date_or_the_reading_cycle(world, when):
+    with_field_work(world, when=when)
+    assert (world.advance_to("2027-01-28"), world.tasks()) == ([], ["field_work"])
     assert world.act(ONE, "field_done") == []
-    assert world.advance_to("2027-01-31") == []
-    assert world.advance_to("2027-02-01") == ["M1 05 > 1001"]
+    assert world.advance_to("2027-01-30") == []
+    assert world.advance_to("2027-01-31") == ["M1 05 > 1001"]
 
 
 def test_x7_a_fixed_date_of_today_activates_at_once(world):
@@ -184,6 +201,15 @@ def test_x8_m4_a_mended_incident_no_longer_runs_out(world, by):
     assert world.act(ONE, "field_done") == ["M1 05 > 1001"]
 
 
+def test_m4_an_appointment_needs_its_date(world):
+    with_field_work(world)
+    with pytest.raises(Refused, match="needs its date"):
+        world.act(ONE, "field_incident", code="08")
+    world.cli("field", "incident", ONE, "--code", "08", "--date", "2027-01-14")
+    [notice] = world.collect()
+    assert (notice, notice["FechaPrevistaAccion"]) == ("M1 03 > 1001 08", "2027-01-14")
+
+
 def test_x8_an_answer_waiting_during_downtime_beats_the_timeout(world):
     with_field_work(world)
     world.act(ONE, "field_incident", code="09")
@@ -193,7 +219,7 @@ def test_x8_an_answer_waiting_during_downtime_beats_the_timeout(world):
     assert world.state(ONE) == "field_work"
 
 
-def test_m4_a_field_rejection_takes_any_code_of_the_schema(world):
+def test_m4_a_field_rejection_takes_a_code_of_its_process(world):
     with_field_work(world)
     with pytest.raises(Refused, match="not one of the codes"):
         world.act(ONE, "field_reject", code="ZZ")

@@ -34,6 +34,18 @@ def test_c1_a_cancellation_and_a_field_rejection_reach_the_outgoing_retailer(wor
     assert world.contract() == (OLD, HOLDER.id, "active")
 
 
+@pytest.mark.parametrize(("setting", "left"), [("last_day", "2027-01-18"), ("activation_day", "2027-01-19")])
+@pytest.mark.parametrize("process", ["C1", "C2", "T1"])
+def test_c1_t1_the_06_gives_the_leaving_retailers_last_day(world, process, setting, left):
+    world.configure(rules={"leaving_date": setting})
+    world.send(
+        world.old.b1(B1, LIGHT, HOLDER, "02") if process == "T1" else ask(world, process, when=day("2027-01-19"))
+    )
+    activation, notice = world.advance_to("2027-01-19")
+    assert (activation["Fecha"] or activation["FechaActivacion"]) == "2027-01-19"
+    assert notice.values("FechaActivacion", "FechaBaja") == (left, left)
+
+
 def test_c1_only_a_c2_has_incidents(world):
     world.send(ask(world, "C1"))
     with pytest.raises(Refused, match="not possible"):

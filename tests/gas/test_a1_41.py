@@ -226,6 +226,7 @@ def test_g3_the_reading_type_follows_the_sites_schema(world):
         ({}, {"newdocumentnum": None}, "R61"),
         ({}, {"newfirstname": None, "newfamilyname1": None}, "R61"),
         ({}, {"updatereason": "03"}, "R61"),
+        ({}, {"newdocumentnum": HOLDER.id}, "R19"),
         ({}, {"updatereason": "02", "newreqqd": "40.0"}, "R26"),
         ({}, {"updatereason": "02", "newreqqd": "39"}, "S12"),
         ({"pressure_bar": "16.5"}, {}, "R49"),

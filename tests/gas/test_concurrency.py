@@ -205,6 +205,16 @@ def test_g8_a_suspended_point_is_reconnected_in_the_field(world):
     assert world.charges() == [("reconnection", NEW, "2027-01-15", "2027-01-15")]
 
 
+@pytest.mark.parametrize(
+    ("today", "expected"), [("2027-01-12", ("2027-01-25", "11")), ("2027-01-24", ("2027-01-26", "15"))]
+)
+def test_g6_g8_on_a_cut_point_a_later_switch_moves_to_the_termination_or_the_reconnection(world, today, expected):
+    world.load("points", gas_row(status="suspended"))
+    world.send(RIVALS[0].request(world))
+    acceptance, _ = world.at(today).send(switch(world, daily_kwh=None, new_holder=NEWCOMER))
+    assert acceptance.values("foreseentransferdate", "newmodeffectdate") == expected
+
+
 def test_g8_annex_3_once_the_crew_is_out_the_switch_depends_on_reconnecting(world):
     world.send(RIVALS[3].request(world))
     world.act("7", "field_start")

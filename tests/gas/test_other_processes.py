@@ -73,8 +73,9 @@ def test_g10_the_cur_can_refuse_only_a_supply_that_is_not_essential(world, essen
 
 
 def test_g10_g12_the_cur_hears_of_a_cancelled_termination(world):
-    world.send(terminate(world, "05"))
+    _, offer = world.send(terminate(world, "05"))
     sent = world.send(world.old.cancel("A1_04", "4", GAS))
+    assert sent[1]["annulmentreqcode"] == offer.code
     assert (sent, sent[1]["annulmentreason"]) == (["03 A2 > 1001", "19 A2 > 1900"], "039")
 
 
