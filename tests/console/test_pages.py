@@ -14,6 +14,8 @@ from gateway.console import app as application
 from gateway.console import pages, words
 from processes.cases import STATES
 from processes.outcome import TaskKind
+from tests.editing import edited
+from tests.electricity.test_terms import cie
 from tests.running import daemon
 from tests.world import (
     GAS,
@@ -130,6 +132,33 @@ def test_an_action_shows_who_gets_what_asks_first_and_names_who_acted(world, cle
     clerk.submit(code="R84", closing="028").submit(confirm="1")
     assert world.collect() == ["41 A4 > 1002 R84", "41 A4S > 1001 R84"]
     assert "Rechazar tras los trabajos oficina" in clerk
+
+
+def test_a_held_case_shows_its_cause_its_limit_and_what_the_retailer_sent_as_text(world, clerk):
+    request = world.old.change("M1", code(1), LIGHT, HOLDER, powers=(9900, 9900))
+    world.send(edited(request, cie(11500) | {"Comentarios": "<b>Urge</b>"}))
+    clerk.get("/cases/1")
+    for part in ("se apoya en un certificado nuevo", "Certificado (CIE) CIE-77", "RD 88/2026, artículo 38.6"):
+        assert part in clerk
+    assert "&lt;b&gt;Urge&lt;/b&gt;" in clerk.page.text
+
+
+def test_the_form_offers_the_processs_own_codes_and_takes_an_appointments_date(world, clerk):
+    world.send(world.old.change("M1", code(1), LIGHT, HOLDER, voltage="06"))
+    offered = re.findall(r'<option value="(\w+)"', clerk.get("/cases/1/field_incident").page.text)
+    assert offered == ["01", "08", "09", "10", "11", "12", "14"]
+    assert "08 necesita una fecha" in clerk.submit(code="08", status=422)
+    clerk.submit(code="08", day="2027-01-14").submit(confirm="1")
+    assert world.collect()[0]["FechaPrevistaAccion"] == "2027-01-14"
+
+
+def test_a_cut_on_a_forbidden_day_is_questioned_in_the_form(world, clerk):
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "03"))
+    world.at("2027-01-15")
+    assert "Confirmo" not in clerk.log_in("oficina").get("/cases/1/field_done")
+    assert "Confirmo que el corte se hizo ese día" in clerk.submit(day="2027-01-15", status=422)
+    clerk.submit(day="2027-01-15", confirmed_day="on").submit(confirm="1")
+    assert world.collect() == ["B1 02 > 1001"]
 
 
 def test_a_refused_reading_is_explained_in_the_form(world, clerk):

@@ -9,6 +9,7 @@ import pytest
 from gateway.intake import draining
 from gateway.store import database
 from gateway.store.migrations import MIGRATIONS
+from tests.editing import edited
 from tests.running import daemon
 from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, code, simple_request
 
@@ -73,6 +74,7 @@ def test_a_message_queued_in_the_backup_is_published_once(world, published_since
 def test_retention_erases_old_cases_and_keeps_what_a_reposicion_needs(world):
     world.configure(upkeep={"retention_months": 13})
     rejected = world.old.change("M1", code(1), LIGHT, STRANGER, admin="A")
+    rejected = edited(rejected, {"Comentarios": f"Es {STRANGER.id}"})
     world.send(rejected, rejected.replace(STRANGER.id.encode(), STRANGER.id.encode() * 2))
     world.cli("dismiss", world.worklist()[0]["id"])
     world.at("2027-06-01").send(world.new.change("C2", code(2), LIGHT, NEWCOMER, admin="T"))
