@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GATEWAY := $(BIN)/atr-gateway --home .
 
-.PHONY: demo run test lint crash simulate bench
+.PHONY: demo run test lint crash simulate bench docs
 
 .venv/installed: pyproject.toml xsd/pin.txt
 	$(PYTHON) -m venv .venv
@@ -28,6 +28,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python docs/generate.py
 
 crash: .venv/installed-dev
 	$(BIN)/python -m tests.production.sigkill

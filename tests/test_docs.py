@@ -3,17 +3,20 @@
 import re
 from pathlib import Path
 
+from docs import generate
 from gateway import config
 from gateway.cli import main
 from gateway.imports.run import LOADERS
 from gateway.upkeep.findings import Kind
 from processes.cases import STATES
+from processes.electricity.codes import TABLE as ELECTRICITY
+from processes.gas.codes import TABLE as GAS
 from processes.outcome import TaskKind
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 11, "M": 10, "B": 2, "C": 2, "T": 1, "E": 8, "G": 14}
+COUNTS = {"X": 17, "M": 13, "B": 3, "C": 2, "T": 1, "E": 8, "G": 14}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 
@@ -29,12 +32,31 @@ def test_every_link_leads_somewhere():
 def test_every_command_key_column_state_and_finding_is_described():
     tables = [*(getattr(config.Config(), name) for name in config.Config.__struct_fields__[:-1]), config.Remote]
     names = {*main.commands, *STATES, *TaskKind, *Kind}
-    names |= {key for table in tables for key in table.__struct_fields__}
+    names |= {key for table in tables for key in table.__struct_fields__ if not key.startswith("_")}
     names |= {column for loader in LOADERS.values() for column in loader.columns}
     assert {name for name in names if not re.search(rf"`(atr-gateway )?{name}[` ]", MANUAL)} == set()
 
 
-def test_every_rule_is_described_and_has_a_test_that_names_it():
-    assert RULES - set(re.findall(r"\*\*([A-Z]\d+)\b", MANUAL)) == set()
+def test_every_rule_is_described_with_its_source_and_has_a_test_that_names_it():
+    sources = dict(re.findall(r"\*\*([A-Z]\d+)\b[^*]*\*\*\s+\*\(([^*]*)\)\.?\*", MANUAL))
+    assert {rule for rule, source in sources.items() if re.search("§|annex|table|article|†", source)} == RULES
     tests = re.findall(r"def test_((?:[a-z]\d+_)+)", "".join(path.read_text() for path in ROOT.glob("tests/**/*.py")))
     assert RULES - {rule.upper() for named in tests for rule in named.split("_")} == set()
+
+
+def test_the_pages_of_codes_and_fields_are_those_of_the_tables():
+    for name, text in generate.pages().items():
+        assert PAGES[ROOT / "docs" / name] == text, "run `make docs`"
+
+
+def test_a_code_comes_with_its_meaning_from_the_table():
+    lists = (ELECTRICITY.rejections, ELECTRICITY.incidents, GAS.rejections, GAS.incidents)
+    meanings = {f"`{row.code}` ({row.text.en})".lower() for listed in lists for row in listed}
+    given = 0
+    for path in (ROOT / "docs/rules.md", *ROOT.glob("docs/processes/*.md")):
+        text = " ".join(PAGES[path].split())
+        # A code in backticks; or a bare one that cannot be taken for a step, a rule or a process.
+        for found in re.finditer(r"`[A-Z\d]\d\d?`|(?<![`\w])(?:[RS]\d\d|[DHIJ]\d)\b", text):
+            assert text[found.start() :].lower().startswith(tuple(meanings)), (path.name, found[0])
+            given += 1
+    assert given > 100

@@ -192,6 +192,12 @@ def test_x14_a_period_that_the_site_has_set_itself_still_counts(world, days, dat
     assert "ahead of RD 88/2026's: field_work_days" in world.cli("check").stdout
 
 
+def test_x14_so_does_its_own_time_to_answer(world):
+    world.configure(rules={"electricity_answer_days": 3})
+    world.send(c2(world, admin="D"))
+    assert limits(world) == [("Answer", "2027-01-14", "this site's own setting")]
+
+
 def test_x14_an_open_case_keeps_its_limits_when_the_setting_changes(world):
     world.configure(rules={"decree_88_2026": False})
     world.send(c2(world, voltage="06"))
