@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.world")
 
 from gateway import logs  # noqa: E402
+from tests.production.sftp_server import PASSWORD, Server  # noqa: E402
 from tests.world import World  # noqa: E402
 
 _UNTIMED = {"deadline": None, "database": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
@@ -25,3 +26,13 @@ def world(tmp_path):
     made = World(tmp_path / "site")
     yield made
     made.site.close()
+
+
+@pytest.fixture
+def server(world, tmp_path, monkeypatch):
+    """A remote mailbox on loopback, which the site fetches from and pushes to."""
+    monkeypatch.setenv("SFTP_PASSWORD", PASSWORD)
+    started = Server(tmp_path / "remote")
+    world.configure(remotes=[started.settings()])
+    yield started
+    started.close()

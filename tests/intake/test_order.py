@@ -9,17 +9,7 @@ from gateway.intake import draining
 from gateway.site import Site
 from tests.electricity.test_e2 import E2, ask, switched
 from tests.electricity.test_m1 import ONE, with_field_work
-from tests.production.sftp_server import PASSWORD, Server
 from tests.world import HOLDER, LIGHT, code
-
-
-@pytest.fixture
-def server(world, tmp_path, monkeypatch):
-    monkeypatch.setenv("SFTP_PASSWORD", PASSWORD)
-    started = Server(tmp_path / "remote")
-    world.configure(remotes=[started.settings()])
-    yield started
-    started.close()
 
 
 def consulted(world):

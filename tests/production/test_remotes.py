@@ -9,18 +9,9 @@ import asyncssh
 import pytest
 
 from gateway.remote.workers import Worker
-from tests.production.sftp_server import PASSWORD, Server
+from tests.production.sftp_server import PASSWORD
 from tests.running import answers, daemon, eventually
 from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, Sent, code, simple_request
-
-
-@pytest.fixture
-def server(world, tmp_path, monkeypatch):
-    monkeypatch.setenv("SFTP_PASSWORD", PASSWORD)
-    started = Server(tmp_path / "remote")
-    world.configure(remotes=[started.settings()])
-    yield started
-    started.close()
 
 
 def pushed(server, folder="in"):
