@@ -1,18 +1,27 @@
-"""The changes to a contract that an M1 or a C2 can ask for: their checks and their effect."""
+"""The changes that an M1 or a C2 asks for, against the registry: what stops them, and what they bring with them."""
 
 from collections.abc import Iterator
 from datetime import date
 
 from msgspec.structs import replace
 
-from processes import protection
 from processes.calendar import add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity import bonus, decree, powers, selfconsumption
+from processes.electricity.asked import administrative as administrative
+from processes.electricity.asked import changed as changed
+from processes.electricity.asked import changes_holder as changes_holder
+from processes.electricity.asked import (
+    changes_self_consumption,
+    self_consumption_asked,
+    sets_end_date,
+    sets_terms,
+    with_technical,
+)
+from processes.electricity.asked import is_technical as is_technical
 from processes.electricity.base import M1, customer
 from processes.electricity.codes import (
-    ANNUAL,
     SECONDARY,
     SMART_METERS,
     TEMPORARY,
@@ -36,19 +45,6 @@ _REVIEWED = (
 )
 
 
-def is_technical(request: Request) -> bool:
-    return request.kind not in ("", Change.ADMINISTRATIVE)
-
-
-def administrative(request: Request) -> str:
-    """The type of administrative change. A purely technical request has none, whatever it says."""
-    return request.subkind if request.kind in (Change.ADMINISTRATIVE, Change.BOTH) else ""
-
-
-def changes_holder(request: Request) -> bool:
-    return administrative(request) in (Administrative.TRANSFER, Administrative.SUBROGATION)
-
-
 # Checks.
 
 
@@ -66,7 +62,7 @@ def objections(desk: Desk, case: Case) -> Iterator[Reason]:
     elif request.kind and not missing:
         after = changed(desk.contract, case, desk.today)
         yield from _end_date_objections(case, after)
-        if _sets_terms(request):
+        if sets_terms(request):
             yield from _technical_objections(desk, case, after)
 
 
@@ -81,9 +77,9 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
         yield Text(f"administrative type {kind} rests on documents", f"el tipo {kind} depende de documentos")
     if request.kind not in tuple(Change) or (kind and kind not in tuple(Administrative)):
         yield Text("its type is newer than the rules", "su tipo es posterior a estas reglas")
-    if _changes_self_consumption(desk.point, request):
+    if changes_self_consumption(desk.point, request):
         yield Text("it changes the self-consumption", "modifica el autoconsumo")
-    if _sets_terms(request):
+    if sets_terms(request):
         after = changed(desk.contract, case, desk.today)
         if max(after.powers_w) > (authorised := desk.point.installation.max_power_w):
             yield Text(
@@ -102,7 +98,7 @@ def needs_field_work(desk: Desk, case: Case) -> bool:
     request = case.request
     if must_be_verified(desk, case):
         return True
-    if is_technical(request) and (request.terms.meter_change or _changes_self_consumption(desk.point, request)):
+    if is_technical(request) and (request.terms.meter_change or changes_self_consumption(desk.point, request)):
         return True
     may_differ = is_technical(request) or desk.contract.minimum_supply_since is not None
     return may_differ and needs_visit(desk.point, desk.contract, contract_after(desk, case, desk.today))
@@ -133,21 +129,6 @@ def technical_terms(contract: Contract) -> tuple[object, ...]:
 # Effects.
 
 
-def changed(contract: Contract, case: Case, day: date) -> Contract:
-    """What the request itself sets. M2: technical data in an administrative request is not applied."""
-    request, terms = case.request, case.request.terms
-    if _sets_terms(request):
-        contract = _with_technical(contract, request)
-    if terms.end_date and _sets_end_date(request):
-        contract = replace(contract, end_date=terms.end_date)
-    return replace(
-        protection.flagged(contract, terms, day),
-        holder=_holder_after(contract.holder, case),
-        cnae=terms.cnae or contract.cnae,
-        billing_period=terms.billing_period or contract.billing_period,
-    )
-
-
 def contract_after(desk: Desk, case: Case, day: date) -> Contract:
     """`changed`, with what also depends on who asks."""
     passes = changes_holder(case.request) or case.sender != desk.contract.retailer
@@ -157,7 +138,7 @@ def contract_after(desk: Desk, case: Case, day: date) -> Contract:
 def prepare(desk: Desk, case: Case) -> None:
     """What accepting the request records, ahead of its activation."""
     bonus.note_unapplied(desk, case)
-    if _sets_terms(case.request):
+    if sets_terms(case.request):
         powers.record_certificate(desk, case, changed(desk.contract, case, desk.today))
     if _raises_old_supply(desk, case):
         case.verification = True
@@ -167,7 +148,7 @@ def prepare(desk: Desk, case: Case) -> None:
 def apply_self_consumption(desk: Desk, case: Case) -> None:
     """It belongs to the point, not to a contract version. Call it before the new version is added."""
     known = desk.point.self_consumption
-    if (asked := _self_consumption_asked(case.request)) is not None:
+    if (asked := self_consumption_asked(case.request)) is not None:
         units = selfconsumption.completed(asked, known)
         if set(units) != set(known):
             desk.set_self_consumption(units)
@@ -193,15 +174,6 @@ def record_fees(desk: Desk, case: Case, day: date) -> None:
         desk.charge(case, "M13", ChargeKind.VERIFICATION, case.sender, day, day)
 
 
-def _sets_terms(request: Request) -> bool:
-    """The powers of the minimum vital supply come from the rule, not from the request."""
-    return is_technical(request) and request.kind not in bonus.MINIMUM_SUPPLY_TYPES
-
-
-def _sets_end_date(request: Request) -> bool:
-    return _sets_terms(request) or administrative(request) == Administrative.END_DATE
-
-
 def _missing_fields(request: Request, contract: Contract | None) -> Iterator[str]:
     terms, kind = request.terms, administrative(request)
     if request.kind in (Change.ADMINISTRATIVE, Change.BOTH) and not kind:
@@ -215,7 +187,7 @@ def _missing_fields(request: Request, contract: Contract | None) -> Iterator[str
     if kind == Administrative.BILLING_PERIOD and not terms.billing_period:
         yield "PeriodicidadFacturacion"
     becomes_secondary = contract and terms.contract_type in SECONDARY and contract.contract_type not in SECONDARY
-    if _sets_terms(request) and becomes_secondary and not terms.main_cups:
+    if sets_terms(request) and becomes_secondary and not terms.main_cups:
         yield "CUPSPrincipal"
 
 
@@ -234,7 +206,7 @@ def _holder_objections(holder: Holder, case: Case) -> Iterator[Reason]:
 def _end_date_objections(case: Case, after: Contract) -> Iterator[Reason]:
     """M2: a date that the request does not apply cannot reject it."""
     request = case.request
-    if not _sets_end_date(request):
+    if not sets_end_date(request):
         return
     is_temporary = after.contract_type in TEMPORARY
     end = after.end_date if is_temporary else request.terms.end_date
@@ -264,55 +236,13 @@ def _changes_something(desk: Desk, request: Request, after: Contract) -> bool:
         # A registry that does not know the power control cannot tell that it changes.
         or before.power_control not in ("", after.power_control)
         or request.terms.meter_change
-        or _changes_self_consumption(desk.point, request)
+        or changes_self_consumption(desk.point, request)
     )
 
 
 def _raises_old_supply(desk: Desk, case: Case) -> bool:
     years = desk.rules.verification_years or decree.VERIFICATION_YEARS
-    if not (case.decree and _sets_terms(case.request) and decree.is_old_supply(desk, years)):
+    if not (case.decree and sets_terms(case.request) and decree.is_old_supply(desk, years)):
         return False
-    after = _with_technical(desk.contract, case.request)
+    after = with_technical(desk.contract, case.request)
     return powers.is_low_voltage(after) and powers.rises(desk.contract, after)
-
-
-def _holder_after(holder: Holder, case: Case) -> Holder:
-    named, kind = customer(case), administrative(case.request)
-    if changes_holder(case.request):
-        return named
-    if kind == Administrative.DOCUMENTS:
-        return replace(holder, id_type=named.id_type, id=named.id)
-    if kind not in (Administrative.CORRECTION, Administrative.DETAILS):
-        return holder
-    if named.phone:
-        holder = replace(holder, phone=named.phone, phone_prefix=named.phone_prefix)
-    holder = replace(holder, email=named.email or holder.email, address=named.address)
-    if kind == Administrative.DETAILS:
-        return holder
-    return replace(named, phone=holder.phone, phone_prefix=holder.phone_prefix, email=holder.email)
-
-
-def _with_technical(contract: Contract, request: Request) -> Contract:
-    terms = request.terms
-    contract_type = terms.contract_type or contract.contract_type
-    return replace(
-        contract,
-        tariff=terms.tariff or contract.tariff,
-        contract_type=contract_type,
-        end_date=None if contract_type == ANNUAL != contract.contract_type else contract.end_date,
-        main_cups=(terms.main_cups or contract.main_cups) if contract_type in SECONDARY else "",
-        powers_w=terms.powers_w or contract.powers_w,
-        power_control=terms.power_control or contract.power_control,
-        voltage=terms.voltage if terms.voltage_change else contract.voltage,
-    )
-
-
-def _changes_self_consumption(point: SupplyPoint, request: Request) -> bool:
-    asked = _self_consumption_asked(request)
-    return asked is not None and selfconsumption.differ(asked, point.self_consumption)
-
-
-def _self_consumption_asked(request: Request) -> selfconsumption.Units | None:
-    applies = _sets_terms(request) or administrative(request) == Administrative.SELF_CONSUMPTION_DETAILS
-    asked = request.terms.self_consumption
-    return selfconsumption.active(asked) if applies and asked is not None else None

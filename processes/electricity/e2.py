@@ -7,21 +7,18 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import ClassVar
 
-from msgspec.structs import replace
-
-from processes import concurrency, lifecycle, limits, planning, protection
-from processes.calendar import DAY, add_months
+from processes import concurrency, lifecycle, limits, planning
+from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import changes, decree, powers, selfconsumption, t1
-from processes.electricity.base import C1, C2, E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
-from processes.electricity.codes import ANNUAL, Rejection, ReposicionResult, ReposicionType, TransferMotive
+from processes.electricity import changes, decree, mistakes, selfconsumption, t1
+from processes.electricity.base import E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
+from processes.electricity.codes import Rejection, ReposicionResult, TransferMotive
 from processes.events import Reply
-from processes.identifiers import IdType, code_key, is_valid_id
 from processes.limits import Limit
 from processes.outcome import ChargeKind, Kind
-from processes.registry import Contract, Holder, PastSwitch, Reading, Status
-from processes.text import Blocked, Reason, Text
+from processes.registry import Contract, PastSwitch, Reading, Status
+from processes.text import Reason, Text
 
 
 class Reposicion(ElectricityProcess):
@@ -36,24 +33,24 @@ class Reposicion(ElectricityProcess):
         yield from point_objections(desk)
         if not desk.is_known:
             return
-        if mistake := _find_mistake(desk, case):
-            yield from _mistake_objections(desk, case, mistake)
+        if mistake := mistakes.find(desk, case):
+            yield from mistakes.objections(desk, case, mistake)
         else:
-            yield _why_no_mistake(desk, case).reason()
+            yield mistakes.why_none(desk, case).reason()
         if any(other.process == E2 for other in desk.earlier(case)):
             yield Rejection.E2_OPEN.reason()
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
-        earlier, switch, since_then = mistake = _mistake(desk, case)
+        earlier, switch, since_then = mistake = mistakes.of(desk, case)
         named = customer(case)
-        if not earlier.holder.same_id(named) and (_by_outgoing(case) or not switch.holder.same_id(named)):
+        if not earlier.holder.same_id(named) and (mistakes.by_outgoing(case) or not switch.holder.same_id(named)):
             yield Text("the id is not that of a holder on record", "el identificador no es de un titular que conste")
         if any(not version.holder.same_id(switch.holder) for version in since_then):
             yield Text(
                 "the point has had a new holder since the switch, whom this would replace (else reject it, I5)",
                 "el punto tiene un titular posterior al cambio, al que sustituiría (si no procede, rechace con I5)",
             )
-        before, changed = _earlier_self_consumption(mistake), desk.point.self_consumption_since
+        before, changed = mistakes.earlier_self_consumption(mistake), desk.point.self_consumption_since
         if before is not None and selfconsumption.differ(before, desk.point.self_consumption):
             yield Text(
                 "the self-consumption has changed since: it is restored, unless you confirm a certificate for that",
@@ -66,12 +63,12 @@ class Reposicion(ElectricityProcess):
             )
 
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
-        reconnects = desk.is_suspended and _restored(desk, case).status is Status.ACTIVE
+        reconnects = desk.is_suspended and mistakes.restored(desk, case).status is Status.ACTIVE
         return decree.reconnection_limit(desk.today) if reconnects else None
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         planning.plan(desk, case, field_work=field_work or case.field_work or self.needs_visit_now(desk, case))
-        if case.decree and _cuts_again(desk, case):
+        if case.decree and mistakes.cuts_again(desk, case):
             case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
@@ -81,11 +78,11 @@ class Reposicion(ElectricityProcess):
             return
         _flag_crews(desk, case)
         # The incoming retailer is always asked before it loses the point at another's wish.
-        if not _by_outgoing(case) and (motive := _why_not_back(desk, case)):
+        if not mistakes.by_outgoing(case) and (motive := mistakes.why_not_back(desk, case)):
             self._offer_to_cor(desk, case, motive)
             return
-        earlier, switch, _ = _mistake(desk, case)
-        receiver = switch.retailer if _by_outgoing(case) else earlier.retailer
+        earlier, switch, _ = mistakes.of(desk, case)
+        receiver = switch.retailer if mistakes.by_outgoing(case) else earlier.retailer
         case.stage = Stage.CONSULTING
         case.reply_due = desk.ctx.calendar.add_business_days(desk.today, desk.rules.reposicion_reply_days)
         self.plan(desk, case, field_work=False)
@@ -95,7 +92,7 @@ class Reposicion(ElectricityProcess):
 
     def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
         case.reply_due = None
-        if reply is None and not (_by_outgoing(case) or desk.rules.silence_accepts_incoming):
+        if reply is None and not (mistakes.by_outgoing(case) or desk.rules.silence_accepts_incoming):
             lifecycle.hold(desk, case, "E3", Text("the receiver did not reply", "la receptora no respondió"))
         elif reply is None or reply.accepted:
             if reply is None:
@@ -103,7 +100,7 @@ class Reposicion(ElectricityProcess):
                 desk.note(case, "E3", en, es)
             if lifecycle.may_go_on(desk, case):
                 self._accept(desk, case)
-        elif not _by_outgoing(case) and any(r.code == Rejection.CONTRACT_ENDED for r in reply.reasons):
+        elif not mistakes.by_outgoing(case) and any(r.code == Rejection.CONTRACT_ENDED for r in reply.reasons):
             self._offer_to_cor(desk, case, TransferMotive.EARLIER_CONTRACT_ENDED)
         else:
             lifecycle.reject(desk, case, "E2", list(reply.reasons))
@@ -116,35 +113,37 @@ class Reposicion(ElectricityProcess):
             self._accept(desk, case)
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        after = _restored(desk, case)
+        after = mistakes.restored(desk, case)
         return (
             after.status is not desk.contract.status
             or changes.needs_visit(desk.point, desk.contract, after)
-            or _self_consumption_to_restore(desk, case) is not None
+            or mistakes.self_consumption_to_restore(desk, case) is not None
         )
 
     def diverted(self, desk: Desk, case: Case) -> bool:
         if desk.transfer_of(case):
             motive = self.transfer.withdraw_if_disqualified(desk, case)
         else:
-            motive = _why_not_back(desk, case)
+            motive = mistakes.why_not_back(desk, case)
         if motive:
             self._offer_to_cor(desk, case, motive)
         return bool(motive)
 
     def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
-        return desk.rules.decree_88_2026 and _cuts_again(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
+        return (
+            desk.rules.decree_88_2026 and mistakes.cuts_again(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
+        )
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        before, mistake, restored = desk.contract, _mistake(desk, case), _restored(desk, case)
+        before, mistake, restored = desk.contract, mistakes.of(desk, case), mistakes.restored(desk, case)
         concurrency.end_others(desk, case, "E8", Rejection.REPOSICION_PREVAILS)
         lifecycle.complete(desk, case, "E4", day)
-        if (units := _self_consumption_to_restore(desk, case)) is not None:
+        if (units := mistakes.self_consumption_to_restore(desk, case)) is not None:
             desk.set_self_consumption(units)
         if transfer := desk.transfer_of(case):
             case.result = ReposicionResult.TO_COR
-            self.transfer.hand_over(desk, transfer, _for_cor(restored, day), day, readings)
-            if _by_outgoing(case):  # its request must end, and the result says that the point is not its own
+            self.transfer.hand_over(desk, transfer, mistakes.for_cor(restored, day), day, readings)
+            if mistakes.by_outgoing(case):  # its request must end, and the result says that the point is not its own
                 desk.send(case, Kind.ACTIVATION, contract=restored, detail=case.result)
         else:
             is_cut = restored.status is Status.SUSPENDED
@@ -155,7 +154,7 @@ class Reposicion(ElectricityProcess):
         _record_consequences(desk, case, mistake, before, day)
 
     def still_applies(self, desk: Desk, case: Case) -> bool:
-        mistake = _find_mistake(desk, case)
+        mistake = mistakes.find(desk, case)
         return mistake is not None and mistake.switch.retailer == desk.contract.retailer
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
@@ -165,7 +164,7 @@ class Reposicion(ElectricityProcess):
         if desk.transfer_of(case):
             # Annex 4: the transfer takes effect on the day that the COR was told.
             case.planned = case.not_before = max(planning.planned(case), desk.today)
-        elif motive := _why_not_back(desk, case):
+        elif motive := mistakes.why_not_back(desk, case):
             self._offer_to_cor(desk, case, motive)
             return
         else:
@@ -178,7 +177,9 @@ class Reposicion(ElectricityProcess):
 
     def _offer_to_cor(self, desk: Desk, case: Case, motive: str) -> None:
         case.stage = Stage.CONSULTING
-        case.other_told &= _by_outgoing(case)  # an outgoing retailer that was only consulted steps out of the case
+        case.other_told &= mistakes.by_outgoing(
+            case
+        )  # an outgoing retailer that was only consulted steps out of the case
         if not case.accepted:
             setting = "reposicion_transfer_answer_days"
             case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))
@@ -191,57 +192,7 @@ class Reposicion(ElectricityProcess):
             "The earlier contract cannot return: the point goes to the COR",
             "El contrato anterior no puede volver: el punto pasa a la COR",
         )
-        self.transfer.offer(desk, case, motive, _for_cor(_restored(desk, case), planning.planned(case)))
-
-
-def _by_outgoing(case: Case) -> bool:
-    return case.request.kind == ReposicionType.BY_OUTGOING
-
-
-def _restored(desk: Desk, case: Case) -> Contract:
-    """The earlier contract, as it is to come back."""
-    earlier, named = protection.restored(_mistake(desk, case).earlier, desk.contract), customer(case)
-    if _by_outgoing(case) and not _has_true_id(earlier.holder):
-        # The E2 field sheet: a registry without a valid id takes the retailer's.
-        return replace(earlier, holder=replace(earlier.holder, id_type=named.id_type, id=named.id))
-    return earlier
-
-
-def _has_true_id(holder: Holder) -> bool:
-    return holder.id_type is not IdType.OTHER and is_valid_id(holder.id_type, holder.id)
-
-
-def _why_not_back(desk: Desk, case: Case) -> TransferMotive | None:
-    """§4.1."""
-    earlier = _mistake(desk, case).earlier
-    if not desk.is_active_agent(earlier.retailer):
-        return TransferMotive.EARLIER_RETAILER_GONE
-    return TransferMotive.EARLIER_CONTRACT_ENDED if _has_ended(earlier, desk.today) else None
-
-
-def _has_ended(contract: Contract, day: date) -> bool:
-    return contract.end_date is not None and contract.end_date < day
-
-
-def _for_cor(contract: Contract, day: date) -> Contract:
-    """A short contract that has run out cannot be offered as one, since it would have no end date."""
-    return replace(contract, end_date=None, contract_type=ANNUAL) if _has_ended(contract, day) else contract
-
-
-def _cuts_again(desk: Desk, case: Case) -> bool:
-    mistake = desk.in_force and _find_mistake(desk, case)
-    return bool(mistake) and not desk.is_suspended and _restored(desk, case).status is Status.SUSPENDED
-
-
-def _earlier_self_consumption(mistake: PastSwitch) -> selfconsumption.Units | None:
-    """None where no case of the gateway's is known to have changed it since."""
-    recorded = (version.self_consumption_before for version in (mistake.switch, *mistake.since_then))
-    return next((units for units in recorded if units is not None), None)
-
-
-def _self_consumption_to_restore(desk: Desk, case: Case) -> selfconsumption.Units | None:
-    before = None if case.keeps_self_consumption else _earlier_self_consumption(_mistake(desk, case))
-    return before if before is not None and selfconsumption.differ(before, desk.point.self_consumption) else None
+        self.transfer.offer(desk, case, motive, mistakes.for_cor(mistakes.restored(desk, case), planning.planned(case)))
 
 
 def _flag_crews(desk: Desk, case: Case) -> None:
@@ -256,57 +207,10 @@ def _flag_crews(desk: Desk, case: Case) -> None:
 
 
 def _note_supply(desk: Desk, case: Case) -> None:
-    if _cuts_again(desk, case):
+    if mistakes.cuts_again(desk, case):
         desk.note(case, "E4", "Cut the supply, as before the switch", "Corte el suministro, como antes del cambio")
-    elif desk.contract.status is not _restored(desk, case).status:
+    elif desk.contract.status is not mistakes.restored(desk, case).status:
         desk.note(case, "E4", "Reconnect the supply", "Reenganche el suministro")
-
-
-def _find_mistake(desk: Desk, case: Case) -> PastSwitch | None:
-    # A new connection has nothing to go back to.
-    found = desk.point.switches(case.request.reference, (C1, C2))
-    return next((past for past in found if past.earlier.status is not Status.CLOSED), None)
-
-
-def _mistake(desk: Desk, case: Case) -> PastSwitch:
-    if (mistake := _find_mistake(desk, case)) is None:
-        raise Blocked(
-            "An import has taken the switch to undo out of the contract history",
-            "Una importación ha quitado del historial el cambio que se repone",
-        )
-    return mistake
-
-
-def _why_no_mistake(desk: Desk, case: Case) -> Rejection:
-    reference = case.request.reference
-    named = [c for c in desk.cases if c is not case and code_key(c.code) == code_key(reference)]
-    if any(c.is_open and desk.process(c).is_switch for c in named):
-        return Rejection.NOT_YET_ACTIVE
-    if named or desk.point.versions_begun_by(reference):
-        return Rejection.NOT_A_SWITCH
-    return Rejection.UNKNOWN_REFERENCE
-
-
-def _mistake_objections(desk: Desk, case: Case, mistake: PastSwitch) -> Iterator[Reason]:
-    earlier, switch, since_then = mistake
-    if switch.since > desk.today or any(desk.process(other).is_switch for other in desk.earlier(case)):
-        yield Rejection.NOT_YET_ACTIVE.reason()
-    if any(c.retailer != switch.retailer or c.status is Status.CLOSED for c in since_then):
-        yield Rejection.LATER_SWITCH.reason()
-    if case.received > add_months(switch.since, desk.rules.reposicion_months):
-        yield Rejection.TOO_OLD.reason()
-    if not powers.is_low_voltage(earlier):
-        yield Rejection.HIGH_VOLTAGE.reason()
-    # Tabla 27 and the field sheet: only the outgoing retailer's id can reject its request.
-    if _by_outgoing(case) and not earlier.holder.same_id(named := customer(case)):
-        if not is_valid_id(named.id_type, named.id):
-            yield Rejection.INVALID_ID.reason()
-        elif _has_true_id(earlier.holder):
-            yield Rejection.NOT_EARLIER_HOLDER.reason()
-    if case.sender != (earlier.retailer if _by_outgoing(case) else switch.retailer):
-        yield Rejection.WRONG_RETAILER.reason()
-    elif _by_outgoing(case) and not case.other and not desk.is_active_agent(case.sender):
-        yield Rejection.DISQUALIFIED.reason()
 
 
 def _record_consequences(desk: Desk, case: Case, mistake: PastSwitch, before: Contract, day: date) -> None:
