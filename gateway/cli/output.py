@@ -51,6 +51,6 @@ def case(details: Mapping[str, Any]) -> None:
         click.echo(f"  Concurrent: {other['id']} {other['process']} {other['sender']}/{other['code']} {other['state']}")
     for limit in details["limits"] if not details["closed"] else ():
         source = f", by {limit['source']}" if limit["source"] else ""
-        click.echo(f"  {limit['what']} due: {limit['date']}{source}")
+        click.echo(f"  Limit ({limit['what'].lower()}): {limit['date']}{source}")
     if deadline := details["next_deadline"]:
         click.echo(f"  Next deadline: {deadline['date']}  {deadline['what']}")

@@ -100,8 +100,10 @@ def needs_field_work(desk: Desk, case: Case) -> bool:
         return True
     if is_technical(request) and (request.terms.meter_change or changes_self_consumption(desk.point, request)):
         return True
-    may_differ = is_technical(request) or desk.contract.minimum_supply_since is not None
-    return may_differ and needs_visit(desk.point, desk.contract, contract_after(desk, case, desk.today))
+    if not is_technical(request) and desk.contract.minimum_supply_since is None:
+        return False
+    after = contract_after(desk, case, desk.today)
+    return needs_visit(powers.certified(desk.point, case, after), desk.contract, after)
 
 
 def needs_visit(point: SupplyPoint, before: Contract, after: Contract) -> bool:

@@ -19,7 +19,7 @@ from processes.electricity.codes import (
     Rejection,
     Tariff,
 )
-from processes.registry import Certificate, Contract
+from processes.registry import Certificate, Contract, SupplyPoint
 from processes.text import Reason
 
 __all__ = ()
@@ -84,16 +84,22 @@ def certificate_for(case: Case, after: Contract) -> Certificate | None:
     return next(iter(valid), None)
 
 
-def record_certificate(desk: Desk, case: Case, after: Contract) -> None:
-    """A reviewer has accepted a power above the authorised one."""
-    point, certificate = desk.point, certificate_for(case, after)
+def certified(point: SupplyPoint, case: Case, after: Contract) -> SupplyPoint:
+    """The point as it is once a reviewer has accepted a power above the authorised one."""
+    certificate = certificate_for(case, after)
     if certificate is None or max(after.powers_w) <= point.installation.max_power_w:
-        return
+        return point
     watts = certificate.power_w or max(after.powers_w)
     installation = replace(point.installation, max_power_w=watts)
-    desk.decision.point = replace(point, installation=installation, certificate=replace(certificate, power_w=watts))
-    en, es = f"Its {certificate.kind} authorises {watts} W", f"Su {certificate.kind} autoriza {watts} W"
-    desk.note(case, "M7", en, es, private=certificate.code)
+    return replace(point, installation=installation, certificate=replace(certificate, power_w=watts))
+
+
+def record_certificate(desk: Desk, case: Case, after: Contract) -> None:
+    point = certified(desk.point, case, after)
+    if point is not desk.point and (paper := point.certificate):
+        desk.decision.point = point
+        en, es = f"Its {paper.kind} authorises {paper.power_w} W", f"Su {paper.kind} autoriza {paper.power_w} W"
+        desk.note(case, "M7", en, es, private=paper.code)
 
 
 def _change_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:

@@ -24,7 +24,7 @@ def c2(world, **asked):
 def test_x14_18_2_a_switch_is_active_within_one_business_day(world):
     world.at(FRIDAY).send(world.new.c1(ONE, LIGHT, HOLDER))
     assert limits(world)[1] == ("Activation", "2027-01-18", "RD 88/2026, article 18.2")
-    assert "Activation due: 2027-01-18, by RD 88/2026, article 18.2" in world.cli("case", ONE).stdout
+    assert "Limit (activation): 2027-01-18, by RD 88/2026, article 18.2" in world.cli("case", ONE).stdout
     assert (world.advance_to("2027-01-16"), world.tasks()) == (["C1 05 > 1002", "C1 06 > 1001"], [])
 
 

@@ -199,6 +199,7 @@ def test_m7_x16_a_power_that_rests_on_a_new_certificate_is_held_and_accepting_re
     for part in ("(CIE): CIE-77", "(W): 11500", "Cargador <nuevo>", "Portería +34 611222333", "08 http://x.es/1"):
         assert part in shown
     assert (world.state(ONE), world.point()["max_power_w"]) == ("held", 9200)
+    assert world.worklist()[0]["due"] == day("2027-01-14")  # once accepted it needs no visit, so it has 72 hours
 
     assert world.act(ONE, "review_accept") == ["M1 02 > 1001"]
     assert world.advance_to("2027-01-12")[0].all("Potencia") == ["9900", "9900"]
