@@ -1,7 +1,8 @@
 """The sweep: fire the timers that are due, each once and in order."""
 
 import sqlite3
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
+from datetime import date
 
 from gateway.engine import Session, session
 from gateway.errors import Refused
@@ -13,16 +14,26 @@ from processes.text import Text
 GROUP = 300
 
 # On one day a limit that ran out the night before comes ahead of an activation.
-_DUE = """SELECT case_id, kind, due, cups_key FROM timers JOIN cases ON cases.id = case_id
+_ORDER = "due, kind = 'activation', case_id, kind"
+_DUE = f"""SELECT case_id, kind, due, cups_key FROM timers JOIN cases ON cases.id = case_id
           WHERE due <= :today AND coalesce(failed_on, '') < :today
-            AND (due, kind = 'activation', case_id, kind) > (:due, :late, :case_id, :kind) AND due >= :due
-          ORDER BY due, kind = 'activation', case_id, kind LIMIT :limit"""
+            AND ({_ORDER}) > (:due, :late, :case_id, :kind) AND due >= :due
+          ORDER BY {_ORDER} LIMIT :limit"""
 _START: dict[str, object] = {"due": "", "late": 0, "case_id": 0, "kind": ""}
 
 
 def any_due(site: Site) -> bool:
     sql = "SELECT 1 FROM timers WHERE due <= ?1 AND coalesce(failed_on, '') < ?1 LIMIT 1"
     return site.db.execute(sql, (str(site.today()),)).fetchone() is not None
+
+
+def due_for(opened: Session, case_ids: Sequence[int], by: date) -> list[sqlite3.Row]:
+    """In the order of the sweep, and without those that have failed today or are held."""
+    return opened.db.execute(
+        f"SELECT case_id, kind, due FROM timers WHERE case_id IN ({', '.join('?' * len(case_ids))}) AND due <= ? "
+        f"AND coalesce(failed_on, '') < ? ORDER BY {_ORDER}",
+        (*case_ids, str(by), str(opened.today)),
+    ).fetchall()
 
 
 def sweep(
@@ -32,7 +43,7 @@ def sweep(
     only: TimerKind | None = None,
     after_commit: Callable[[], None] = lambda: None,
 ) -> int:
-    """Returns how many fired. A point in `except_cups` has a file waiting, which goes first."""
+    """Returns how many fired. A point in `except_cups` has a file waiting, so intake orders its timers."""
     total, today = 0, site.today()
     while any_due(site):
         with session(site) as opened:

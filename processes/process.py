@@ -87,6 +87,7 @@ class Process:
         raise NotImplementedError
 
     def field_limit(self, desk: Desk, case: Case) -> date:
+        """Kept for outside callers. The rules ask `limit`, so override that."""
         limit = limits.find(desk, case if case.field_work else replace(case, field_work=True))
         assert limit
         return limit.day
@@ -119,6 +120,7 @@ class Process:
         return iter(())
 
     def needs_review(self, desk: Desk, case: Case) -> Text | None:
+        """Kept for outside callers. The rules ask `doubts`, so override that."""
         return next(self.doubts(desk, case), None)
 
     def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:

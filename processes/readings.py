@@ -10,6 +10,7 @@ from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Action, Timing
 from processes.planning import next_reading
+from processes.protection import UNKNOWN_DATE
 from processes.registry import Reading, ReadingKind, SupplyPoint
 from processes.text import Refused
 
@@ -65,7 +66,7 @@ def take_customers(desk: Desk, case: Case) -> None:
     before, after = [r for r in series if r.day <= day][-1:], [r for r in series if r.day > day][:1]
     if (
         len(meters) == 1
-        and date(1900, 1, 1) < day <= desk.today
+        and UNKNOWN_DATE < day <= desk.today
         and all(r.day < day and r.value <= value for r in before)
         and all(r.value >= value for r in after)
     ):

@@ -6,7 +6,6 @@ from datetime import date
 from gateway import timers
 from gateway.engine import Session
 from gateway.intake.spool import Claimed
-from gateway.store import cases
 from processes.cases import Case
 from processes.events import Message, Request, TimerKind
 from processes.identifiers import code_key
@@ -23,7 +22,7 @@ def fire_one_due(opened: Session, sector: Sector, message: Message, claimed: Cla
     open_cases = {case.id: case for case in known if case.is_open}
     if not open_cases or (arrival := _arrival(opened, sector, message, claimed)) is None:
         return False
-    for timer in cases.timers_due(opened.db, list(open_cases), arrival, opened.today):
+    for timer in timers.due_for(opened, list(open_cases), arrival):
         if not _may_be_answered(opened, timer, open_cases[timer["case_id"]], message):
             timers.fire(opened, timer)
             return True

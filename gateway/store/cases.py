@@ -143,15 +143,6 @@ def wake_after_import(db: sqlite3.Connection) -> None:
     )
 
 
-def timers_due(db: sqlite3.Connection, case_ids: Sequence[int], by: date, today: date) -> list[sqlite3.Row]:
-    """In the order of the sweep, and without those that have failed today or are held."""
-    return db.execute(
-        f"SELECT case_id, kind, due FROM timers WHERE case_id IN ({', '.join('?' * len(case_ids))}) AND due <= ? "
-        "AND coalesce(failed_on, '') < ? ORDER BY due, kind = 'activation', case_id, kind",
-        (*case_ids, str(by), str(today)),
-    ).fetchall()
-
-
 def add_to_trail(
     db: sqlite3.Connection,
     case_id: int,

@@ -108,10 +108,10 @@ def _terms(draft: Draft, contract: Contract) -> Fields:
     installation = draft.point.installation
     in_service = contract.status is Status.ACTIVE
     capacity, yearly, pressure = contract.daily_kwh, contract.annual_kwh, installation.pressure_bar
-    # An acceptance shows the capacity that the point does not have yet.
+    # The recipient's own capacity: in an acceptance the point does not have it yet, and in an A3S no longer.
     present = draft.point.contract_on(draft.today)
-    is_ahead = capacity is not None and present is not None and present.daily_kwh != capacity
-    point = draft.point.with_capacity(capacity or Decimal(0)) if is_ahead else draft.point
+    differs = capacity is not None and present is not None and present.daily_kwh != capacity
+    point = draft.point.with_capacity(capacity or Decimal(0)) if differs else draft.point
     products = [
         {
             "productcode": product.code,

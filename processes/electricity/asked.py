@@ -1,4 +1,4 @@
-"""What an M1 or a C2 asks for, read from the request alone."""
+"""What an M1 or a C2 asks for, and the contract that this would make."""
 
 from datetime import date
 

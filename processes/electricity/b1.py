@@ -12,7 +12,7 @@ from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import bonus, decree, t1
 from processes.electricity.base import B1, E2, ElectricityProcess, common_objections, customer, is_open
-from processes.electricity.codes import Motive, PlannedType, Rejection, TransferMotive
+from processes.electricity.codes import FOR_DEBT, Motive, PlannedType, Rejection, TransferMotive
 from processes.events import Received, Request
 from processes.identifiers import code_key
 from processes.limits import Limit, Source
@@ -21,8 +21,6 @@ from processes.process import Basis
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Reason, Text
-
-_FOR_DEBT = (Motive.SUSPENSION, Motive.NON_PAYMENT)
 
 
 class TerminationOrSuspension(ElectricityProcess, Termination):
@@ -57,7 +55,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
                 yield Rejection.OTHER_HOLDER.reason()
             if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not self.is_passing_on(desk, case):
                 yield Rejection.ESSENTIAL.reason()
-            if motive in _FOR_DEBT:
+            if motive in FOR_DEBT:
                 yield from bonus.cut_objections(desk)
             if desk.is_suspended and motive == Motive.SUSPENSION:
                 yield Rejection.ALREADY_CUT.reason()
@@ -176,7 +174,7 @@ def _may_follow(motive: str, other: Case) -> bool:
 
 
 def _cuts_for_debt(desk: Desk, case: Case) -> bool:
-    return case.request.kind in _FOR_DEBT and not case.reconnecting and bool(desk.in_force) and not desk.is_suspended
+    return case.request.kind in FOR_DEBT and not case.reconnecting and bool(desk.in_force) and not desk.is_suspended
 
 
 def _keep_notice(desk: Desk, case: Case) -> None:

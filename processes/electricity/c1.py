@@ -18,7 +18,7 @@ from processes.electricity.base import (
     common_objections,
     is_open,
 )
-from processes.electricity.codes import Motive, Rejection
+from processes.electricity.codes import FOR_DEBT, Motive, Rejection
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Contract, Reading
@@ -56,7 +56,7 @@ class PlainSwitch(ElectricityProcess, Switch):
                 yield is_open(other)
             elif other.work_started and not self.is_suspension(other):
                 yield Rejection.TERMINATION_IN_FIELD.reason()
-            elif conditional and other.request.kind in (Motive.SUSPENSION, Motive.NON_PAYMENT):
+            elif conditional and other.request.kind in FOR_DEBT:
                 yield is_open(other)
 
     def decree_limit(self, desk: Desk, case: Case) -> Limit:

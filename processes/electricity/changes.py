@@ -91,6 +91,7 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
 
 
 def needs_review(desk: Desk, case: Case) -> Text | None:
+    """Kept for outside callers: the rules ask `doubts`."""
     return next(doubts(desk, case), None)
 
 

@@ -156,6 +156,9 @@ class Motive(StrEnum):
     NON_PAYMENT = "04"
 
 
+FOR_DEBT = (Motive.SUSPENSION, Motive.NON_PAYMENT)
+
+
 class TransferMotive(StrEnum):
     """Tabla 119."""
 

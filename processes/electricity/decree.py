@@ -33,9 +33,11 @@ def reconnection_limit(asked: date) -> Limit:
 
 def while_held(desk: Desk, case: Case) -> Limit | None:
     """The limit that the case would get if it were accepted now."""
+    if not case.decree:
+        return None
     trial = copy(case)
     desk.process(case).plan(desk, trial, field_work=False)
-    limit = limits.find(desk, trial) if case.decree else None
+    limit = limits.find(desk, trial)
     return limit if limit and limit.source not in (Source.CNMC, Source.SITE) else None
 
 

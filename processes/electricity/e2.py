@@ -177,9 +177,8 @@ class Reposicion(ElectricityProcess):
 
     def _offer_to_cor(self, desk: Desk, case: Case, motive: str) -> None:
         case.stage = Stage.CONSULTING
-        case.other_told &= mistakes.by_outgoing(
-            case
-        )  # an outgoing retailer that was only consulted steps out of the case
+        # An outgoing retailer that was only consulted steps out of the case.
+        case.other_told &= mistakes.by_outgoing(case)
         if not case.accepted:
             setting = "reposicion_transfer_answer_days"
             case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))

@@ -8,7 +8,7 @@ from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity.base import B1, T1, ElectricityProcess
-from processes.electricity.codes import Motive
+from processes.electricity.codes import FOR_DEBT
 from processes.outcome import Kind
 from processes.planning import postpone
 from processes.process import Basis
@@ -29,8 +29,7 @@ class TransferToCor(ElectricityProcess, Transfer):
     }
 
     def has_debt(self, desk: Desk, parent: Case) -> bool:
-        unpaid = (Motive.SUSPENSION, Motive.NON_PAYMENT)
-        return desk.is_suspended or any(c.process == B1 and c.request.kind in unpaid for c in desk.others(parent))
+        return desk.is_suspended or any(c.process == B1 and c.request.kind in FOR_DEBT for c in desk.others(parent))
 
     def reply_limit(self, desk: Desk, parent: Case) -> date:
         return desk.ctx.calendar.add_business_days(desk.today, desk.rules.last_resort_reply_days)
