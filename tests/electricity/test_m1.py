@@ -50,6 +50,13 @@ def test_m2_a_subrogation_runs_from_the_close_of_the_last_cycle(world, since, st
     assert (world.point()["since"], world.point()["holder_id"]) == (day(start), NEWCOMER.id)
 
 
+def test_m2_a_held_subrogation_runs_from_a_reading_imported_meanwhile(world):
+    world.configure(rules={"review": ["M1/S/S"]})
+    assert world.at("2027-11-15").send(m1(world, NEWCOMER, admin="S")) == []
+    world.load("readings", {"cups": LIGHT, "date": "2027-10-31", "value": "900", "kind": "real"})
+    assert world.act(ONE, "review_accept")[0]["FechaActivacionPrevista"] == "2027-11-01"
+
+
 def test_m2_a_sharing_agreement_has_a_planned_date_and_a_05(world):
     world.send(m1(world, admin="R"))
     [acceptance] = world.act(ONE, "review_accept")
