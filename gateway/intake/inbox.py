@@ -7,7 +7,6 @@ import signal
 import stat
 import tempfile
 import time
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from enum import Enum, auto
@@ -15,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gateway.config import MEGABYTE, Config, Limits
+from gateway.intake import archives
 from gateway.wire.parsing import parse
 from gateway.wire.problems import BadFile
 
@@ -122,7 +122,7 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
     """
     if os.pread(descriptor, 2, 0) == ZIP_START:
         with open(descriptor, "rb", closefd=False) as file:
-            return zipfile.is_zipfile(file) or (closed and size > limits.zip_mb * MEGABYTE)
+            return archives.has_index(file) or (closed and size > limits.zip_mb * MEGABYTE)
     if size > limits.xml_mb * MEGABYTE:
         return closed
     try:

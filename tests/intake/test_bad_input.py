@@ -1,6 +1,7 @@
 """X2, X3: whatever is turned away is kept, with its cause, and the next file is still answered."""
 
 import os
+import struct
 import zipfile
 
 import pytest
@@ -30,6 +31,15 @@ def corrupted(good):
     return before + b"CabeceRa" + after
 
 
+def on_two_disks(good):
+    archive = zipped({"a.xml": good})
+    return archive[:-22] + struct.pack("<4sLQL", b"PK\x06\x07", 0, 0, 2) + archive[-22:]
+
+
+def in_two(entries, **options):
+    return zipped({"1.zip": zipped(entries), "2.zip": zipped(entries)}, **options)
+
+
 BAD = {
     "empty.xml": (lambda good: b"", "empty"),
     "blank.xml": (lambda good: b" \r\n", "empty"),
@@ -48,8 +58,17 @@ BAD = {
     "crc.zip": (corrupted, "damaged"),
     "skips.zip": (index_skips_an_entry, "damaged"),
     "none.zip": (lambda good: zipped({}), "no files"),
-    "nested.zip": (lambda good: zipped({"a.xml": good, "b.ZIP": zipped({"c.xml": good})}), "nested"),
-    "disguised.zip": (lambda good: zipped({"b.xml": zipped({"c.xml": good})}), "nested"),
+    "two-disks.zip": (on_two_disks, "multiple disks"),
+    "deep.zip": (lambda good: zipped({"a.xml": good, "b.ZIP": zipped({"c.zip": zipped({"d.xml": good})})}), "nested"),
+    "disguised.zip": (lambda good: zipped({"b.xml": zipped({"c.xml": zipped({"d.xml": good})})}), "nested"),
+    "inner-damaged.zip": (lambda good: zipped({"a.xml": good, "b.zip": corrupted(good)}), "damaged (b.zip)"),
+    "inner-up.zip": (lambda good: zipped({"b.zip": zipped({"../a.xml": good})}), "path outside"),
+    "inner-empty.zip": (lambda good: zipped({"b.zip": zipped({})}), "no files"),
+    "inner-many.zip": (lambda good: in_two({f"{n}.xml": good for n in range(3)}), "limits.zip_entries"),
+    "inner-bomb.zip": (lambda good: in_two({f"{n}.xml": b" " * 2**20 for n in range(2)}), "limits.zip_mb"),
+    "inner-large.zip": (lambda good: zipped({"b.zip": zipped({"a.xml": good + b" " * 2**20})}), "limits.xml_mb"),
+    "cut-of-zips.zip": (lambda good: in_two({"a.xml": good}, compression=zipfile.ZIP_STORED)[:-30], "cut short"),
+    "joined.zip": (lambda good: zipped({"a.xml": good}) + zipped({"b.xml": good}), "joined"),
     "encrypted.zip": (lambda good: encrypted(zipped({"a.xml": good})), "encrypted"),
     "up.zip": (lambda good: zipped({"a.xml": good, "x/../../b.xml": good}), "path outside"),
     "absolute.zip": (lambda good: zipped({"/b.xml": good}), "path outside"),
@@ -151,6 +170,14 @@ def test_a_bad_entry_of_a_sound_zip_stops_no_other(world):
     assert world.send(zipped(entries | clutter), name="LOTE.ZIP") == ANSWERED
     assert sorted(world.reports()) == ["bad.xml", "dni.pdf"]
     assert "LOTE.ZIP/bad.xml" in world.reports()["bad.xml"]
+
+
+def test_a_zip_that_says_two_disks_is_refused_while_it_is_still_fresh(world):
+    world.configure(intake={"settle_seconds": 0.2})
+    world.drop(on_two_disks(simple_request(world)), "disks.zip")
+    world.drop(simple_request(world, 2))
+    world.cli("once")
+    assert (world.collect(), list(world.reports())) == (ANSWERED, ["disks.zip"])
 
 
 def test_a_refused_zip_can_be_retried_under_a_higher_limit(world):

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import zipfile
 
 import pytest
 from msgspec.structs import replace
@@ -47,6 +48,7 @@ SAVED = {
         " xmlns=", ' xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="a b.xsd" xmlns='
     ).encode(),
     "zip": lambda text: zipped({"a.xml": text}),
+    "zip of zips": lambda text: zipped({"M1/1001.zip": zipped({"a.xml": text})}),
 }
 
 
@@ -66,6 +68,22 @@ def test_a_large_file_is_read_and_kept_whole(world):
     content = simple_request(world).replace(b"<Cliente>", b"<!--" + bytes(range(97, 123)) * 60_000 + b"--><Cliente>")
     assert world.send(content) == ["M1 02 > 1001"]
     assert files.content(world.site.db, 1) == content
+
+
+@pytest.mark.parametrize("zip64", [False, True])
+def test_a_zip_of_zips_is_read_in_order_up_to_the_limits_of_one_zip(world, monkeypatch, zip64):
+    world.configure(limits={"xml_mb": 1, "zip_entries": 5}, intake={"settle_seconds": 3600})
+    if zip64:
+        monkeypatch.setattr(zipfile, "ZIP_FILECOUNT_LIMIT", 0)
+    one, two, three, four = (simple_request(world, n) + b" " * 600_000 for n in range(1, 5))
+    over_an_xmls_limit = zipped({"b.xml": one, "a.xml": two}, compression=zipfile.ZIP_STORED)
+    entries = {"z.zip": over_an_xmls_limit, "c.xml": three, "y.ZIP": zipped({"d.xml": four, "bad.xml": b"<"})}
+    content = zipped(entries, compression=zipfile.ZIP_STORED)
+
+    # Cut short, it ends with the index of an inner ZIP.
+    assert (world.send(content[:-150], name="lote.zip"), world.reports()) == ([], {})
+    assert [message.code for message in world.send(content, name="lote.zip")] == [code(n) for n in range(1, 5)]
+    assert "lote.zip/y.ZIP/bad.xml" in world.reports()["bad.xml"]
 
 
 def test_an_agent_can_ask_for_iso_8859_1(world):
