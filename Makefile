@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GATEWAY := $(BIN)/atr-gateway --home .
 
-.PHONY: demo run test lint crash simulate bench docs
+.PHONY: demo run test lint lowest crash simulate bench docs
 
 .venv/installed: pyproject.toml xsd/pin.txt
 	$(PYTHON) -m venv .venv
@@ -31,6 +31,14 @@ lint: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
+
+# Each dependency at the version that pyproject.toml gives as its least.
+lowest:
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
+		| sed 's/>=/==/' > .venv/lowest/pins.txt
+	.venv/lowest/bin/python -m pip install --quiet --constraint .venv/lowest/pins.txt .
+	.venv/lowest/bin/atr-gateway demo
 
 crash: .venv/installed-dev
 	$(BIN)/python -m tests.production.sigkill
