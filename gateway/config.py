@@ -59,6 +59,7 @@ class IntakeSettings(Table, frozen=True):
     scan_seconds: Annotated[float, Meta(gt=0, le=60)] = 5
     settle_seconds: Seconds = 5
     stall_seconds: Seconds = 300
+    grace_seconds: Seconds = 2
 
 
 class Defaults(Table, frozen=True):
@@ -99,6 +100,8 @@ class Remote(Table, frozen=True):
     poll_seconds: Interval = 60
     settle_seconds: Seconds = 5
     timeout_seconds: Interval = 30
+    passphrase_file: str = ""
+    passphrase_env: str = ""
 
     def serves(self, sector: str, agent: str) -> bool:
         return (not self.sectors or sector in self.sectors) and (not self.agents or agent in self.agents)

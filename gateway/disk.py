@@ -10,7 +10,15 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gateway.errors import Trouble
+
 SYNC_ONE_BY_ONE = 16
+
+Problems = dict[Path, OSError]  # by the file or folder at fault
+
+
+def note(problems: Problems, doing: str, path: Path, error: OSError) -> None:
+    problems[path] = Trouble(f"cannot {doing} {path}: {error.strerror or error}")
 
 
 @contextmanager
@@ -31,6 +39,14 @@ def make_mailbox(path: Path) -> None:
         sync(path.parent)
 
 
+def check_usable(path: Path) -> None:
+    """Raises unless files can be listed, made and removed in the folder."""
+    with folder(path) as descriptor:
+        if not os.access(path, os.R_OK | os.W_OK | os.X_OK):
+            mode = os.fstat(descriptor).st_mode & 0o777
+            raise PermissionError(errno.EACCES, f"{os.strerror(errno.EACCES)} (its mode is {mode:o})")
+
+
 def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
@@ -39,9 +55,15 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def sync_volume(descriptor: int) -> bool:
+    """For many files, far cheaper than a sync each. False if it failed, which may be for any file's fault."""
+    syncfs = getattr(ctypes.CDLL(None), "syncfs", None)
+    return syncfs is not None and syncfs(descriptor) == 0
+
+
 def write_all(directory: Path, files: Iterable[tuple[str, bytes]], count: int, mode: int) -> None:
-    """Write files durably. A large group is flushed by one `syncfs`, which costs far less than a sync each."""
-    syncfs = getattr(ctypes.CDLL(None, use_errno=True), "syncfs", None) if count > SYNC_ONE_BY_ONE else None
+    """Write files durably."""
+    together = count > SYNC_ONE_BY_ONE
     with folder(directory) as parent:
         for name, content in files:
             descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, mode, dir_fd=parent)
@@ -49,12 +71,12 @@ def write_all(directory: Path, files: Iterable[tuple[str, bytes]], count: int, m
                 rest = memoryview(content)
                 while rest:
                     rest = rest[os.write(descriptor, rest) :]
-                if syncfs is None:
+                if not together:
                     os.fsync(descriptor)
             finally:
                 os.close(descriptor)
-        if syncfs and syncfs(parent) != 0:
-            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()), str(directory))
+        if together and not sync_volume(parent):
+            raise OSError(errno.EIO, "its volume could not be synced", str(directory))
         os.fsync(parent)
 
 

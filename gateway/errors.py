@@ -14,5 +14,9 @@ class ConfigError(Exception):
     """The site cannot be used as it is set up. Exit status 2."""
 
 
+class Trouble(OSError):
+    """An OSError whose text says what could not be done, and to which file or folder."""
+
+
 class NotFound(Refused):
     """No such case, point, message or worklist item."""

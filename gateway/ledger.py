@@ -1,14 +1,20 @@
 """A plain list of the files published, kept outside the database so that it outlives it.
 
-`restore` reads it to tell what was sent after a backup was made.
+`restore` reads it to tell what was sent after a backup was made. A line of six fields is a file. A line of three is
+the fingerprint of a received message that such a file answers.
 """
 
+import os
 import sqlite3
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from gateway import disk
 from gateway.site import Site
+from gateway.store import forgotten
+from gateway.store.forgotten import Answered
 
 
 class Line(NamedTuple):
@@ -21,26 +27,45 @@ class Line(NamedTuple):
 
 
 def append(site: Site, publications: Iterable[sqlite3.Row]) -> None:
-    """Written just before the files are renamed into place, so it can list too much but not too little."""
-    now = site.now()
-    lines = (
-        f"{now.isoformat()}\t{p['id']}\t{p['message_id'] or 0}\t{p['area']}\t{p['mailbox']}\t{p['name']}\n"
-        for p in publications
-    )
-    site.folders.ledger.mkdir(mode=0o700, exist_ok=True)
-    with open(site.folders.ledger / f"{now:%Y-%m}.tsv", "a", encoding="utf-8") as file:
-        file.write("".join(lines))
+    """Synced just before the files are renamed into place, so it can list too much but not too little."""
+    if not (rows := list(publications)):
+        return
+    now, folder = site.now(), site.folders.ledger
+    at = now.isoformat()
+    lines = [f"{at}\t{p['id']}\t{p['message_id'] or 0}\t{p['area']}\t{p['mailbox']}\t{p['name']}\n" for p in rows]
+    answered = forgotten.answered_by(site.db, [row["id"] for row in rows])
+    lines += (f"{at}\t{publication}\t{fingerprint.hex()}\n" for _, publication, fingerprint in answered)
+    folder.mkdir(mode=0o700, exist_ok=True)
+    with open(folder / f"{now:%Y-%m}.tsv", "a+b") as file:
+        if not (size := file.tell()):
+            disk.sync(folder)
+            disk.sync(folder.parent)
+        elif os.pread(file.fileno(), 1, size - 1) != b"\n":
+            file.write(b"\t\n")  # a crash cut the last line short: it must neither spoil the next, nor pass for whole
+        file.write("".join(lines).encode())
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def read(site: Site) -> Iterator[Line]:
+    for fields in _lines(site):
+        with suppress(ValueError):
+            at, publication, message, area, mailbox, name = fields
+            if name:
+                yield Line(at, int(publication), int(message), area, mailbox, name)
+
+
+def read_answered(site: Site) -> Iterator[Answered]:
+    for fields in _lines(site):
+        with suppress(ValueError):
+            at, publication, fingerprint = fields
+            yield Answered(at, int(publication), bytes.fromhex(fingerprint))
+
+
+def _lines(site: Site) -> Iterator[list[str]]:
     for path in sorted(site.folders.ledger.glob("*.tsv")):
         with open(path, encoding="utf-8", errors="replace") as file:
-            for text in file:
-                try:
-                    at, publication, message, area, mailbox, name = text.rstrip("\n").split("\t")
-                    yield Line(at, int(publication), int(message), area, mailbox, name)
-                except ValueError:
-                    continue  # cut short by a crash
+            yield from (text[:-1].split("\t") for text in file if text.endswith("\n"))
 
 
 def forget_before(site: Site, day: date) -> None:

@@ -18,7 +18,7 @@ from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
-from gateway.store import cases, files, worklist
+from gateway.store import cases, files, forgotten, worklist
 from gateway.store.cases import Entry
 from gateway.wire import rendering
 from gateway.wire.problems import BadFile, printable
@@ -84,18 +84,20 @@ def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> D
     # What was decided of it the first time is now a duplicate, so nothing is answered twice.
     again = Claimed("", received, file["mailbox"], name, actor=actor)
     if (content := files.content(site.db, file["id"])) is not None:
-        return _submit(site, again, io.BytesIO(content), item["id"], preview)
+        return _submit(site, again, io.BytesIO(content), item, preview)
     try:
-        with unpacking.open_regular(site.folders.rejected / file["kept_as"]) as kept:
+        with unpacking.open_regular(site.folders.kept(file["kept_as"])) as kept:
             next(unpacking.entries(kept, name, site.config.limits))
-            return _submit(site, again, kept, item["id"], preview)
+            return _submit(site, again, kept, item, preview)
     except BadFile as bad:
         raise Refused(*bad.problems[0].text) from None
     except FileNotFoundError:
         raise Refused("The kept file is gone from var/rejected", "El fichero ya no está guardado") from None
 
 
-def _submit(site: Site, claimed: Claimed, file: IO[bytes], item_id: int | None = None, preview: bool = False) -> Done:
+def _submit(
+    site: Site, claimed: Claimed, file: IO[bytes], item: sqlite3.Row | None = None, preview: bool = False
+) -> Done:
     done = Done()
 
     def note(opened: Session, file_ids: list[int]) -> None:
@@ -103,8 +105,9 @@ def _submit(site: Site, claimed: Claimed, file: IO[bytes], item_id: int | None =
         done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])
 
     with Receiver(site, before_commit=note, preview=preview) as receiver:
-        if item_id:
-            _take_item(receiver.opened, item_id, claimed.actor)
+        if item:
+            _take_item(receiver.opened, item["id"], claimed.actor)
+            forgotten.release(receiver.opened.db, item["file_id"])
         receiver.take_stream(claimed, file)
     return done if preview else _published(site, done.messages, done.file_ids)
 

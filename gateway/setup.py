@@ -1,9 +1,10 @@
 """Making a new site."""
 
 import re
+from contextlib import closing
 from pathlib import Path
 
-from gateway import config
+from gateway import config, marks
 from gateway.errors import ConfigError, Refused
 from gateway.site import Folders
 from gateway.store import database
@@ -19,7 +20,8 @@ def bundled_config() -> Path:
 
 def init(home: Path, *, electricity: str = "", gas: str = "", region: str = "", sandbox: bool = False) -> None:
     """Make whatever a site lacks. Its configuration and its data are never overwritten."""
-    path = config.path_in(home)
+    path, folders = config.path_in(home), Folders(home)
+    folders.refuse_root()
     asked = {"electricity": electricity, "gas": gas, "region": region, "sandbox": sandbox}
     if path.exists():
         settings = config.load(home).site
@@ -41,6 +43,7 @@ def init(home: Path, *, electricity: str = "", gas: str = "", region: str = "", 
             config.parse(text.encode(), "init")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
-    folders = Folders(home)
     folders.create()
-    database.connect(folders.database).close()
+    with closing(database.connect(folders.database)) as db:
+        for folder in (folders.inbox, folders.outbox):
+            marks.learn(db, folders, folder)

@@ -26,24 +26,39 @@ class Folders:
         self.var = home / "var"
         self.database = self.var / "gateway.db"
         self.rejected = self.var / "rejected"
+        self.uncopied = self.inbox / ".rejected"  # what is too large to copy there from another mount
         self.handoff = self.var / "handoff"
         self.reports = self.var / "reports"
         self.backups = self.var / "backups"
         self.ledger = self.var / "ledger"
         self.status = self.var / "status.json"
 
+    def refuse_root(self, *, or_home: bool = False) -> None:
+        """Files made by root would lock the service out of its own site. `or_home` is for a site with no var/ yet."""
+        judged = self.var if self.var.exists() or not or_home else self.home
+        if os.geteuid() == 0 and judged.exists() and (owner := judged.stat().st_uid):
+            raise ConfigError(f"This site belongs to user {owner}: run the command as that user (sudo -u), not as root")
+
     def create(self) -> None:
+        self.refuse_root()
         for shared in (self.inbox, self.outbox, self.xsd):
-            shared.mkdir(parents=True, exist_ok=True)
+            if not shared.is_symlink():  # it may lead to a volume that is not mounted yet
+                shared.mkdir(parents=True, exist_ok=True)
         for private in (self.var, self.rejected, self.handoff, self.reports, self.backups, self.ledger):
             private.mkdir(mode=0o700, exist_ok=True)
 
     def lock(self, name: str) -> Path:
+        self.refuse_root()
         return self.var / f"{name}.lock"
 
     @cached_property
     def spool(self) -> Path:
         return self._private("spool", self.inbox)
+
+    def locate_spool(self) -> Path:
+        """Anew: the inbox may be on another mount than it was."""
+        self.__dict__.pop("spool", None)
+        return self.spool
 
     def staging(self, area: Path) -> Path:
         return self._private("staging", area)
@@ -53,6 +68,15 @@ class Folders:
         path = self.var / name if disk.can_rename(beside, self.var) else beside / f".{name}"
         path.mkdir(mode=0o700, exist_ok=True)
         return path
+
+    def other_place(self, private: Path, beside: Path) -> Path:
+        """Where the spool or a staging folder would be under the other layout of mounts."""
+        return beside / f".{private.name}" if private.parent == self.var else self.var / private.name.lstrip(".")
+
+    def kept(self, name: str) -> Path:
+        """A file that was turned away."""
+        uncopied = self.uncopied / name
+        return uncopied if os.path.lexists(uncopied) else self.rejected / name
 
 
 class Site:
@@ -68,6 +92,7 @@ class Site:
         self.zone = settings.zone
         self.rules = self.config.rules
         self.calendar = Calendar(settings.region, settings.holidays, settings.working_days)
+        self.in_ledger: set[int] = set()  # listed and not yet published: a stuck file is not listed at each try
 
     def twin(self) -> "Site":
         """The same site, for another thread."""
@@ -92,9 +117,7 @@ class Site:
         if not self.folders.database.exists():
             # An empty one made on the quiet would hide a lost disk.
             raise ConfigError(f"{self.folders.database} is missing: run `atr-gateway init`, or `restore`")
-        if os.geteuid() == 0 and (owner := self.folders.var.stat().st_uid):
-            # Files made by root would lock the service out of its own site.
-            raise ConfigError(f"This site belongs to user {owner}: run the command as that user (sudo -u), not as root")
+        self.folders.refuse_root()
         return database.connect(self.folders.database)
 
     @cached_property

@@ -146,7 +146,7 @@ class World:
         setup.init(home, region="CT", sandbox=True)
         self.site = None
         self._settings = {"site": {"electricity": US, "gas": US, "region": "CT", "sandbox": True}}
-        self.configure(intake={"settle_seconds": 0})
+        self.configure(intake={"settle_seconds": 0, "grace_seconds": 0})
         self.inbox, self.outbox = self.site.folders.inbox, self.site.folders.outbox
         self.rejected, self.handoff = self.site.folders.rejected, self.site.folders.handoff
         everyone = (OLD, NEW, THIRD, BARRED, LAST_RESORT)

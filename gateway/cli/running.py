@@ -69,6 +69,7 @@ def once(place: Place) -> None:
     remotes = exchange_once(site, fetch=True)
     done = draining.run_until_still(site)
     remotes |= exchange_once(site, fetch=False)
+    publishing.note_collected(site)
     waiting = f", {len(done.not_ready)} still being written" if done.not_ready else ""
     click.echo(f"{done.files} files, {done.timers} timers{waiting}.")
     problems = [*publishing.describe(done.problems), *(f"remote {name}: {said}" for name, said in remotes.items())]

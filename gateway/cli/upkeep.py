@@ -54,12 +54,25 @@ def backup(place: Place, quiet: bool) -> None:
 @click.argument(
     "source", metavar="[BACKUP]", required=False, type=click.Path(exists=True, dir_okay=False, path_type=Path)
 )
+@click.option("--adopt", is_flag=True, help="inbox/ or outbox/ was a mount, and on purpose is none now.")
 @click.pass_obj
-def restore(place: Place, source: Path | None) -> None:
+def restore(place: Place, source: Path | None, adopt: bool = False) -> None:
     """Go back to a backup (default: the latest), and list what was published since."""
     from gateway.upkeep.restore import restore as go_back
 
-    click.echo("\n".join(go_back(place.site(), source).lines()))
+    click.echo("\n".join(go_back(place.site(), source, adopt=adopt).lines()))
+
+
+@main.command()
+@click.pass_obj
+def adopt(place: Place) -> None:
+    """Go on with an inbox or outbox that was replaced on purpose."""
+    from gateway import logs
+    from gateway.upkeep.adopt import adopt as take
+
+    logs.configure("error")
+    for line in take(place.site()):
+        click.echo(line)
 
 
 @main.command()

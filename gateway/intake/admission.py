@@ -13,10 +13,7 @@ from processes.text import SetAside, Text
 def admit(opened: Session, file: Arrived, document: Envelope | None, error: Exception | None) -> bool:
     """False if the file as a whole is turned away, which is then recorded. `error` is from reading it."""
     if error and not isinstance(error, BadFile):
-        log.error("fault", file=file.name, **fault(error))
-        said = f"{type(error).__name__}: {error}"
-        problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
-        outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
+        keep_failed(opened, file, error)
         return False
     try:
         if error:
@@ -33,6 +30,14 @@ def admit(opened: Session, file: Arrived, document: Envelope | None, error: Exce
     else:
         return True
     return False
+
+
+def keep_failed(opened: Session, file: Arrived, error: Exception) -> str:
+    """Reading it met a fault of ours. Returns its name in var/rejected."""
+    log.error("fault", file=file.name, **fault(error))
+    said = f"{type(error).__name__}: {error}"
+    problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
+    return outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
 
 
 def _check_mailbox(opened: Session, mailbox: str, document: Envelope) -> None:

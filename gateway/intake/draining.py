@@ -1,18 +1,20 @@
 """One pass over the inbox: claim, decide, publish, and then the timers."""
 
+import math
 import os
 import time
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from gateway import disk, publishing, timers
+from gateway import disk, marks, publishing, timers
+from gateway.disk import Problems
 from gateway.intake import inbox, spool, unpacking
 from gateway.intake.helper import Digest, Helper, Job
-from gateway.intake.inbox import Waiting
+from gateway.intake.inbox import Readiness, Waiting
 from gateway.intake.receiving import GROUP, Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
@@ -33,30 +35,42 @@ class Pass:
     files: int = 0
     timers: int = 0
     not_ready: dict[Waiting, float] = field(default_factory=dict)
-    problems: dict[Path, OSError] = field(default_factory=dict)
+    problems: Problems = field(default_factory=dict)
+    swept: bool = False  # it got as far as the timers
 
 
 def run_pass(
-    site: Site, pulse: Callable[[int], None] = lambda backlog: None, *, with_timers: bool = True, wait: bool = True
+    site: Site,
+    pulse: Callable[[int], None] = lambda backlog: None,
+    *,
+    with_timers: bool = True,
+    wait: bool = True,
+    readiness: Readiness | None = None,
 ) -> Pass:
     """`pulse` is called after each commit, with the number of files still waiting.
 
     Without `wait`, raises BlockingIOError while another process is making a pass.
     """
-    with disk.lock(site.folders.lock("intake"), wait=wait), closing(_Drain(site, pulse, with_timers)) as drain:
+    readiness = readiness or Readiness(site.folders.inbox, site.config)
+    with (
+        disk.lock(site.folders.lock("intake"), wait=wait),
+        closing(_Drain(site, pulse, with_timers, readiness)) as drain,
+    ):
         return drain.run()
 
 
 def run_until_still(site: Site) -> Pass:
     """Passes until the inbox is empty, but for files whose writers may take long; and then the timers."""
     files = fired = 0
-    patience = time.monotonic() + 2 * site.config.intake.settle_seconds
+    settings, readiness = site.config.intake, Readiness(site.folders.inbox, site.config)
+    time.sleep(readiness.grace_left())  # so that files that came together are one backlog
+    patience = time.monotonic() + 2 * max(settings.settle_seconds, settings.grace_seconds)
     while True:
-        done = run_pass(site, with_timers=False)
+        done = run_pass(site, with_timers=False, readiness=readiness)
         files, fired = files + done.files, fired + done.timers
         wait = min(done.not_ready.values(), default=None)
         if wait is None or time.monotonic() + wait > patience:
-            done = run_pass(site)
+            done = run_pass(site, readiness=readiness)
             done.files += files
             done.timers += fired
             return done
@@ -64,7 +78,7 @@ def run_until_still(site: Site) -> Pass:
 
 
 class _Drain:
-    def __init__(self, site: Site, pulse: Callable[[int], None], with_timers: bool) -> None:
+    def __init__(self, site: Site, pulse: Callable[[int], None], with_timers: bool, readiness: Readiness) -> None:
         self.site = site
         self.with_timers = with_timers
         self.pulse = pulse
@@ -74,25 +88,51 @@ class _Drain:
         self.waiting: list[Waiting] = []  # the next one last
         self.ahead: list[Claimed] = []
         self.helper: Helper | None = None
-        self.readiness = inbox.Readiness(site.folders.inbox, site.config)
+        self.readiness = readiness
         self.named: dict[date, set[str]] = {}
 
     def run(self) -> Pass:
         site, done = self.site, self.done
         today = site.today()
+        if self._is_held():
+            self._after_commit([])
+            return done
+        self.readiness.begin_pass()
+        spool.gather_strays(site, done.problems)
         with self.receiver:
             self.receiver.take_claimed(left_over := spool.left_over(site), {})
-            done.files += len(left_over)
             self.waiting = inbox.scan(site.folders.inbox, done.problems)[::-1]
             if len(self.waiting) > GROUP and len(os.sched_getaffinity(0)) > 1:
                 self.helper = Helper()
             self._work_through()
         done.timers += self.receiver.timers_fired
+        done.problems |= self.receiver.problems
+        done.files += sum(site.folders.spool / claimed.key not in done.problems for claimed in left_over)
         # An answer that arrived in time beats its timeout. So the timers wait if the inbox could not be
         # read, or if the day has turned since it was.
         if self.with_timers and site.folders.inbox not in done.problems and site.today() == today:
-            self._sweep(())
+            if not timers.any_due(site):
+                done.swept = True
+            elif not self._is_held():  # the mount may have gone since the pass began
+                self._sweep(self._cups_in(self._left_waiting()))
+                done.swept = True
         return done
+
+    def _is_held(self) -> bool:
+        strangers = marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox)
+        self.done.problems |= strangers
+        return bool(strangers)
+
+    def _left_waiting(self) -> Iterator[Path]:
+        """The files that may have come before today, and are not decided yet."""
+        site, folders = self.site, self.site.folders
+        # Neither a sandbox's clock nor a fetch dates a file. Elsewhere, touching one ends its hold on the timers.
+        undated = site.clock or any(remote.fetch for remote in site.config.remotes)
+        for file, wait in self.done.not_ready.items():
+            if math.isfinite(wait) and (undated or site.arrival(file.changed_ns / 1e9).date() < site.today()):
+                yield folders.inbox / file.mailbox / file.name
+        yield from self.receiver.problems
+        yield from (path for path in self.done.problems if folders.inbox in (path.parent, path.parent.parent))
 
     def _work_through(self) -> None:
         """The next group is claimed ahead, for the helper to read while this one is decided."""
@@ -138,6 +178,7 @@ class _Drain:
             waiting = inbox.scan(site.folders.inbox, self.done.problems)
             paths = chain(
                 (site.folders.spool / claimed.key for claimed in self.ahead),
+                self.receiver.problems,
                 (site.folders.inbox / file.mailbox / file.name for file in waiting),
             )
             self.named = {today: self._cups_in(paths)}
@@ -151,9 +192,10 @@ class _Drain:
         )
 
     def _cups_in(self, paths: Iterable[Path]) -> set[str]:
+        """A file that cannot be read names no point."""
         limits, found = self.site.config.limits, set()
         for count, path in enumerate(paths, start=1):
-            with suppress(BadFile, OSError), unpacking.open_regular(path) as opened:
+            with suppress(Exception), unpacking.open_regular(path) as opened:
                 for entry in unpacking.entries(opened, path.name, limits):
                     with suppress(BadFile):
                         root, _ = parse(entry.data, limits)

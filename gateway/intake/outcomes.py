@@ -101,10 +101,9 @@ def _unused_name(opened: Session, file: Arrived) -> str:
     """The file's own name where it is free. A name is never used twice, so a report never replaces another."""
     name = file.name.rpartition("/")[2]
     stem, suffix = os.path.splitext(name)
-    folder = opened.site.folders.rejected
     while (
         name.endswith(REPORT)
-        or os.path.lexists(folder / name)
+        or os.path.lexists(opened.site.folders.kept(name))
         or opened.db.execute("SELECT 1 FROM files WHERE kept_as = ?", (name,)).fetchone()
     ):
         stem += f"-{file.id}"

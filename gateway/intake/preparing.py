@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import IO
 
-from gateway.errors import ConfigError
 from gateway.intake import unpacking
 from gateway.intake.helper import Digest
 from gateway.intake.inbox import ENDINGS
@@ -20,13 +19,11 @@ from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import BadFile
 
 RUN, RUN_BYTES = 250, 2**20
-# A site's own schema may be broken, or allow a code that the readers do not know.
-_UNREADABLE = (ConfigError, ValueError, LookupError, ArithmeticError)
 
 
 @dataclass(slots=True)
 class Prepared:
-    """A document of a claimed file; or, with no entry, the end of that file or its refusal as a whole."""
+    """A document of a claimed file; or, with no entry, the end of that file or what failed of it as a whole."""
 
     claimed: Claimed
     entry: Entry | None = None
@@ -49,6 +46,8 @@ def from_spool(site: Site, files: Iterable[Claimed], digests: Mapping[str, Diges
                 yield Prepared(claimed, error=bad)
             except FileNotFoundError:
                 continue  # a pass that was killed had finished with it, and its deletion went on
+            except Exception as error:  # whatever one file does to a reader, the others go on
+                yield Prepared(claimed, error=error)
 
     return _in_runs(site, unpacked())
 
@@ -86,12 +85,12 @@ def _read(site: Site, run: list[Prepared]) -> list[Prepared]:
                 raise unpacking.wrong_ending()
             if prepared.entry and not prepared.document:
                 prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits)
-        except (BadFile, *_UNREADABLE) as error:
+        except Exception as error:  # besides BadFile: a site's own schema may be broken
             prepared.error = error
     for prepared in run:
         try:
             if isinstance(prepared.document, Document) and not prepared.document.is_distributors:
                 prepared.items = list(prepared.document.items())
-        except _UNREADABLE as error:
+        except Exception as error:  # or may allow a code that the readers do not know
             prepared.error = error
     return run

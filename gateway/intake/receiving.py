@@ -4,11 +4,13 @@ import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
+from datetime import datetime
 from typing import IO
 
+from gateway import disk
 from gateway.engine import Session, session
 from gateway.errors import Refused
-from gateway.intake import admission, ordering, outcomes, preparing
+from gateway.intake import admission, ordering, outcomes, preparing, spool
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
@@ -16,9 +18,9 @@ from gateway.intake.reading import Reading
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
-from gateway.store import cases, files
+from gateway.store import cases, files, forgotten
 from gateway.wire.documents import Item
-from gateway.wire.problems import BadFile
+from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
 from processes.decide import codes_named, lacks_request
 from processes.events import Received, Request
@@ -29,6 +31,7 @@ from processes.text import SetAside, Text
 GROUP = 1000  # messages to a commit
 GROUP_BYTES = 16 * 2**20
 MOST_DEFERRED = 2000
+_UNCOPIED = Problem(Text("It is kept in inbox/.rejected/", "Está guardado en inbox/.rejected/"))
 
 
 class Receiver:
@@ -48,6 +51,7 @@ class Receiver:
     ) -> None:
         self.site = site
         self.timers_fired = 0
+        self.problems: disk.Problems = {}  # the claimed files that could not be read
         self._before_commit = before_commit
         self._after_commit = after_commit
         self._preview = preview
@@ -98,16 +102,25 @@ class Receiver:
         if prepared.entry:
             self._take_entry(prepared, prepared.entry)
             return
-        if isinstance(error, BadFile):
-            if row := self._recorded(claimed, 0):
-                claimed.keep_as = row["kept_as"]
-            else:
-                # One from the spool is moved to var/rejected unread: it may be huge, or no file at all.
-                if stream:
-                    stream.seek(0)
-                file = self._record(claimed, 0, claimed.name, stream.read() if stream else None)
-                claimed.keep_as = outcomes.keep(self.opened, file, Outcome.REFUSED, error.cause, error.problems)
+        if isinstance(error, OSError):
+            # No fault of the file's: it stays in the spool, for each pass to try again.
+            disk.note(self.problems, "read", self.site.folders.spool / claimed.key, error)
+            return
+        if error:
+            row = self._recorded(claimed, 0)
+            claimed.keep_as = row["kept_as"] if row else self._turn_away(claimed, error, stream)
         self._done_with(claimed)
+
+    def _turn_away(self, claimed: Claimed, error: Exception, stream: IO[bytes] | None) -> str:
+        """One from the spool is moved to var/rejected unread: it may be huge, or no file at all."""
+        if stream:
+            stream.seek(0)
+        file = self._record(claimed, 0, claimed.name, stream.read() if stream else None)
+        if not isinstance(error, BadFile):
+            return admission.keep_failed(self.opened, file, error)
+        stays = not stream and spool.stays_on_its_volume(self.site, claimed)
+        found = [*error.problems, _UNCOPIED] if stays else error.problems
+        return outcomes.keep(self.opened, file, Outcome.REFUSED, error.cause, found, for_sender=error.problems)
 
     def _take_entry(self, prepared: Prepared, entry: Entry) -> None:
         claimed, document = prepared.claimed, prepared.document
@@ -135,10 +148,8 @@ class Receiver:
     def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
         opened, sector, message = self.opened, reading.document.sector, item.message
-        seen = opened.db.execute("SELECT case_id FROM messages WHERE fingerprint = ?", (item.fingerprint,)).fetchone()
-        if seen:
-            reading.record(opened, item, Outcome.DUPLICATE, seen[0])
-            opened.log("info", "duplicate", file=reading.file.name, cups=item.cups)
+        if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item)):
+            self._take_repeat(reading, item, *seen)
         elif message is None:
             reading.record(opened, item, Outcome.HANDED_ON)
         else:
@@ -157,6 +168,22 @@ class Receiver:
                 self._retry_deferred(key, may_defer=True)
                 return
         self._done_with_item(reading)
+
+    def _take_repeat(self, reading: Reading, item: Item, case_id: int | None, answered_at: str | None) -> None:
+        opened = self.opened
+        if not answered_at:
+            reading.record(opened, item, Outcome.DUPLICATE, case_id)
+            opened.log("info", "duplicate", file=reading.file.name, cups=item.cups)
+            return
+        forgotten.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, reading.file.id)
+        name, day = f"{item.code} {item.cups}", datetime.fromisoformat(answered_at)
+        text = Text(
+            f"{name}: it was answered on {day:%Y-%m-%d}, and a restore has lost that decision. It is not answered "
+            "again, unless you `retry`",
+            f"{name}: se respondió el {day:%d/%m/%Y}, y una restauración ha perdido esa decisión. No se vuelve a "
+            "responder, salvo que lo reintente",
+        )
+        reading.record(opened, item, Outcome.FAILED, cause=text)
 
     def _decide(self, reading: Reading, item: Item, known: list[Case]) -> None:
         opened, file, message = self.opened, reading.file, item.message
@@ -223,3 +250,9 @@ class Receiver:
             self.commit()
         self._messages += messages
         self._bytes += size
+
+
+def _request_key(item: Item) -> bytes | None:
+    if (message := item.message) and isinstance(message.body, Request):
+        return forgotten.request_key(message.process, message.sender, message.code, message.cups)
+    return None

@@ -12,11 +12,14 @@ from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from pathlib import Path
 
 from gateway import disk
-from gateway.intake.inbox import Readiness, Waiting
+from gateway.config import MEGABYTE
+from gateway.disk import Problems
+from gateway.intake.inbox import READ_FLAGS, Readiness, Waiting
 from gateway.site import Site
+
+LARGEST_COPY = MEGABYTE
 
 
 @dataclass(slots=True)
@@ -48,21 +51,50 @@ def left_over(site: Site) -> list[Claimed]:
     return found
 
 
-def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: dict[Path, OSError]) -> Claims:
-    claims = Claims()
-    inbox = site.folders.inbox.resolve()
+def gather_strays(site: Site, problems: Problems) -> None:
+    """Bring back what was claimed before the inbox moved to another mount."""
+    spool = site.folders.locate_spool()
+    former = site.folders.other_place(spool, site.folders.inbox)
+    for key in os.listdir(former) if os.path.isdir(former) else ():
+        try:
+            if not stat.S_ISREG((former / key).lstat().st_mode):
+                raise OSError("it is not a regular file")
+            shutil.copyfile(former / key, spool / ".stray")
+            disk.sync(spool / ".stray")
+            os.rename(spool / ".stray", spool / key)
+            disk.sync(spool)
+            (former / key).unlink()
+        except OSError as error:
+            disk.note(problems, "take", former / key, error)
+
+
+def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: Problems) -> Claims:
+    """A file that cannot be claimed is put in `problems`, and holds up no other."""
+    claims, files = Claims(), list(files)
+    inbox, real_inbox = site.folders.inbox, site.folders.inbox.resolve()
     turn = time.time_ns()
     with ExitStack() as stack:
         spool = stack.enter_context(disk.folder(site.folders.spool))
         folders: dict[str, int] = {}
-        for file in files:
+        for mailbox in dict.fromkeys(file.mailbox for file in files):
             try:
-                if file.mailbox not in folders:
-                    folders[file.mailbox] = stack.enter_context(disk.folder(inbox / file.mailbox))
-                folder = folders[file.mailbox]
-                if wait := readiness.seconds_to_wait(folder, file.name):
+                disk.check_usable(real_inbox / mailbox)
+                folders[mailbox] = stack.enter_context(disk.folder(real_inbox / mailbox))
+            except FileNotFoundError:
+                continue
+            except OSError as error:
+                disk.note(problems, "take files from", inbox / mailbox, error)
+        # Few uploaders sync. A power cut must not leave the claim on the disk, and the file's bytes not.
+        together = len(files) > disk.SYNC_ONE_BY_ONE and disk.sync_volume(spool)
+        for file in files:
+            if (folder := folders.get(file.mailbox)) is None:
+                continue
+            try:
+                if wait := readiness.seconds_to_wait(folder, file.name, mailbox=file.mailbox):
                     claims.not_ready[file] = wait
                     continue
+                if not together:
+                    _sync_upload(folder, file.name)
                 turn += 1
                 received, name = site.arrival(file.changed_ns / 1e9), disk.plain_name(file.name)
                 mailbox = _mailbox_label(file.mailbox)
@@ -72,11 +104,29 @@ def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: 
             except FileNotFoundError:
                 continue
             except OSError as error:
-                problems[inbox / file.mailbox] = error
-        if claims.claimed:
-            for descriptor in (spool, *folders.values()):
-                os.fsync(descriptor)
+                disk.note(problems, "take", inbox / file.mailbox / file.name, error)
+        # The second sync of the volume also covers a file that was finished after the first.
+        if claims.claimed and not (together and disk.sync_volume(spool)):
+            os.fsync(spool)
+            for mailbox, descriptor in folders.items():
+                try:
+                    os.fsync(descriptor)
+                except OSError as error:  # at worst a file comes back after a power cut, and is a duplicate
+                    disk.note(problems, "sync", inbox / mailbox, error)
     return claims
+
+
+def _sync_upload(folder: int, name: str) -> None:
+    if not stat.S_ISREG(os.lstat(name, dir_fd=folder).st_mode):
+        return
+    try:
+        descriptor = os.open(name, READ_FLAGS, dir_fd=folder)
+    except PermissionError:
+        return  # it is about to be refused as unreadable
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _mailbox_label(mailbox: str) -> str:
@@ -90,7 +140,7 @@ class Releaser:
 
     MANY = 100
 
-    def __init__(self, site: Site, problems: dict[Path, OSError]) -> None:
+    def __init__(self, site: Site, problems: Problems) -> None:
         self._site = site
         self._problems = problems
         self._deleting: subprocess.Popen[bytes] | None = None
@@ -111,7 +161,7 @@ class Releaser:
                 else:
                     (folders.spool / claimed.key).unlink(missing_ok=True)
             except OSError as error:
-                self._problems[folders.rejected if claimed.keep_as else folders.spool] = error
+                disk.note(self._problems, "clear away", folders.spool / claimed.key, error)
 
     def wait(self) -> None:
         if self._deleting:
@@ -119,12 +169,27 @@ class Releaser:
             self._deleting = None
 
 
+def stays_on_its_volume(site: Site, claimed: Claimed) -> bool:
+    """Copying a refused upload of any size from another mount could fill the disk that holds the database."""
+    folders = site.folders
+    if folders.spool.parent == folders.var:
+        return False
+    with suppress(OSError):
+        status = (path := folders.spool / claimed.key).lstat()
+        return not (stat.S_ISREG(status.st_mode) and status.st_size <= LARGEST_COPY and os.access(path, os.R_OK))
+    return True
+
+
 def _keep(site: Site, claimed: Claimed) -> None:
-    path = site.folders.spool / claimed.key
-    target = site.folders.rejected / claimed.keep_as
-    mode = path.lstat().st_mode
-    can_copy = stat.S_ISREG(mode) or stat.S_ISLNK(mode) or stat.S_ISDIR(mode)
-    if can_copy or disk.can_rename(path.parent, target.parent):
-        shutil.move(path, target)
+    folders = site.folders
+    path = folders.spool / claimed.key
+    if stays_on_its_volume(site, claimed):
+        folders.uncopied.mkdir(mode=0o700, exist_ok=True)
+        path.rename(folders.uncopied / claimed.keep_as)
+    elif disk.can_rename(folders.spool, folders.rejected):
+        path.rename(folders.rejected / claimed.keep_as)
     else:
-        path.unlink()  # a pipe or a device holds nothing to keep
+        shutil.copyfile(path, folders.rejected / claimed.keep_as)
+        for copy in (folders.rejected / claimed.keep_as, folders.rejected):
+            disk.sync(copy)
+        path.unlink()

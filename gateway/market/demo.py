@@ -9,7 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gateway import operations, publishing, setup
+from gateway import config, operations, publishing, setup
 from gateway.imports import run as imports
 from gateway.market.messages import Retailer, person
 from gateway.service.daemon import Daemon
@@ -34,6 +34,8 @@ class Demo:
 
     def __init__(self, home: Path) -> None:
         setup.init(home, region="CT", sandbox=True)
+        settings = config.path_in(home)  # its retailers never look at a file again
+        settings.write_bytes(settings.read_bytes().replace(b"[intake]\n", b"[intake]\ngrace_seconds = 0\n"))
         self._behind = timedelta(days=DAYS)
         self.site: Site = Site(home, lambda: datetime.now(self.site.zone) - self._behind)
         load_sample_registry(self.site)

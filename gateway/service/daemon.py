@@ -13,6 +13,7 @@ from watchdog.observers import Observer
 from gateway import disk, publishing
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.intake import draining
+from gateway.intake.inbox import Readiness
 from gateway.logs import log
 from gateway.remote.workers import Workers
 from gateway.service import metrics, status
@@ -50,6 +51,7 @@ class Daemon:
         self._stopping = False
         self._alert_until = 0.0
         self._chores: dict[str, float] = {}
+        self._readiness = Readiness(site.folders.inbox, site.config)
         self._workers = Workers(site, self.wake)
 
     def wake(self) -> None:
@@ -78,7 +80,9 @@ class Daemon:
         """Returns how soon to look again, if sooner than the next wake-up."""
         with_timers = self._workers.have_looked()
         try:
-            done = draining.run_pass(self.site, self._pulse, with_timers=with_timers, wait=False)
+            done = draining.run_pass(
+                self.site, self._pulse, with_timers=with_timers, wait=False, readiness=self._readiness
+            )
         except BlockingIOError:
             self._pulse(self.status.backlog)  # `once` is doing the work
             return RETRY_SECONDS
@@ -88,10 +92,10 @@ class Daemon:
             return RETRY_SECONDS
         finally:
             self.passes += 1
-        if with_timers:
+        if done.swept:
             self.status.last_sweep = time.time()
         self.status.backlog = len(done.not_ready)
-        self._report(publishing.describe(done.problems))
+        self._report(publishing.describe(done.problems), is_idle=True)
         if done.files:
             self._alert_until = time.monotonic() + ALERT_SECONDS
         if time.monotonic() < self._alert_until:
@@ -114,7 +118,7 @@ class Daemon:
         if backlog:
             self._do_chores()
 
-    def _report(self, problems: list[str]) -> None:
+    def _report(self, problems: list[str], *, is_idle: bool = False) -> None:
         if problems != self.status.problems:
             for problem in problems:
                 log.error("cannot_work", problem=problem)
@@ -125,16 +129,16 @@ class Daemon:
             self._chores.pop("metrics", None)
         # A restart would not empty a disk, so a loop that is waiting for one still counts as alive.
         notify("WATCHDOG=1", f"STATUS={'; '.join(problems) or 'Working'}")
-        self._do_chores()
+        self._do_chores(is_idle=is_idle)
 
-    def _do_chores(self) -> None:
+    def _do_chores(self, *, is_idle: bool = False) -> None:
         site, now = self.site, time.monotonic()
         self.status.remotes = self._workers.problems()
         chores: list[tuple[str, float, Callable[[], None]]] = [
             ("status", 1.0, lambda: status.write(site, self.status)),
             ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
         ]
-        if not self.status.problems and not self.status.backlog:
+        if is_idle:
             chores.insert(1, ("collected", COLLECTED_SECONDS, lambda: publishing.note_collected(site)))
         for name, interval, chore in chores:
             if now >= self._chores.get(name, 0):

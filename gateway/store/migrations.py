@@ -133,4 +133,23 @@ _FORMAT_1 = [
 # stored with it, and since it lacks the mark that the decree applied when it arrived.
 _FORMAT_2 = ["ALTER TABLE points ADD COLUMN certificate TEXT"]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2]
+_FORMAT_3 = [
+    # Empty on a site that is upgraded, which takes its folders as it finds them.
+    "CREATE TABLE folders (name TEXT PRIMARY KEY, mark TEXT NOT NULL, is_mount INTEGER NOT NULL)",
+    """CREATE TABLE forgotten (  -- messages that were answered after the backup that was restored
+        fingerprint BLOB NOT NULL,  -- or a request's process, sender, code and point
+        answered_at TEXT NOT NULL,
+        file_id INTEGER REFERENCES files  -- in a further row: a repeat of it that was set aside
+    )""",
+    "CREATE INDEX forgotten_seen ON forgotten (fingerprint)",
+    """CREATE TABLE suspensions (  -- electricity points that may be cut, with no open case to count the months
+        point_id INTEGER PRIMARY KEY REFERENCES points,
+        look_on TEXT,  -- null once a person has been told
+        ends TEXT  -- as the last look found it
+    )""",
+    """INSERT INTO suspensions (point_id, look_on)
+       SELECT DISTINCT point_id, '' FROM contracts JOIN points ON points.id = point_id
+       WHERE sector = 'electricity' AND superseded = 0 AND json_extract(data, '$.status') = 'suspended'""",
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3]

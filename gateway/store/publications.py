@@ -1,9 +1,11 @@
 """The queue of files to put into the outbox, var/rejected or var/handoff."""
 
 import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from enum import StrEnum
 
+from processes.identifiers import cups_key
 from processes.registry import Agent
 
 UNDELIVERED = "area = 'outbox' AND delivered_at IS NULL"
@@ -40,6 +42,46 @@ def content(db: sqlite3.Connection, publication_id: int) -> bytes:
                  (SELECT content FROM contents WHERE file_id = p.file_id)) FROM publications p WHERE id = ?"""
     found: bytes = db.execute(sql, (publication_id,)).fetchone()[0]
     return found
+
+
+def unpublished(db: sqlite3.Connection, after: int, limit: int) -> list[sqlite3.Row]:
+    sql = """SELECT id, area, mailbox, name, state, message_id FROM publications
+             WHERE state != 'published' AND id > ? ORDER BY id LIMIT ?"""
+    return db.execute(sql, (after, limit)).fetchall()
+
+
+def undelivered(db: sqlite3.Connection, states: Sequence[str] = ("published",)) -> Iterator[sqlite3.Row]:
+    sql = f"""SELECT id, sector, agent, mailbox, name, message_id FROM publications
+              WHERE {UNDELIVERED} AND state IN ({", ".join("?" * len(states))}) ORDER BY id"""
+    return db.execute(sql, states)
+
+
+def to_push(db: sqlite3.Connection) -> Iterator[sqlite3.Row]:
+    """Undelivered, with its message's case and point."""
+    sql = f"""SELECT p.id, p.sector, p.agent, p.mailbox, p.name, p.message_id, m.case_id, m.cups
+              FROM (SELECT * FROM publications WHERE {UNDELIVERED} AND state = 'published') p
+              LEFT JOIN messages m ON m.id = p.message_id ORDER BY p.id"""
+    return db.execute(sql)
+
+
+def thread(row: sqlite3.Row) -> str:
+    """Files that share it must arrive in order: the messages about one point. Any other file stands alone."""
+    name: str = row["name"]
+    return cups_key(name.split("_")[5]) if row["message_id"] else name
+
+
+def set_state(db: sqlite3.Connection, ids: Iterable[int], state: str) -> None:
+    db.executemany("UPDATE publications SET state = ? WHERE id = ?", ((state, n) for n in ids))
+
+
+def mark_published(db: sqlite3.Connection, ids: Iterable[int], at: str) -> None:
+    db.executemany("UPDATE publications SET state = 'published', published_at = ? WHERE id = ?", ((at, n) for n in ids))
+
+
+def erase_fileless(db: sqlite3.Connection, before: str) -> None:
+    """Notices that a restore carried over without their files."""
+    sql = "UPDATE publications SET content = NULL WHERE file_id IS NULL AND content IS NOT NULL AND delivered_at < ?"
+    db.execute(sql, (before,))
 
 
 def mark_delivered(db: sqlite3.Connection, publication_id: int, at: datetime, to: str) -> None:

@@ -1,12 +1,12 @@
 """Copies of the database: made while the daemon works, verified, and rotated."""
 
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
 
-from gateway import disk, ledger
-from gateway.errors import Refused
+from gateway import disk, ledger, publishing
+from gateway.errors import ENVIRONMENT, Refused
 from gateway.site import Site
 from gateway.store import database
 from processes.calendar import add_months
@@ -22,6 +22,9 @@ def existing(site: Site) -> list[Path]:
 
 def backup(site: Site) -> Path:
     folder = site.folders.backups
+    site.folders.refuse_root()
+    with suppress(*ENVIRONMENT):
+        publishing.note_collected(site)  # what a copy does not know to be delivered, a new machine sends again
     folder.mkdir(mode=0o700, exist_ok=True)
     with disk.lock(site.folders.lock("backup")):
         stem = site.now().strftime(_NAME)

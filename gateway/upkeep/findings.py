@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum
+from glob import glob
 from pathlib import Path
 
 import msgspec
 
-from gateway import disk
+from gateway import disk, marks
 from gateway.intake import inbox
 from gateway.service import status
 from gateway.site import Site
 from gateway.store import cases, publications
 from gateway.store.cases import label
-from gateway.upkeep import deadlines
+from gateway.upkeep import deadlines, places
 from gateway.wire.problems import printable
 from processes import agenda
 from processes.cases import Case
@@ -41,6 +42,7 @@ class Kind(StrEnum):
     DAEMON = "daemon"
     REMOTE = "remote"
     ERP = "erp"
+    FOLDER = "folder"
 
 
 @dataclass(frozen=True)
@@ -63,30 +65,44 @@ def daemon(site: Site) -> Iterator[Finding]:
             yield Finding(Kind.DAEMON, "daemon", problem)
 
 
+def folders(site: Site) -> Iterator[Finding]:
+    for path, fault in places.faults(site):
+        yield Finding(Kind.FOLDER, _relative(site, path), fault)
+
+
+def _relative(site: Site, path: Path) -> str:
+    return printable(os.path.relpath(path, site.folders.home))
+
+
 def unprocessed(site: Site) -> Iterator[Finding]:
-    folders, grace = site.folders, _grace(site)
+    top, grace = site.folders.inbox, _grace(site)
+    if marks.trouble(site.db, top):
+        return
 
     def older(path: Path, age: timedelta) -> bool:
         try:
             return time.time() - path.lstat().st_ctime >= age.total_seconds()
-        except FileNotFoundError:
-            return False
+        except OSError as error:
+            return not isinstance(error, FileNotFoundError)
 
     def found(path: Path, text: str) -> Finding:
-        return Finding(Kind.UNPROCESSED, printable(os.path.relpath(path, folders.home)), text)
+        return Finding(Kind.UNPROCESSED, _relative(site, path), text)
 
-    problems: dict[Path, OSError] = {}
-    for file in inbox.scan(folders.inbox, problems):
-        if older(path := folders.inbox / file.mailbox / file.name, grace):
+    problems: disk.Problems = {}
+    for file in inbox.scan(top, problems):
+        if older(path := top / file.mailbox / file.name, grace):
             yield found(path, "it is still waiting in the inbox")
     for path, error in problems.items():
-        yield found(path, f"the folder cannot be read: {error.strerror}")
-    for path in (*folders.inbox.glob("*"), *folders.inbox.glob("[!.]*/*")):
-        if path.name.lower().endswith(inbox.UNFINISHED) and older(path, ABANDONED):
-            yield found(path, "an upload was never finished")
-    for path in folders.spool.iterdir():
-        if older(path, grace):
-            yield found(path, "it was claimed, and its outcome is not committed")
+        yield found(path, printable(str(error)))
+    # Unlike pathlib's, this glob passes over a folder that it may not enter.
+    for name in (*glob("*", root_dir=top, include_hidden=True), *glob("[!.]*/*", root_dir=top, include_hidden=True)):
+        if name.lower().endswith(inbox.UNFINISHED) and older(top / name, ABANDONED):
+            yield found(top / name, "an upload was never finished")
+    spool = site.folders.spool
+    for folder in filter(os.path.isdir, (spool, site.folders.other_place(spool, top))):
+        for path in folder.iterdir():
+            if older(path, grace):
+                yield found(path, "it was claimed, and is still in the spool")
     sql = "SELECT name FROM files WHERE outcome = 'processing' AND claim IS NULL AND received_at < ?"
     for (name,) in site.db.execute(sql, ((site.now() - GRACE).isoformat(),)):
         yield Finding(Kind.UNPROCESSED, name, "an upload or retry was cut short: give the file again")
@@ -201,7 +217,7 @@ def remotes(site: Site) -> Iterator[Finding]:
             with Connection(remote, site.folders.home) as connection:
                 files = fetching.listing(connection, remote) if remote.fetch else []
         except RemoteError as error:
-            yield Finding(Kind.REMOTE, remote.name, str(error))
+            yield Finding(Kind.REMOTE, remote.name, printable(str(error)))
             continue
         for file in files:
             if time.time() - file.modified > (DELIVERY_GRACE.total_seconds() + remote.poll_seconds):
@@ -214,3 +230,5 @@ def guarded(check: Iterator[Finding]) -> Iterator[Finding]:
         yield from check
     except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
         yield Finding(Kind.REGISTRY, "database", f"it cannot be read: {error}")
+    except OSError as error:
+        yield Finding(Kind.FOLDER, printable(str(error.filename or "site")), f"it cannot be read: {error.strerror}")

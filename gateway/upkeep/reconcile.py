@@ -59,7 +59,7 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
 
 def _look(site: Site) -> list[Finding]:
     checks = (
-        *(findings.daemon, findings.unprocessed, findings.messages),
+        *(findings.daemon, findings.folders, findings.unprocessed, findings.messages),
         *(findings.stranded, findings.pressing, findings.invariants),
     )
     with snapshot(site.db):

@@ -3,22 +3,24 @@
 import shutil
 import sqlite3
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from gateway import disk, ledger
+from gateway import disk, ledger, marks
 from gateway.errors import Refused
 from gateway.site import Site
-from gateway.store import database, publications, worklist
+from gateway.store import database, restoring, salvage, worklist
+from gateway.store import folders as known_folders
 from gateway.store.database import transaction
+from gateway.store.salvage import Salvage
 from gateway.upkeep import backup
+from gateway.upkeep.answers import Answers
 from processes.identifiers import cups_key
 from processes.outcome import TaskKind
 from processes.text import Text
 
 ID_GAP = 1_000_000
 HELD = "9999-12-31"  # as a timer's `failed_on`: it waits for `retry`
-_NUMBERED = ("cases", "files", "messages", "publications", "worklist")
 
 
 @dataclass
@@ -28,14 +30,30 @@ class Restored:
     published_since: list[ledger.Line]
     received_since: int
     held_cases: int
+    undelivered_since: int = 0
+    published_again: int = 0
+    unreadable: list[ledger.Line] = field(default_factory=list)
 
     def lines(self) -> list[str]:
+        def listed(files: list[ledger.Line]) -> list[str]:
+            return [f"  {line.at}  {line.area}/{line.mailbox}/{line.name}" for line in files]
+
         lines = [f"Restored {self.source}. What it replaced is in {self.folder}."]
         if not self.published_since:
             lines.append("Nothing was published since the backup.")
         else:
-            lines.append("These were published since the backup, and the database no longer knows of them:")
-            lines += (f"  {line.at}  {line.area}/{line.mailbox}/{line.name}" for line in self.published_since)
+            lines.append("These were published since the backup, and the database has lost their decisions:")
+            lines += listed(self.published_since)
+        if self.undelivered_since:
+            lines.append(f"{self.undelivered_since} of them have not been delivered yet, and will be.")
+        if self.unreadable:
+            lines.append("These cannot be read, so no remote will get them. Mend their mailbox, and restore again:")
+            lines += listed(self.unreadable)
+        if self.published_again:
+            lines.append(
+                f"{self.published_again} messages of the backup are not in this outbox, nor known to have been "
+                "delivered: they will be published again."
+            )
         if self.received_since:
             lines.append(f"{self.received_since} files received since the backup are in {self.folder / 'received'}.")
         if self.held_cases:
@@ -43,8 +61,10 @@ class Restored:
         return lines
 
 
-def restore(site: Site, source: Path | None) -> Restored:
+def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored:
+    """With `adopt`, a folder that was a mount when the backup was made need not be one now."""
     folders = site.folders
+    folders.refuse_root(or_home=True)
     folders.create()
     if source is None and not (source := next(reversed(backup.existing(site)), None)):
         raise Refused(f"There is no backup in {folders.backups}", "No hay copias de seguridad")
@@ -61,10 +81,13 @@ def restore(site: Site, source: Path | None) -> Restored:
         for leftover in folders.var.glob("restoring.db*"):
             leftover.unlink()
         shutil.copyfile(source, fresh)
-        folder = _new_folder(folders.var / f"replaced-{site.now():%Y-%m-%d-%H%M%S}")
-        with closing(database.connect(fresh)) as db, transaction(db):
-            restored = _catch_up(site, db, source, folder)
+        stack.callback(fresh.unlink, missing_ok=True)
+        with closing(database.connect(fresh)) as db, transaction(db), salvage.opened(folders.database) as old:
+            same_outbox = _take_folders(site, db, old, adopt)
+            folder = _new_folder(folders.var / f"replaced-{site.now():%Y-%m-%d-%H%M%S}")
+            restored = _catch_up(site, db, old, source, folder, same_outbox)
         disk.sync(fresh)
+        site.in_ledger.clear()
         for suffix in ("", "-wal", "-shm"):
             with suppress(FileNotFoundError):
                 Path(f"{folders.database}{suffix}").rename(folder / f"gateway.db{suffix}")
@@ -81,61 +104,53 @@ def _new_folder(path: Path) -> Path:
     return path
 
 
-def _catch_up(site: Site, db: sqlite3.Connection, source: Path, folder: Path) -> Restored:
-    now = site.now()
-    last = dict.fromkeys(_NUMBERED, 0) | dict(db.execute("SELECT name, seq FROM sqlite_sequence").fetchall())
-    # What the backup still had to publish is published again only if the ledger does not have it.
-    db.execute("UPDATE publications SET state = 'pending' WHERE state = 'staged'")
-    waiting = {row[0] for row in db.execute("SELECT id FROM publications WHERE state = 'pending'")}
-    since: dict[int, ledger.Line] = {}
-    for line in ledger.read(site):
-        if line.publication > last["publications"]:
-            since[line.publication] = line
-        elif line.publication in waiting and not _is_staged(site, line):
-            sql = "UPDATE publications SET state = 'published', published_at = ? WHERE id = ?"
-            db.execute(sql, (line.at, line.publication))
-    # One that has left the outbox was collected or pushed, and must not be pushed again.
-    undelivered = f"SELECT id, mailbox, name FROM publications WHERE {publications.UNDELIVERED} AND state = 'published'"
-    for publication, mailbox, name in db.execute(undelivered).fetchall():
-        if (site.folders.outbox / mailbox).is_dir() and not (site.folders.outbox / mailbox / name).exists():
-            publications.mark_delivered(db, publication, now, "before a restore")
+def _take_folders(site: Site, db: sqlite3.Connection, old: Salvage, adopt: bool) -> bool | None:
+    """Returns whether the outbox is the one that the backup knew; None if nothing tells."""
+    folders, then = site.folders, known_folders.get(db, "outbox")
+    for folder in (folders.inbox, folders.outbox):
+        live, backed_up = old.folder(folder.name), known_folders.get(db, folder.name)
+        if live and live.mark != marks.read(folder):
+            raise Refused(f"Nothing was restored. {marks.stranger(folder)}", f"{folder} no es la carpeta conocida")
+        was_mount = backed_up and backed_up.is_mount and backed_up.mark != marks.read(folder)
+        if was_mount and not (live or adopt) and disk.can_rename(folder, folders.var):
+            raise Refused(
+                f"Nothing was restored. {folder} was a mount when the backup was made: mount it, or give --adopt",
+                f"{folder} no está montada",
+            )
+        known_folders.forget(db, folder.name)
+        marks.learn(db, folders, folder)
+    if then:
+        return then.mark == marks.read(folders.outbox)
+    return False if old.is_new() else None
+
+
+def _catch_up(
+    site: Site, db: sqlite3.Connection, old: Salvage, source: Path, folder: Path, same_outbox: bool | None
+) -> Restored:
+    now, last, answers = site.now(), restoring.last_ids(db), Answers(site, db, old)
+    since = answers.since
     # Case numbers are request codes and message numbers are in file names, so none is used again.
-    highest = max((*last.values(), *(max(line.publication, line.message) for line in since.values())))
-    db.execute("DELETE FROM sqlite_sequence")
-    db.executemany(
-        "INSERT INTO sqlite_sequence VALUES (?, ?)", [(t, (highest // ID_GAP + 2) * ID_GAP) for t in _NUMBERED]
-    )
-    db.execute("DELETE FROM logins")
-    points = {cups_key(line.name.split("_")[5]) for line in since.values() if line.message}
-    received = _save_received(site, last["files"], folder / "received", points)
-    held = _hold_timers(site, db, points)
+    highest = max((*last.values(), *(max(line.publication, line.message) for line in since)))
+    restoring.continue_ids_from(db, (highest // ID_GAP + 2) * ID_GAP)
+    restoring.end_logins(db)
+    again = answers.settle_the_backups_own(same_outbox=same_outbox)
+    undelivered = answers.carry_the_later_ones()
+    named = (*(line.name.split("_")[5] for line in since if line.message), *old.cups_after(last["files"]))
+    held = _hold_timers(site, db, set(map(cups_key, named)))
+    received = _save_received(old, last["files"], folder / "received")
     if since or received:
         report = f"var/{folder.name}/report.txt"
         text = Text(f"Look at what the restore forgot: {report}", f"Revise lo que olvidó la restauración: {report}")
         worklist.add(db, TaskKind.ATTENTION, text, now, due=now.date())
-    return Restored(source, folder, list(since.values()), received, held)
+    return Restored(source, folder, since, received, held, undelivered, again, answers.unreadable)
 
 
-def _is_staged(site: Site, line: ledger.Line) -> bool:
-    """The ledger is written before the rename, which may not have followed."""
-    top = site.folders.outbox if line.area == publications.Area.OUTBOX else site.folders.var
-    return (site.folders.staging(top) / str(line.publication)).exists()
-
-
-def _save_received(site: Site, after: int, target: Path, points: set[str]) -> int:
-    """As far as the database being replaced can still be read. Their points are added to `points`."""
+def _save_received(old: Salvage, after: int, target: Path) -> int:
     count = 0
-    if not site.folders.database.exists():
-        return count
-    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(site.folders.database)) as old:
-        points.update(
-            cups_key(cups) for (cups,) in old.execute("SELECT cups FROM messages WHERE file_id > ?", (after,))
-        )
-        sql = "SELECT id, mailbox, name, content FROM files JOIN contents ON file_id = id WHERE id > ?"
-        for file_id, mailbox, name, content in old.execute(sql, (after,)):
-            (target / mailbox).mkdir(parents=True, exist_ok=True)
-            (target / mailbox / f"{file_id:09d}_{name.rpartition('/')[2]}").write_bytes(content)
-            count += 1
+    for file_id, mailbox, name, content in old.files_after(after):
+        (target / mailbox).mkdir(parents=True, exist_ok=True)
+        (target / mailbox / f"{file_id:09d}_{name.rpartition('/')[2]}").write_bytes(content)
+        count += 1
     return count
 
 
@@ -145,9 +160,8 @@ def _hold_timers(site: Site, db: sqlite3.Connection, points: set[str]) -> int:
         "Its timers are held: messages about this point were exchanged after the restored backup. Check, then retry",
         "Vencimientos retenidos: hubo mensajes sobre este punto tras la copia restaurada. Compruebe y reintente",
     )
-    sql = "SELECT DISTINCT case_id, cups_key FROM timers JOIN cases ON cases.id = case_id"
-    held = [case_id for case_id, key in db.execute(sql).fetchall() if key in points]
+    held = restoring.hold_timers(db, points, HELD)
     for case_id in held:
-        db.execute("UPDATE timers SET failed_on = ? WHERE case_id = ?", (HELD, case_id))
         worklist.timer_failed(db, case_id, text, site.now())
+    restoring.doubt_suspensions(db, points)
     return len(held)

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from gateway.intake.outcomes import REPORT
 from gateway.site import Site
-from gateway.store import cases
+from gateway.store import cases, publications
 from gateway.store.database import transaction
 from gateway.store.registry import to_json
 from processes.calendar import add_months
@@ -51,6 +51,7 @@ def erase_old(site: Site) -> tuple[int, int]:
         counts.append(len(ids))
     with transaction(db):
         db.execute(_OLD_ANSWERS, (cutoff,))
+        publications.erase_fileless(db, cutoff)
     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log still holds the pages as they were
     return counts[0], counts[1]
 
@@ -70,7 +71,7 @@ def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:
 
 def _erase_file(site: Site, db: sqlite3.Connection, file_id: int) -> None:
     if kept := db.execute("SELECT kept_as FROM files WHERE id = ?", (file_id,)).fetchone()[0]:
-        _remove(site.folders.rejected / kept)
+        _remove(site.folders.kept(kept))
         _remove(site.folders.rejected / (kept + REPORT))
         db.execute("UPDATE worklist SET text_en = '', text_es = '' WHERE file_id = ?", (file_id,))
     db.execute("DELETE FROM contents WHERE file_id = ?", (file_id,))

@@ -19,6 +19,7 @@ class Server:
         self.after_rename = lambda drop: None
         self.renamed = []
         self.logins = 0
+        self.passwords = []
         self.port = 0
         self._loop = asyncio.new_event_loop()
         self._connections = []
@@ -32,17 +33,17 @@ class Server:
         pace = {"poll_seconds": 0.1, "settle_seconds": 0, "timeout_seconds": 20}
         return place | pace | {"hub": True, "fetch": "out", "push": "in", "password_env": "SFTP_PASSWORD"} | changes
 
-    def start(self):
+    def start(self, **options):
         async def listen():
             keys = asyncssh.import_authorized_keys(self.client_key.export_public_key().decode())
             return await asyncssh.listen(
                 "127.0.0.1",
                 self.port,
                 server_factory=lambda: _Login(self),
-                server_host_keys=[self.host_key],
                 authorized_client_keys=keys,
                 sftp_factory=lambda channel: _Files(channel, self),
                 reuse_address=True,
+                **{"server_host_keys": [self.host_key]} | options,
             )
 
         self._listener = self._call(listen())
@@ -81,6 +82,7 @@ class _Login(asyncssh.SSHServer):
         return True
 
     def validate_password(self, username, password):
+        self._server.passwords.append(password)
         return password == PASSWORD
 
 
@@ -107,8 +109,17 @@ class _Files(asyncssh.SFTPServer):
         await self._hook("write", file.name.decode())
         return written + super().write(file, offset + written, data[written:])
 
+    async def stat(self, path):
+        await self._hook("stat", path.decode(errors="replace"))
+        return super().stat(path)
+
+    async def scandir(self, path):
+        await self._hook("list", path.decode())
+        async for name in super().scandir(path):
+            yield name
+
     async def remove(self, path):
-        await self._hook("remove", path.decode())
+        await self._hook("remove", path.decode(errors="replace"))
         super().remove(path)
 
     def rename(self, old, new):

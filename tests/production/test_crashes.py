@@ -54,6 +54,7 @@ def take(folder):
 @pytest.mark.parametrize("collected", ["after the crash", "only at the end"])
 def test_a_kill_at_each_step_between_claim_and_publish(world, tmp_path, monkeypatch, collected):
     monkeypatch.setattr(receiving, "GROUP", 3)
+    world.configure(intake={"stall_seconds": 0})
     world.send(world.new.gas_switch("9", GAS, HOLDER))
     batch = [gas_item(str(n), cups(90 + n)) | {"operationtype": "A10011"} for n in range(1, 5)]
     files = {

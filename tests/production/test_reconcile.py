@@ -1,12 +1,12 @@
 """Each kind of finding, planted."""
 
-import json
 from datetime import timedelta
 
 import pytest
 
 from gateway.intake import draining
 from gateway.upkeep import findings
+from tests.production.troubles import findings as found
 from tests.running import daemon, eventually
 from tests.world import (
     GAS,
@@ -24,11 +24,6 @@ from tests.world import (
     light_row,
     simple_request,
 )
-
-
-def found(world, *options):
-    report = json.loads(world.cli("reconcile", "--json", *options, status=1).stdout)
-    return [f"{finding['kind']}: {finding['subject']}: {finding['text']}" for finding in report["findings"]]
 
 
 def kinds(world):
@@ -62,7 +57,7 @@ def test_an_unpublished_message_is_found_and_repaired(world):
     (world.outbox / OLD).write_text("")
     world.drop(simple_request(world))
     draining.run_pass(world.site)
-    assert kinds(world) == ["unpublished"]
+    assert kinds(world) == ["folder", "unpublished"]
 
     (world.outbox / OLD).unlink()
     assert (kinds(world), world.collect()) == (["unpublished"], [])
@@ -136,7 +131,7 @@ def test_a_daemon_that_cannot_work(world):
     world.drop(simple_request(world))
     with daemon(world):
         eventually(lambda: world.site.folders.status.exists())
-        assert kinds(world) == ["daemon"]
+        assert kinds(world) == ["daemon", "folder"]
 
 
 def test_differences_from_the_erp(world, tmp_path):

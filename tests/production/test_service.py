@@ -16,6 +16,7 @@ import pytest
 
 from gateway import disk
 from gateway.remote import hosting
+from tests.production.troubles import mounted
 from tests.running import COMMAND, answers, daemon, eventually, needs
 from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, World, code, simple_request
 
@@ -134,10 +135,8 @@ def test_trouble_loses_nothing_is_reported_and_passes_without_a_restart(world, s
 def small_disk(tmp_path):
     disk = tmp_path / "disk"
     disk.mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=8m", "none", disk]
-    needs(os.geteuid() == 0 and subprocess.run(mount).returncode == 0, "root, to mount a small disk")
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
+    with mounted(disk):
+        yield disk
 
 
 def test_a_really_full_disk(small_disk, tmp_path, systemd):

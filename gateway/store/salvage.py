@@ -1,0 +1,65 @@
+"""What the database that a restore replaces can still tell. It may be damaged, missing, or of an older format."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gateway.store import folders, forgotten, publications
+from gateway.store.folders import Known
+from gateway.store.forgotten import Answered
+
+__all__ = ()
+
+
+class Salvage:
+    """Each answer is as much as could be read."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+
+    def folder(self, name: str) -> Known | None:
+        with suppress(sqlite3.DatabaseError):
+            return folders.get(self._db, name)
+        return None
+
+    def is_new(self) -> bool:
+        """As `init` leaves it."""
+        with suppress(sqlite3.DatabaseError):
+            return folders.is_unused(self._db)
+        return False
+
+    def publications_from(self, first: int) -> Iterator[sqlite3.Row]:
+        sql = """SELECT id, area, mailbox, name, message_id, state, queued_at, published_at, delivered_at, delivered_to
+                 FROM publications WHERE id >= ?"""
+        return self._rows(sql, first)
+
+    def content(self, publication: int) -> bytes | None:
+        with suppress(sqlite3.DatabaseError):
+            return publications.content(self._db, publication)
+        return None
+
+    def answered_by(self, ids: Sequence[int]) -> Iterator[Answered]:
+        with suppress(sqlite3.DatabaseError):
+            yield from forgotten.answered_by(self._db, ids)
+
+    def cups_after(self, file_id: int) -> Iterator[str]:
+        return (row["cups"] for row in self._rows("SELECT cups FROM messages WHERE file_id > ?", file_id))
+
+    def files_after(self, file_id: int) -> Iterator[sqlite3.Row]:
+        sql = "SELECT id, mailbox, name, content FROM files JOIN contents ON file_id = id WHERE id > ?"
+        return self._rows(sql, file_id)
+
+    def _rows(self, sql: str, value: int) -> Iterator[sqlite3.Row]:
+        with suppress(sqlite3.DatabaseError):
+            yield from self._db.execute(sql, (value,))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Salvage]:
+    db = sqlite3.connect(path if path.exists() else ":memory:")
+    db.row_factory = sqlite3.Row
+    try:
+        yield Salvage(db)
+    finally:
+        db.close()
