@@ -15,6 +15,7 @@ from typing import Any
 
 import click
 
+from gateway.cli import environment
 from gateway.errors import ConfigError, Refused
 from gateway.site import Site
 
@@ -81,15 +82,34 @@ class Day(click.DateTime):
     metavar="YYYY-MM-DDTHH:MM",
     help="Act at this site-local time. Only on a sandbox site.",
 )
+@click.option(
+    "--env-file",
+    type=click.Path(path_type=Path, readable=False),
+    envvar="ATR_GATEWAY_ENV_FILE",
+    help="Read variables from this file, if it exists, as the units do. Default: ATR_GATEWAY_ENV_FILE.",
+)
 @click.version_option(package_name="atr-gateway")
 @click.pass_context
-def main(ctx: click.Context, home: Path, now: datetime | None) -> None:
+def main(ctx: click.Context, home: Path, now: datetime | None, env_file: Path | None = None) -> None:
     """The distributor's side of the CNMC's retail energy switching."""
     # A decision makes many short-lived objects and almost no cycles, so the collector need rarely run.
     gc.set_threshold(50_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # cron's locale is often ASCII
+    if env_file:
+        _read_variables(env_file)
     ctx.obj = Place(home, now)
+
+
+def _read_variables(path: Path) -> None:
+    """Only a remote needs them, so a failure does not stop a backup."""
+    try:
+        os.environ.update(environment.parse(path.read_text("utf-8-sig")))
+    except FileNotFoundError:
+        pass
+    except (OSError, ValueError) as error:
+        cause = f"{error.strerror}; let this user's group read it" if isinstance(error, OSError) else "save it as UTF-8"
+        click.echo(f"Warning: {path} was not read: {cause}", err=True)
 
 
 json_option: Callable[..., Any] = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,27 +1,51 @@
 """One SFTP connection, to a pinned host, on which no call can wait for ever."""
 
 import logging
-import os
+import posixpath
 import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import paramiko
-from paramiko.pkey import UnknownKeyType
 
 from gateway.config import Remote
+from gateway.remote import handshake
+from gateway.remote.handshake import pinned_keys as pinned_keys
+from gateway.remote.keys import RemoteError as RemoteError
+from gateway.remote.keys import credentials as credentials
 
 BLOCK = 32 * 1024
-_RSA = ("rsa-sha2-512", "rsa-sha2-256")
 
 logging.getLogger("paramiko").addHandler(logging.NullHandler())  # its errors reach us as exceptions
 
 
-class RemoteError(Exception):
-    """The connection is of no more use."""
+class _Client(paramiko.SFTPClient):
+    """A name or an error's text need not be UTF-8. paramiko has no setting for that, and drops the whole listing."""
+
+    def _request(self, *arguments: Any) -> Any:
+        kind, message = super()._request(*arguments)  # type: ignore[misc]
+        return kind, self._lenient(message)
+
+    def _convert_status(self, message: Any) -> None:
+        super()._convert_status(self._lenient(message))  # type: ignore[misc]
+
+    @staticmethod
+    def _lenient(message: Any) -> Any:
+        message.__class__ = _Message
+        return message
+
+
+class _Message(paramiko.Message):
+    def get_text(self) -> str:
+        return self.get_binary().decode(errors="surrogateescape")
+
+
+def _raw(path: str) -> bytes:
+    """A listed name, as the server's own bytes."""
+    return path.encode(errors="surrogateescape")
 
 
 class Connection:
@@ -39,14 +63,11 @@ class Connection:
         try:
             key, password = credentials(remote, self._home)
             self._socket = socket.create_connection((remote.host, remote.port), remote.timeout_seconds)
-            self._transport = transport = paramiko.Transport(self._socket)
+            self._transport = transport = handshake.Transport(self._socket)
             with self._call():
-                self._verify_host(transport)
-                if key:
-                    transport.auth_publickey(remote.user, key)
-                else:
-                    transport.auth_password(remote.user, password)
-                sftp = paramiko.SFTPClient.from_transport(transport)
+                handshake.verify_host(transport, remote)
+                handshake.log_in(transport, remote.user, key, password)
+                sftp = _Client.from_transport(transport)
             if sftp is None:
                 raise RemoteError("the server offers no SFTP")
             self._sftp = sftp
@@ -72,16 +93,23 @@ class Connection:
             return self._sftp.listdir_attr(folder)
 
     def stat(self, path: str) -> paramiko.SFTPAttributes | None:
+        """Where the server refuses that, by its folder's listing. Raises OSError if it refuses both."""
         try:
             with self._call():
-                return self._sftp.stat(path)
+                return self._sftp.stat(_raw(path))
+        except FileNotFoundError:
+            return None
+        except OSError:
+            folder, name = posixpath.split(path.rstrip("/"))
+        try:
+            return next((file for file in self.list(folder or ".") if file.filename == name), None)
         except FileNotFoundError:
             return None
 
     def download(self, path: str, target: IO[bytes], most: int) -> int:
         """Stops once it has more than `most` bytes. Returns how many it got."""
         with self._call():
-            source = self._sftp.open(path, "rb")
+            source = self._sftp.open(_raw(path), "rb")
         size = 0
         try:
             while size <= most:
@@ -105,7 +133,10 @@ class Connection:
         finally:
             with self._call():
                 target.close()
-        stored = self.stat(path)
+        try:
+            stored = self.stat(path)
+        except OSError:
+            return  # a drop box that shows nothing: it has acknowledged each write, and the close
         if stored is None or stored.st_size != len(content):
             raise OSError("the server did not keep the whole file")
 
@@ -116,21 +147,7 @@ class Connection:
 
     def remove(self, path: str) -> None:
         with self._call():
-            self._sftp.remove(path)
-
-    def _verify_host(self, transport: paramiko.Transport) -> None:
-        pinned = pinned_keys(self._remote)
-        wanted = {name for kind, _ in pinned for name in (_RSA if kind == "ssh-rsa" else (kind,))}
-        options = transport.get_security_options()
-        options.key_types = sorted(options.key_types, key=lambda name: name not in wanted)
-        transport.banner_timeout = transport.auth_timeout = self._remote.timeout_seconds
-        transport.start_client()
-        offered = transport.get_remote_server_key()
-        if offered.get_base64() not in {key for _, key in pinned}:
-            raise RemoteError(
-                f"the host key is not the pinned one, so nothing was sent: the server shows "
-                f"{offered.get_name()} {offered.fingerprint}"
-            )
+            self._sftp.remove(_raw(path))
 
     @contextmanager
     def _call(self) -> Iterator[None]:
@@ -153,36 +170,3 @@ class Connection:
             raise RemoteError(str(error) or "the connection was lost") from None
         finally:
             timer.cancel()
-
-
-def pinned_keys(remote: Remote) -> list[tuple[str, str]]:
-    """Each entry is a line of a .pub file, or of ssh-keyscan's output."""
-    found = []
-    for line in remote.host_keys:
-        words = line.split()
-        place = next((n for n, word in enumerate(words) if n and word.startswith("AAAA")), None)
-        if place is None:
-            raise RemoteError('host_keys: each entry is a public key, as in "ssh-ed25519 AAAA..."')
-        found.append((words[place - 1], words[place]))
-    return found
-
-
-def credentials(remote: Remote, home: Path) -> tuple[paramiko.PKey | None, str]:
-    """With a key file, the password is its passphrase."""
-    password = ""
-    try:
-        if remote.password_file:
-            password = (home / os.path.expandvars(remote.password_file)).read_text("utf-8-sig").rstrip("\r\n")
-        elif remote.password_env:
-            password = os.environ.get(remote.password_env, "")
-            if not password:
-                raise RemoteError(f"password_env: the variable {remote.password_env} is not set")
-        if not remote.key_file:
-            return None, password
-        path = home / os.path.expandvars(remote.key_file)
-        # The stubs say str, but paramiko passes it to cryptography, which needs bytes.
-        return paramiko.PKey.from_path(path, password.encode() or None), ""  # type: ignore[arg-type]
-    except OSError as error:
-        raise RemoteError(f"cannot read {error.filename}: {error.strerror}") from None
-    except (paramiko.SSHException, UnknownKeyType, ValueError, TypeError):
-        raise RemoteError("the key or password file cannot be read: is the passphrase right?") from None

@@ -2,18 +2,16 @@
 
 import posixpath
 import sqlite3
+from contextlib import suppress
 from functools import cache
 
+from gateway import marks
 from gateway.config import Remote
 from gateway.logs import log
 from gateway.remote.connection import Connection
 from gateway.site import Site
 from gateway.store import cases, publications
 from gateway.store.database import transaction
-
-_WAITING = f"""SELECT p.id, p.sector, p.agent, p.mailbox, p.name, m.case_id, m.cups
-               FROM (SELECT * FROM publications WHERE {publications.UNDELIVERED} AND state = 'published') p
-               LEFT JOIN messages m ON m.id = p.message_id ORDER BY p.id"""
 
 
 class Pusher:
@@ -26,37 +24,44 @@ class Pusher:
         if not self._remote.push:
             return []
         is_ours = cache(lambda sector, agent: self._site.config.route(sector, agent) == self._remote)
-        return [row for row in self._site.db.execute(_WAITING) if is_ours(row["sector"], row["agent"])]
+        return [row for row in publications.to_push(self._site.db) if is_ours(row["sector"], row["agent"])]
 
     def push(self, connection: Connection, problems: list[str]) -> None:
         """A file that the server refuses holds up the later messages of its case, and no others."""
-        blocked: set[int] = set()
-        for row in self.waiting():
-            if row["case_id"] in blocked:
+        blocked: set[int | str] = set()
+        if waiting := self.waiting():
+            marks.require(self._site, self._site.folders.outbox)  # or the copies would stay in the true one
+        for row in waiting:
+            if (thread := row["case_id"] or publications.thread(row)) in blocked:
                 continue
             try:
                 if row["id"] not in self._unrecorded:
                     self._upload(connection, row)
             except OSError as error:
-                blocked.add(row["case_id"] or 0)
+                blocked.add(thread)
                 problems.append(f"cannot deliver {row['name']}: {error}")
             else:
-                self._record(row)
+                self._record(row, problems)
 
     def _upload(self, connection: Connection, row: sqlite3.Row) -> None:
         content = publications.content(self._site.db, row["id"])
         folder = self._remote.push.replace("{agent}", row["agent"])
         final = posixpath.join(folder, row["name"])
         # An earlier attempt may have got through just before a crash or a lost connection.
-        if (there := connection.stat(final)) is None or there.st_size != len(content):
-            temporary = posixpath.join(folder, f".{row['name']}.part")
-            connection.upload(temporary, content)
-            connection.rename(temporary, final)
+        with suppress(OSError):  # a server that cannot say gets it again
+            if (there := connection.stat(final)) and there.st_size == len(content):
+                return
+        temporary = posixpath.join(folder, f".{row['name']}.part")
+        connection.upload(temporary, content)
+        connection.rename(temporary, final)
 
-    def _record(self, row: sqlite3.Row) -> None:
+    def _record(self, row: sqlite3.Row, problems: list[str]) -> None:
         site = self._site
         self._unrecorded.add(row["id"])
-        (site.folders.outbox / row["mailbox"] / row["name"]).unlink(missing_ok=True)
+        try:
+            (site.folders.outbox / row["mailbox"] / row["name"]).unlink(missing_ok=True)
+        except OSError as error:
+            problems.append(f"delivered, but cannot remove {error.filename}: {error.strerror}")
         with transaction(site.db):
             publications.mark_delivered(site.db, row["id"], site.now(), self._remote.name)
         self._unrecorded.discard(row["id"])

@@ -2,9 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from gateway import disk
@@ -12,11 +12,16 @@ from gateway.config import Remote
 from gateway.errors import ENVIRONMENT
 from gateway.logs import fault, log
 from gateway.site import Site
+from gateway.wire.problems import printable
 
 if TYPE_CHECKING:
     from gateway.remote.connection import Connection
 
 FIRST_RETRY, LONGEST_RETRY = 1.0, 900.0
+
+
+def _back_off(failures: int) -> float:
+    return float(min(FIRST_RETRY * 2 ** min(failures - 1, 20), LONGEST_RETRY))
 
 
 class Worker:
@@ -34,51 +39,70 @@ class Worker:
         self.nudged = threading.Event()
         self.stopping = threading.Event()
         self._connection: Connection | None = None
+        self._push_problems: list[str] = []  # with those of connecting
+        self._fetch_problems: list[str] = []
+        self._fetch_broke = False
 
     def exchange(self, *, fetch: bool) -> bool:
-        """Returns whether the remote could be used at all."""
-        from gateway.remote.connection import Connection, RemoteError
+        """Returns whether the remote could be used at all. Trouble in fetching alone delays no push."""
+        from gateway.remote.connection import Connection
 
-        problems: list[str] = []
         reached = False
-        try:
+        self._push_problems = []
+        with self._noting(self._push_problems):
             if not fetch and not self.pusher.waiting():
                 return True
             self._connection = Connection(self.remote, self.site.folders.home)
             with self._connection as connection:
-                self.pusher.push(connection, problems)
-                if fetch and (count := self.fetcher.fetch(connection, problems)):
-                    log.info("fetched", remote=self.remote.name, files=count)
-            reached = True
+                self.pusher.push(connection, self._push_problems)
+                reached = True
+                if fetch:
+                    self._fetch(connection)
+        self._report(printable("; ".join([*self._push_problems, *self._fetch_problems][:3]), 1000))
+        return reached
+
+    def _fetch(self, connection: "Connection") -> None:
+        self._fetch_problems, self._fetch_broke = [], True
+        with self._noting(self._fetch_problems):
+            if count := self.fetcher.fetch(connection, self._fetch_problems):
+                log.info("fetched", remote=self.remote.name, files=count)
+            self._fetch_broke = False
+
+    @contextmanager
+    def _noting(self, problems: list[str]) -> Iterator[None]:
+        from gateway.remote.connection import RemoteError
+
+        try:
+            yield
         except (RemoteError, *ENVIRONMENT) as error:
             problems.insert(0, str(error))
         except Exception as error:
             log.error("fault", remote=self.remote.name, **fault(error))
             problems.insert(0, f"internal fault: {type(error).__name__}")
-        self._report("; ".join(problems[:3]))
-        return reached
 
     def run(self, wake: Callable[[], None]) -> None:
-        next_fetch, failures = 0.0, 0
+        next_fetch, failures, broken_fetches = 0.0, 0, 0
         with disk.lock(self.site.folders.lock(f"remote-{self.remote.name}")):
             while not self.stopping.is_set():
                 self.nudged.clear()
                 fetch = bool(self.remote.fetch) and time.monotonic() >= next_fetch
                 reached = self.exchange(fetch=fetch)
-                waiting = reached and self.fetcher.is_waiting
                 if fetch:
+                    broken_fetches = broken_fetches + 1 if reached and self._fetch_broke else 0
+                    waiting = reached and not broken_fetches and self.fetcher.is_waiting
                     # The first look ends with the second listing, which fetches what the first one found.
                     self.has_looked = self.has_looked or not waiting or next_fetch > 0
                     pause = self.remote.settle_seconds if waiting else self.remote.poll_seconds
+                    pause = min(_back_off(broken_fetches), pause) if broken_fetches else pause
                     next_fetch = time.monotonic() + (max(pause, 0.05) if reached else 0)
                     wake()
                 failures = 0 if reached else failures + 1
                 if failures:
-                    self.stopping.wait(min(FIRST_RETRY * 2 ** min(failures - 1, 20), LONGEST_RETRY))
+                    self.stopping.wait(_back_off(failures))
                     continue
                 pause = next_fetch - time.monotonic() if self.remote.fetch else self.remote.poll_seconds
-                # While the server refuses some file, new messages do not make us ask again at once.
-                (self.stopping if self.problem else self.nudged).wait(max(pause, 0))
+                # While the server refuses some message, new ones do not make us ask again at once.
+                (self.stopping if self._push_problems else self.nudged).wait(max(pause, 0))
         self.site.close()
 
     def stop(self) -> None:

@@ -10,6 +10,7 @@ from gateway.config import MEGABYTE, Remote
 from gateway.errors import ConfigError
 from gateway.site import Site
 from gateway.store import registry
+from gateway.upkeep import places
 from gateway.wire import documents
 from processes.registry import Sector
 from processes.transfer import last_resorts
@@ -25,9 +26,13 @@ class Check(NamedTuple):
 
 
 def run(site: Site) -> Iterator[Check]:
+    site.folders.refuse_root()
     yield Check(True, "configuration", "read")
     yield from _periods(site)
     yield _schemas(site)
+    for _, fault in places.locked_out(site.folders):
+        yield Check(False, "folders", fault)
+        return  # the database may be among them
     yield from _folders(site)
     yield from _registry(site)
     for remote in site.config.remotes:
@@ -62,10 +67,8 @@ def _folders(site: Site) -> Iterator[Check]:
     needed = [folders.inbox, folders.outbox, folders.var, folders.rejected, folders.handoff, folders.backups]
     if metrics := site.config.upkeep.metrics_file:
         needed.append((folders.home / metrics).parent)
-    mailboxes = {a.mailbox for a in registry.everyone(registry.agents(site.db))}
-    own = [top / name for top in (folders.inbox, folders.outbox) for name in sorted(mailboxes)]
-    faults = [f"{path} is a symlink, which the gateway does not follow" for path in own if path.is_symlink()]
-    for path in (*needed, *filter(os.path.exists, own)):
+    faults = [fault for _, fault in places.faults(site)]
+    for path in needed:
         if not path.is_dir() or not os.access(path, os.R_OK | os.W_OK | os.X_OK):
             faults.append(f"{path} is not a folder that this user can write")
     if folders.var.stat().st_mode & (stat.S_IRWXG | stat.S_IRWXO):
@@ -89,17 +92,26 @@ def _registry(site: Site) -> Iterator[Check]:
 
 
 def _remote(site: Site, remote: Remote) -> Check:
+    from gateway.remote import fetching
     from gateway.remote.connection import Connection, RemoteError
 
     subject = f"remote {remote.name}"
     agents = registry.everyone(registry.agents(site.db))
     served = [a.code for a in agents if site.config.route(a.sector, a.code) == remote]
     push = {remote.push.replace("{agent}", code) for code in served} if "{agent}" in remote.push else {remote.push}
+    unseen = []
     try:
         with Connection(remote, site.folders.home) as connection:
-            for folder in filter(None, (remote.fetch, *sorted(push))):
-                if connection.stat(folder) is None:
-                    return Check(False, subject, f"the folder {folder} does not exist")
-    except (RemoteError, OSError) as error:
+            if remote.fetch:
+                fetching.listing(connection, remote)
+            for folder in filter(None, sorted(push)):
+                try:
+                    if connection.stat(folder) is None:
+                        return Check(False, subject, f"the folder {folder} does not exist")
+                except OSError:
+                    unseen.append(folder)
+    except RemoteError as error:
         return Check(False, subject, str(error))
+    if unseen:
+        return Check(True, subject, f"the host key and the login are right; it does not show {', '.join(unseen)}")
     return Check(True, subject, "the host key, the login and the folders are right")
