@@ -40,6 +40,7 @@ class SiteSettings(Table, frozen=True):
     timezone: Literal["", "Europe/Madrid", "Atlantic/Canary"] = ""
     holidays: tuple[str, ...] = ()
     working_days: tuple[date, ...] = ()
+    holidays_checked: Annotated[int, Meta(ge=0, le=2200)] = 0
 
     @property
     def zone(self) -> ZoneInfo:

@@ -89,6 +89,30 @@ def check(place: Place) -> None:
 
 
 @main.command()
+@click.argument("year", type=click.IntRange(2008, 2100), required=False)
+@json_option
+@click.pass_obj
+def calendar(place: Place, year: int | None, as_json: bool) -> None:
+    """Print a year's holidays, to compare with the official calendar. Default: this year."""
+    from gateway.upkeep import holidays
+
+    site = place.site()
+    year = year or site.today().year
+    days, predicted = list(holidays.of_year(site, year)), holidays.is_predicted(site, year)
+    if as_json:
+        output.json({"year": year, "region": site.config.site.region, "predicted": predicted, "holidays": days})
+        return
+    for day in days:
+        day["counts as"] = "business day" if day["business_day"] else "holiday"
+    output.table(("date", "weekday", "counts as", "source", "name"), days, "No holidays.")
+    if predicted:
+        click.echo(
+            f"\n{year} is only predicted. Put what the official calendar adds in site.holidays, and what it lacks in "
+            f"site.working_days. Then set site.holidays_checked = {year}."
+        )
+
+
+@main.command()
 @click.argument("agent")
 @click.option("--only", type=click.Choice(["sshd", "layout"]), help="Print one part, to redirect or pipe.")
 @click.option("--chroots", type=click.Path(path_type=Path), help="Default: /srv/atr-sftp.")

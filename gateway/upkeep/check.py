@@ -10,7 +10,7 @@ from gateway.config import MEGABYTE, Remote
 from gateway.errors import ConfigError
 from gateway.site import Site
 from gateway.store import registry
-from gateway.upkeep import places
+from gateway.upkeep import holidays, places
 from gateway.wire import documents
 from processes.registry import Sector
 from processes.transfer import last_resorts
@@ -29,6 +29,7 @@ def run(site: Site) -> Iterator[Check]:
     site.folders.refuse_root()
     yield Check(True, "configuration", "read")
     yield from _periods(site)
+    yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are the official ones")
     yield _schemas(site)
     for _, fault in places.locked_out(site.folders):
         yield Check(False, "folders", fault)

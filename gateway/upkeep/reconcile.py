@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -13,7 +13,7 @@ from gateway.site import Site
 from gateway.store import cases
 from gateway.store.cases import Entry
 from gateway.store.database import snapshot
-from gateway.upkeep import erp, findings
+from gateway.upkeep import erp, findings, holidays
 from gateway.upkeep.findings import Finding, Kind
 from processes.events import TimerDue, TimerKind
 from processes.text import Text
@@ -26,6 +26,7 @@ class Audit:
     findings: list[Finding]
     repaired: list[Finding]
     report: Path
+    notes: list[str] = field(default_factory=list)  # worth knowing, and no fault
 
     def lines(self, most: int | None = LISTED) -> list[str]:
         lines, seen = [], Counter[Kind]()
@@ -35,7 +36,8 @@ class Audit:
                 if most is None or seen[finding.kind] <= most:
                     lines.append(f"{prefix}{finding.kind}: {finding.subject}: {finding.text}")
         lines += (f"{kind}: {n - most} more in the report" for kind, n in seen.items() if most and n > most)
-        return [*lines, f"Findings: {len(self.findings)}." if self.findings else "No findings."]
+        lines.append(f"Findings: {len(self.findings)}." if self.findings else "No findings.")
+        return [*lines, *(f"Note: {note}" for note in self.notes)]
 
 
 def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = None) -> Audit:
@@ -52,6 +54,7 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
         found += erp.differences(site, against)
     now = site.now()
     audit = Audit(found, repaired, site.folders.reports / f"reconcile-{now:%Y-%m-%d-%H%M%S}.txt")
+    audit.notes += filter(None, [holidays.warning(site)])
     audit.report.parent.mkdir(mode=0o700, exist_ok=True)
     disk.replace_file(audit.report, "\n".join((f"Reconciliation of {now}", "", *audit.lines(None), "")).encode())
     return audit
