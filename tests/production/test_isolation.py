@@ -4,10 +4,11 @@ import errno
 import os
 import re
 import shutil
+import zipfile
 
 import pytest
 
-from gateway.intake import archives, draining, unpacking
+from gateway.intake import draining, unpacking
 from gateway.service.daemon import Daemon
 from tests.production.troubles import bound, findings, mode, mounted, run_bound
 from tests.running import daemon, eventually
@@ -73,7 +74,7 @@ def test_a_spool_file_that_cannot_be_read_is_named_and_waits_alone(world, monkey
 def test_a_file_that_breaks_its_reader_is_kept_for_a_retry(world, monkeypatch):
     world.drop(zipped({"a.xml": simple_request(world, 1)}), "odd.zip", OLD)
     with monkeypatch.context() as patched:
-        patched.setattr(archives, "documents", lambda *_: 1 / 0)
+        patched.setattr(zipfile.ZipFile, "infolist", lambda *_: 1 / 0)
         assert world.send(simple_request(world, 2)) == ANSWERED
     assert (world.tasks(), os.listdir(world.outbox / OLD)) == (["failed"], [])
     world.cli("retry", "odd.zip")
