@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.site import Site
-from gateway.store import cases, database, publications, registry, worklist
+from gateway.store import cases, database, publications, registry, suspensions, worklist
 from gateway.store.cases import Entry
 from gateway.store.publications import Area
 from gateway.wire import rendering
@@ -105,6 +105,8 @@ class Session:
             self.schedule(case)
         if row and point:
             registry.save_changes(db, row, point, decision, self.today)
+        if row and contract and decision.contracts and sector is Sector.ELECTRICITY:
+            suspensions.follow(db, row["id"], contract, decision.contracts[-1], self.now)
         if record_cause:
             record_cause(decision)
         sent = []

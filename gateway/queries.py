@@ -16,6 +16,7 @@ from gateway.wire import fields
 from processes import agenda
 from processes.cases import Case
 from processes.catalog import CATALOG
+from processes.electricity.suspensions import uncounted
 from processes.identifiers import code_key, cups_key, fold, id_key
 from processes.outcome import ChargeKind
 from processes.registry import Contract, Sector, SupplyPoint
@@ -273,6 +274,7 @@ def point_details(site: Site, row: sqlite3.Row) -> Data:
     contract = point.contract_on(site.today()) or point.history[0]
     return {
         **point_columns(point, sector, contract),
+        "suspension_ends": _suspension_ends(site, sector, point),
         "history": [contract_columns(sector, version) for version in point.history],
         **msgspec.to_builtins(
             {
@@ -284,6 +286,14 @@ def point_details(site: Site, row: sqlite3.Row) -> Data:
             }
         ),
     }
+
+
+def _suspension_ends(site: Site, sector: Sector, point: SupplyPoint) -> date | None:
+    if sector is Sector.GAS:
+        return None
+    known = cases.of_point(site.db, sector, point.cups, ())
+    found = uncounted(point, known, site.today(), site.rules)
+    return found.ends if found else next((case.suspension_ends for case in known if case.suspension_ends), None)
 
 
 def contract_columns(sector: Sector, contract: Contract) -> Data:

@@ -4,10 +4,12 @@ import sqlite3
 from collections.abc import Callable, Container, Sequence
 from datetime import date
 
+from gateway import suspensions
 from gateway.engine import Session, session
 from gateway.errors import Refused
 from gateway.site import Site
 from gateway.store import cases, worklist
+from gateway.store import suspensions as watched
 from processes.events import TimerDue, TimerKind
 from processes.text import Text
 
@@ -24,7 +26,8 @@ _START: dict[str, object] = {"due": "", "late": 0, "case_id": 0, "kind": ""}
 
 def any_due(site: Site) -> bool:
     sql = "SELECT 1 FROM timers WHERE due <= ?1 AND coalesce(failed_on, '') < ?1 LIMIT 1"
-    return site.db.execute(sql, (str(site.today()),)).fetchone() is not None
+    today = site.today()
+    return site.db.execute(sql, (str(today),)).fetchone() is not None or watched.any_due(site.db, today)
 
 
 def due_for(opened: Session, case_ids: Sequence[int], by: date) -> list[sqlite3.Row]:
@@ -48,8 +51,11 @@ def sweep(
     while any_due(site):
         with session(site) as opened:
             # A new day's timers wait for a new look at the inbox.
-            fired = _fire_some(opened, except_cups, only) if opened.today == today else 0
-        if not fired:
+            if opened.today != today:
+                break
+            looked = suspensions.look(opened, except_cups, GROUP)
+            fired = _fire_some(opened, except_cups, only)
+        if not (fired or looked):
             break
         total += fired
         after_commit()

@@ -6,6 +6,7 @@ from processes import agenda, cancellation, concurrency, fieldwork, lifecycle
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG
 from processes.desk import Context, Desk
+from processes.electricity import suspensions
 from processes.events import (
     Action,
     Cancellation,
@@ -15,6 +16,7 @@ from processes.events import (
     Received,
     Reply,
     Request,
+    SuspensionRunsOut,
     TimerDue,
     TimerKind,
     Verb,
@@ -48,6 +50,8 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
             _fire(desk, desk.case(event.case_id), event.kind)
         case Action():
             _act(desk, desk.case(event.case_id), event)
+        case SuspensionRunsOut():
+            suspensions.run_out(desk, event.ends)
     concurrency.settle(desk)
     return desk.finish()
 

@@ -132,6 +132,12 @@ class TimerDue(Value, frozen=True):
     kind: TimerKind
 
 
+class SuspensionRunsOut(Value, frozen=True):
+    """One that was imported, and so has no case."""
+
+    ends: date
+
+
 class Verb(StrEnum):
     REVIEW_ACCEPT = "review_accept"
     REVIEW_REJECT = "review_reject"
@@ -158,4 +164,4 @@ class Action(Value, frozen=True):
     keep_self_consumption: bool = False  # a reposición leaves it, since a certificate covers its change
 
 
-Event = Received | TimerDue | Action
+Event = Received | TimerDue | Action | SuspensionRunsOut

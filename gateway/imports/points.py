@@ -6,7 +6,7 @@ from datetime import date
 from gateway.imports import point_rows
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.store import registry, worklist
+from gateway.store import registry, suspensions, worklist
 from gateway.store.registry import to_json
 from processes.identifiers import cups_key
 from processes.outcome import TaskKind
@@ -25,7 +25,7 @@ class Points(Loader):
     def read(self, rows: Iterable[Row]) -> None:
         db = self.db
         self.stage(
-            "sector, key, cups, since, retailer, closed, holder_id, holder_name, contract, installation, "
+            "sector, key, cups, since, retailer, status, holder_id, holder_name, contract, installation, "
             "meter, reading_day, reading"
         )
         db.executemany(f"INSERT INTO stage VALUES ({'?, ' * 13}?)", self._staged(rows))
@@ -45,7 +45,7 @@ class Points(Loader):
                 )
         # An earlier retailer may be long gone; the present one must be reachable.
         for line, sector, retailer in db.execute(
-            f"SELECT line, sector, retailer FROM stage s WHERE NOT closed AND (sector, retailer) NOT IN "
+            f"SELECT line, sector, retailer FROM stage s WHERE status != 'closed' AND (sector, retailer) NOT IN "
             f"(SELECT sector, code FROM agents) AND {_LATEST} ORDER BY line"
         ):
             self.result.fail(
@@ -61,7 +61,7 @@ class Points(Loader):
                 sector, cups, contract, installation, reading = read
                 yield (
                     *(row.line, sector.value, cups_key(cups), cups, str(contract.since), contract.retailer),
-                    *(contract.status == "closed", *registry.searchable(contract), to_json(contract)),
+                    *(contract.status.value, *registry.searchable(contract), to_json(contract)),
                     *(to_json(installation), installation.meter and installation.meter.number),
                     *(str(installation.last_reading_date), None if reading is None else str(reading)),
                 )
@@ -102,6 +102,7 @@ class Points(Loader):
                 ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source
                 WHERE source IN ('points', '{registry.FROM_REQUEST}')"""
         )
+        suspensions.watch_staged(db)
         self._report_hidden_flags()
 
     def _report_hidden_flags(self) -> None:

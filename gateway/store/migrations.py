@@ -144,9 +144,12 @@ _FORMAT_3 = [
     "CREATE INDEX forgotten_seen ON forgotten (fingerprint)",
     """CREATE TABLE suspensions (  -- electricity points that may be cut, with no open case to count the months
         point_id INTEGER PRIMARY KEY REFERENCES points,
-        look_on TEXT,  -- null once a person has been told
-        ends TEXT  -- as the last look found it
+        look_on TEXT,
+        ends TEXT,  -- as the last look found it
+        reached INTEGER NOT NULL DEFAULT 0,  -- that end has come, and was dealt with
+        item INTEGER REFERENCES worklist  -- by telling a person
     )""",
+    "CREATE INDEX suspensions_due ON suspensions (look_on)",
     """INSERT INTO suspensions (point_id, look_on)
        SELECT DISTINCT point_id, '' FROM contracts JOIN points ON points.id = point_id
        WHERE sector = 'electricity' AND superseded = 0 AND json_extract(data, '$.status') = 'suspended'""",

@@ -1,7 +1,9 @@
 """Data stored by a release opens, whole, in every later one. Each format has a frozen database here."""
 
+import os
+import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import msgspec
@@ -11,7 +13,7 @@ from gateway.store import cases, files, registry
 from gateway.store.migrations import MIGRATIONS
 from gateway.upkeep import findings
 from processes.cases import STATES
-from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day
+from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
 
 HERE = Path(__file__).parent
 
@@ -21,6 +23,12 @@ def opened(world, name):
     world.site.folders.database.unlink()
     with closing(sqlite3.connect(world.site.folders.database)) as db:
         db.executescript((HERE / f"{name}.sql").read_text())
+        if db.execute("PRAGMA user_version").fetchone()[0] >= 3:  # its folders come with it
+            for folder, mark in db.execute("SELECT name, mark FROM folders").fetchall():
+                with suppress(OSError):
+                    os.removexattr(world.home / folder, "user.atr-gateway")
+                shutil.rmtree(world.home / folder / ".atr-gateway", ignore_errors=True)
+                (world.home / folder / ".atr-gateway" / mark).mkdir(parents=True)
     return world.at("2027-01-12")
 
 
@@ -111,3 +119,32 @@ def test_format_2_keeps_its_certificate_minimum_supply_reconnection_and_earlier_
     assert old.act(code(15), "field_done") == ["E2 05 > 1001", "E2 06 > 1002"]
     assert old.point(light(14))["self_consumption"] == ()
     assert old.advance_to("2027-02-08")[0].values("language", "portalowner") == ("02", "B")
+
+
+@pytest.mark.parametrize("name", [1, 2])
+def test_an_upgraded_site_takes_its_folders_as_they_are_and_knows_them_from_then_on(world, name):
+    for folder in (world.inbox, world.outbox):
+        shutil.rmtree(folder)
+        folder.mkdir()
+    old = opened(world, name)
+    old.cli("once")
+    shutil.rmtree(world.outbox)
+    assert "is not the folder that the gateway knew" in old.cli("once", status=1).stderr
+
+
+def test_b4_a_suspension_that_an_earlier_format_imported_gets_its_two_months(world):
+    old = opened(world, 2)
+    with closing(sqlite3.connect(old.site.folders.database)) as db, db:
+        cut = "'$.status', 'suspended', '$.since', '2027-01-05', '$.suspension_code', '000000000007'"
+        db.execute(f"UPDATE contracts SET since = '2027-01-05', data = json_set(data, {cut}) WHERE point_id = 1")
+    assert "B1 05 > 1001" not in old.advance_to("2027-03-04")
+    assert (old.advance_to("2027-03-05"), old.contract()[2]) == (["B1 05 > 1001"], "closed")
+
+
+def test_format_3_keeps_what_a_restore_forgot_and_the_suspensions_that_it_watches(world):
+    old = opened(world, 3)
+    assert old.send(simple_request(old, 2)) == []
+    old.cli("retry", "again.xml")
+    assert old.collect() == ["M1 02 > 1001"]
+    assert old.advance_to("2027-03-05") == ["B1 05 > 1001"]
+    assert sorted(old.tasks()) == ["attention", "attention", "failed"]

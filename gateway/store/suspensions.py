@@ -1,0 +1,56 @@
+"""The electricity points that may be cut with no case to count the months, and when to look at each."""
+
+import sqlite3
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from gateway.store import worklist
+from processes.registry import Contract, Status
+
+__all__ = ()
+
+# An empty `look_on` is before any day.
+_WATCH = "INSERT INTO suspensions (point_id, look_on) {} ON CONFLICT DO UPDATE SET look_on = ''"
+
+
+def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contract, at: datetime) -> None:
+    """A decision has changed an electricity point's contract."""
+    if after.status is Status.SUSPENDED:
+        db.execute(_WATCH.format("VALUES (?, '')"), (point_id,))
+    elif before.status is Status.SUSPENDED:
+        foresee(db, point_id, None, at)
+
+
+def watch_staged(db: sqlite3.Connection) -> None:
+    """The points of an import that has a suspended row for them, or that are watched already."""
+    staged = """SELECT DISTINCT p.id, '' FROM stage s JOIN points p ON p.key = s.key AND p.sector = s.sector
+                WHERE s.sector = 'electricity'
+                AND (s.status = 'suspended' OR p.id IN (SELECT point_id FROM suspensions))"""
+    db.execute(_WATCH.format(staged))
+
+
+def due(db: sqlite3.Connection, today: date) -> Iterator[sqlite3.Row]:
+    """Rows of `points`, with `ends` and `reached`."""
+    sql = "SELECT p.*, ends, reached FROM suspensions CROSS JOIN points p ON p.id = point_id WHERE look_on <= ?"
+    return db.execute(sql, (str(today),))
+
+
+def any_due(db: sqlite3.Connection, today: date) -> bool:
+    return db.execute("SELECT 1 FROM suspensions WHERE look_on <= ? LIMIT 1", (str(today),)).fetchone() is not None
+
+
+def look_again(db: sqlite3.Connection, point_id: int, on: date | None) -> None:
+    db.execute("UPDATE suspensions SET look_on = ? WHERE point_id = ?", (on and str(on), point_id))
+    db.execute("DELETE FROM suspensions WHERE point_id = ? AND look_on IS NULL AND ends IS NULL", (point_id,))
+
+
+def foresee(db: sqlite3.Connection, point_id: int, ends: date | None, at: datetime) -> None:
+    """What a person was told of another end is no longer true."""
+    for (item,) in db.execute("SELECT item FROM suspensions WHERE point_id = ? AND item", (point_id,)).fetchall():
+        worklist.close(db, item, at, "gateway")
+    sql = "UPDATE suspensions SET ends = ?, reached = 0, item = NULL WHERE point_id = ?"
+    db.execute(sql, (ends and str(ends), point_id))
+
+
+def reach(db: sqlite3.Connection, point_id: int, item: int | None) -> None:
+    db.execute("UPDATE suspensions SET reached = 1, item = ? WHERE point_id = ?", (item, point_id))
