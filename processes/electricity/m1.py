@@ -7,7 +7,7 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import lifecycle, planning
-from processes.calendar import DAY
+from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import b1, bonus, changes, decree, powers
@@ -56,7 +56,15 @@ class ContractChange(ElectricityProcess):
             yield from _state_objections(desk, case)
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
-        return changes.doubts(desk, case)
+        yield from changes.doubts(desk, case)
+        is_subrogation = _is_immediate(case) and changes.administrative(case.request) == Administrative.SUBROGATION
+        if is_subrogation and not case.accepted and not changes.needs_field_work(desk, case):
+            two_rounds = add_months(_cycle_start(desk), 2 * desk.rules.electricity_reading_months)
+            if two_rounds < desk.today:
+                yield Text(
+                    "the new holder would be billed from a reading that is two rounds old: import the last one first",
+                    "se facturaría al nuevo titular desde una lectura de hace dos ciclos: importe antes la última",
+                )
 
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
         if _reconnects(desk, case) and not case.not_before:
@@ -79,9 +87,7 @@ class ContractChange(ElectricityProcess):
             if kind == Administrative.SHARING_AGREEMENT and not field_work:
                 case.date_code = PlannedType.COLLECTIVE
         elif kind == Administrative.SUBROGATION:
-            # §4.2: the billing cycle is not broken, so the new holder starts with the one under way.
-            start = min(desk.point.last_firm_reading(desk.today), desk.today) + DAY
-            planning.set_date(desk, case, max(start, desk.contract.since), Basis.CYCLE)
+            planning.set_date(desk, case, _cycle_start(desk), Basis.CYCLE)
         else:
             planning.set_date(desk, case, max(desk.today, desk.contract.since), Basis.SOON)
 
@@ -126,6 +132,11 @@ class ContractChange(ElectricityProcess):
         lifecycle.complete(desk, case, rule, day)
         changes.record_debt(desk, case)
         changes.record_fees(desk, case, day)
+
+
+def _cycle_start(desk: Desk) -> date:
+    """§4.2: a subrogation does not break the billing cycle, so the new holder starts with the one under way."""
+    return max(min(desk.point.last_firm_reading(desk.today), desk.today) + DAY, desk.contract.since)
 
 
 def _is_transfer(case: Case) -> bool:

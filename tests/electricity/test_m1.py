@@ -50,8 +50,13 @@ def test_m2_a_subrogation_runs_from_the_close_of_the_last_cycle(world, since, st
     assert (world.point()["since"], world.point()["holder_id"]) == (day(start), NEWCOMER.id)
 
 
+@pytest.mark.parametrize(("received", "state"), [("2027-03-01", "activated"), ("2027-03-02", "held")])
+def test_m2_a_subrogation_is_held_rather_than_dated_back_over_two_reading_rounds(world, received, state):
+    world.at(received).send(m1(world, NEWCOMER, admin="S"))
+    assert world.state(ONE) == state
+
+
 def test_m2_a_held_subrogation_runs_from_a_reading_imported_meanwhile(world):
-    world.configure(rules={"review": ["M1/S/S"]})
     assert world.at("2027-11-15").send(m1(world, NEWCOMER, admin="S")) == []
     world.load("readings", {"cups": LIGHT, "date": "2027-10-31", "value": "900", "kind": "real"})
     assert world.act(ONE, "review_accept")[0]["FechaActivacionPrevista"] == "2027-11-01"
