@@ -144,7 +144,10 @@ def resend(site: Site, reference: str, actor: str, *, copies: int | None = None)
         parts = (message[key] for key in ("process", "step", "sender", "recipient", "code", "cups", "id"))
         # The time keeps the name new even after a restore has forgotten earlier copies.
         name = rendering.file_name(*parts).replace(".xml", f"_copy{count}-{opened.now:%Y%m%d%H%M%S}.xml")
-        opened.publish(name, opened.agents[Sector(message["sector"])][message["recipient"]], message["id"])
+        # A restore can carry a message over, and not its agent.
+        if not (agent := opened.agents[Sector(message["sector"])].get(to := message["recipient"])):
+            raise Refused(f"The agent {to} is not in the registry", f"El agente {to} no está en el registro")
+        opened.publish(name, agent, message["id"])
         opened.log("info", "resent", message=f"msg-{message['id']}", cups=message["cups"], actor=actor)
     return _published(site, [message])
 

@@ -119,7 +119,11 @@ class _Publisher:
         disk.make_mailbox(target)
         disk.check_usable(target)  # before the ledger says that they are published
         with disk.folder(staging) as source, disk.folder(target) as destination:
-            ledger.append(site, [row for row in rows if row["id"] not in site.in_ledger])
+            try:
+                ledger.append(site, [row for row in rows if row["id"] not in site.in_ledger])
+            except OSError as error:
+                disk.note(self._problems, "write to", site.folders.ledger, error)
+                return []
             site.in_ledger.update(row["id"] for row in rows)
 
             def rename(row: sqlite3.Row) -> None:

@@ -195,6 +195,7 @@ def test_the_scan_finds_what_no_event_announces(world, tmp_path):
     with daemon(world):
         world.inbox.rename(tmp_path / "watched")
         world.inbox.mkdir()
+        world.cli("adopt")
         world.drop(simple_request(world))
         assert answers(world, 1) == ["M1 02 > 1001"]
 

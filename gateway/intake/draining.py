@@ -18,6 +18,7 @@ from gateway.intake.inbox import Readiness, Waiting
 from gateway.intake.receiving import GROUP, Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
+from gateway.store import registry
 from gateway.wire.parsing import parse
 from gateway.wire.problems import BadFile
 from processes.identifiers import cups_key
@@ -124,15 +125,23 @@ class _Drain:
         return bool(strangers)
 
     def _left_waiting(self) -> Iterator[Path]:
-        """The files that may have come before today, and are not decided yet."""
-        site, folders = self.site, self.site.folders
-        # Neither a sandbox's clock nor a fetch dates a file. Elsewhere, touching one ends its hold on the timers.
-        undated = site.clock or any(remote.fetch for remote in site.config.remotes)
+        """The files that may have come before today, and are not decided yet.
+
+        None that a retailer can keep waiting, by touching it or by closing its mailbox: it could name any point.
+        """
+        site, top = self.site, self.site.folders.inbox
+        fetched = {
+            agent.mailbox
+            for agent in registry.everyone(registry.agents(site.db))
+            if any(r.fetch and not r.hub and r.serves(agent.sector, agent.code) for r in site.config.remotes)
+        }
         for file, wait in self.done.not_ready.items():
-            if math.isfinite(wait) and (undated or site.arrival(file.changed_ns / 1e9).date() < site.today()):
-                yield folders.inbox / file.mailbox / file.name
+            is_undated = site.clock or file.mailbox in fetched  # neither a sandbox's clock nor a fetch dates a file
+            if math.isfinite(wait) and (is_undated or site.arrival(file.changed_ns / 1e9).date() < site.today()):
+                yield top / file.mailbox / file.name
         yield from self.receiver.problems
-        yield from (path for path in self.done.problems if folders.inbox in (path.parent, path.parent.parent))
+        unclaimed = (path for path in self.done.problems if path.parent != site.folders.spool)
+        yield from (path for path in unclaimed if top in (path.parent, path.parent.parent))
 
     def _work_through(self) -> None:
         """The next group is claimed ahead, for the helper to read while this one is decided."""

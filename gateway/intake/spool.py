@@ -78,7 +78,9 @@ def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: 
         folders: dict[str, int] = {}
         for mailbox in dict.fromkeys(file.mailbox for file in files):
             try:
-                disk.check_usable(real_inbox / mailbox)
+                # One that its retailer has closed is one problem. In a read-only inbox, each file is.
+                if mailbox and os.access(real_inbox, os.W_OK):
+                    disk.check_usable(real_inbox / mailbox)
                 folders[mailbox] = stack.enter_context(disk.folder(real_inbox / mailbox))
             except FileNotFoundError:
                 continue

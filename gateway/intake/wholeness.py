@@ -26,10 +26,13 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
             return archives.has_index(file) or (closed and size > limits.zip_mb * MEGABYTE)
     if size > limits.xml_mb * MEGABYTE:
         return closed
+    data = os.pread(descriptor, size, 0)
     try:
-        parse(os.pread(descriptor, size, 0), limits)
+        parse(data, limits)
     except BadFile as bad:
         return closed and bad.cause in ("doctype", "too_large")
+    except Exception:  # a fault of ours: reading it meets the same, and keeps the file for a person
+        return False
     return True
 
 

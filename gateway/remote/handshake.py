@@ -80,6 +80,8 @@ def log_in(transport: Transport, user: str, key: paramiko.PKey | None, password:
                 raise
             only_sha1 = "pubkey algorithm" in str(error)
             why = f"takes no SHA-2 signature by an RSA key. {_SHA1}" if only_sha1 else f"refuses the {way} of {user}"
+            if way == "key" and isinstance(key, paramiko.RSAKey) and not only_sha1:
+                why += ". It does not know that key, or takes only SHA-1 signatures (ssh-rsa), which are not made here"
             raise RemoteError(f"Authentication failed: the server {why}") from None
         else:
             if transport.is_authenticated():

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from gateway import disk
+from gateway import disk, marks
 from gateway.config import Remote
 from gateway.errors import ENVIRONMENT
 from gateway.logs import fault, log
@@ -84,6 +84,10 @@ class Worker:
         next_fetch, failures, broken_fetches = 0.0, 0, 0
         with disk.lock(self.site.folders.lock(f"remote-{self.remote.name}")):
             while not self.stopping.is_set():
+                if self._is_held():
+                    self.has_looked, next_fetch = not self.remote.fetch, 0.0  # as after downtime
+                    self.stopping.wait(FIRST_RETRY)
+                    continue
                 self.nudged.clear()
                 fetch = bool(self.remote.fetch) and time.monotonic() >= next_fetch
                 reached = self.exchange(fetch=fetch)
@@ -104,6 +108,11 @@ class Worker:
                 # While the server refuses some message, new ones do not make us ask again at once.
                 (self.stopping if self._push_problems else self.nudged).wait(max(pause, 0))
         self.site.close()
+
+    def _is_held(self) -> bool:
+        with suppress(*ENVIRONMENT):
+            return bool(marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox))
+        return False  # the exchange meets the same trouble, and reports it
 
     def stop(self) -> None:
         self.stopping.set()

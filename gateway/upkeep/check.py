@@ -29,7 +29,7 @@ def run(site: Site) -> Iterator[Check]:
     site.folders.refuse_root()
     yield Check(True, "configuration", "read")
     yield from _periods(site)
-    yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are the official ones")
+    yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are decreed, or checked")
     yield _schemas(site)
     for _, fault in places.locked_out(site.folders):
         yield Check(False, "folders", fault)

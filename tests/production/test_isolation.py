@@ -99,6 +99,23 @@ def test_a_cancellation_that_cannot_be_claimed_holds_its_own_points_timers_alone
     assert world.run() == ["M1 07 > 1001"]
 
 
+@pytest.mark.parametrize(("closed", "sent"), [("", []), (NEW, ["M1 05 > 1001"])], ids=["the inbox", "its mailbox"])
+def test_a_retailer_cannot_hold_a_points_timers_by_closing_its_mailbox(world, closed, sent):
+    world.send(transfer(world))
+    world.drop(world.new.cancel("M1", code(1), LIGHT), mailbox=NEW)
+    with mode(world.inbox / NEW, 0o555), mode(world.inbox / closed, 0o555):
+        run_bound(world.at("2027-01-12"), "once", status=1)
+    assert world.collect() == sent
+
+
+def test_a_ledger_that_cannot_be_written_is_named_and_nothing_leaves_without_it(world):
+    (obstacle := world.site.folders.ledger / "2027-01.tsv").mkdir()
+    world.drop(simple_request(world))
+    assert ("var/ledger: Is a directory" in world.cli("once", status=1).stderr, world.collect()) == (True, [])
+    obstacle.rmdir()
+    assert world.run() == ANSWERED
+
+
 def test_an_answer_that_cannot_be_put_in_place_holds_only_the_later_ones_on_its_point(world):
     (world.outbox / OLD / f"M1_02_4321_1001_{code(1)}_{LIGHT}_000000002.xml").mkdir(parents=True)
     [obstacle] = (world.outbox / OLD).iterdir()

@@ -4,7 +4,7 @@ import errno
 import os
 import re
 import shutil
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -88,6 +88,19 @@ def test_no_timer_fires_and_nothing_is_fetched_while_the_inbox_is_away(marked, w
         assert (world.collect(), os.listdir(world.inbox), os.listdir(server.root / "out")) == ([], [], ["m1.xml"])
     world.cli("once")
     assert world.collect() == ["M1 07 > 1001", "M1 02 > 1001"]
+
+
+def test_when_the_inbox_is_back_an_answer_on_a_remote_still_beats_its_timeout(world, server):
+    world.configure(remotes=[server.settings(push="", poll_seconds=3600)], intake={"scan_seconds": 0.05})
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "01"))
+    world.act(code(1), "field_incident", code="01")
+    (server.root / "out/16.xml").write_bytes(world.old.answer_incident("B1", code(1), LIGHT, mended=True))
+    with ExitStack() as running:
+        with away(world.inbox):
+            process = running.enter_context(daemon(world.at("2027-03-01")))
+            eventually(lambda: HELD in process.log())
+        eventually(lambda: world.tasks() != ["incident"])
+    assert world.collect() == []
 
 
 def test_a_folder_replaced_on_purpose_is_adopted_and_gets_what_nobody_collected(marked, world):
