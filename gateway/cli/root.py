@@ -104,7 +104,8 @@ def main(ctx: click.Context, home: Path, now: datetime | None, env_file: Path | 
 def _read_variables(path: Path) -> None:
     """Only a remote needs them, so a failure does not stop a backup."""
     try:
-        os.environ.update(environment.parse(path.read_text("utf-8-sig")))
+        for name, value in environment.parse(path.read_text("utf-8-sig")).items():
+            os.environb[name.encode()] = value.encode()  # whatever cron's locale is
     except FileNotFoundError:
         pass
     except (OSError, ValueError) as error:

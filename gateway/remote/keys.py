@@ -50,7 +50,11 @@ def _secret(home: Path, what: str, file: str, variable: str) -> str:
             raise RemoteError(f"{what}_file: save it as UTF-8") from None
     if variable and not os.environ.get(variable):
         raise RemoteError(f"{what}_env: the variable {variable} is not set")
-    return os.environ.get(variable, "")
+    raw = os.environb.get(variable.encode(), b"")
+    try:
+        return raw.decode()
+    except UnicodeError:
+        return os.fsdecode(raw)
 
 
 def _key(path: Path, passphrase: str) -> tuple[paramiko.PKey, bool]:

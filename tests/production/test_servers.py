@@ -165,7 +165,7 @@ def test_the_wrapper_and_the_cron_file_give_a_command_the_units_variables(world,
     (tmp_path / "units.env").write_text(f"# The hub\nSFTP_PASSWORD = {PASSWORD} \n")
     (tmp_path / "sudo").write_text('#!/bin/sh\nshift 2\nexec "$@"\n')
     (tmp_path / "sudo").chmod(0o755)
-    bare = {"PATH": f"{tmp_path}:/usr/bin:/bin"}
+    bare = {"PATH": f"{tmp_path}:/usr/bin:/bin", "LC_ALL": "C", "PYTHONUTF8": "0"}
 
     def here(name):
         text = (UNITS / name).read_text().replace(path, str(tmp_path / "units.env"))
