@@ -118,7 +118,7 @@ def new_site(site: Path, points: int, sector: str = "electricity") -> Run:
     setup.init(site, region="CT", sandbox=True)
     run(site, "import", "agents", samples / "agents.csv")
     with open(samples / f"points-{sector}.csv", encoding="utf-8") as file:
-        model = next(csv.DictReader(file))
+        model = next(csv.DictReader(file)) | {"last_reading_date": "2026-12-31", "next_reading": "2027-01-31"}
     export = site / "points.csv"
     with open(export, "w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(model))

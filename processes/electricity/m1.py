@@ -59,8 +59,9 @@ class ContractChange(ElectricityProcess):
         yield from changes.doubts(desk, case)
         is_subrogation = _is_immediate(case) and changes.administrative(case.request) == Administrative.SUBROGATION
         if is_subrogation and not case.accepted and not changes.needs_field_work(desk, case):
-            two_rounds = add_months(_cycle_start(desk), 2 * desk.rules.electricity_reading_months)
-            if two_rounds < desk.today:
+            months = self.reading_months(desk.rules)
+            first_missed = planning.next_reading(desk.point, _cycle_start(desk), months)
+            if add_months(first_missed, months) < desk.today:
                 yield Text(
                     "the new holder would be billed from a reading that is two rounds old: import the last one first",
                     "se facturaría al nuevo titular desde una lectura de hace dos ciclos: importe antes la última",

@@ -50,8 +50,16 @@ def test_m2_a_subrogation_runs_from_the_close_of_the_last_cycle(world, since, st
     assert (world.point()["since"], world.point()["holder_id"]) == (day(start), NEWCOMER.id)
 
 
-@pytest.mark.parametrize(("received", "state"), [("2027-03-01", "activated"), ("2027-03-02", "held")])
-def test_m2_a_subrogation_is_held_rather_than_dated_back_over_two_reading_rounds(world, received, state):
+@pytest.mark.parametrize(
+    ("next_reading", "received", "state"),
+    [
+        ("2027-01-31", "2027-02-28", "activated"),
+        ("2027-01-31", "2027-03-01", "held"),
+        ("2027-04-30", "2027-04-01", "activated"),
+    ],
+)
+def test_m2_a_subrogation_is_held_rather_than_dated_back_over_two_reading_rounds(world, next_reading, received, state):
+    world.load("points", light_row(next_reading=next_reading))
     world.at(received).send(m1(world, NEWCOMER, admin="S"))
     assert world.state(ONE) == state
 
