@@ -18,6 +18,17 @@ def _zip(entries: Iterable[bytes]) -> Callable[[Path], object]:
     return write
 
 
+def _zip_of_zips(count: int, entries: list[bytes]) -> Callable[[Path], object]:
+    def write(path: Path) -> None:
+        _zip(entries)(path)
+        inner = path.read_bytes()
+        with zipfile.ZipFile(path, "w") as archive:
+            for number in range(count):
+                archive.writestr(f"{number}.zip", inner)
+
+    return write
+
+
 def _sparse(path: Path) -> None:
     with open(path, "wb") as file:
         file.truncate(4096 * MB)
@@ -37,6 +48,8 @@ def measure(work: Path) -> None:
         "1 GB unpacked.zip": _zip(b" " * 16 * MB for _ in range(64)),
         "20,001 entries.zip": _zip(good for _ in range(20_001)),
         "500,000 entries.zip": _zip(b"" for _ in range(500_000)),
+        "1 GB in 64 inner ZIPs.zip": _zip_of_zips(64, [b" " * 16 * MB]),
+        "20,002 entries in 10,001 inner ZIPs.zip": _zip_of_zips(10_001, [good, good]),
     }
     for name, write in inputs.items():
         write(site / "inbox" / name)

@@ -100,24 +100,24 @@ def _opened(file: IO[bytes], limits: Limits) -> zipfile.ZipFile:
 
 def _check(archive: zipfile.ZipFile, limits: Limits, total: _Total) -> list[zipfile.ZipInfo]:
     """Returns the ZIPs in it, which add to the total what they hold and not themselves."""
-    listed = archive.infolist()
+    listed, inner = archive.infolist(), []
     _check_limits(len(listed), sum(member.file_size for member in listed), limits)
-    inner = []
     for member in listed:
         _check_entry(member, limits)
+        is_clutter = _is_clutter(member)
+        if _is_named_zip(member) and not is_clutter:
+            inner.append(member)  # extracting it checks it
+            continue
         # Opening it compares its two names, so damage cannot make it look like clutter.
         with archive.open(member) as content:
-            is_disguised = _path(member).suffix.lower() == ".xml" and content.read(4) == _FILE_ENTRY
-        if not _is_clutter(member) and (is_disguised or _is_named_zip(member)):
-            inner.append(member)
-        else:
+            if not is_clutter and member.filename.lower().endswith(".xml") and content.read(4) == _FILE_ENTRY:
+                inner.append(member)
+                continue
             total.entries += 1
             total.size += member.file_size
-            total.documents += not _is_clutter(member)
-    _check_limits(total.entries, total.size, limits)
-    for member in _members(archive):
-        with archive.open(member) as content:
-            while content.read(MEGABYTE):  # reading to the end checks the CRC
+            total.documents += not is_clutter
+            _check_limits(total.entries, total.size, limits)
+            while not is_clutter and content.read(MEGABYTE):  # reading to the end checks the CRC
                 pass
     return inner
 
