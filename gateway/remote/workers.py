@@ -110,7 +110,7 @@ class Worker:
         self.site.close()
 
     def _is_held(self) -> bool:
-        with suppress(*ENVIRONMENT):
+        with suppress(Exception):
             return bool(marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox))
         return False  # the exchange meets the same trouble, and reports it
 

@@ -79,7 +79,7 @@ def mark_published(db: sqlite3.Connection, ids: Iterable[int], at: str) -> None:
 
 
 def erase_fileless(db: sqlite3.Connection, before: str) -> None:
-    """Notices that a restore carried over without their files."""
+    """What a restore carried over with no file or message of its own."""
     sql = "UPDATE publications SET content = NULL WHERE file_id IS NULL AND content IS NOT NULL AND delivered_at < ?"
     db.execute(sql, (before,))
 

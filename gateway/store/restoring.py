@@ -44,7 +44,8 @@ def carry(
     is_published: bool,
 ) -> None:
     """An undelivered file of the outbox that the backup does not know. A message's name says all else of it."""
-    if message and not db.execute("SELECT 1 FROM messages WHERE id = ?", (message,)).fetchone():
+    is_new = message and not db.execute("SELECT 1 FROM messages WHERE id = ?", (message,)).fetchone()
+    if is_new:
         process, step, sender, recipient, code, cups = name.split("_")[:6]
         header = {"step": step, "sender": sender, "recipient": recipient, "code": code, "cups": cups}
         process = GAS_PROCESSES.get(process, process) if to.sector is Sector.GAS else process
@@ -60,7 +61,7 @@ def carry(
         sector=to.sector.value,
         agent=to.code,
         message_id=message or None,
-        content=None if message else content,
+        content=None if is_new else content,  # a name is no proof that the bytes are that message's
         state="published" if is_published else "pending",
         queued_at=at,
         published_at=at if is_published else None,

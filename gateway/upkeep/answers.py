@@ -3,6 +3,7 @@
 import os
 import re
 import sqlite3
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from itertools import chain
@@ -24,6 +25,7 @@ from processes.registry import Agent, Sector
 __all__ = ()
 
 _MESSAGE = re.compile(r"(?:[A-Za-z\d]+_){6}(?P<number>\d{9})(?:_copy[\d-]+)?\.xml")
+_MOST_SINCE = 10**8
 _UNLISTED = 0  # as the publication number of a message that only the outbox shows
 
 
@@ -90,17 +92,17 @@ class Answers:
         names = {line.name for line in later}
         return later + sorted((line for line in self._in_outbox() if line.name not in names), key=lambda x: x.message)
 
-    def _in_outbox(self) -> list[Line]:
-        """The ledger may be a copy from before them."""
-        found, now = [], self._site.now().isoformat()
+    def _in_outbox(self) -> Iterator[Line]:
+        """The ledger may be a copy from before them. A retailer can write to its mailbox, so not any name counts."""
+        now, last = self._site.now().isoformat(), self._last["messages"]
         for mailbox in {agent.mailbox for agent in registry.everyone(self._agents)}:
             with suppress(OSError):
-                for name in os.listdir(self._site.folders.outbox / mailbox):
-                    if (parts := _MESSAGE.fullmatch(name)) and int(parts["number"]) > self._last["messages"]:
-                        line = Line(now, _UNLISTED, int(parts["number"]), Area.OUTBOX, mailbox, name)
-                        to = self._recipient(line)
-                        found += [line] if to and self._agents[to.sector].get(to.code, to).mailbox == mailbox else []
-        return found
+                for parts in filter(None, map(_MESSAGE.fullmatch, os.listdir(self._site.folders.outbox / mailbox))):
+                    line = Line(now, _UNLISTED, int(parts["number"]), Area.OUTBOX, mailbox, parts[0])
+                    to = self._recipient(line)
+                    is_theirs = to and self._agents[to.sector].get(to.code, to).mailbox == mailbox
+                    if is_theirs and last < line.message < last + _MOST_SINCE:
+                        yield line
 
     def _staged(self, line: Line) -> Path | None:
         """The ledger is written before the rename, which may not have followed."""

@@ -12,7 +12,7 @@ from gateway import ledger
 from gateway.intake import draining
 from tests.production.test_remotes import pushed
 from tests.production.troubles import mounted
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, World, code, cups, simple_request
+from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, simple_request
 
 ANSWERED = ["M1 02 > 1001"]
 LOSSES = ["nothing", "the database", "the ledger", "both"]
@@ -75,6 +75,21 @@ def test_a_notice_and_an_answer_that_never_left_staging_are_delivered_too(world,
     restore(world, lost)
     world.cli("once")
     assert sorted(os.listdir(server.root / "in")) == [obstacle.name, "bad.xml.error.txt"]
+
+
+def test_a_file_that_a_retailer_left_in_its_mailbox_gets_it_no_other_message_and_moves_no_number(world, server):
+    world.cli("backup")
+    world.drop(simple_request(world))
+    draining.run_pass(world.site)
+    (world.outbox / NEW).mkdir()
+    for to, number in ((NEW, "000000002"), (OLD, "000000003"), (NEW, "999999999")):
+        (world.outbox / NEW / f"M1_02_4321_{to}_9_{LIGHT}_{number}.xml").write_text("<suyo/>")
+    restore(world)
+    world.drop(simple_request(world, 2))
+    world.cli("once")
+    names = {path.name.split("_", 3)[3]: path.read_bytes() for path in (server.root / "in").iterdir()}
+    assert names.pop(f"{NEW}_9_{LIGHT}_000000002.xml") == b"<suyo/>"
+    assert sorted(name[-13:-4] for name in names) == ["000000002", "002000002"]
 
 
 @pytest.mark.parametrize("init", [True, False])
