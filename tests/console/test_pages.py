@@ -114,6 +114,13 @@ def test_a_case_shows_its_diagram_reasons_rivals_and_only_its_own_actions(world,
         clerk.get(missing, 404)
 
 
+def test_a_suspension_shows_the_day_it_runs_out_and_then_its_item(world, clerk):
+    world.load("points", light_row(status="suspended", since="2027-01-05"))
+    assert "La suspensión vence 05/03/2027" in clerk.get(f"/points/electricity/{LIGHT}")
+    world.at("2027-03-05").run()
+    assert f"{LIGHT} consta cortado desde el 05/01/2027" in clerk.get("/")
+
+
 def test_a_point_shows_its_history(world, clerk):
     world.send(world.new.change("C2", code(1), LIGHT, NEWCOMER, admin="T"))
     world.advance_to("2027-01-12")
