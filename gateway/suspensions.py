@@ -35,7 +35,7 @@ def _look_at(opened: Session, row: sqlite3.Row) -> None:
     if found and found.ends <= today and not (foreseen and row["reached"]):
         item = None
         # Months that ran out before the gateway knew of them say more about the import than about the supply.
-        if not (foreseen and found.is_b1s and _run_out(opened, row, known, found)):
+        if not (foreseen and found.is_b1s and not row["doubted"] and _run_out(opened, row, known, found)):
             item = worklist.add(db, TaskKind.ATTENTION, for_a_person(row["cups"], found), opened.now, due=today)
         store.reach(db, row["id"], item)
     days = [*(version.since for version in point.history), *([found.ends] if found else ())]

@@ -147,7 +147,8 @@ _FORMAT_3 = [
         look_on TEXT,
         ends TEXT,  -- as the last look found it
         reached INTEGER NOT NULL DEFAULT 0,  -- that end has come, and was dealt with
-        item INTEGER REFERENCES worklist  -- by telling a person
+        item INTEGER REFERENCES worklist,  -- by telling a person
+        doubted INTEGER NOT NULL DEFAULT 0  -- a restore forgot messages about the point
     )""",
     "CREATE INDEX suspensions_due ON suspensions (look_on)",
     """INSERT INTO suspensions (point_id, look_on)

@@ -77,6 +77,6 @@ def hold_timers(db: sqlite3.Connection, points: Container[str], until: str) -> l
 
 
 def doubt_suspensions(db: sqlite3.Connection, points: Iterable[str]) -> None:
-    """When their months end, a person is asked."""
-    sql = "UPDATE suspensions SET ends = NULL WHERE NOT reached AND point_id IN (SELECT id FROM points WHERE key = ?)"
+    """When their months end, a person is asked, whatever is imported meanwhile."""
+    sql = "UPDATE suspensions SET doubted = 1 WHERE point_id IN (SELECT id FROM points WHERE key = ?)"
     db.executemany(sql, ((key,) for key in points))

@@ -30,8 +30,10 @@ def watch_staged(db: sqlite3.Connection) -> None:
 
 
 def due(db: sqlite3.Connection, today: date) -> Iterator[sqlite3.Row]:
-    """Rows of `points`, with `ends` and `reached`."""
-    sql = "SELECT p.*, ends, reached FROM suspensions CROSS JOIN points p ON p.id = point_id WHERE look_on <= ?"
+    """Rows of `points`, with `ends`, `reached` and `doubted`."""
+    sql = (
+        "SELECT p.*, ends, reached, doubted FROM suspensions CROSS JOIN points p ON p.id = point_id WHERE look_on <= ?"
+    )
     return db.execute(sql, (str(today),))
 
 

@@ -93,10 +93,13 @@ def test_b4_one_that_a_reposicion_brought_back_counts_from_then_and_goes_to_a_pe
     assert (world.advance_to("2027-03-20"), world.tasks()) == ([], ["attention"])
 
 
-def test_b4_after_a_restore_that_forgot_its_cancellation_it_goes_to_a_person(world):
+@pytest.mark.parametrize("imported_again", [False, True])
+def test_b4_after_a_restore_that_forgot_its_cancellation_it_goes_to_a_person(world, imported_again):
     cut(world)
     world.cli("backup")
     world.send(world.old.cancel("B1", code(7), LIGHT))
     world.site.close()
     world.cli("restore")
+    if imported_again:  # the ERP has not heard of the cancellation either
+        cut(world)
     assert (world.advance_to("2027-03-06"), world.tasks()) == ([], ["attention"] * 2)

@@ -6,9 +6,9 @@ CREATE TABLE "_sqlite_migrations" (
    "name" TEXT,
    "applied_at" TEXT
 );
-INSERT INTO "_sqlite_migrations" VALUES(1,'atr-gateway','0001','2026-12-20 06:34:22.772732+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(2,'atr-gateway','0002','2026-12-20 06:34:22.774136+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(3,'atr-gateway','0003','2026-12-20 06:34:22.775042+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(1,'atr-gateway','0001','2026-12-20 07:58:39.332411+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(2,'atr-gateway','0002','2026-12-20 07:58:39.333814+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(3,'atr-gateway','0003','2026-12-20 07:58:39.334701+00:00');
 CREATE TABLE agents (
         sector TEXT NOT NULL, code TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL,
         status TEXT NOT NULL, encoding TEXT NOT NULL, mailbox TEXT NOT NULL,
@@ -55,7 +55,7 @@ CREATE TABLE files (
         name TEXT NOT NULL, mailbox TEXT NOT NULL, received_at TEXT NOT NULL,
         outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT
     );
-INSERT INTO "files" VALUES(2000001,'01797748463288077707~20270111T090000~~again.xml',0,'again.xml','','2027-01-11T09:00:00','failed','again.xml','File: again.xml
+INSERT INTO "files" VALUES(2000001,'01797753519875606248~20270111T090000~~again.xml',0,'again.xml','','2027-01-11T09:00:00','failed','again.xml','File: again.xml
 Received: 2027-01-11 09:00:00
 
 000000000001 ES4321000000000001NP0F: it was answered on 2027-01-11, and a restore has lost that decision. It is not answered again, unless you `retry`
@@ -65,8 +65,8 @@ Recibido: 2027-01-11 09:00:00
 000000000001 ES4321000000000001NP0F: se respondió el 11/01/2027, y una restauración ha perdido esa decisión. No se vuelve a responder, salvo que lo reintente
 ');
 CREATE TABLE folders (name TEXT PRIMARY KEY, mark TEXT NOT NULL, is_mount INTEGER NOT NULL);
-INSERT INTO "folders" VALUES('inbox','96432fb7b242477204f4fb994bec68bc',0);
-INSERT INTO "folders" VALUES('outbox','010ef131cca170b43900deed0cc7b5ba',0);
+INSERT INTO "folders" VALUES('inbox','05c6b821531ab962ac2ff12436e060fc',0);
+INSERT INTO "folders" VALUES('outbox','2dc482b8079bb94c4206007e9c01a642',0);
 CREATE TABLE forgotten (  -- messages that were answered after the backup that was restored
         fingerprint BLOB NOT NULL,  -- or a request's process, sender, code and point
         answered_at TEXT NOT NULL,
@@ -129,10 +129,11 @@ CREATE TABLE suspensions (  -- electricity points that may be cut, with no open 
         look_on TEXT,
         ends TEXT,  -- as the last look found it
         reached INTEGER NOT NULL DEFAULT 0,  -- that end has come, and was dealt with
-        item INTEGER REFERENCES worklist  -- by telling a person
+        item INTEGER REFERENCES worklist,  -- by telling a person
+        doubted INTEGER NOT NULL DEFAULT 0  -- a restore forgot messages about the point
     );
-INSERT INTO "suspensions" VALUES(3,'2027-03-05','2027-03-05',0,NULL);
-INSERT INTO "suspensions" VALUES(4,NULL,'2026-08-01',1,1);
+INSERT INTO "suspensions" VALUES(3,'2027-03-05','2027-03-05',0,NULL,0);
+INSERT INTO "suspensions" VALUES(4,NULL,'2026-08-01',1,1,0);
 CREATE TABLE timers (
         case_id INTEGER NOT NULL REFERENCES cases, kind TEXT NOT NULL, due TEXT NOT NULL,
         failed_on TEXT,  -- it is tried again the next day, or by `retry`
