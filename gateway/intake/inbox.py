@@ -103,6 +103,7 @@ class Readiness:
     def begin_pass(self) -> None:
         """Forget the files that the last pass did not meet."""
         self._earlier, self._watched, self._in_grace = self._watched, {}, {}
+        self._leases_work = None  # the probe may have failed for a moment, or the inbox be another volume now
 
     def grace_left(self) -> float:
         """Until each file that is now in a mailbox has had its grace."""

@@ -85,6 +85,8 @@ def _read(site: Site, run: list[Prepared]) -> list[Prepared]:
                 raise unpacking.wrong_ending()
             if prepared.entry and not prepared.document:
                 prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits)
+        except OSError:
+            raise  # the schemas cannot be read, which is no file's fault: they all wait
         except Exception as error:  # besides BadFile: a site's own schema may be broken
             prepared.error = error
     for prepared in run:

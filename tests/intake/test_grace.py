@@ -1,5 +1,7 @@
 """A file in an agent's mailbox is left there for a moment, and one that is cut short for longer."""
 
+import errno
+import tempfile
 import time
 
 import pytest
@@ -45,6 +47,19 @@ def test_the_grace_runs_from_the_close_and_keeps_a_mailboxs_order(world, later):
     assert run() == []
     later(101)
     assert run() == [code(1), code(2)]
+
+
+def test_one_failed_look_for_leases_does_not_blind_the_daemon_to_open_files(world, monkeypatch):
+    def full(**_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    readiness = Readiness(world.inbox, world.site.config)
+    with open(world.drop(b""), "wb", buffering=0) as file:
+        with monkeypatch.context() as patched:
+            patched.setattr(tempfile, "mkstemp", full)
+            draining.run_pass(world.site, readiness=readiness)
+        file.write(simple_request(world))
+        assert list(draining.run_pass(world.site, readiness=readiness).not_ready.values()) == [float("inf")]
 
 
 def test_a_cancellation_in_its_grace_beats_the_activation(world, later):

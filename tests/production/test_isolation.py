@@ -10,6 +10,7 @@ import pytest
 
 from gateway.intake import draining, unpacking
 from gateway.service.daemon import Daemon
+from gateway.wire.schemas import Schemas
 from tests.production.troubles import bound, findings, mode, mounted, run_bound
 from tests.running import daemon, eventually
 from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, cups, light_row, simple_request, zipped
@@ -69,6 +70,17 @@ def test_a_spool_file_that_cannot_be_read_is_named_and_waits_alone(world, monkey
         assert "sick.xml" in findings(world)[0]
     assert [message.code for message in world.at("2027-01-13").run()] == [code(2)]
     assert str(world.case(code(2)).received) == "2027-01-12"
+
+
+def test_schemas_that_cannot_be_read_for_a_moment_turn_no_file_away(world, monkeypatch):
+    def failing(*_):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    world.drop(simple_request(world))
+    with monkeypatch.context() as patched:
+        patched.setattr(Schemas, "validate", failing)
+        assert "Too many open files" in world.cli("once", status=1).stderr
+    assert (world.run(), world.tasks()) == (ANSWERED, [])
 
 
 def test_a_file_that_breaks_its_reader_is_kept_for_a_retry(world, monkeypatch):
