@@ -6,6 +6,7 @@ import fcntl
 import os
 import re
 import secrets
+import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -89,6 +90,16 @@ def replace_file(path: Path, content: bytes, mode: int = 0o600) -> None:
         temporary.replace(path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def move_across(source: Path, target: Path) -> None:
+    """A regular file, to another mount. It appears there whole, and leaves its place only once that is durable."""
+    temporary = target.with_name(".moving")
+    shutil.copyfile(source, temporary)
+    sync(temporary)
+    temporary.rename(target)
+    sync(target.parent)
+    source.unlink()
 
 
 def can_rename(source: Path, target: Path) -> bool:

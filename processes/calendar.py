@@ -25,8 +25,11 @@ class Calendar:
             return False
         if day in self._working:
             return True
+        return not (day in self._holidays(day.year) or self.is_local_holiday(day))
+
+    def is_local_holiday(self, day: date) -> bool:
         iso = day.isoformat()
-        return not (day in self._holidays(day.year) or iso in self._local or iso[5:] in self._local)
+        return iso in self._local or iso[5:] in self._local
 
     def add_business_days(self, start: date, days: int) -> date:
         """The last day of a period of `days` business days; a negative count goes back."""

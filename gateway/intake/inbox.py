@@ -125,7 +125,7 @@ class Readiness:
         except PermissionError:
             return max(settings.stall_seconds - _age(status), 0)
         try:
-            watched = self._earlier.pop(status.st_ino, None) or self._watched.pop(status.st_ino, None) or _Watched()
+            watched = self._earlier.pop(status.st_ino, None) or _Watched()
             if wait := self._wait(descriptor, name, watched, mailbox):
                 self._watched[status.st_ino] = watched
             return wait

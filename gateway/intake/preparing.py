@@ -42,11 +42,9 @@ def from_spool(site: Site, files: Iterable[Claimed], digests: Mapping[str, Diges
             try:
                 with unpacking.open_regular(f"{site.folders.spool}/{claimed.key}") as file:
                     yield from _unpack(site, claimed, file)
-            except BadFile as bad:
-                yield Prepared(claimed, error=bad)
             except FileNotFoundError:
                 continue  # a pass that was killed had finished with it, and its deletion went on
-            except Exception as error:  # whatever one file does to a reader, the others go on
+            except Exception as error:  # BadFile, or whatever else one file does to a reader: the others go on
                 yield Prepared(claimed, error=error)
 
     return _in_runs(site, unpacked())

@@ -4,7 +4,6 @@ The name that it gets holds all that must survive a crash: its turn, its receipt
 """
 
 import os
-import shutil
 import stat
 import subprocess
 import time
@@ -59,11 +58,7 @@ def gather_strays(site: Site, problems: Problems) -> None:
         try:
             if not stat.S_ISREG((former / key).lstat().st_mode):
                 raise OSError("it is not a regular file")
-            shutil.copyfile(former / key, spool / ".stray")
-            disk.sync(spool / ".stray")
-            os.rename(spool / ".stray", spool / key)
-            disk.sync(spool)
-            (former / key).unlink()
+            disk.move_across(former / key, spool / key)
         except OSError as error:
             disk.note(problems, "take", former / key, error)
 
@@ -191,7 +186,4 @@ def _keep(site: Site, claimed: Claimed) -> None:
     elif disk.can_rename(folders.spool, folders.rejected):
         path.rename(folders.rejected / claimed.keep_as)
     else:
-        shutil.copyfile(path, folders.rejected / claimed.keep_as)
-        for copy in (folders.rejected / claimed.keep_as, folders.rejected):
-            disk.sync(copy)
-        path.unlink()
+        disk.move_across(path, folders.rejected / claimed.keep_as)

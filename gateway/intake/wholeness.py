@@ -8,7 +8,7 @@ from gateway.intake import archives
 from gateway.wire.parsing import parse
 from gateway.wire.problems import BadFile
 
-__all__ = ["ZIP_START", "is_whole"]
+__all__ = ()
 
 ZIP_START = b"PK"
 _MARKS_AND_BLANKS = b"\xef\xbb\xbf\xff\xfe \t\r\n\x1a"

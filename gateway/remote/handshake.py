@@ -9,7 +9,7 @@ from gateway.config import Remote
 from gateway.remote.keys import RemoteError
 from gateway.wire.problems import printable
 
-__all__ = ["pinned_keys"]
+__all__ = ()
 
 _RSA = ("rsa-sha2-512", "rsa-sha2-256")
 _SHA1 = "ssh-rsa signs with SHA-1, which is no longer safe: ask its owner for rsa-sha2-256 or an Ed25519 key"

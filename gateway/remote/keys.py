@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 
 from gateway.config import Remote
 
-__all__ = ["RemoteError", "credentials"]
+__all__ = ()
 
 _CERTIFICATE = "-cert.pub"
 _NO_PRIVATE_KEY = "it is not a private key in OpenSSH's, PEM or PKCS#8 format"

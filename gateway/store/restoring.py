@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Container, Iterable
 
 from gateway.store.database import insert
+from gateway.wire import names
 from processes.catalog import GAS_PROCESSES
 from processes.registry import Agent, Sector
 
@@ -46,11 +47,11 @@ def carry(
     """An undelivered file of the outbox that the backup does not know. A message's name says all else of it."""
     is_new = message and not db.execute("SELECT 1 FROM messages WHERE id = ?", (message,)).fetchone()
     if is_new:
-        process, step, sender, recipient, code, cups = name.split("_")[:6]
-        header = {"step": step, "sender": sender, "recipient": recipient, "code": code, "cups": cups}
-        process = GAS_PROCESSES.get(process, process) if to.sector is Sector.GAS else process
-        where = {"id": message, "at": at, "sector": to.sector.value, "process": process}
-        insert(db, "messages", **where, **header, outcome="sent", content=content)
+        header = names.parts(name)
+        if to.sector is Sector.GAS:
+            header = header._replace(process=GAS_PROCESSES.get(header.process, header.process))
+        sent = {"id": message, "at": at, "sector": to.sector.value, "outcome": "sent", "content": content}
+        insert(db, "messages", **sent, **header._asdict())
     insert(
         db,
         "publications",

@@ -19,6 +19,7 @@ from gateway.store.forgotten import Answered
 from gateway.store.publications import Area
 from gateway.store.salvage import Salvage
 from gateway.upkeep.adopt import requeue_missing
+from gateway.wire import names
 from gateway.wire.problems import BadFile
 from processes.registry import Agent, Sector
 
@@ -35,9 +36,9 @@ class Answers:
     def __init__(self, site: Site, db: sqlite3.Connection, old: Salvage) -> None:
         self._site, self._db, self._old = site, db, old
         self._agents = registry.agents(db)
-        self._last = restoring.last_ids(db)
+        self.last = restoring.last_ids(db)
         self._unfinished = restoring.unfinished(db)
-        first = min((*self._unfinished, self._last["publications"] + 1))
+        first = min((*self._unfinished, self.last["publications"] + 1))
         self._rows = {row["id"]: row for row in old.publications_from(first) if self._matters(row["id"])}
         self._lines = {line.publication: line for line in ledger.read(site) if self._matters(line.publication)}
         self.since = self._made_since()
@@ -75,10 +76,10 @@ class Answers:
         return sum(self._carry(line) for line in self.since if line.area == Area.OUTBOX)
 
     def _matters(self, publication: int) -> bool:
-        return publication > self._last["publications"] or publication in self._unfinished
+        return publication > self.last["publications"] or publication in self._unfinished
 
     def _made_since(self) -> list[Line]:
-        after = self._last["publications"]
+        after = self.last["publications"]
         lines = {
             number: Line(row["queued_at"], number, row["message_id"] or 0, row["area"], row["mailbox"], row["name"])
             for number, row in self._rows.items()
@@ -89,12 +90,12 @@ class Answers:
             for number, line in sorted(lines.items())
             if number > after and (line.area == Area.OUTBOX or not self._is_queued(line))
         ]
-        names = {line.name for line in later}
-        return later + sorted((line for line in self._in_outbox() if line.name not in names), key=lambda x: x.message)
+        listed = {line.name for line in later}
+        return later + sorted((line for line in self._in_outbox() if line.name not in listed), key=lambda x: x.message)
 
     def _in_outbox(self) -> Iterator[Line]:
         """The ledger may be a copy from before them. A retailer can write to its mailbox, so not any name counts."""
-        now, last = self._site.now().isoformat(), self._last["messages"]
+        now, last = self._site.now().isoformat(), self.last["messages"]
         for mailbox in {agent.mailbox for agent in registry.everyone(self._agents)}:
             with suppress(OSError):
                 for parts in filter(None, map(_MESSAGE.fullmatch, os.listdir(self._site.folders.outbox / mailbox))):
@@ -130,15 +131,16 @@ class Answers:
     def _recipient(self, line: Line) -> Agent | None:
         """A message's may have been imported since the backup. A notice is for its mailbox's owner."""
         if line.message:
-            process, _, _, code = line.name.split("_")[:4]
-            sector = Sector.GAS if process.isdigit() else Sector.ELECTRICITY
-            return Agent(sector=sector, code=code, name="", mailbox=line.mailbox)
+            named = names.parts(line.name)
+            sector = Sector.GAS if named.process.isdigit() else Sector.ELECTRICITY
+            return Agent(sector=sector, code=named.recipient, name="", mailbox=line.mailbox)
         return next((agent for agent in registry.everyone(self._agents) if agent.mailbox == line.mailbox), None)
 
 
 def _request_named(line: Line) -> Answered:
-    process, _, _, recipient, code, cups = line.name.split("_")[:6]
-    return Answered(line.at, line.publication, forgotten.request_key(process, recipient, code, cups))
+    named = names.parts(line.name)
+    key = forgotten.request_key(named.process, named.recipient, named.code, named.cups)
+    return Answered(line.at, line.publication, key)
 
 
 def _may_exist(path: Path) -> bool:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from enum import StrEnum
 from glob import glob
+from itertools import chain
 from pathlib import Path
 
 import msgspec
@@ -66,7 +67,7 @@ def daemon(site: Site) -> Iterator[Finding]:
 
 
 def folders(site: Site) -> Iterator[Finding]:
-    for path, fault in places.faults(site):
+    for path, fault in chain(places.faults(site), places.locked_out(site.folders)):
         yield Finding(Kind.FOLDER, _relative(site, path), fault)
 
 

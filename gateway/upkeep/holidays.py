@@ -43,8 +43,7 @@ def of_year(site: Site, year: int) -> Iterator[dict[str, object]]:
     regional = Spain(subdiv=settings.region or None, years=year, language="es")
     day = date(year, 1, 1)
     while day.year == year:
-        is_local = str(day) in settings.holidays or f"{day:%m-%d}" in settings.holidays
-        if day in regional or is_local:
+        if day in regional or site.calendar.is_local_holiday(day):
             source = "site.holidays" if day not in regional else "national" if day in national else settings.region
             yield {
                 "date": day,

@@ -12,7 +12,7 @@ __all__ = ()
 
 
 def faults(site: Site) -> Iterator[tuple[Path, str]]:
-    """Each text names its path."""
+    """Of the inbox, the outbox and their mailboxes. Each text names its path."""
     folders = site.folders
     mailboxes = sorted({agent.mailbox for agent in registry.everyone(registry.agents(site.db))})
     for top in (folders.inbox, folders.outbox):
@@ -27,7 +27,6 @@ def faults(site: Site) -> Iterator[tuple[Path, str]]:
                     disk.check_usable(path)
                 except OSError as error:
                     yield path, f"{path} is not a folder that this user can write: {error.strerror}"
-    yield from locked_out(folders)
 
 
 def locked_out(folders: Folders) -> Iterator[tuple[Path, str]]:

@@ -15,6 +15,7 @@ from gateway.store.database import transaction
 from gateway.store.salvage import Salvage
 from gateway.upkeep import backup
 from gateway.upkeep.answers import Answers
+from gateway.wire import names
 from processes.identifiers import cups_key
 from processes.outcome import TaskKind
 from processes.text import Text
@@ -127,15 +128,15 @@ def _take_folders(site: Site, db: sqlite3.Connection, old: Salvage, adopt: bool)
 def _catch_up(
     site: Site, db: sqlite3.Connection, old: Salvage, source: Path, folder: Path, same_outbox: bool | None
 ) -> Restored:
-    now, last, answers = site.now(), restoring.last_ids(db), Answers(site, db, old)
-    since = answers.since
+    now, answers = site.now(), Answers(site, db, old)
+    last, since = answers.last, answers.since
     # Case numbers are request codes and message numbers are in file names, so none is used again.
     highest = max((*last.values(), *(max(line.publication, line.message) for line in since)))
     restoring.continue_ids_from(db, (highest // ID_GAP + 2) * ID_GAP)
     restoring.end_logins(db)
     again = answers.settle_the_backups_own(same_outbox=same_outbox)
     undelivered = answers.carry_the_later_ones()
-    named = (*(line.name.split("_")[5] for line in since if line.message), *old.cups_after(last["files"]))
+    named = (*(names.parts(line.name).cups for line in since if line.message), *old.cups_after(last["files"]))
     held = _hold_timers(site, db, set(map(cups_key, named)))
     received = _save_received(old, last["files"], folder / "received")
     if since or received:

@@ -1,0 +1,18 @@
+"""Reading a sent message's file name, as `rendering.file_name` writes it."""
+
+from typing import NamedTuple
+
+__all__ = ()
+
+
+class Parts(NamedTuple):
+    process: str  # its last two characters
+    step: str
+    sender: str
+    recipient: str
+    code: str
+    cups: str
+
+
+def parts(name: str) -> Parts:
+    return Parts(*name.split("_")[:6])
