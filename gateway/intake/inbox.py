@@ -154,10 +154,11 @@ class Readiness:
         if still >= longest:
             return 0
         if watched.version != (version := (status.st_ctime_ns, size, writer)):
-            if is_whole(descriptor, size, self._config.limits, closed=closed):
+            # Its two ends are looked at first, so that a mailbox's backlog need not be parsed here too.
+            patience = longest if longest > usual and wholeness.may_be_first_part(descriptor, size) else usual
+            if still >= patience or is_whole(descriptor, size, self._config.limits, closed=closed):
                 return 0
-            watched.patience = longest if wholeness.may_be_first_part(descriptor, size) else usual
-            watched.version = version
+            watched.version, watched.patience = version, patience
         return max(watched.patience - still, 0)
 
     def _writer(self, descriptor: int) -> Writer:

@@ -37,7 +37,7 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
 
 
 def may_be_first_part(descriptor: int, size: int) -> bool:
-    """For a file that is not whole: it begins as XML or a ZIP does, and does not end with its root's closing tag."""
+    """It begins as XML or a ZIP does, and does not end with its root's closing tag."""
     # Without their zero bytes, UTF-16's tags read as UTF-8's.
     start, end = (os.pread(descriptor, _ENOUGH, at).replace(b"\0", b"") for at in (0, max(size - _ENOUGH, 0)))
     start = start.lstrip(_MARKS_AND_BLANKS)
