@@ -6,6 +6,7 @@ them must still hold after the acceptance.
 
 from collections.abc import Iterator
 
+from processes import gaps
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.tables import Checked
@@ -21,7 +22,7 @@ def objections(desk: Desk, case: Case) -> list[Reason]:
     process = desk.process(case)
     if case.accepted and (desk.in_force is None or not process.still_applies(desk, case)):
         return [process.codes.no_contract.reason()]
-    found = process.objections(desk, case)
+    found = (reason for reason in process.objections(desk, case) if not _rests_on_wrong_id(desk, case, reason))
     if case.accepted:
         found = (reason for reason in found if process.table.rejections.checked(reason.code) in _LASTING)
     return process.reasons_to_send(found)
@@ -35,8 +36,28 @@ def protections(desk: Desk, case: Case) -> list[Reason]:
 
 def new_doubts(desk: Desk, case: Case) -> list[Text]:
     """What a person must judge, and has not been shown."""
-    found = (*desk.process(case).doubts(desk, case), *_site_reviews(desk, case))
+    found = (*desk.process(case).doubts(desk, case), *_id_doubts(desk, case), *_site_reviews(desk, case))
     return [doubt for doubt in found if doubt not in case.doubts]
+
+
+def _rests_on_wrong_id(desk: Desk, case: Case, reason: Reason) -> bool:
+    """X18. An id that fails its own check is no ground for saying that the customer is somebody else."""
+    return reason.code in desk.process(case).codes.other_holder and _has_wrong_id(desk)
+
+
+def _has_wrong_id(desk: Desk) -> bool:
+    return desk.in_force is not None and gaps.has_wrong_id(desk.in_force.holder.id_type, desk.in_force.holder.id)
+
+
+def _id_doubts(desk: Desk, case: Case) -> Iterator[Text]:
+    process = desk.process(case)
+    if case.accepted or not _has_wrong_id(desk):
+        return
+    if any(reason.code in process.codes.other_holder for reason in process.objections(desk, case)):
+        yield Text(
+            "the customer's id is not the registry's, which fails its own check",
+            "el documento del cliente no es el del registro, que no cuadra",
+        )
 
 
 def _site_reviews(desk: Desk, case: Case) -> Iterator[Text]:

@@ -95,13 +95,15 @@ class Desk:
         return code in self.ctx.agents and self.ctx.agents[code].active
 
     def add_version(self, case: Case, contract: Contract, day: date) -> Contract:
+        is_cut = contract.status is Status.SUSPENDED
         version = replace(
             contract,
             since=day,
             request_code=case.code,
             request_process=case.process,
             case_id=case.id,
-            suspension_code=contract.suspension_code if contract.status is Status.SUSPENDED else "",
+            suspension_code=contract.suspension_code if is_cut else "",
+            suspension_sequence=contract.suspension_sequence if is_cut and contract.suspension_code else "",
             self_consumption_before=self._self_consumption_before,
         )
         self._self_consumption_before = None

@@ -49,6 +49,7 @@ class SectorCodes(Struct, frozen=True, kw_only=True):
     dated: frozenset[str] = frozenset()  # the incident and progress codes that must come with a date
     new_date: str = ""  # the one of those that moves the activation
     unwanted: str = ""  # the incident that only delays a termination
+    other_holder: frozenset[str] = frozenset()  # the rejections that rest on the registry's id of the holder
 
 
 class Process:

@@ -40,9 +40,9 @@ def report_unapplied(desk: Desk, case: Case) -> None:
             case,
             "X15",
             f"The request gives the essential flag {asked}, and the supply stays essential ({kept}). "
-            "If it no longer is, import the point with its new flag and a `since` after this request's activation",
+            "If it no longer is, amend the point once this request is activated",
             f"La solicitud trae el indicador de esencial {asked}, y el suministro sigue siendo esencial ({kept}). "
-            "Si ya no lo es, importe el punto con su nuevo indicador y un «since» posterior a esta activación",
+            "Si ya no lo es, corrija el punto cuando se active esta solicitud",
         )
 
 

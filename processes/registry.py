@@ -149,6 +149,7 @@ class Contract(Value, frozen=True):
     minimum_supply_since: date | None = None
     powers_before_w: tuple[int, ...] = ()  # those that the minimum vital supply lowered
     self_consumption_before: tuple[SelfConsumption, ...] | None = None  # where this version's case changed it
+    suspension_sequence: str = ""  # of the B1 that cut the supply
 
     @property
     def is_essential(self) -> bool:
@@ -173,14 +174,14 @@ class Meter(Value, frozen=True):
 
 
 class Installation(Value, frozen=True):
-    """The facts of a point that outlive its contracts."""
+    """The facts of a point that outlive its contracts. A reading date that is not known is `date.min`."""
 
     address: Address
     next_reading: date
     last_reading_date: date
     meter: Meter | None = None
     # Electricity.
-    max_power_w: int = 0
+    max_power_w: int = 0  # 0 where it is not known
     smart_meter: str = ""
     metering_point_type: str = ""
     metering_point_code: str = ""
@@ -197,6 +198,15 @@ class Installation(Value, frozen=True):
     # Electricity again: new fields come last.
     extension_rights_w: int | None = None
     supply_since: date | None = None
+    # What a new supply needs.
+    voltage: str = ""  # of a point that has never had a contract
+    access_rights_w: int | None = None
+    rights_expire: date | None = None
+    contractable: bool | None = None
+    not_contractable_reason: str = ""  # tabla 123
+    open_file: str = ""  # the class of a connection, anomaly or fraud file
+    cadastral_reference: str = ""
+    gas_station_type: str = ""
 
 
 class Certificate(Value, frozen=True):
@@ -244,7 +254,7 @@ class Product(Value, frozen=True):
 class SupplyPoint(Value, frozen=True):
     cups: str
     installation: Installation
-    history: tuple[Contract, ...]  # oldest first
+    history: tuple[Contract, ...]  # oldest first; empty if it has never had a contract
     meters: tuple[Meter, ...] = ()  # every device in place, the main meter first
     readings: tuple[Reading, ...] = ()  # oldest first
     products: tuple[Product, ...] = ()

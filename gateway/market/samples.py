@@ -23,6 +23,8 @@ def sample(
     sector = CATALOG[process].sector
     row = registry.find_point(site.db, cups, sector) if cups else _any_point(site, sector, process)
     point = registry.load_point(site.db, row)
+    if not point.history:
+        raise Refused(f"{point.cups} has never had a contract", f"{point.cups} nunca ha tenido contrato")
     contract = point.contract_on(site.today()) or point.history[-1]
     cups, holder = point.cups, contract.holder
     code = code or f"{site.now():%y%m%d}{secrets.randbelow(10**6):06d}"
@@ -83,7 +85,8 @@ def _any_point(site: Site, sector: Sector, process: str) -> sqlite3.Row:
         has_switched = len({contract.retailer for contract in history}) > 1
         if process == "A1_03":
             return is_busy
-        return not is_busy and history[-1].status is Status.ACTIVE and (has_switched or process not in ("E2", "A1_49"))
+        is_active = bool(history) and history[-1].status is Status.ACTIVE
+        return not is_busy and is_active and (has_switched or process not in ("E2", "A1_49"))
 
     return next(filter(suits, rows), rows[0])
 

@@ -10,6 +10,8 @@ from processes.outcome import Outgoing
 from processes.registry import Contract, Holder, SupplyPoint
 from processes.text import Blocked
 
+LONGEST_NAME = 80  # of a name or a surname, in both sectors
+
 
 @dataclass(slots=True)
 class Draft:
@@ -40,12 +42,17 @@ class Draft:
         assert self.known_point
         return self.known_point
 
+    @property
+    def contract_code(self) -> str:
+        """X18. The CUPS's own twelve digits are as unique within a distributor."""
+        return self.contract.contract_code or self.point.cups[6:18]
+
     def phone(self, holder: Holder) -> str:
         """The number that a last-resort retailer must be given."""
         if number := holder.phone or self.case.request.contact_phone or self.defaults.contact_phone:
             return number
         raise Blocked(
             "The last-resort retailer must be given a telephone number and the holder has none: "
-            "import one, or set defaults.contact_phone",
-            "El traspaso necesita un teléfono y el titular no tiene: impórtelo o fije defaults.contact_phone",
+            "amend the point, or set defaults.contact_phone",
+            "El traspaso necesita un teléfono y el titular no tiene: corrija el punto o fije defaults.contact_phone",
         )

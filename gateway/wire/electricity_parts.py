@@ -3,13 +3,14 @@
 from datetime import date
 from decimal import Decimal
 
+from gateway.wire import addresses
 from gateway.wire.building import Attributed, Fields
-from gateway.wire.draft import Draft
+from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.electricity_in import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
 from processes.identifiers import IdType
 from processes.protection import UNKNOWN_DATE
-from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind
+from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind, Sector
 
 ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
 _ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
@@ -60,7 +61,7 @@ def last_firm_reading(draft: Draft) -> date:
 
 
 def contract_id(draft: Draft) -> Fields:
-    return {"IdContrato": {"CodContrato": draft.contract.contract_code}}
+    return {"IdContrato": {"CodContrato": draft.contract_code}}
 
 
 def whole_contract(draft: Draft, *, with_end: bool = True) -> Fields:
@@ -178,11 +179,11 @@ def identity(holder: Holder) -> Fields:
 def name(holder: Holder) -> Fields:
     if holder.surname1 and holder.name:
         return {
-            "NombreDePila": holder.name,
-            "PrimerApellido": holder.surname1,
-            "SegundoApellido": holder.surname2,
+            "NombreDePila": holder.name[:LONGEST_NAME],
+            "PrimerApellido": holder.surname1[:LONGEST_NAME],
+            "SegundoApellido": holder.surname2[:LONGEST_NAME],
         }
-    return {"RazonSocial": holder.full_name}
+    return {"RazonSocial": holder.full_name[:LONGEST_NAME]}
 
 
 def telephone(holder: Holder, number: str, default_prefix: str) -> Fields | None:
@@ -199,8 +200,9 @@ def customer(holder: Holder, default_prefix: str) -> Fields:
 
 
 def fiscal_address(holder: Holder) -> Fields:
-    if (address := holder.address) is None:
+    if holder.address is None:
         return {"IndicadorTipoDireccion": "S"}
+    address = addresses.fitted(holder.address, Sector.ELECTRICITY)
     street = {"TipoVia": address.street_type, **_street(address)}
     where = {"ApartadoDeCorreos": address.po_box} if address.po_box else {"Via": street}
     return {
@@ -210,6 +212,7 @@ def fiscal_address(holder: Holder) -> Fields:
 
 
 def point_address(address: Address) -> Fields:
+    address = addresses.fitted(address, Sector.ELECTRICITY)
     return {**_town(address), "TipoVia": address.street_type, "CodPostal": address.postcode, **_street(address)}
 
 

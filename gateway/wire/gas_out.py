@@ -8,14 +8,15 @@ from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
 
+from gateway.wire import addresses
 from gateway.wire.building import Fields, build
-from gateway.wire.draft import Draft
+from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.gas_in import ID_TYPES
 from gateway.wire.schemas import Schemas, gas_root
-from processes.gas.base import A1_04, A1_49
+from processes.gas.base import A1_04, A1_49, A13_50
 from processes.gas.codes import Closing
 from processes.outcome import Kind
-from processes.registry import Address, Contract, Holder, Reading, ReadingKind, Status
+from processes.registry import Address, Contract, Holder, Reading, ReadingKind, Sector, Status
 
 _ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
 _ACCEPTED = {"result": "01", "resultdesc": "Aceptada"}
@@ -145,13 +146,13 @@ def _terms(draft: Draft, contract: Contract) -> Fields:
 
 
 def _person(draft: Draft, holder: Holder) -> Fields:
-    address = holder.address or Address()
+    address = addresses.fitted(holder.address, Sector.GAS) if holder.address else Address()
     return {
         **document(holder, draft.defaults.nationality),
         # A company's name goes in the field that the schemas require.
-        "firstname": holder.name if holder.surname1 else None,
-        "familyname1": holder.surname1 or holder.name,
-        "familyname2": holder.surname2,
+        "firstname": holder.name[:LONGEST_NAME] if holder.surname1 else None,
+        "familyname1": (holder.surname1 or holder.name)[:LONGEST_NAME],
+        "familyname2": holder.surname2[:LONGEST_NAME],
         "telephone1": holder.phone,
         "telephone2": holder.phone2,
         "email": holder.email,
@@ -171,6 +172,7 @@ def _person(draft: Draft, holder: Holder) -> Fields:
 
 
 def _address(address: Address) -> Fields:
+    address = addresses.fitted(address, Sector.GAS)
     street = {
         "streettype": address.street_type,
         "street": address.street,
@@ -278,7 +280,7 @@ def _field_rejection(draft: Draft) -> Fields:
 def _activation(draft: Draft) -> Fields:
     """To either retailer: `draft.contract` is the recipient's own."""
     case, contract, installation = draft.case, draft.contract, draft.point.installation
-    atr_code = contract.contract_code.zfill(24)
+    atr_code = draft.contract_code.zfill(24)
     return {
         **_terms(draft, contract),
         **_person(draft, contract.holder),
@@ -290,7 +292,7 @@ def _activation(draft: Draft) -> Fields:
         "previousatrcode": atr_code,
         "transfereffectivedate": case.effective,
         "interventiondate": case.work_done,
-        "addressPS": _address(installation.address),
+        "addressPS": _address(installation.address) if case.process == A13_50 else None,
         "netsituation": installation.network or installation.address.municipality,
     }
 

@@ -105,7 +105,8 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
             _end_suspensions(desk, case, desk.others(case))
             super().carry_out(desk, case, day, readings)
             return
-        desk.add_version(case, replace(desk.contract, status=Status.SUSPENDED, suspension_code=case.code), day)
+        cut = replace(desk.contract, suspension_code=case.code, suspension_sequence=case.sequence)
+        desk.add_version(case, replace(cut, status=Status.SUSPENDED), day)
         case.stage = Stage.SUSPENDED
         case.answered = desk.today
         case.planned = day
@@ -157,7 +158,7 @@ def suspension(desk: Desk) -> Case | None:
         return None
     request = Request(kind=Motive.SUSPENSION)
     case = desk.open_case(B1, request, sender=contract.retailer, code=contract.suspension_code, cups=desk.point.cups)
-    case.sequence = "01"
+    case.sequence = contract.suspension_sequence or "01"
     case.stage = Stage.SUSPENDED
     return case
 

@@ -63,6 +63,7 @@ class ElectricityProcess(Process):
         unpaid_debt=Rejection.UNPAID_DEBT,
         dated=frozenset({Incident.APPOINTMENT}),
         unwanted=Incident.WANTS_SUPPLY,
+        other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.ID_AND_NAME}),
     )
 
     def reading_months(self, rules: Rules) -> int:

@@ -81,13 +81,22 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
         yield Text("it changes the self-consumption", "modifica el autoconsumo")
     if sets_terms(request):
         after = changed(desk.contract, case, desk.today)
-        if max(after.powers_w) > (authorised := desk.point.installation.max_power_w):
-            yield Text(
-                f"the power is over the authorised {authorised} W, and rests on a new certificate",
-                f"la potencia supera los {authorised} W autorizados y se apoya en un certificado nuevo",
-            )
+        if max(after.powers_w) > powers.authorised_w(desk.point, desk.contract):
+            yield _power_doubt(desk.point.installation.max_power_w)
         if after.contract_type == TESTING and not after.end_date:
             yield Text("a contract for tests has no end date", "un contrato de pruebas no trae fecha de fin")
+
+
+def _power_doubt(authorised: int) -> Text:
+    if not authorised:
+        return Text(
+            "it raises the power, and the registry lacks the authorised one",
+            "sube la potencia y el registro no tiene la máxima autorizada",
+        )
+    return Text(
+        f"the power is over the authorised {authorised} W, and rests on a new certificate",
+        f"la potencia supera los {authorised} W autorizados y se apoya en un certificado nuevo",
+    )
 
 
 def needs_review(desk: Desk, case: Case) -> Text | None:
@@ -111,8 +120,9 @@ def needs_visit(point: SupplyPoint, before: Contract, after: Contract) -> bool:
     """M3: only a power change, on a smart meter and within the authorised power, is made remotely."""
     if technical_terms(replace(after, powers_w=before.powers_w)) != technical_terms(before):
         return True
-    installation = point.installation
-    remote = installation.smart_meter in SMART_METERS and max(after.powers_w) <= installation.max_power_w
+    remote = point.installation.smart_meter in SMART_METERS and max(after.powers_w) <= powers.authorised_w(
+        point, before
+    )
     return after.powers_w != before.powers_w and not remote
 
 

@@ -42,6 +42,11 @@ def rises(before: Contract, after: Contract) -> bool:
     return any(new > old for old, new in zip(before.powers_w, after.powers_w, strict=True))
 
 
+def authorised_w(point: SupplyPoint, contract: Contract) -> int:
+    """Where the registry does not know it, the installation bears at least what is contracted."""
+    return point.installation.max_power_w or max(contract.powers_w, default=0)
+
+
 def objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
     before, installation, terms = desk.contract, desk.point.installation, case.request.terms
     powers, low_voltage = after.powers_w, is_low_voltage(after)
@@ -55,7 +60,7 @@ def objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
         yield Rejection.TARIFF_VOLTAGE.reason()
     if terms.voltage_change and terms.voltage == before.voltage:
         yield Rejection.SAME_VOLTAGE.reason()
-    if max(powers) > installation.max_power_w and not certificate_for(case, after):
+    if 0 < installation.max_power_w < max(powers) and not certificate_for(case, after):
         yield (Rejection.OVER_POWER if low_voltage else Rejection.OVER_POWER_HIGH).reason(
             f"{installation.max_power_w} W"
         )

@@ -82,6 +82,7 @@ class GasProcess(Process):
         unpaid_debt=Rejection.UNPAID_DEBT,
         dated=frozenset({Information.NEW_DATE}),
         new_date=Information.NEW_DATE,
+        other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.NOT_THE_SWITCHER}),
     )
 
     def address(self, kind: Kind) -> tuple[str, str]:
