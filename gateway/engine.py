@@ -7,11 +7,13 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from gateway import feed
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.site import Site
-from gateway.store import cases, database, publications, registry, suspensions, worklist
+from gateway.store import cases, changes, database, publications, registry, suspensions, worklist
 from gateway.store.cases import Entry
+from gateway.store.changes import Origin, Source
 from gateway.store.publications import Area
 from gateway.wire import rendering
 from gateway.wire.draft import Draft
@@ -104,7 +106,8 @@ class Session:
             cases.save(db, case, contract.holder if contract else None)
             self.schedule(case)
         if row and point:
-            registry.save_changes(db, row, point, decision, self.today)
+            added = registry.save_changes(db, row, point, decision, self.today)
+            feed.record(db, row["id"], point, decision, added, self.now)
         if row and contract and decision.contracts and sector is Sector.ELECTRICITY:
             suspensions.follow(db, row["id"], contract, decision.contracts[-1], self.now)
         if record_cause:
@@ -124,7 +127,10 @@ class Session:
             else:
                 sent.append(self._send(entry, decision, ctx))
         for charge in decision.charges:
-            cases.add_charge(db, charge, self.today)
+            charge_id, origin = cases.add_charge(db, charge, self.today), Origin(self.now, Source.CASE)
+            changes.add(
+                db, origin, changes.Kind.CHARGE, row["id"] if row else None, case_id=charge.case_id, ref=charge_id
+            )
         for task in decision.tasks:
             worklist.add(db, task.kind, task.text, self.now, case_id=task.case_id, due=task.due)
         return decision, sent

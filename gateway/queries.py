@@ -8,6 +8,7 @@ from typing import Any
 
 import msgspec
 
+from gateway import records
 from gateway.errors import NotFound
 from gateway.site import Site
 from gateway.store import cases, registry
@@ -271,7 +272,7 @@ def message(db: sqlite3.Connection, message_id: int) -> Data:
 def point_details(site: Site, row: sqlite3.Row) -> Data:
     """The import's columns for the contract in force, and the history."""
     point, sector = registry.load_point(site.db, row), Sector(row["sector"])
-    contract = point.contract_on(site.today()) or point.history[0]
+    contract = point.contract_on(site.today()) or next(iter(point.history), None)
     return {
         **point_columns(point, sector, contract),
         "suspension_ends": _suspension_ends(site, sector, point),
@@ -297,54 +298,14 @@ def _suspension_ends(site: Site, sector: Sector, point: SupplyPoint) -> date | N
 
 
 def contract_columns(sector: Sector, contract: Contract) -> Data:
-    holder = contract.holder
-    columns: Data = {
-        "since": contract.since,
-        "request_code": contract.request_code,
-        "request_process": contract.request_process,
-        "case": contract.case_id and label(contract.case_id),
-        "retailer": contract.retailer,
-        "status": contract.status.value,
-        "contract_code": contract.contract_code,
-        "holder_id_type": holder.id_type.value,
-        "holder_id": holder.id,
-        "holder_name": holder.name,
-        "holder_surname1": holder.surname1,
-        "holder_surname2": holder.surname2,
-        "phone": holder.phone,
-        "email": holder.email,
-        "cnae": contract.cnae,
-        "essential": contract.essential,
-    }
-    if sector is Sector.GAS:
-        return columns | {key: getattr(contract, key) for key in ("toll", "annual_kwh", "daily_kwh")}
-    technical = {key: getattr(contract, key) for key in ("tariff", "contract_type", "voltage")}
-    own = ("end_date", "social_bonus", "main_cups", "minimum_supply_since")
-    powers = {key: " ".join(map(str, getattr(contract, key))) for key in ("powers_w", "powers_before_w")}
-    return columns | technical | powers | {key: getattr(contract, key) for key in own}
+    return records.contract_columns(sector, contract) | {"case": contract.case_id and label(contract.case_id)}
 
 
-def point_columns(point: SupplyPoint, sector: Sector, contract: Contract) -> Data:
-    installation = point.installation
-    meter = point.meters[0] if point.meters else None
-    last = next((r for r in reversed(point.readings) if meter and r.meter == meter.number), None)
-    address = ("street_type", "street", "street_number", "postcode", "municipality", "province")
-    columns = {
-        "sector": sector.value,
-        "cups": point.cups,
-        **contract_columns(sector, contract),
-        **{key: getattr(installation.address, key) for key in address},
-        "next_reading": installation.next_reading,
-        "last_reading_date": max(installation.last_reading_date, last.day if last else date.min),
-        "meter_number": meter.number if meter else "",
-    }
-    if sector is Sector.ELECTRICITY:
-        own = ("max_power_w", "smart_meter", "metering_point_type", "extension_rights_w", "supply_since")
-        return columns | {key: getattr(installation, key) for key in own}
-    facts = ("pressure_bar", "gas_use", "last_inspection_date", "last_inspection_result")
-    return columns | {
-        **{key: getattr(installation, key) for key in facts},
-        "telemetering": "S" if installation.telemetered else "N",
-        **{f"meter_{key}": getattr(meter, key, "") for key in ("model", "type", "owner")},
-        "last_reading": last and last.value,
-    }
+def point_columns(point: SupplyPoint, sector: Sector, contract: Contract | None) -> Data:
+    """Here the last reading is the main meter's last of any kind."""
+    columns = records.point_row(sector, point.cups, contract, records.facts_of(point))
+    columns["case"] = label(contract.case_id) if contract and contract.case_id else None
+    last = next((r for r in reversed(point.readings) if r.meter == columns["meter_number"] and point.meters), None)
+    if last:
+        columns["last_reading_date"] = max(point.installation.last_reading_date, last.day)
+    return columns | {"last_reading": last and last.value} if sector is Sector.GAS else columns

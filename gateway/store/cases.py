@@ -167,8 +167,8 @@ def revision(db: sqlite3.Connection, case_id: int) -> int:
     return int(db.execute("SELECT count(*) FROM trail WHERE case_id = ?", (case_id,)).fetchone()[0])
 
 
-def add_charge(db: sqlite3.Connection, charge: Charge, today: date) -> None:
-    db.execute(
+def add_charge(db: sqlite3.Connection, charge: Charge, today: date) -> int | None:
+    return db.execute(
         "INSERT INTO charges (case_id, kind, payer, first_day, last_day, recorded) VALUES (?, ?, ?, ?, ?, ?)",
         (charge.case_id, charge.kind.value, charge.payer, str(charge.start), str(charge.end), str(today)),
-    )
+    ).lastrowid

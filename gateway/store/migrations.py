@@ -156,4 +156,64 @@ _FORMAT_3 = [
        WHERE sector = 'electricity' AND superseded = 0 AND json_extract(data, '$.status') = 'suspended'""",
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3]
+_BEFORE_THE_FEED = "INSERT INTO changes (at, source, actor, kind, point_id, case_id, ref, day_order, data, erased) "
+
+_FORMAT_4 = [
+    # The id of the version that this one corrects, whose place it takes among those of its day.
+    "ALTER TABLE contracts ADD COLUMN place INTEGER",
+    """CREATE TABLE changes (
+        seq INTEGER PRIMARY KEY, at TEXT NOT NULL, source TEXT NOT NULL, actor TEXT NOT NULL, kind TEXT NOT NULL,
+        point_id INTEGER REFERENCES points, case_id INTEGER REFERENCES cases,
+        ref INTEGER,  -- a contract version, a charge, or the last entry that a restore kept
+        day_order INTEGER, data TEXT, erased INTEGER NOT NULL DEFAULT 0
+    )""",
+    """CREATE TRIGGER changes_kept BEFORE DELETE ON changes
+       BEGIN SELECT RAISE(ABORT, 'the feed is append-only'); END""",
+    "CREATE TABLE exports (at TEXT NOT NULL, kind TEXT NOT NULL, actor TEXT NOT NULL)",
+    """CREATE TABLE tokens (
+        name TEXT PRIMARY KEY COLLATE NOCASE, hash TEXT NOT NULL, made_at TEXT NOT NULL, made_by TEXT NOT NULL
+    )""",
+    """CREATE TABLE corrections (
+        id INTEGER PRIMARY KEY, point_id INTEGER NOT NULL REFERENCES points,
+        at TEXT NOT NULL, source TEXT NOT NULL, actor TEXT NOT NULL,
+        since TEXT,  -- of the version, or null for a fact of the point
+        name TEXT NOT NULL, old TEXT, new TEXT  -- a column of the import; the values are null once erased
+    )""",
+    "CREATE INDEX corrections_point ON corrections (point_id)",
+    """CREATE TABLE answers (  -- to the questions of earlier imports
+        id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, name TEXT NOT NULL,
+        scope TEXT NOT NULL,  -- the sector or the file's layout, where it holds only there
+        written TEXT NOT NULL,  -- folded; empty for a value that is missing
+        meant TEXT NOT NULL, at TEXT NOT NULL, actor TEXT NOT NULL,
+        UNIQUE (kind, name, scope, written)
+    )""",
+    # The feed begins with what the cases have changed so far.
+    f"""{_BEFORE_THE_FEED}
+        SELECT (SELECT max(received) FROM cases WHERE cups_key = p.key) || 'T00:00:00', 'case', '', 'meter', p.id,
+            NULL, NULL, NULL, json_object('replaces', m.key, 'number', m.value), 0
+        FROM points p, json_each(p.replaced_meters) m WHERE p.replaced_meters IS NOT NULL ORDER BY p.id""",
+    f"""{_BEFORE_THE_FEED}
+        SELECT day || 'T00:00:00', 'case', '', 'reading', point_id, NULL, NULL, NULL,
+            json_object('meter', meter, 'day', day, 'value', value, 'kind', kind, 'period', period,
+                        'magnitude', magnitude, 'reset', json(iif(reset, 'true', 'false'))), 0
+        FROM readings WHERE source IN ('operator', 'request') ORDER BY day, point_id""",
+    f"""{_BEFORE_THE_FEED}
+        SELECT self_consumption_since || 'T00:00:00', 'case', '', 'self_consumption', id, NULL, NULL, NULL,
+            coalesce(self_consumption, '[]'), 0
+        FROM points WHERE self_consumption_since IS NOT NULL ORDER BY id""",
+    f"""{_BEFORE_THE_FEED}
+        SELECT max(v.since) || 'T00:00:00', 'case', '', 'products', p.id, NULL, NULL, NULL, p.products, 0
+        FROM points p JOIN contracts v ON v.point_id = p.id
+        WHERE p.products IS NOT NULL AND v.case_id IS NOT NULL GROUP BY p.id ORDER BY p.id""",
+    f"""{_BEFORE_THE_FEED}
+        SELECT v.since || 'T00:00:00', 'case', '', 'contract', v.point_id, v.case_id, v.id,
+            (SELECT count(*) FROM contracts o WHERE o.point_id = v.point_id AND o.since = v.since
+             AND o.superseded = 0 AND (o.case_id IS NULL OR o.id <= v.id)), NULL, c.erased
+        FROM contracts v JOIN cases c ON c.id = v.case_id WHERE v.superseded = 0 ORDER BY v.id""",
+    f"""{_BEFORE_THE_FEED}
+        SELECT h.recorded || 'T00:00:00', 'case', '', 'charge', p.id, h.case_id, h.id, NULL, NULL, 0
+        FROM charges h JOIN cases c ON c.id = h.case_id
+        LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector ORDER BY h.id""",
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4]

@@ -1,6 +1,7 @@
 """Reading and changing the registry."""
 
 import sqlite3
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 
@@ -26,6 +27,9 @@ from processes.registry import (
 
 RECENT_READINGS = 500
 FROM_REQUEST = "request"  # the source of a reading that nobody here has checked, so that it refuses no other
+# As SQL, of the point `p`.
+IN_FORCE = """(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
+              ORDER BY since DESC, case_id IS NOT NULL DESC, coalesce(place, id) DESC LIMIT 1)"""
 
 read_contract = msgspec.json.Decoder(Contract).decode
 _installation = msgspec.json.Decoder(Installation).decode
@@ -69,11 +73,28 @@ def point_row(db: sqlite3.Connection, sector: Sector, cups: str) -> sqlite3.Row 
     return row
 
 
+def points_named(db: sqlite3.Connection, key: str) -> list[sqlite3.Row]:
+    return db.execute("SELECT * FROM points WHERE key = ?", (key,)).fetchall()
+
+
+def every_point(db: sqlite3.Connection, having: str = "id") -> Iterator[sqlite3.Row]:
+    """`having` is a column that must not be null."""
+    return db.execute(f"SELECT * FROM points WHERE {having} IS NOT NULL ORDER BY key, sector")
+
+
+def count(db: sqlite3.Connection, sector: Sector) -> int:
+    return int(db.execute("SELECT count(*) FROM points WHERE sector = ?", (sector.value,)).fetchone()[0])
+
+
+def point_by_id(db: sqlite3.Connection, point_id: int) -> sqlite3.Row:
+    row: sqlite3.Row = db.execute("SELECT * FROM points WHERE id = ?", (point_id,)).fetchone()
+    return row
+
+
 def find_point(db: sqlite3.Connection, cups: str, sector: str | None = None) -> sqlite3.Row:
     """The sectors number their points apart, so 20 characters can name two. The exact spelling then decides."""
     cups = "".join(cups.split()).upper()
-    rows: list[sqlite3.Row] = db.execute("SELECT * FROM points WHERE key = ?", (cups_key(cups),)).fetchall()
-    rows = [row for row in rows if not sector or row["sector"] == sector]
+    rows = [row for row in points_named(db, cups_key(cups)) if not sector or row["sector"] == sector]
     if not rows:
         raise NotFound(f"No point {cups} in the registry", f"El punto {cups} no está en el registro")
     if len(rows) > 1:
@@ -86,40 +107,68 @@ def find_point(db: sqlite3.Connection, cups: str, sector: str | None = None) -> 
     return rows[0]
 
 
+def imported_installation(row: sqlite3.Row) -> Installation:
+    """Before what cases have changed."""
+    return _installation(row["installation"])
+
+
+def replaced_meters(row: sqlite3.Row) -> dict[str, str]:
+    return _replaced(row["replaced_meters"]) if row["replaced_meters"] else {}
+
+
 def devices(row: sqlite3.Row, installation: Installation | None = None) -> tuple[Meter, ...]:
     """The main meter and the imported ones, under the numbers that they bear today."""
-    main = (installation or _installation(row["installation"])).meter
-    listed = [*([main] if main else []), *(_meters(row["meters"]) if row["meters"] else ())]
-    replaced = _replaced(row["replaced_meters"]) if row["replaced_meters"] else {}
-    by_number = {}
-    for meter in listed:
+    main = (installation or imported_installation(row)).meter
+    return renumbered(row, [*([main] if main else []), *_meters(row["meters"] or "[]")])
+
+
+def listed_meters(row: sqlite3.Row) -> tuple[Meter, ...]:
+    """Those of the meters import alone."""
+    return renumbered(row, _meters(row["meters"] or "[]"))
+
+
+def renumbered(row: sqlite3.Row, meters: Iterable[Meter]) -> tuple[Meter, ...]:
+    replaced, by_number = replaced_meters(row), {}
+    for meter in meters:
         if meter.number in replaced:
             meter = replace(meter, number=replaced[meter.number])
         by_number[meter.number] = meter
     return tuple(by_number.values())
 
 
-def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
-    # On one day, what the gateway activated comes after what was imported.
-    history = db.execute(
-        "SELECT data FROM contracts WHERE point_id = ? AND superseded = 0 ORDER BY since, case_id IS NOT NULL, id",
-        (row["id"],),
-    )
-    contracts = tuple(read_contract(data) for (data,) in history)
-    recent = db.execute(
-        "SELECT meter, day, value, kind, period, magnitude, reset FROM readings "
-        "WHERE point_id = ? ORDER BY day DESC LIMIT ?",
-        (row["id"], RECENT_READINGS),
-    )
-    readings = [
-        Reading(meter, date.fromisoformat(day), Decimal(value), ReadingKind(kind), period, magnitude, bool(reset))
-        for meter, day, value, kind, period, magnitude, reset in recent
-    ]
-    installation = _installation(row["installation"])
+def versions(db: sqlite3.Connection, point_id: int) -> list[tuple[int, Contract]]:
+    """Oldest first, with their ids. On one day, what the gateway activated comes after what was imported."""
+    sql = """SELECT id, data FROM contracts WHERE point_id = ? AND superseded = 0
+             ORDER BY since, case_id IS NOT NULL, coalesce(place, id)"""
+    return [(contract_id, read_contract(data)) for contract_id, data in db.execute(sql, (point_id,))]
+
+
+def in_force(db: sqlite3.Connection, sector: Sector, today: date) -> Iterator[tuple[str, Contract, Installation]]:
+    """Each point's CUPS and its version of today, where it has one."""
+    sql = f"SELECT *, {IN_FORCE} AS contract FROM points p WHERE sector = :sector"
+    for row in db.execute(sql, {"sector": sector.value, "today": str(today)}):
+        if row["contract"]:
+            yield row["cups"], read_contract(row["contract"]), authorised(row, imported_installation(row))[0]
+
+
+def authorised(row: sqlite3.Row, installation: Installation) -> tuple[Installation, Certificate | None]:
+    """An import that only repeats the old authorised power does not undo a certificate."""
     certificate, replaced_w = _certified(row["certificate"]) if row["certificate"] else (None, 0)
-    # An import that only repeats the old authorised power does not undo a certificate.
     if certificate and certificate.power_w and replaced_w == installation.max_power_w:
         installation = replace(installation, max_power_w=certificate.power_w)
+    return installation, certificate
+
+
+def read_reading(row: sqlite3.Row) -> Reading:
+    day, value, kind = date.fromisoformat(row["day"]), Decimal(row["value"]), ReadingKind(row["kind"])
+    return Reading(row["meter"], day, value, kind, row["period"], row["magnitude"], bool(row["reset"]))
+
+
+def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
+    contracts = tuple(contract for _, contract in versions(db, row["id"]))
+    sql = "SELECT * FROM readings WHERE point_id = ? ORDER BY day DESC LIMIT ?"
+    readings = [read_reading(reading) for reading in db.execute(sql, (row["id"], RECENT_READINGS))]
+    installation, certificate = authorised(row, _installation(row["installation"]))
     return SupplyPoint(
         cups=row["cups"],
         installation=installation,
@@ -133,19 +182,31 @@ def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
     )
 
 
+def add_version(db: sqlite3.Connection, point_id: int, contract: Contract, corrects: int | None = None) -> int:
+    """The version that it corrects is kept, but no longer counts."""
+    place = None
+    if corrects:
+        db.execute("UPDATE contracts SET superseded = 1 WHERE id = ?", (corrects,))
+        place = db.execute("SELECT coalesce(place, id) FROM contracts WHERE id = ?", (corrects,)).fetchone()[0]
+    added = db.execute(
+        "INSERT INTO contracts (point_id, since, case_id, holder_id, holder_name, data, place) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract), place),
+    ).lastrowid
+    assert added
+    return added
+
+
 def save_changes(
     db: sqlite3.Connection, row: sqlite3.Row, before: SupplyPoint, decision: Decision, today: date
-) -> None:
+) -> list[int]:
+    """Returns the ids of the new contract versions."""
     point_id = row["id"]
-    for contract in decision.contracts:
-        db.execute(
-            "INSERT INTO contracts (point_id, since, case_id, holder_id, holder_name, data) VALUES (?, ?, ?, ?, ?, ?)",
-            (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract)),
-        )
+    added = [add_version(db, point_id, contract) for contract in decision.contracts]
     for reading in decision.readings:
         save_reading(db, point_id, reading, FROM_REQUEST if reading.kind is ReadingKind.CUSTOMER else "operator")
     if decision.replaced_meters:
-        earlier = _replaced(row["replaced_meters"] or "{}")
+        earlier = replaced_meters(row)
         replaced = {old: decision.replaced_meters.get(new, new) for old, new in earlier.items()}
         replaced |= decision.replaced_meters
         db.execute("UPDATE points SET replaced_meters = ? WHERE id = ?", (to_json(replaced), point_id))
@@ -160,6 +221,7 @@ def save_changes(
             "UPDATE points SET self_consumption = ?, self_consumption_since = ? WHERE id = ?",
             (to_json(after.self_consumption), str(today), point_id),
         )
+    return added
 
 
 def save_reading(db: sqlite3.Connection, point_id: int, reading: Reading, source: str) -> None:

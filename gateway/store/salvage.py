@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gateway.store import folders, forgotten, publications
+from gateway.store import changes, folders, forgotten, publications, tokens
 from gateway.store.folders import Known
 from gateway.store.forgotten import Answered
 
@@ -28,6 +28,16 @@ class Salvage:
         with suppress(sqlite3.DatabaseError):
             return folders.is_unused(self._db)
         return False
+
+    def last_change(self) -> int:
+        with suppress(sqlite3.DatabaseError):
+            return changes.last(self._db)
+        return 0
+
+    def tokens(self) -> list[sqlite3.Row]:
+        with suppress(sqlite3.DatabaseError):
+            return tokens.listed(self._db)
+        return []
 
     def publications_from(self, first: int) -> Iterator[sqlite3.Row]:
         sql = """SELECT id, area, mailbox, name, message_id, state, queued_at, published_at, delivered_at, delivered_to

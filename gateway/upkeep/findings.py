@@ -17,7 +17,7 @@ from gateway import disk, marks
 from gateway.intake import inbox
 from gateway.service import status
 from gateway.site import Site
-from gateway.store import cases, publications
+from gateway.store import cases, publications, registry
 from gateway.store.cases import label
 from gateway.upkeep import deadlines, places
 from gateway.wire.problems import printable
@@ -174,14 +174,9 @@ def pressing(site: Site) -> Iterator[Finding]:
 
 
 _SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_switch)
-_LATEST = """(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
-              ORDER BY since DESC, case_id IS NOT NULL DESC, id DESC LIMIT 1)"""
 _INVARIANTS = {
-    "the point has no contract history": """
-        SELECT cups FROM points p
-        WHERE NOT EXISTS (SELECT 1 FROM contracts WHERE point_id = p.id AND superseded = 0)""",
     "the point's retailer is not a known agent": f"""
-        SELECT cups FROM (SELECT cups, sector, {_LATEST} AS data FROM points p LIMIT -1)
+        SELECT cups FROM (SELECT cups, sector, {registry.IN_FORCE} AS data FROM points p LIMIT -1)
         WHERE json_extract(data, '$.status') != 'closed'
           AND (sector, json_extract(data, '$.retailer')) NOT IN (SELECT sector, code FROM agents)""",
     "two switches are open on the point": f"""
@@ -189,7 +184,7 @@ _INVARIANTS = {
         GROUP BY sector, cups_key HAVING count(*) > 1""",
     "a case is open on a point with no contract in force": f"""
         SELECT c.cups FROM cases c LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector
-        WHERE c.closed IS NULL AND coalesce(json_extract({_LATEST}, '$.status'), 'closed') = 'closed'""",
+        WHERE c.closed IS NULL AND coalesce(json_extract({registry.IN_FORCE}, '$.status'), 'closed') = 'closed'""",
     "an activated switch is not in the contract history": f"""
         SELECT c.cups FROM cases c WHERE state = 'activated' AND process IN ({_SWITCHES}) AND NOT EXISTS (
             SELECT 1 FROM points p JOIN contracts v ON v.point_id = p.id

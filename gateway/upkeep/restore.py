@@ -4,12 +4,13 @@ import shutil
 import sqlite3
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
+from datetime import UTC
 from pathlib import Path
 
 from gateway import disk, ledger, marks
 from gateway.errors import Refused
 from gateway.site import Site
-from gateway.store import database, restoring, salvage, worklist
+from gateway.store import changes, database, restoring, salvage, tokens, worklist
 from gateway.store import folders as known_folders
 from gateway.store.database import transaction
 from gateway.store.salvage import Salvage
@@ -21,6 +22,7 @@ from processes.outcome import TaskKind
 from processes.text import Text
 
 ID_GAP = 1_000_000
+_CHANGES_A_SECOND = 100_000  # more than can be written, and the numbers stay exact in any JSON reader
 HELD = "9999-12-31"  # as a timer's `failed_on`: it waits for `retry`
 
 
@@ -34,6 +36,7 @@ class Restored:
     undelivered_since: int = 0
     published_again: int = 0
     unreadable: list[ledger.Line] = field(default_factory=list)
+    revoked_tokens: list[str] = field(default_factory=list)
 
     def lines(self) -> list[str]:
         def listed(files: list[ledger.Line]) -> list[str]:
@@ -59,6 +62,9 @@ class Restored:
             lines.append(f"{self.received_since} files received since the backup are in {self.folder / 'received'}.")
         if self.held_cases:
             lines.append(f"The timers of {self.held_cases} cases on those points are held: see `worklist`.")
+        lines.append("A program that follows `changes` is told of the restore, and must start again from an export.")
+        if self.revoked_tokens:
+            lines.append(f"These tokens of the backup no longer work: {', '.join(self.revoked_tokens)}.")
         return lines
 
 
@@ -83,10 +89,13 @@ def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored
             leftover.unlink()
         shutil.copyfile(source, fresh)
         stack.callback(fresh.unlink, missing_ok=True)
+        with salvage.opened(fresh) as unmigrated:
+            last_kept = unmigrated.last_change()  # a backup that is older than the feed numbers it anew
         with closing(database.connect(fresh)) as db, transaction(db), salvage.opened(folders.database) as old:
             same_outbox = _take_folders(site, db, old, adopt)
             folder = _new_folder(folders.var / f"replaced-{site.now():%Y-%m-%d-%H%M%S}")
             restored = _catch_up(site, db, old, source, folder, same_outbox)
+            restored.revoked_tokens = _break_feed(site, db, old, last_kept)
         disk.sync(fresh)
         site.in_ledger.clear()
         for suffix in ("", "-wal", "-shm"):
@@ -144,6 +153,16 @@ def _catch_up(
         text = Text(f"Look at what the restore forgot: {report}", f"Revise lo que olvidó la restauración: {report}")
         worklist.add(db, TaskKind.ATTENTION, text, now, due=now.date())
     return Restored(source, folder, since, received, held, undelivered, again, answers.unreadable)
+
+
+def _break_feed(site: Site, db: sqlite3.Connection, old: Salvage, last_kept: int) -> list[str]:
+    """The next entry says so, under a number that no reader has passed. Returns the tokens that do not come back."""
+    # The old database may be lost, and then only the clock outruns what it gave out.
+    by_clock = int(site.now().replace(tzinfo=UTC).timestamp()) * _CHANGES_A_SECOND
+    changes.mark_restore(db, site.now(), max(by_clock, old.last_change() + 1, changes.last(db) + 1), last_kept)
+    backed_up, live = tokens.listed(db), old.tokens()
+    tokens.replace_all(db, live)
+    return [row["name"] for row in backed_up if row["hash"] not in {token["hash"] for token in live}]
 
 
 def _save_received(old: Salvage, after: int, target: Path) -> int:

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from gateway.intake.outcomes import REPORT
 from gateway.site import Site
-from gateway.store import cases, publications
+from gateway.store import cases, changes, corrections, publications
 from gateway.store.database import transaction
 from gateway.store.registry import to_json
 from processes.calendar import add_months
@@ -52,6 +52,8 @@ def erase_old(site: Site) -> tuple[int, int]:
     with transaction(db):
         db.execute(_OLD_ANSWERS, (cutoff,))
         publications.erase_fileless(db, cutoff)
+        changes.erase_before(db, cutoff)
+        corrections.erase_before(db, cutoff)
     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log still holds the pages as they were
     return counts[0], counts[1]
 

@@ -109,7 +109,6 @@ def test_a_timer_that_nobody_fired(world):
 @pytest.mark.parametrize(
     ("damage", "said"),
     [
-        ("UPDATE contracts SET superseded = 1 WHERE point_id = 2", "no contract history"),
         ("DELETE FROM agents WHERE code = '1001'", "not a known agent"),
         ("UPDATE cases SET closed = NULL", "two switches are open"),
         ("UPDATE contracts SET data = json_set(data, '$.status', 'closed')", "no contract in force"),

@@ -103,6 +103,8 @@ def test_on_a_new_machine_what_nobody_collected_is_published(world, tmp_path, in
         with closing(sqlite3.connect(copy)) as db:
             db.executescript(
                 "DROP TABLE folders; DROP TABLE forgotten; DROP TABLE suspensions; PRAGMA user_version = 2;"
+                "DROP TABLE changes; DROP TABLE exports; DROP TABLE tokens; DROP TABLE corrections; DROP TABLE answers;"
+                "ALTER TABLE contracts DROP COLUMN place;"
             )
             db.executescript("DELETE FROM _sqlite_migrations WHERE name > '0002'")
     [uncollected] = world.collect()

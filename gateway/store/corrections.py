@@ -1,0 +1,36 @@
+"""Who corrected a point, and what it held before."""
+
+import sqlite3
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from gateway.store.changes import Origin
+
+__all__ = ()
+
+
+class Change(NamedTuple):
+    since: date | None  # of the version; None for a fact of the point
+    column: str
+    old: str
+    new: str
+
+
+def add(db: sqlite3.Connection, point_id: int, origin: Origin, made: Iterable[Change]) -> None:
+    db.executemany(
+        "INSERT INTO corrections (point_id, at, source, actor, since, name, old, new) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            (point_id, origin.at.isoformat(), origin.source.value, origin.actor, since and str(since), *rest)
+            for since, *rest in made
+        ),
+    )
+
+
+def of_point(db: sqlite3.Connection, point_id: int) -> list[sqlite3.Row]:
+    sql = 'SELECT at, source, actor, since, name AS "column", old, new FROM corrections WHERE point_id = ? ORDER BY id'
+    return db.execute(sql, (point_id,)).fetchall()
+
+
+def erase_before(db: sqlite3.Connection, cutoff: str) -> None:
+    db.execute("UPDATE corrections SET old = NULL, new = NULL WHERE at < ? AND old IS NOT NULL", (cutoff,))
