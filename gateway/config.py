@@ -54,6 +54,7 @@ class Limits(Table, frozen=True):
     xml_mb: Positive = 20
     zip_mb: Positive = 200
     zip_entries: Positive = 20_000
+    workbook_mb: Positive = 400
 
 
 class IntakeSettings(Table, frozen=True):

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 
 from gateway import config, setup
 from gateway.cli import main
-from gateway.cli.acting import IMPORT_KINDS
+from gateway.cli.loading import IMPORT_KINDS
 from gateway.imports.run import LOADERS
 from gateway.market.samples import PROCESSES
 from tests.running import COMMAND, answers, daemon, eventually

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable
 from decimal import Decimal
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,7 +18,6 @@ from processes.events import Action, Verb
 if TYPE_CHECKING:
     from gateway.operations import Done
 
-IMPORT_KINDS = ("agents", "points", "readings", "meters", "products", "self-consumption")
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _code = click.option("--code", required=True, help="The CNMC's code.")
 _note = click.option("--note", default="", help="In Spanish: it is sent to the retailer.")
@@ -35,7 +33,7 @@ def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
         raise click.BadParameter(str(refusal)) from None
 
 
-def _show(site: Site, done: "Done") -> None:
+def show(site: Site, done: "Done") -> None:
     for message in done.messages:
         click.echo(f"Sent {message['process']} {message['step']} to {message['recipient']} (msg-{message['id']})")
     files = queries.file_outcomes(site.db, done.file_ids)
@@ -59,7 +57,7 @@ def _action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -
         case = cases.find(site.db, reference)
         done = operations.act(site, Action(case.id, verb, **details), operator())
         click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {cases.get(site.db, case.id).state}")
-        _show(site, done)
+        show(site, done)
 
     command: Callable[..., Any] = click.pass_obj(run)
     for option in (*reversed(options), click.argument("reference", metavar="CASE")):
@@ -126,7 +124,7 @@ def retry(place: Place, item: str) -> None:
     from gateway import operations
 
     site = place.site()
-    _show(site, operations.retry(site, item, operator()))
+    show(site, operations.retry(site, item, operator()))
 
 
 @main.command()
@@ -137,7 +135,7 @@ def resend(place: Place, message: str) -> None:
     from gateway import operations
 
     site = place.site()
-    _show(site, operations.resend(site, message, operator()))
+    show(site, operations.resend(site, message, operator()))
 
 
 @main.command()
@@ -151,33 +149,3 @@ def dismiss(place: Place, items: tuple[str, ...]) -> None:
     for item in items:
         operations.dismiss(site, item, operator())
         click.echo(f"Dismissed {output.plain(item)}")
-
-
-@main.command("import")
-@click.argument("kind", type=click.Choice(IMPORT_KINDS))
-@click.argument("path", metavar="FILE", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--dry-run", is_flag=True, help="Check the file, and change nothing.")
-@click.pass_obj
-def import_(place: Place, kind: str, path: Path, dry_run: bool) -> None:
-    """Load a CSV file into the registry: all its rows or none."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    from gateway import operations
-    from gateway.imports import run as imports
-
-    site, console = place.site(), Console(stderr=True)
-    with open(path, "rb") as file, Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(f"Importing {kind}", total=path.stat().st_size)
-        result = imports.run(site, kind, file, dry_run=dry_run, progress=lambda at: bar.update(task, completed=at))
-    if result.ignored_columns:
-        click.echo(f"Unknown columns, not read: {output.plain(', '.join(result.ignored_columns))}", err=True)
-    for line, column, text in result.errors:
-        where = f"line {line}, column {column}" if column else f"line {line}"
-        click.echo(output.plain(f"{path.name}: {where}: {text.en}"), err=True)
-    if result.error_count:
-        raise click.ClickException(f"{result.error_count} errors. Nothing was imported.")
-    verb = "would be new or changed" if dry_run else "new or changed"
-    click.echo(f"{result.rows} rows read; {result.changed} {verb}.")
-    if not dry_run:
-        _show(site, operations.resume_after_import(site))

@@ -9,9 +9,9 @@ import click
 
 from gateway import export, queries, reports
 from gateway.cli import output
-from gateway.cli.root import Day, Place, json_option, main
+from gateway.cli.root import Day, Place, json_option, main, sector_option
 from gateway.store import cases as case_store
-from gateway.store import registry
+from gateway.store import corrections, registry
 from processes.cases import STATES
 from processes.catalog import CATALOG
 from processes.registry import Sector
@@ -57,13 +57,14 @@ def case(place: Place, reference: str, as_json: bool) -> None:
 
 @main.command()
 @click.argument("cups")
-@click.option("--sector", type=click.Choice([sector.value for sector in Sector]))
+@sector_option
 @json_option
 @click.pass_obj
 def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
     """Show a supply point: the contract in force, and the history."""
     site = place.site()
-    details = queries.point_details(site, registry.find_point(site.db, cups, sector))
+    row = registry.find_point(site.db, cups, sector)
+    details = queries.point_details(site, row)
     if as_json:
         output.json(details)
         return
@@ -73,7 +74,10 @@ def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
     terms = ("toll", "daily_kwh") if details["sector"] == Sector.GAS else ("tariff", "powers_w")
     click.echo("\nHistory")
     columns = ("since", "retailer", "status", "holder_id", *terms, "request_process", "request_code", "case")
-    output.table(columns, details["history"], "", indent="  ")
+    output.table(columns, details["history"], "  It has never had a contract.", indent="  ")
+    if made := corrections.of_point(site.db, row["id"]):
+        click.echo("\nCorrections")
+        output.table(("at", "actor", "source", "since", "column", "old", "new"), map(dict, made), "", indent="  ")
 
 
 @main.command()

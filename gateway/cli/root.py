@@ -18,6 +18,7 @@ import click
 from gateway.cli import environment
 from gateway.errors import ConfigError, Refused
 from gateway.site import Site
+from processes.registry import Sector
 
 
 @dataclass
@@ -114,6 +115,7 @@ def _read_variables(path: Path) -> None:
 
 
 json_option: Callable[..., Any] = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+sector_option: Callable[..., Any] = click.option("--sector", type=click.Choice([sector.value for sector in Sector]))
 
 
 def operator() -> str:

@@ -2,11 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from itertools import combinations
 
+from gateway import records
 from gateway.config import FOLDER_NAME
+from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import SECTORS, Loader
 from gateway.intake.inbox import ENDINGS, is_ignored
+from gateway.store import changes, importing, registry
+from gateway.store.registry import to_json
 from processes.identifiers import fold
 from processes.registry import Sector
 
@@ -19,67 +24,78 @@ _ENCODINGS = {
 
 
 class Agents(Loader):
-    required = ("sector", "code", "name", "role", "status")
-    columns = (*required, "encoding", "mailbox")
+    kind = "agents"
+    required = ("code",)
+    columns = tuple(catalog.columns(kind))
 
     def read(self, rows: Iterable[Row]) -> None:
-        self.agents: dict[tuple[str, str], tuple[int, tuple[str | None, ...]]] = {}
-        for row in rows:
-            sector, code = row.choice("sector", SECTORS), row.digits("code", 4, pad=4)
-            mailbox = row.raw("mailbox", required=False)
-            if mailbox and (
-                not re.fullmatch(FOLDER_NAME, mailbox) or is_ignored(mailbox) or mailbox.lower().endswith(ENDINGS)
-            ):
-                row.fail(
-                    "mailbox",
-                    f"{mailbox!r} cannot name a folder: use up to 24 letters, digits, hyphens or underscores",
-                    f"{mailbox!r} no vale como carpeta: use hasta 24 letras, cifras o guiones",
-                )
-            values = (
-                row.text("name", 120),
-                row.choice("role", _ROLES),
-                row.choice("status", _STATUSES),
-                row.choice("encoding", _ENCODINGS, required=False),
-                (mailbox.zfill(4) if mailbox.isdigit() else mailbox) or None,
-            )
-            if sector is Sector.GAS and values[2] == "blocked":
+        self.agents: dict[tuple[Sector, str], tuple[int, dict[str, str]]] = {}
+        known = registry.agents(self.db)
+        served = [sector for sector in Sector if self.site.config.site.code(sector)]
+        for row in (row for row in rows if not row.failed):
+            sector = row.choice("sector", SECTORS, required=len(served) != 1) or (None if row.failed else served[0])
+            code = row.digits("code", 4, pad=4)
+            values = self._values(row, is_new=not sector or code not in known[sector])
+            if sector is Sector.GAS and values.get("status") == "blocked":
                 row.fail(
                     "status",
                     "only an electricity agent can be blocked: gas has no code for it",
                     "solo un agente eléctrico puede estar bloqueado: el gas no tiene código para ello",
                 )
             if sector and not row.failed:
-                line, earlier = self.agents.setdefault((sector.value, code), (row.line, values))
+                line, earlier = self.agents.setdefault((sector, code), (row.line, values))
                 if earlier != values:
                     row.fail("code", f"line {line} has other data for it", f"la línea {line} le da otros datos")
 
-    def apply(self) -> None:
-        # An optional column that a later file leaves out keeps its value: a mailbox must not move by accident.
-        for key, (_, values) in self.agents.items():
-            self.result.changed += self.db.execute(
-                """INSERT INTO agents VALUES (?1, ?2, ?3, ?4, ?5, coalesce(?6, 'UTF-8'), coalesce(?7, ?2))
-                   ON CONFLICT DO UPDATE SET name = ?3, role = ?4, status = ?5,
-                       encoding = coalesce(?6, encoding), mailbox = coalesce(?7, mailbox)
-                   WHERE (name, role, status, encoding, mailbox)
-                       != (?3, ?4, ?5, coalesce(?6, encoding), coalesce(?7, mailbox))""",
-                (*key, *values),
-            ).rowcount
-        self._check_mailboxes()
+    def _values(self, row: Row, *, is_new: bool) -> dict[str, str]:
+        """Those that it gives. An empty cell keeps its value: a mailbox must not move by accident."""
+        mailbox = row.serial("mailbox", 200, required=False)
+        if mailbox and (
+            not re.fullmatch(FOLDER_NAME, mailbox) or is_ignored(mailbox) or mailbox.lower().endswith(ENDINGS)
+        ):
+            row.fail(
+                "mailbox",
+                f"{mailbox!r} cannot name a folder: use up to 24 letters, digits, hyphens or underscores",
+                f"{mailbox!r} no vale como carpeta: use hasta 24 letras, cifras o guiones",
+            )
+        values = {
+            "name": row.text("name", 120, is_new),
+            "role": row.choice("role", _ROLES, is_new),
+            "status": row.choice("status", _STATUSES, is_new),
+            "encoding": row.choice("encoding", _ENCODINGS, required=False),
+            "mailbox": mailbox.zfill(4) if mailbox.isdigit() else mailbox,
+        }
+        return {column: value for column, value in values.items() if value}
 
-    def _check_mailboxes(self) -> None:
+    def leave_out(self, lines: Iterable[int]) -> None:
+        bad = set(lines)
+        self.agents = {key: agent for key, agent in self.agents.items() if agent[0] not in bad}
+
+    def apply(self) -> None:
+        db, (origin, fed) = self.db, self.origin()
+        known, changed = registry.agents(db), []
+        for (sector, code), (_, values) in self.agents.items():
+            new = {"sector": sector.value, "code": code, "encoding": "UTF-8", "mailbox": code}
+            stored = records.agent_row(known[sector][code]) if code in known[sector] else new
+            if importing.save_agent(db, stored | values):
+                changed.append((sector, code))
+        self.result.changed, known = len(changed), registry.agents(db)
+        for sector, code in changed if fed else ():
+            changes.add(db, origin, changes.Kind.AGENT, None, to_json(known[sector][code]))
+        self._check_mailboxes(known)
+
+    def _check_mailboxes(self, known: registry.Agents) -> None:
         """Whoever has a mailbox reads all that is sent to it, so two companies cannot share one."""
-        pairs = self.db.execute(
-            "SELECT a.sector, a.code, a.name, b.sector, b.code, b.name, a.mailbox FROM agents a "
-            "JOIN agents b ON a.mailbox = b.mailbox AND (a.sector, a.code) < (b.sector, b.code)"
-        )
-        for *first, name, sector, code, other_name, mailbox in pairs:
-            lines = [self.agents[key][0] for key in ((first[0], first[1]), (sector, code)) if key in self.agents]
-            if lines and fold(name) != fold(other_name):
+        for one, other in combinations(registry.everyone(known), 2):
+            if one.mailbox != other.mailbox or fold(one.name) == fold(other.name):
+                continue
+            keys = ((one.sector, one.code), (other.sector, other.code))
+            if lines := [self.agents[key][0] for key in keys if key in self.agents]:
                 self.result.fail(
                     max(lines),
                     "mailbox",
-                    f"{name!r} and {other_name!r} would share the mailbox {mailbox}: give one a mailbox of its "
-                    "own, or both the same name if they are one company",
-                    f"{name!r} y {other_name!r} compartirían el buzón {mailbox}: dé otro buzón a una, o el "
+                    f"{one.name!r} and {other.name!r} would share the mailbox {one.mailbox}: give one a mailbox of "
+                    "its own, or both the same name if they are one company",
+                    f"{one.name!r} y {other.name!r} compartirían el buzón {one.mailbox}: dé otro buzón a una, o el "
                     "mismo nombre a ambas si son la misma empresa",
                 )

@@ -5,27 +5,34 @@ The rows of a CUPS replace that point's list. A row with a CUPS and nothing else
 
 import re
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import groupby
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
 from msgspec.structs import replace
 
+from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.store import registry
+from gateway.records import GENERATOR
+from gateway.store import changes, importing, registry, staging
+from gateway.store.changes import Origin
 from gateway.store.registry import to_json
+from processes.gaps import LEAST_POWER_W
 from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
+from processes.text import Text
 
 T = TypeVar("T")
-_GENERATOR = ("power_w", "installation_type", "scheme", "technology", "cil", "ancillary_services", "single_contract")
+_OUTDATED = Text(
+    "a request has changed the point's self-consumption since, so the row is not applied",
+    "una solicitud ha cambiado después el autoconsumo del punto, y la fila no se aplica",
+)
 
 
 class _Lists(Loader, Generic[T]):
-    column: ClassVar[str]  # of `points`
+    column: ClassVar[str]  # of `points`, and the feed's kind
     sector: ClassVar[Sector | None] = None
     item: type[T]
 
@@ -38,44 +45,56 @@ class _Lists(Loader, Generic[T]):
     def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:
         return False
 
+    def _fitted(self, items: list[T], point: sqlite3.Row, line: int) -> list[T]:
+        """The list as it is to be stored, with the point as it is now."""
+        return items
+
     def read(self, rows: Iterable[Row]) -> None:
-        self.stage("point_id INTEGER, item TEXT")
-        self.db.executemany("INSERT INTO stage VALUES (?, ?, ?)", self._staged(rows))
+        self.stage("point_id INTEGER, item TEXT, place INTEGER, failed INTEGER")
+        staging.fill(self.db, self._staged(rows))
+        left_out = []
+        for _, staged in staging.lists(self.db):
+            if bad := next((row["line"] for row in staged if row["failed"]), None):
+                left_out += [row["line"] for row in staged]
+                for row in (row for row in staged if not row["failed"]):
+                    self.set_aside_with(row["line"], bad)
+        self.leave_out(left_out)
 
     def _staged(self, rows: Iterable[Row]) -> Iterator[tuple[object, ...]]:
         content = [column for column in self.columns if column not in ("cups", "sector", "since")]
         for row in rows:
+            is_whole = not row.failed
             if point := self.point(row, self.sector):
-                is_empty = not any(row.raw(column, required=False) for column in content)
-                item = None if is_empty else to_json(self.read_item(row, point))
-                if not self.is_outdated(row, point) and not row.failed:
-                    yield row.line, point["id"], item
+                item = to_json(self.read_item(row, point)) if is_whole and any(map(row.has, content)) else None
+                place = row.whole("generator", 4, required=False)
+                if self.is_outdated(row, point) and not row.failed:
+                    row.warn("since", *_OUTDATED)
+                else:
+                    yield row.line, point["id"], item, place, row.failed
 
     def apply(self) -> None:
-        read = msgspec.json.Decoder(self.item).decode
-        staged = self.db.execute("SELECT point_id, item FROM stage ORDER BY point_id, line")
-        for point_id, rows in groupby(staged, key=lambda row: row[0]):
-            items = self.combine([read(item) for item in dict.fromkeys(row[1] for row in rows) if item])
-            sql = f"UPDATE points SET {self.column} = ?1 WHERE id = ?2 AND {self.column} IS NOT ?1"
-            self.result.changed += self.db.execute(sql, (to_json(items) if items else None, point_id)).rowcount
+        db, (origin, fed), read = self.db, self.origin(), msgspec.json.Decoder(self.item).decode
+        for point_id, rows in staging.lists(db):
+            distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
+            items = self.combine([read(item) for item, _ in distinct])
+            items = self._fitted(items, registry.point_by_id(db, point_id), rows[0]["line"])
+            if importing.set_list(db, point_id, self.column, to_json(items) if items else None):
+                self.result.changed += 1
+                if fed:
+                    self._feed(origin, point_id, items)
+
+    def _feed(self, origin: Origin, point_id: int, items: Sequence[object]) -> None:
+        changes.add(self.db, origin, changes.Kind(self.column), point_id, to_json(items))
 
 
 class Meters(_Lists[Meter]):
-    column, item = "meters", Meter
+    kind = column = "meters"
+    item = Meter
     required = ("cups", "number", "type", "owner")
-    columns = (
-        *required,
-        "sector",
-        "device",
-        "model",
-        "pressure_bar",
-        "brand",
-        "equipment_type",
-        "seal",
-        "year",
-        "digits",
-        "owner_name",
-    )
+    columns = tuple(catalog.columns(kind))
+
+    def _fitted(self, items: list[Meter], point: sqlite3.Row, line: int) -> list[Meter]:
+        return list(registry.renumbered(point, items))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Meter:
         number = row.serial("number", 18)
@@ -88,7 +107,7 @@ class Meters(_Lists[Meter]):
                 type=row.code("type", codes("correctortype")) if corrector else row.text("type", 50),
                 owner=row.code("owner", codes("counterproperty")),
                 corrector=corrector,
-                pressure_bar=row.number("pressure_bar", 5, 3, required=False),
+                pressure_bar=row.amount("pressure_bar", "bar", 5, 3, required=False),
             )
         codes = self.electricity_codes
         return Meter(
@@ -106,9 +125,10 @@ class Meters(_Lists[Meter]):
 
 
 class Products(_Lists[Product]):
-    column, item, sector = "products", Product, Sector.GAS
+    kind = column = "products"
+    item, sector = Product, Sector.GAS
     required = ("cups", "type", "toll", "daily_kwh", "annual_kwh", "start")
-    columns = (*required, "end", "code", "retailer")
+    columns = tuple(catalog.columns(kind))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Product:
         start, end = row.day("start") or date.min, row.day("end", required=False)
@@ -120,8 +140,8 @@ class Products(_Lists[Product]):
         return Product(
             type=row.code("type", self.gas_codes("producttype")),
             toll=row.code("toll", self.gas_codes("producttolltype")),
-            daily_kwh=row.number("daily_kwh", 9, 7) or Decimal(0),
-            annual_kwh=row.whole("annual_kwh", 12) or 0,
+            daily_kwh=row.amount("daily_kwh", "kWh", 9, 7) or Decimal(0),
+            annual_kwh=int(row.amount("annual_kwh", "kWh", 12, 0) or 0),
             start=start,
             end=end,
             code=row.serial("code", 26, required=False),
@@ -130,20 +150,21 @@ class Products(_Lists[Product]):
 
 
 class SelfConsumptions(_Lists[SelfConsumption]):
-    column, item, sector = "self_consumption", SelfConsumption, Sector.ELECTRICITY
+    kind, column = "self-consumption", "self_consumption"
+    item, sector = SelfConsumption, Sector.ELECTRICITY
     required = ("cups", "cau", "type", "subsection")
-    columns = (*required, "since", "collective", "cups_type", *_GENERATOR)
+    columns = tuple(catalog.columns(kind))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> SelfConsumption:
         codes = self.electricity_codes
         generators = []
-        if any(row.raw(column, required=False) for column in _GENERATOR):
+        if any(map(row.has, GENERATOR)):
             generators.append(
                 Generator(
-                    power_w=row.whole("power_w", 14) or 0,
+                    power_w=_generating_power(row),
                     installation_type=row.code("installation_type", codes("TipoInstalacion")),
-                    scheme=row.code("scheme", codes("EsquemaMedida")),
-                    technology=row.code("technology", codes("TecGenerador")),
+                    scheme=row.code("scheme", codes("EsquemaMedida"), not row.layout.is_export),
+                    technology=row.code("technology", codes("TecGenerador"), not row.layout.is_export),
                     cil=_key(row, "cil", 25, required=False),
                     ancillary_services=row.flag("ancillary_services"),
                     single_contract=row.flag("single_contract"),
@@ -177,3 +198,10 @@ def _key(row: Row, column: str, length: int, *, required: bool) -> str:
     if value and not re.fullmatch(rf"[A-Z0-9]{{{length}}}", value):
         row.fail(column, f"it must be {length} letters and digits", f"debe tener {length} letras y cifras")
     return value
+
+
+def _generating_power(row: Row) -> int:
+    watts = int(row.amount("power_w", "W", 14, 0) or 0)
+    if 0 < watts < LEAST_POWER_W and not row.layout.is_export:
+        row.fail("power_w", f"no generator has {watts} W: if those are kW, say so", f"{watts} W: si son kW, indíquelo")
+    return watts

@@ -1,123 +1,157 @@
-"""The points import: contract versions, and the facts of each point from its latest row."""
+"""The points import: each CUPS's rows are read, set against the registry, and then stored."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date
+import pickle
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
-from gateway.imports import point_rows
+import msgspec
+
+from gateway.imports import catalog, completing, point_cells, revising, revision
 from gateway.imports.cells import Row
+from gateway.imports.completing import Findings
+from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
-from gateway.store import registry, suspensions, worklist
-from gateway.store.registry import to_json
+from gateway.imports.point_cells import Cells, Given
+from gateway.imports.result import Result
+from gateway.imports.revision import Revision
+from gateway.records import Columns
+from gateway.site import Site
+from gateway.store import changes, registry, staging
+from gateway.store.changes import Source
 from processes.identifiers import cups_key
-from processes.outcome import TaskKind
-from processes.text import Text
+from processes.registry import Sector
 
-_LIVE = "c.case_id IS NULL AND c.superseded = 0"
-_POINT = "JOIN points p ON p.key = s.key AND p.sector = s.sector"
-_LATEST = "s.since = (SELECT max(since) FROM stage WHERE key = s.key AND sector = s.sector)"
-_ESSENTIAL = "trim(coalesce(json_extract({}, '$.essential'), ''), '0') != ''"
+_WHOLE = ("since", "retailer", "holder_id")  # a file with these describes whole contracts
+_NEVER_EMPTY = {*completing.NEEDED_TERMS[Sector.GAS], *completing.NEEDED_TERMS[Sector.ELECTRICITY]}
+_NEVER_EMPTY |= {*completing.NEEDED_FACTS[Sector.GAS], *completing.NEEDED_FACTS[Sector.ELECTRICITY]}
+_NEVER_EMPTY = (_NEVER_EMPTY | {"status", "holder_id_type"}) - {*completing.PARTIES, "meter_number", "cnae"}
+_read_revision = msgspec.msgpack.Decoder(Revision).decode
 
 
 class Points(Loader):
-    required = point_rows.COMMON
-    columns = point_rows.COLUMNS
+    kind = "points"
+    required = ("cups",)
+    columns = tuple(catalog.columns(kind))
+
+    def __init__(self, site: Site, result: Result) -> None:
+        super().__init__(site, result)
+        self.layout = Layout(self.kind)
+        self._sectors: set[Sector] = set()
+        self._planned_at = 0  # the feed's end at that moment
 
     def read(self, rows: Iterable[Row]) -> None:
-        db = self.db
-        self.stage(
-            "sector, key, cups, since, retailer, status, holder_id, holder_name, contract, installation, "
-            "meter, reading_day, reading"
-        )
-        db.executemany(f"INSERT INTO stage VALUES ({'?, ' * 13}?)", self._staged(rows))
-        db.execute("CREATE INDEX temp.stage_point ON stage (key, sector, since)")
-        same_day = "b.key = s.key AND b.sector = s.sector AND b.since = s.since AND b.line < s.line"
-        for line, earlier, differs in db.execute(
-            "SELECT s.line, min(b.line), b.contract != s.contract OR b.installation != s.installation "
-            f"FROM stage s JOIN stage b ON {same_day} GROUP BY s.line"
-        ).fetchall():
-            db.execute("DELETE FROM stage WHERE line = ?", (line,))
-            if differs:
-                self.result.fail(
-                    line,
-                    "since",
-                    f"line {earlier} has another version of this CUPS from the same day",
-                    f"la línea {earlier} tiene otra versión de este CUPS desde el mismo día",
-                )
-        # An earlier retailer may be long gone; the present one must be reachable.
-        for line, sector, retailer in db.execute(
-            f"SELECT line, sector, retailer FROM stage s WHERE status != 'closed' AND (sector, retailer) NOT IN "
-            f"(SELECT sector, code FROM agents) AND {_LATEST} ORDER BY line"
-        ):
-            self.result.fail(
-                line,
-                "retailer",
-                f"{retailer} is not a known {sector} agent: import the agents first",
-                f"{retailer} no es un agente conocido: importe antes los agentes",
-            )
+        self.take(rows)
+        self._file, self._planned_at = self._describe(), changes.last(self.db)
+        for key, staged in staging.by_point(self.db):
+            self._plan(key, staged)
+        known = catalog.columns(self.kind)
+        self.result.columns = [
+            read
+            if not self._sectors
+            or read.column in ("", "tariff", "toll")
+            or any(map(known[read.column].fits, self._sectors))
+            else read._replace(column="", unit="")
+            for read in self.result.columns
+        ]
+
+    def take(self, rows: Iterable[Row]) -> None:
+        """Read and stage the rows, without looking at what they would change."""
+        self._cells = Cells(self)
+        staging.create_points(self.db)
+        staging.fill(self.db, self._staged(rows))
+
+    def taken(self) -> Iterator[tuple[Sector, list[Given]]]:
+        """Each point's rows that could be read."""
+        for _, staged in staging.by_point(self.db):
+            for sector, rows in groupby((row for row in staged if row["given"]), lambda row: row["sector"]):
+                yield Sector(sector), [_given(row) for row in rows]
 
     def _staged(self, rows: Iterable[Row]) -> Iterator[tuple[object, ...]]:
         for row in rows:
-            if read := point_rows.read(row, self):
-                sector, cups, contract, installation, reading = read
+            self.layout = row.layout
+            if row.failed:
+                yield row.line, cups_key(row.raw("cups", required=False)), "", None
+                continue
+            cups = point_cells.cups_of(row)
+            sector = self._cells.sector(row, cups) if cups or row.has("sector") else None
+            given = sector and self._cells.read(row, sector, cups)
+            if cups:
+                self._sectors |= {sector} if sector else set()
                 yield (
-                    *(row.line, sector.value, cups_key(cups), cups, str(contract.since), contract.retailer),
-                    *(contract.status.value, *registry.searchable(contract), to_json(contract)),
-                    *(to_json(installation), installation.meter and installation.meter.number),
-                    *(str(installation.last_reading_date), None if reading is None else str(reading)),
+                    row.line,
+                    cups_key(cups),
+                    sector or "",
+                    None if row.failed or not given else pickle.dumps(tuple(given)),
                 )
 
-    def apply(self) -> None:
-        db, today = self.db, str(self.site.today())
-        # A row for the same day corrects the imported version, which is kept but no longer counts. So
-        # does the absence of a version that has not begun: that is how a mistyped year is taken back.
-        db.execute(
-            f"""UPDATE contracts SET superseded = 1 WHERE id IN (
-                    SELECT c.id FROM stage s {_POINT} JOIN contracts c ON c.point_id = p.id AND {_LIVE}
-                    WHERE (c.since = s.since AND c.data != s.contract) OR (c.since > ? AND NOT EXISTS (
-                        SELECT 1 FROM stage WHERE key = s.key AND sector = s.sector AND since = c.since)))""",
-            (today,),
+    def _describe(self) -> revising.File:
+        site, layout = self.site, self.layout
+        columns = frozenset(layout.headings)
+        is_whole = columns.issuperset(_WHOLE) and not layout.is_sips and self.source is Source.IMPORT
+        return revising.File(
+            today=site.today(),
+            reading_months={
+                Sector.ELECTRICITY: site.rules.electricity_reading_months,
+                Sector.GAS: site.rules.gas_reading_months,
+            },
+            agents=registry.agents(self.db),
+            has_default_phone=bool(site.config.defaults.contact_phone),
+            columns=columns,
+            erased=columns if self.source is Source.AMEND else columns - _NEVER_EMPTY if is_whole else (),
+            is_whole=is_whole,
+            is_export=layout.is_export,
+            by_hand=self.source is Source.AMEND,
+            remembered={sector: self._remembered(sector) for sector in self._sectors},
         )
-        db.execute(
-            f"""INSERT INTO points (sector, key, cups, installation)
-                SELECT sector, key, cups, installation FROM stage s WHERE {_LATEST} AND NOT EXISTS (
-                    SELECT 1 FROM points p JOIN contracts c ON c.point_id = p.id AND {_LIVE}
-                    WHERE p.key = s.key AND p.sector = s.sector AND c.since > s.since)
-                ORDER BY key
-                ON CONFLICT DO UPDATE SET cups = excluded.cups, installation = excluded.installation
-                WHERE (cups, installation) != (excluded.cups, excluded.installation)"""
-        )
-        # An import never undoes an activation: an older row goes into the history before it, and a row
-        # for the very day of an activation is the ERP's echo of it.
-        self.result.changed = db.execute(
-            f"""INSERT INTO contracts (point_id, since, holder_id, holder_name, data)
-                SELECT p.id, s.since, s.holder_id, s.holder_name, s.contract FROM stage s {_POINT}
-                WHERE (SELECT coalesce(max({_LIVE}), 0) = 0 AND (count(c.case_id) = 0 OR max(c.superseded))
-                       FROM contracts c WHERE c.point_id = p.id AND c.since = s.since)
-                ORDER BY s.key, s.sector, s.since"""
-        ).rowcount
-        db.execute(
-            f"""INSERT INTO readings
-                SELECT p.id, reading_day, meter, '', '', reading, 'real', 0, 'points' FROM stage s {_POINT}
-                WHERE reading IS NOT NULL ORDER BY s.key, s.since
-                ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source
-                WHERE source IN ('points', '{registry.FROM_REQUEST}')"""
-        )
-        suspensions.watch_staged(db)
-        self._report_hidden_flags()
 
-    def _report_hidden_flags(self) -> None:
-        """X15. An activation outranks an older row, and so would hide its protection without a word."""
-        for case_id, since in self.db.execute(
-            f"""SELECT c.case_id, c.since FROM stage s {_POINT} JOIN contracts c ON c.id = (
-                    SELECT id FROM contracts WHERE point_id = p.id AND superseded = 0
-                    ORDER BY since DESC, case_id IS NULL, id DESC LIMIT 1)
-                WHERE {_ESSENTIAL.format("s.contract")} AND {_LATEST}
-                AND c.case_id IS NOT NULL AND NOT {_ESSENTIAL.format("c.data")}"""
-        ).fetchall():
-            day = date.fromisoformat(since)
-            text = Text(
-                f"An import marks this supply essential, and it is not: the row needs a `since` after {day}",
-                f"Una importación da este suministro por esencial, y no se ha aplicado: la fila necesita un «since» "
-                f"posterior al {day:%d/%m/%Y}",
-            )
-            worklist.add_once(self.db, TaskKind.ATTENTION, text, self.site.now(), case_id)
+    def _remembered(self, sector: Sector) -> Columns:
+        readers = self._cells.readers(sector)
+        cells = {column: value for column, value in self.layout.answers.for_every_row().items() if column in readers}
+        row = Row(0, cells, "", lambda *_: None, Layout(self.kind))
+        row.sector = sector
+        return {column: value for column in cells if not completing.is_empty(value := readers[column](row, column))}
+
+    def _plan(self, key: str, staged: Sequence[sqlite3.Row]) -> None:
+        unread = [row for row in staged if not row["given"]]
+        for name, group in groupby((row for row in staged if row["given"]), lambda row: row["sector"]):
+            sector, rows = Sector(name), [_given(row) for row in group]
+            bad = [row["line"] for row in unread if row["sector"] in ("", name)]
+            if not bad:
+                point = registry.point_row(self.db, sector, key)
+                stored = revision.load(self.db, point) if point else None
+                change, found = revising.revise(self._file, sector, stored, rows)
+                bad = self._report(sector, found)
+                if change:
+                    staging.plan(self.db, key, name, msgspec.msgpack.encode(change))
+            for line in sorted({row.line for row in rows} - {*bad}) if bad else ():
+                self.set_aside_with(line, bad[0])
+
+    def _report(self, sector: Sector, found: Findings) -> list[int]:
+        """Returns the bad lines."""
+        for line, column, text in found.errors:
+            self.result.fail(line, column, *text)
+        for line, column in found.missing:
+            row = Row(line, {}, "", self.result.fail, self.layout)
+            row.sector = sector
+            row.missing(column, self._cells.retailers(sector) if column == "retailer" else None)
+        if not found.failures:
+            for warning in found.warnings:
+                self.result.warnings.add(warning)
+            self.result.notes.update(found.notes)
+        return [error.line for error in found.errors] + [line for line, _ in found.missing]
+
+    def apply(self) -> None:
+        db, errors = self.db, self.result.error_count
+        # Cases and corrections went on while the rows were read. Other imports did not.
+        for key in {point["key"] for point in changes.points_after(db, self._planned_at)}:
+            staging.unplan(db, key)
+            self._plan(key, staging.of_point(db, key))
+        if self.result.error_count == errors:
+            origin, fed = self.origin()
+            saved = (revision.save(db, _read_revision(plan), origin, fed=fed) for plan in staging.planned(db))
+            self.result.changed = sum(saved)
+
+
+def _given(row: sqlite3.Row) -> Given:
+    return Given(*pickle.loads(row["given"]))

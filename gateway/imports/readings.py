@@ -1,86 +1,104 @@
 """The readings import."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
+from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.imports.point_rows import check_reading
-from gateway.store import registry
+from gateway.imports.point_cells import check_reading
+from gateway.store import changes, registry, staging
+from gateway.store.registry import to_json
 from processes.registry import ReadingKind, Sector
+from processes.text import Text
 
 _KINDS = {kind.value: kind for kind in ReadingKind}
 # "1", "P1", and the CNMC's "91" and "A1" all name the first period; 0 is the total.
 _PERIODS = {f"{prefix}{n}": str(n or "") for n in range(7) for prefix in ("", "p", "9", "a")} | {"total": ""}
 _ACTIVE_ENERGY = "AE"
-_SAME_SERIES = (
-    "r.point_id = s.point_id AND r.meter = s.meter AND r.period = s.period AND r.magnitude = s.magnitude "
-    f"AND r.source != '{registry.FROM_REQUEST}'"
-)
+NO_TOTALS = ("PM", "EP")  # maximum demand and excess power may fall
 
 
 class Readings(Loader):
+    kind = "readings"
     required = ("cups", "date", "value", "kind")
-    columns = (*required, "sector", "meter", "period", "magnitude", "rollover")
+    columns = tuple(catalog.columns(kind))
 
     def read(self, rows: Iterable[Row]) -> None:
-        self.stage("point_id INTEGER, day TEXT, meter TEXT, period TEXT, magnitude TEXT, value TEXT, kind, reset")
-        self.db.executemany("INSERT INTO stage VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", self._staged(rows))
+        self.stage(
+            "point_id INTEGER, day TEXT, meter TEXT, period TEXT, magnitude TEXT, value TEXT, kind TEXT, "
+            "reset INTEGER, unchecked INTEGER, known INTEGER"
+        )
+        staging.fill(self.db, self._staged(row for row in rows if not row.failed))
 
     def _staged(self, rows: Iterable[Row]) -> Iterator[tuple[object, ...]]:
         today = self.site.today()
         for row in rows:
             point, day, kind = self.point(row), row.day("date"), row.choice("kind", _KINDS)
-            is_gas = point is not None and point["sector"] == Sector.GAS
-            value = row.number("value", 10, 3 if is_gas else 2)
-            check_reading(row, "value", value)
+            is_gas = row.sector == Sector.GAS
             period = row.choice("period", _PERIODS, required=False) or ""
             magnitude = row.code("magnitude", self.electricity_codes("MagnitudMedida"), required=False)
+            value = self._value(row, magnitude) if point else None
             if is_gas and (period or magnitude):
-                row.fail(
-                    "period",
-                    "a gas reading has no period or magnitude",
-                    "el gas no tiene periodo ni magnitud",
-                )
+                row.fail("period", "a gas reading has no period or magnitude", "el gas no tiene periodo ni magnitud")
             if day and day > today and not self.site.config.site.sandbox:
                 row.fail("date", "it is in the future", "es una fecha futura")
-            numbers = [meter.number for meter in registry.devices(point)] if point else []
-            meter = row.serial("meter", 18, required=len(numbers) > 1) or next(iter(numbers), "")
-            if point and meter and meter not in numbers:
-                row.fail("meter", f"the point has no meter {meter}", f"el punto no tiene el contador {meter}")
-            reset = bool(row.flag("rollover"))
+            meter, flags = self._meter(row, point), (bool(row.flag("rollover")), bool(row.flag("unchecked")))
             if point and kind and not row.failed:
                 magnitude = "" if magnitude == _ACTIVE_ENERGY else magnitude
-                yield row.line, point["id"], str(day), meter, period, magnitude, str(value), kind.value, reset
+                yield row.line, point["id"], str(day), meter, period, magnitude, str(value), kind.value, *flags, False
+
+    def _value(self, row: Row, magnitude: str) -> Decimal | None:
+        if row.sector == Sector.GAS:
+            value = row.amount("value", "m3", 10, 3)
+        elif magnitude in ("", _ACTIVE_ENERGY, "AS"):
+            value = row.amount("value", "kWh", 10, 3 if row.layout.is_export else 2)
+        elif magnitude in NO_TOTALS and (heading := row.layout.headings.get("value")) and heading.unit == "kW":
+            value = row.amount("value", "W", 10, 2)
+        else:
+            value = row.number("value", 10, 2)
+        check_reading(row, "value", value)
+        return value
+
+    def _meter(self, row: Row, point: sqlite3.Row | None) -> str:
+        if row.flag("removed_meter"):
+            return row.serial("meter", 18, required=False)
+        numbers = [meter.number for meter in registry.devices(point)] if point else []
+        meter = row.serial("meter", 18, required=len(numbers) > 1) or next(iter(numbers), "")
+        if point and meter and meter not in numbers:
+            # A spreadsheet drops a number's leading zeros.
+            if len(same := [number for number in numbers if number.lstrip("0") == meter]) == 1:
+                return same[0]
+            row.fail("meter", f"the point has no meter {meter}", f"el punto no tiene el contador {meter}")
+        return meter
 
     def apply(self) -> None:
-        db = self.db
-        self.result.changed = db.execute(
-            """INSERT INTO readings SELECT point_id, day, meter, period, magnitude, value, kind, reset, 'readings'
-               FROM stage WHERE true ORDER BY line
-               ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source,
-                   reset = max(reset, excluded.reset)
-               WHERE (value, kind) != (excluded.value, excluded.kind) OR excluded.reset > reset"""
-        ).rowcount
-        # Maximum demand (PM) and excess power (EP) are no running totals.
-        for row in db.execute(
-            f"""SELECT s.line, s.value, s.magnitude IN ('PM', 'EP') AS may_fall, own.value AS stored, own.reset,
-                    (SELECT value FROM readings r WHERE {_SAME_SERIES} AND r.day < s.day
-                     ORDER BY r.day DESC LIMIT 1) AS previous,
-                    (SELECT iif(reset, NULL, value) FROM readings r WHERE {_SAME_SERIES} AND r.day > s.day
-                     ORDER BY r.day LIMIT 1) AS following
-                FROM stage s JOIN readings own USING (point_id, day, meter, period, magnitude) ORDER BY s.line"""
-        ):
-            line, value, previous, following = row["line"], row["value"], row["previous"], row["following"]
-            if value != row["stored"]:
-                en, es = "a later line has another value for that day", "otra línea da otro valor a ese día"
-            elif row["may_fall"]:
-                continue
-            elif previous and float(value) < float(previous) and not row["reset"]:
-                en = f"{value} is below the previous reading, {previous}: if it is right, put yes under `rollover`"
-                es = f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en `rollover`"
-            elif following and float(value) > float(following):
-                en = f"{value} is above the next reading, {following}"
-                es = f"{value} es mayor que la lectura siguiente, {following}"
-            else:
-                continue
-            self.result.fail(line, "value", en, es)
+        db, (origin, fed) = self.db, self.origin()
+        staging.mark_known_readings(db)
+        self.result.changed = staging.save_readings(db)
+        for row in staging.saved_readings(db):
+            if fault := _fault(row):
+                self.result.fail(row["line"], "value", *fault)
+            elif fed and not row["known"] and row["given"] == row["value"]:
+                changes.add(db, origin, changes.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
+
+
+def _fault(row: sqlite3.Row) -> Text | None:
+    value, previous, following = row["given"], row["previous"], row["following"]
+    if row["unchecked"]:
+        return None
+    if value != row["value"]:
+        return Text("another line has another value for that day", "otra línea da otro valor a ese día")
+    if row["known"] or row["magnitude"] in NO_TOTALS:
+        return None
+    if previous and float(value) < float(previous) and not row["reset"]:
+        return Text(
+            f"{value} is below the previous reading, {previous}: if it is right, put yes under `rollover`",
+            f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en `rollover`",
+        )
+    if following and float(value) > float(following):
+        return Text(
+            f"{value} is above the next reading, {following}", f"{value} es mayor que la lectura siguiente, {following}"
+        )
+    return None

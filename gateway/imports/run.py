@@ -1,26 +1,26 @@
 """Running an import."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing
 from typing import IO
 
-from gateway.imports import table
+from gateway import disk
+from gateway.imports import bad_rows, table
 from gateway.imports.agents import Agents
+from gateway.imports.answers import Answers
+from gateway.imports.cells import Row
 from gateway.imports.equipment import Meters, Products, SelfConsumptions
 from gateway.imports.loader import Loader
 from gateway.imports.points import Points
 from gateway.imports.readings import Readings
-from gateway.imports.table import Result
+from gateway.imports.result import Mistake, Result, Unanswered, Unreadable
 from gateway.site import Site
-from gateway.store import cases
+from gateway.store import answers as remembered
+from gateway.store import cases, staging
 from gateway.store.database import transaction
 
 LOADERS: dict[str, type[Loader]] = {
-    "agents": Agents,
-    "points": Points,
-    "readings": Readings,
-    "meters": Meters,
-    "products": Products,
-    "self-consumption": SelfConsumptions,
+    loader.kind: loader for loader in (Agents, Points, Readings, Meters, Products, SelfConsumptions)
 }
 
 
@@ -31,34 +31,88 @@ def run(
     *,
     dry_run: bool = False,
     progress: Callable[[int], None] = lambda position: None,
+    answers: Answers | None = None,
+    skip_bad_rows: bool = False,
+    keep_bad_rows: Callable[[str], AbstractContextManager[IO[bytes]]] | None = None,
+    actor: str = "",
+    language: str = "en",
 ) -> Result:
-    """Afterwards call `operations.resume_after_import`; if that is missed, the next sweep does the same."""
-    result = Result()
-    loader, db = LOADERS[kind](site, result), site.db
-    try:
-        read(loader, file, progress)
-        if not result.error_count:
-            with transaction(db, commit=False):
-                loader.apply()
-                cases.wake_after_import(db)
-                if not result.error_count and not dry_run:
-                    db.execute("COMMIT")
-    finally:
-        db.execute("DROP TABLE IF EXISTS temp.stage")
+    """Afterwards call `operations.resume_after_import`; if that is missed, the next sweep does the same.
+
+    `keep_bad_rows` is given a file name's ending, and opens the file for the rows that are skipped.
+    """
+    result, answers = Result(), answers or Answers(kind)
+    loader = LOADERS[kind](site, result)
+    loader.actor, loader.skips = actor, skip_bad_rows
+    with ExitStack() as stack:
+        bad = stack.enter_context(closing(staging.BadLines()))
+
+        def note(mistake: Mistake) -> None:
+            line, column, text = mistake
+            bad.add(line, *(f"{column}: {said}" if column else said for said in text))
+
+        def keep() -> None:
+            result.bad_rows = bad.count()
+            if result.bad_rows and keep_bad_rows:
+                with keep_bad_rows(bad_rows.ending(file)) as target:
+                    bad_rows.write(target, file, loader, answers, bad, language)
+
+        result.on_error = note if skip_bad_rows else None
+        if not dry_run:
+            stack.enter_context(disk.lock(site.folders.var / "import.lock"))
+        stack.callback(staging.drop, site.db)
+        read(loader, file, progress, answers=answers)
+        while not (result.is_unreadable or result.is_loaded):
+            if result.error_count and not (skip_bad_rows and bad.count() < result.rows):
+                break
+            if not _apply(loader, answers, keep, commit=not dry_run):
+                loader.leave_out(line for line, _, _ in bad)
+    result.on_error = None
     result.errors.sort(key=lambda mistake: mistake.line)
     return result
 
 
-def read(loader: Loader, file: IO[bytes], progress: Callable[[int], None] = lambda position: None) -> None:
+def _apply(loader: Loader, answers: Answers, keep_bad_rows: Callable[[], None], *, commit: bool) -> bool:
+    """Returns False, with nothing changed, if it finds more errors."""
+    db, result = loader.db, loader.result
+    errors = result.error_count
+    with transaction(db, commit=False):
+        loader.apply()
+        if result.error_count == errors:
+            cases.wake_after_import(db)
+            remembered.remember(db, answers.kind, answers.to_remember(result), loader.site.now(), loader.actor)
+            keep_bad_rows()  # first, so that no row is lost
+            if commit:
+                db.execute("COMMIT")
+            result.is_loaded = True
+    return result.is_loaded
+
+
+def read(
+    loader: Loader,
+    file: IO[bytes],
+    progress: Callable[[int], None] = lambda position: None,
+    *,
+    answers: Answers | None = None,
+    into: Callable[[Iterator[Row]], None] | None = None,
+) -> None:
     """Check and stage the rows. It writes only to temporary tables, so it holds up no other writer."""
-    db = loader.db
+    db, result, answers = loader.db, loader.result, answers or Answers(loader.kind)
     db.execute("PRAGMA temp_store = FILE")
     db.execute("BEGIN")
     try:
-        loader.read(table.rows(file, loader.columns, loader.required, loader.result, progress))
-    except table.Unreadable as unreadable:
+        answers.recall(remembered.of_kind(db, loader.kind))
+        limits = loader.site.config.limits
+        rows = table.rows(file, loader.columns, loader.required, result, progress, answers=answers, limits=limits)
+        with closing(rows):
+            (into or loader.read)(rows)
+    except Unanswered:
+        result.is_unreadable = True
+    except Unreadable as unreadable:
         line, column, text = unreadable.mistake
-        loader.result.fail(line, column, *text)
+        result.is_unreadable = True
+        result.fail(line, column, *text)
     finally:
         if db.in_transaction:
             db.execute("COMMIT")
+    answers.report(result)

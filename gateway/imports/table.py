@@ -1,48 +1,30 @@
-"""A CSV file as spreadsheets save it: any usual encoding and separator, a title above, empty rows."""
+"""The rows of a file under the import's own column names, whether it is CSV or a workbook."""
 
-import csv
-import io
+import hashlib
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain, islice
-from typing import IO, NamedTuple
+from typing import IO
 
-from gateway import decoding
+from gateway.config import Limits
+from gateway.imports import catalog, delimited, headers, sips, workbook
+from gateway.imports.answers import SHEET, Answers
 from gateway.imports.cells import Row
+from gateway.imports.delimited import LONGEST_LINE
+from gateway.imports.layout import Layout
+from gateway.imports.result import MOST_ERRORS, Mistake, Question, ReadAs, Result, Unanswered, Unreadable
+from gateway.imports.sheet import HEADER_WITHIN, Line, Sheet, clean, is_figure, is_totals
+from processes.identifiers import fold
 from processes.text import Text
 
-HEADER_WITHIN = 30
-LONGEST_LINE = 20_000
-MOST_ERRORS = 200
-_SEPARATORS = ";,\t|"
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+__all__ = ["HEADER_WITHIN", "LONGEST_LINE", "MOST_ERRORS", "Mistake", "Result", "Unreadable", "rows"]
 
-
-class Mistake(NamedTuple):
-    line: int
-    column: str
-    text: Text
-
-
-class Unreadable(Exception):
-    def __init__(self, line: int, en: str, es: str, column: str = "") -> None:
-        self.mistake = Mistake(line, column, Text(en, es))
-
-
-@dataclass
-class Result:
-    rows: int = 0
-    changed: int = 0
-    errors: list[Mistake] = field(default_factory=list)
-    error_count: int = 0
-    ignored_columns: list[str] = field(default_factory=list)
-
-    def fail(self, line: int, column: str, en: str, es: str) -> None:
-        self.error_count += 1
-        if len(self.errors) < MOST_ERRORS:
-            self.errors.append(Mistake(line, column, Text(en, es)))
+SAMPLE = 500  # rows that are looked at to tell what a column holds
+_NOTHING = frozenset(("NULL", "\\N"))
+_DASHES = _NOTHING | {"-", "--", "---", "—", "–", "N/A", "n/a", "N/D", "n/d", "null", "(vacío)", "(en blanco)"}
+_TOTALS = Text("a row of totals is left out", "se omite una fila de totales")
+_REMARK = Text("a line of text with no CUPS is left out", "se omite una línea de texto sin CUPS")
 
 
 def rows(
@@ -51,91 +33,148 @@ def rows(
     required: Collection[str],
     result: Result,
     progress: Callable[[int], None] = lambda position: None,
-) -> Iterator[Row]:
+    *,
+    answers: Answers | None = None,
+    limits: Limits | None = None,
+) -> Generator[Row, None, None]:
     """Raises Unreadable. `progress` is given the bytes read so far."""
-    lines = _lines(file)
-    first = list(islice(lines, HEADER_WITHIN))
-    place, separator, header = _find_header(first, known)
-    result.ignored_columns = [name for name in header if name and name not in known]
-    for name in known:
-        if header.count(name) > 1:
-            raise Unreadable(place + 1, "the column appears twice", "la columna está repetida", name)
-    if missing := [name for name in required if name not in header]:
-        raise Unreadable(place + 1, "the column is missing", "falta la columna", ", ".join(missing))
-    reader = csv.reader(chain(first[place + 1 :], lines), delimiter=separator, skipinitialspace=True)
-    width, line = len(header), place + 2
-    try:
-        for cells in reader:
-            start, line = line, place + 2 + reader.line_num
-            values = [_clean(cell) for cell in cells]
-            if not any(values) or (_name(values[0]) == header[0] and list(map(_name, values)) == header):
-                continue  # an empty row, or the header again where two files were joined
+    answers = answers or Answers()
+    with opened(file, known, answers, limits or Limits(), result) as sheet:
+        first = list(islice(sheet.rows, SAMPLE))
+        layout = _layout(sheet, first, known, required, answers, result)
+        places = [
+            (name, heading.place, () if layout.is_export else _NOTHING if heading.is_coded else _DASHES)
+            for name, heading in layout.headings.items()
+        ]
+        width = len(sheet.header)
+        for line, cells in _data(sheet, chain(first, sheet.rows), layout, result):
             result.rows += 1
             if result.rows % 2000 == 0:
                 progress(file.tell())
-            if any(values[width:]):
-                result.fail(
-                    start,
+            cells += [""] * (width - len(cells))
+            values = {
+                name: value
+                for name, place, empty in places
+                if cells[place] and (value := clean(cells[place])) and value not in empty
+            }
+            row = Row(
+                line,
+                sips.adapt(values, layout.headings) if layout.is_sips else values,
+                sheet.separator,
+                result.fail,
+                layout,
+            )
+            if sheet.separator and any(map(clean, cells[width:])):
+                row.fail(
                     "",
-                    f"the row has more cells than the header: is there an unquoted {separator!r} in a value?",
-                    f"la fila tiene más celdas que la cabecera: ¿hay un {separator!r} sin comillas en un valor?",
+                    f"the row has more cells than the header: is there an unquoted {sheet.separator!r} in a value?",
+                    f"la fila tiene más celdas que la cabecera: ¿hay un {sheet.separator!r} sin comillas en un valor?",
                 )
-            else:
-                yield Row(start, dict(zip(header, values, strict=False)), separator, result.fail)
-    except csv.Error as error:
-        raise Unreadable(line, f"not CSV from here on ({error})", f"deja de ser CSV ({error})") from None
+            yield row
 
 
-def _lines(file: IO[bytes]) -> Iterator[str]:
+@contextmanager
+def opened(
+    file: IO[bytes], known: Collection[str], answers: Answers, limits: Limits, result: Result
+) -> Iterator[Sheet]:
+    def score(cells: Sequence[str]) -> int:
+        return sips.score(cells) or headers.score(answers.kind, cells, known, answers)
+
+    file.seek(0)
     start = file.read(4)
     file.seek(0)
-    if start in _WORKBOOKS:
-        raise Unreadable(1, "this is a workbook: save it as CSV", "es un libro de Excel: guárdelo como CSV")
-    encoding = decoding.marked_encoding(start) or "utf-8"
-    errors = decoding.FALLBACK if encoding.startswith("utf-8") else "strict"
-    text = io.TextIOWrapper(file, encoding, errors)
-    number = 0
-    try:
-        while line := text.readline(LONGEST_LINE + 1):
-            number += 1
-            if len(line) > LONGEST_LINE:
-                raise Unreadable(
-                    number,
-                    f"the line is over {LONGEST_LINE} characters",
-                    f"supera los {LONGEST_LINE} caracteres",
-                )
-            yield line.rstrip("\x1a")
-    except UnicodeError:
-        raise Unreadable(number + 1, f"damaged {encoding} text", f"texto {encoding} dañado") from None
-    finally:
-        if not file.closed:
-            text.detach()
+    if start == workbook.OLD_EXCEL:
+        raise Unreadable(
+            1,
+            "this is an old .xls workbook, or one with a password: save it as CSV or as .xlsx",
+            "es un libro .xls antiguo, o con contraseña: guárdelo como CSV o como .xlsx",
+        )
+    with workbook.opened(file, score, limits) if start == workbook.ZIP else delimited.opened(file, score) as sheets:
+        if not sheets:
+            some = ", ".join(islice(known, 5))
+            raise Unreadable(1, f"no header with the columns {some}…", f"no hay cabecera con las columnas {some}…")
+        yield _chosen(sheets, answers, result)
 
 
-def _find_header(lines: list[str], known: Collection[str]) -> tuple[int, str, list[str]]:
-    best, found = 1, None
-    for place, line in enumerate(lines):
-        for separator in _SEPARATORS:
-            names = [
-                _name(_clean(cell)) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            ]
-            if (score := len(set(names).intersection(known))) > best:
-                best, found = score, (place, separator, names)
-    if found is None:
-        some = ", ".join(islice(known, 5))
-        raise Unreadable(1, f"no header with the columns {some}…", f"no hay cabecera con las columnas {some}…")
-    return found
+def _chosen(sheets: list[Sheet], answers: Answers, result: Result) -> Sheet:
+    if sheets[0].separator:
+        return sheets[0]
+    if name := answers.sets.get(SHEET):
+        fitting = [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
+    else:
+        # A title page or a list of codes may name two columns by chance.
+        key = "code" if answers.kind == "agents" else "cups"
+        meanings = {s.name: [headers.meaning(answers.kind, cell) for cell in s.header if cell] for s in sheets}
+        fitting = [s for s in sheets if any(found and key in found.columns for found in meanings[s.name])] or sheets
+    if len(fitting) == 1:
+        return fitting[0]
+    text = Text("which sheet of the workbook is to be read?", "¿qué hoja del libro hay que leer?")
+    question = Question(SHEET, "", text, {sheet.name: Text("", "") for sheet in fitting or sheets})
+    result.ask(1, question)
+    raise Unanswered(1, question)
 
 
-def _name(cell: str) -> str:
-    return re.sub(r"[ -]", "_", cell.lower())
+def _layout(
+    sheet: Sheet, first: list[Line], known: Collection[str], required: Collection[str], answers: Answers, result: Result
+) -> Layout:
+    kind, header = answers.kind, sheet.header
+    sample = [[clean(cell) for cell in cells] for _, cells in first if not is_totals(cells)]
+    layout, questions = Layout(kind, {}, answers, result, sheet.serial_zero), list[Question]()
+    if sips.score(header):
+        layout.headings, layout.is_sips = sips.headings(kind, header, sheet.line), True
+    else:
+        layout.headings, questions = headers.assign(kind, header, known, answers, sample)
+    names = sorted({fold(cell) for cell in header if cell and cell != headers.CAUSE})
+    answers.use_layout(hashlib.sha256("|".join(names).encode()).hexdigest()[:16], is_export=layout.is_export)
+    unitless = {name for name, heading in layout.headings.items() if not heading.unit and not heading.is_coded}
+    questions += layout.settle_units(sample)
+    read = {
+        place: ReadAs(cell, name.partition("#")[0], unit, bool(unit) and name in unitless)
+        for name, (place, cell, unit, _) in layout.headings.items()
+    }
+    shown = ((place, cell) for place, cell in enumerate(header) if cell not in ("", headers.CAUSE))
+    result.columns = [read.get(place, ReadAs(cell, "")) for place, cell in shown]
+    result.ignored_columns = [headers.plain_name(column.header) for column in result.columns if not column.column]
+    missing = [name for name in required if name not in layout.headings and not answers.setting(name)]
+    questions += filter(None, (layout.question_for(name, "") for name in missing))
+    for question in questions:
+        result.ask(sheet.line, question)
+    if missing := [name for name in missing if not layout.question_for(name, "")]:
+        labels = ", ".join(column.label for name, column in catalog.columns(kind).items() if name in missing)
+        raise Unreadable(sheet.line, "the column is missing", f"falta la columna {labels}".strip(), ", ".join(missing))
+    if questions:
+        raise Unanswered(sheet.line, questions[0])
+    return layout
 
 
-def _clean(cell: str) -> str:
-    if not cell.isascii():
-        cell = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFC", cell))
-    cell = " ".join(cell.split())
-    # How people make Excel keep leading zeros: ="0031" and '0031.
-    if cell[:1] in ("=", "'") and (kept := re.fullmatch(r"""="(\w*)"|'(\d\w*)""", cell)):
-        return kept[1] or kept[2] or ""
-    return cell
+def _data(sheet: Sheet, lines: Iterator[Line], layout: Layout, result: Result) -> Iterator[Line]:
+    """Without empty rows, totals, remarks, or the header again where two files were joined."""
+    header = [headers.plain_name(cell) for cell in sheet.header]
+    key = layout.headings["cups"].place if "cups" in layout.headings else None
+    figures: Line | None = None  # a row of figures alone is the totals only if it is the last
+    for line, cells in lines:
+        if key is not None and key < len(cells) and cells[key].startswith("ES"):
+            filled = cells
+        elif (
+            not (filled := [value for cell in cells if (value := clean(cell))])
+            or [headers.plain_name(clean(cell)) for cell in cells[: len(header)]] == header
+        ):
+            continue
+        elif is_totals(filled):
+            result.notes["", _TOTALS] += 1
+            continue
+        elif key is not None and len(filled) == 1 and _is_remark(filled[0]):
+            result.warn(line, "", *_REMARK)
+            continue
+        if figures:
+            yield figures
+        is_figures = filled is not cells and key is not None and all(map(is_figure, filled))
+        figures = (line, cells) if is_figures and result.rows and len(filled) * 2 <= len(header) else None
+        if not figures:
+            yield line, cells
+    if figures:
+        result.notes["", _TOTALS] += 1
+
+
+def _is_remark(text: str) -> bool:
+    return len(text.split()) > 1 and not re.search(r"ES ?\d{4}|\d{12}", text, re.IGNORECASE)

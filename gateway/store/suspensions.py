@@ -21,12 +21,12 @@ def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contr
         foresee(db, point_id, None, at)
 
 
-def watch_staged(db: sqlite3.Connection) -> None:
-    """The points of an import that has a suspended row for them, or that are watched already."""
-    staged = """SELECT DISTINCT p.id, '' FROM stage s JOIN points p ON p.key = s.key AND p.sector = s.sector
-                WHERE s.sector = 'electricity'
-                AND (s.status = 'suspended' OR p.id IN (SELECT point_id FROM suspensions))"""
-    db.execute(_WATCH.format(staged))
+def watch_imported(db: sqlite3.Connection, point_id: int, *, is_cut: bool) -> None:
+    """An import has changed an electricity point that has a suspended version, or that may be watched already."""
+    if is_cut:
+        db.execute(_WATCH.format("VALUES (?, '')"), (point_id,))
+    else:
+        db.execute("UPDATE suspensions SET look_on = '' WHERE point_id = ?", (point_id,))
 
 
 def due(db: sqlite3.Connection, today: date) -> Iterator[sqlite3.Row]:

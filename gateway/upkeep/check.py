@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from gateway.site import Site
 from gateway.store import registry
 from gateway.upkeep import holidays, places
 from gateway.wire import documents
+from processes import gaps
 from processes.registry import Sector
 from processes.transfer import last_resorts
 
@@ -83,13 +85,27 @@ def _registry(site: Site) -> Iterator[Check]:
     agents = registry.agents(site.db)
     for sector in Sector:
         if site.config.site.code(sector):
-            points = site.db.execute("SELECT count(*) FROM points WHERE sector = ?", (sector.value,)).fetchone()[0]
+            points = registry.count(site.db, sector)
             able = last_resorts(sector, agents[sector], site.rules)
             text = f"{len(agents[sector])} agents, {points} points"
             if len(able) != 1:
                 text += f"; a transfer needs one last-resort retailer, and there are {len(able)}"
             # An empty registry is the next step of a new site, and no fault.
             yield Check(len(able) == 1 or not agents[sector], f"{sector} registry", text)
+            yield from _gaps(site, sector)
+
+
+def _gaps(site: Site, sector: Sector) -> Iterator[Check]:
+    """X18. They are no fault: most of these points will never need what they lack."""
+    examples: dict[gaps.Gap, str] = {}
+    counts, has_phone = Counter[gaps.Gap](), bool(site.config.defaults.contact_phone)
+    for cups, contract, installation in registry.in_force(site.db, sector, site.today()):
+        for gap in gaps.of(sector, contract, installation, has_default_phone=has_phone):
+            counts[gap] += 1
+            examples.setdefault(gap, cups)
+    for gap, count in counts.most_common():
+        points = f"1 point ({examples[gap]}) has" if count == 1 else f"{count} points (such as {examples[gap]}) have"
+        yield Check(True, f"{sector} registry", f"{points} {gap.lack.en}: {gap.effect.en}")
 
 
 def _remote(site: Site, remote: Remote) -> Check:

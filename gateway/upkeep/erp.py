@@ -1,66 +1,75 @@
 """The differences between the registry and the ERP's own points export."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import IO
 
-import msgspec
-
-from gateway import queries
-from gateway.imports import run
+from gateway import records
+from gateway.imports import completing, run
+from gateway.imports.point_cells import Given
 from gateway.imports.points import Points
-from gateway.imports.table import Result
+from gateway.imports.result import Result
+from gateway.records import Columns
 from gateway.site import Site
-from gateway.store import registry
+from gateway.store import registry, staging
 from gateway.upkeep.findings import Finding, Kind
 from processes.identifiers import fold, id_key
-from processes.registry import Installation, Sector, Status, SupplyPoint
+from processes.registry import Sector, Status
 
 # These change without a message from us, or only say how a version began.
-_NOT_COMPARED = {"since", "request_code", "request_process", "case", "next_reading", "last_reading_date"}
-_NOT_COMPARED |= {"last_reading", "email", "cups"}
-# An export may leave these out, and then says nothing of them.
-_OPTIONAL = {"end_date", "social_bonus", "main_cups", "minimum_supply_since", "powers_before_w"}
-_OPTIONAL |= {"extension_rights_w", "supply_since"}
-_PERSONAL = {"holder_id", "holder_name", "holder_surname1", "holder_surname2", "phone", "street", "street_number"}
+_NOT_COMPARED = {"since", "request_code", "request_process", "next_reading", "last_reading_date", "last_reading"}
+_NOT_COMPARED |= {"sector", "cups", "email", "phone_prefix"}
+# An empty cell of any other column says nothing.
+_TOLD_BY_EMPTY = {"retailer", "holder_surname1", "holder_surname2", "phone", "meter_number"}
+_PERSONAL = ("holder_", "phone", "fiscal_", "cadastral_", *records.ADDRESS[1:-4])
 
 
 def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
     db, today, result = site.db, site.today(), Result()
-    run.read(Points(site, result), file)
+    loader = Points(site, result)
+    run.read(loader, file, into=loader.take)
     for line, column, text in result.errors:
         yield Finding(Kind.ERP, f"line {line}", f"{column}: {text.en}")
-    if not db.execute("SELECT 1 FROM temp.stage").fetchone():
-        return
-    # With max(), SQLite takes the other columns from the row that has it.
-    sql = "SELECT sector, cups, contract, installation, max(since) FROM stage WHERE since <= ? GROUP BY key, sector"
-    for name, cups, contract, installation, _ in db.execute(sql, (str(today),)):
-        sector = Sector(name)
-        if (row := registry.point_row(db, sector, cups)) is None:
-            yield Finding(Kind.ERP, cups, "the ERP has the point, and the gateway does not")
+    for sector, rows in loader.taken():
+        begun = [given for given in rows if (given.since or date.min) <= today]
+        if not begun:
             continue
-        point, facts = registry.load_point(db, row), msgspec.json.decode(installation, type=Installation)
-        their_point = SupplyPoint(cups, facts, (), meters=(facts.meter,) if facts.meter else ())
-        theirs = queries.point_columns(their_point, sector, registry.read_contract(contract))
-        ours = queries.point_columns(point, sector, point.contract_on(today) or point.history[0])
+        given = max(begun, key=lambda given: (given.since or date.min, given.order or 0))
+        if (row := registry.point_row(db, sector, given.cups)) is None:
+            yield Finding(Kind.ERP, given.cups, "the ERP has the point, and the gateway does not")
+            continue
+        point = registry.load_point(db, row)
+        contract = point.contract_on(today) or next(iter(point.history), None)
+        ours = records.point_row(sector, point.cups, contract, records.facts_of(point))
+        theirs = dict.fromkeys(_TOLD_BY_EMPTY & loader.layout.headings.keys(), "") | _said(sector, given, ours, today)
         for column, value in ours.items():
-            if column in _NOT_COMPARED or (column in _OPTIONAL and theirs[column] in (None, "")):
-                continue
-            if _comparable(column, value) != _comparable(column, theirs[column]):
+            if column in theirs and column not in _NOT_COMPARED and _key(column, value) != _key(column, theirs[column]):
                 # The report may be mailed, so it shows no personal data.
-                said = "differs" if column in _PERSONAL else f"is {value} here and {theirs[column]} in the ERP"
-                yield Finding(Kind.ERP, cups, f"{column} {said}")
+                is_personal = column.startswith(_PERSONAL)
+                said = "differs" if is_personal else f"is {value} here and {theirs[column]} in the ERP"
+                yield Finding(Kind.ERP, given.cups, f"{column} {said}")
     if result.error_count:
         return  # a point may seem absent only because its row could not be read
-    for row in db.execute(
-        "SELECT * FROM points p WHERE sector IN (SELECT DISTINCT sector FROM stage) "
-        "AND NOT EXISTS (SELECT 1 FROM stage WHERE key = p.key AND sector = p.sector)"
-    ):
+    for row in staging.points_not_staged(db):
         contract = registry.load_point(db, row).contract_on(today)
         if contract and contract.status is not Status.CLOSED:
             yield Finding(Kind.ERP, row["cups"], "the gateway has the point, and the ERP does not")
 
 
-def _comparable(column: str, value: object) -> object:
+def _said(sector: Sector, given: Given, ours: Columns, today: date) -> Columns:
+    said = dict(given.values)
+    if sector is Sector.ELECTRICITY:
+        completing.with_powers(said, ours, completing.Findings())
+    if (given.since or date.min) <= said.get("closed_on", date.max) <= today:
+        said.setdefault("status", Status.CLOSED.value)
+    if len(said.get("municipality", "")) in (1, 2, 3):
+        said["municipality"] = ours["province"] + said["municipality"].zfill(3)
+    if completing.same_name(said, ours):
+        said |= {column: ours[column] for column in completing.NAME}
+    return said
+
+
+def _key(column: str, value: object) -> object:
     if not isinstance(value, str):
         return value
     return id_key(value) if column == "holder_id" else fold(value)

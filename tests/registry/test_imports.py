@@ -63,12 +63,15 @@ def test_every_way_of_saving_gives_the_clean_result(world, how):
         (light_row, "cups", "ES4321000000000010AA0F"),
         (light_row, "since", "31/02/2026"),
         (light_row, "retailer", "0404"),
-        (light_row, "status", "cortado"),
-        (light_row, "holder_id", "11111111A"),
+        (light_row, "status", "regular"),
+        (light_row, "holder_id", ""),
         (light_row, "holder_name", "a\x00b"),
-        (light_row, "phone", ""),
-        (light_row, "street", "x" * 31),
-        (light_row, "tariff", "2.0TD"),
+        (light_row, "street", "x" * 201),
+        (light_row, "tariff", "2.0A"),
+        (light_row, "powers_w", "20 20"),
+        (light_row, "powers_w", "4600 4600 4600"),
+        (light_row, "powers_w", "20000 20000"),
+        (light_row, "max_power_w", "9"),
         (light_row, "powers_w", "4,6 4,6"),
         (light_row, "contract_code", "2,02611E+11"),
         (light_row, "voltage", ""),
@@ -108,7 +111,7 @@ def test_the_command_reports_errors_and_a_dry_run_changes_nothing(world, tmp_pat
     assert ("1 would be new" in result.stdout, "colour" in result.stderr) == (True, True)
     world.cli("point", A, status=1)
 
-    path.write_bytes(as_csv([light_row(cups=A, tariff="9", cnae="")]))
+    path.write_bytes(as_csv([light_row(cups=A, tariff="9", cnae="x")]))
     errors = world.cli("import", "points", path, status=1).stderr
     assert "line 2, column tariff" in errors
     assert "line 2, column cnae" in errors

@@ -1,0 +1,93 @@
+"""What an import has to tell, for a terminal. What needs attention goes to standard error."""
+
+import shlex
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+import click
+
+from gateway.cli import output
+from gateway.imports.headers import plain_name
+from gateway.imports.result import Groups, Mistake, Question, Result
+from processes.text import Text
+
+__all__ = ()
+
+_WIDTH = 110
+
+
+def show(result: Result, name: str) -> None:
+    """`name` is the file's."""
+    if any(read.column not in ("", plain_name(read.header)) for read in result.columns):
+        click.echo("The columns are read as:")
+        lines = [
+            {
+                "header": read.header,
+                "column": read.column or "(not read)",
+                "unit": read.unit + ", judging by the figures" * read.is_unit_inferred,
+            }
+            for read in result.columns
+        ]
+        output.table(("header", "column", "unit"), lines, "", indent="  ")
+    elif result.ignored_columns:
+        _complain(f"Unknown columns, not read: {', '.join(result.ignored_columns)}")
+    for (column, text), count in result.notes.items():
+        counted = f" ({_rows(count)})" if count else ""
+        click.echo(output.plain(f"Note: {column + ': ' if column else ''}{text.en}{counted}"))
+    for line in (*_grouped(result.warnings, name, "Warning"), *_grouped(result.causes, name, "Error")):
+        _complain(line)
+    by_column = sorted(result.questions.values(), key=lambda question: (question.column, -question.rows))
+    for _, questions in groupby(by_column, lambda question: (question.column, tuple(question.choices))):
+        for line in _asked(list(questions), result):
+            _complain(line)
+
+
+def show_for_one(result: Result) -> None:
+    """Where there is no file, and so no lines and no answers to give."""
+    for column, text in result.notes:
+        click.echo(output.plain(f"Note: {column + ': ' if column else ''}{text.en}"))
+    for title, groups in (("Warning", result.warnings), ("Error", result.causes)):
+        for _, column, text in (group.examples[0] for group in groups):
+            _complain(f"{title}: {column}: {text.en}")
+    for question in result.questions.values():
+        for line in (f"Error: {question.column}: {question.text.en}", *_choices(question.choices)):
+            _complain(line)
+
+
+def _complain(line: str) -> None:
+    click.echo(output.plain(line), err=True)
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count} rows"
+
+
+def _grouped(groups: Groups, name: str, title: str) -> Iterator[str]:
+    for group in groups:
+        yield f"{title} in {_rows(group.count)}{', such as' if group.count > len(group.examples) else ''}:"
+        yield from (f"  {name}: {_where(mistake)}: {mistake.text.en}" for mistake in sorted(group.examples))
+
+
+def _where(mistake: Mistake) -> str:
+    return f"line {mistake.line}, column {mistake.column}" if mistake.column else f"line {mistake.line}"
+
+
+def _asked(questions: Sequence[Question], result: Result) -> Iterator[str]:
+    """Those of one column, which have the same choices."""
+    for question in questions:
+        column, written = question.column, question.written
+        counted = "" if result.is_unreadable else f" ({_rows(question.rows)})"
+        yield f"Question{counted}, line {question.line}, column {column}: {question.text.en}"
+        option, start = ("--map", f"{column}:{written}=") if written else ("--set", f"{column}=")
+        yield f"  Answer with {option} {shlex.quote(start + ('CODE' if question.choices else 'VALUE'))}"
+    yield from _choices(questions[0].choices)
+
+
+def _choices(choices: Mapping[str, Text]) -> list[str]:
+    # A code stays on one line with its meaning.
+    listed = (f"{code} {meaning.en}".strip().replace(" ", "\0") for code, meaning in choices.items())
+    lines = textwrap.wrap(
+        "; ".join(listed), _WIDTH, initial_indent="  Codes: ", subsequent_indent=" " * 9, break_on_hyphens=False
+    )
+    return [line.replace("\0", " ") for line in lines]

@@ -1,0 +1,111 @@
+"""One point or one agent as a person types it. It passes the checks of an import, and says who made the change."""
+
+import difflib
+import sqlite3
+from collections.abc import Mapping
+
+from gateway import records
+from gateway.errors import Refused
+from gateway.imports import catalog, headers
+from gateway.imports.agents import Agents
+from gateway.imports.answers import Answers
+from gateway.imports.cells import Row
+from gateway.imports.headers import Fit, Heading
+from gateway.imports.layout import Layout
+from gateway.imports.loader import Loader
+from gateway.imports.points import Points
+from gateway.imports.result import Result, Unreadable
+from gateway.imports.sheet import clean
+from gateway.site import Site
+from gateway.store import answers as remembered
+from gateway.store import cases, corrections, registry, staging
+from gateway.store.changes import Source
+from gateway.store.database import transaction
+from processes.registry import Sector
+
+__all__ = ()
+
+_FIXED = ("cups", "sector", "case")
+_WHEN = ("since", "day_order", "closed_on")  # they pick a version, so there is nothing of theirs to clear
+
+
+def amend(site: Site, point: sqlite3.Row, values: Mapping[str, str], actor: str) -> tuple[Result, list[sqlite3.Row]]:
+    """An empty value clears its column. Returns the corrections too. Then call `operations.resume_after_import`."""
+    db, result, sector = site.db, Result(), Sector(point["sector"])
+    headings = _headings(sector, values)
+    cells = {name: clean(values[heading.header]) for name, heading in headings.items()}
+    headings = {name: heading for name, heading in headings.items() if cells[name] or name not in _WHEN}
+    with transaction(db, commit=False):
+        earlier = len(corrections.of_point(db, point["id"]))
+        _apply(Points(site, result), headings, cells | {"cups": point["cups"], "sector": sector.value}, actor)
+        made = corrections.of_point(db, point["id"])[earlier:]
+        _check_effect(db, point["id"], sector, made, result)
+        _finish(db, result)
+    return result, made if result.is_loaded else []
+
+
+def save_agent(site: Site, values: Mapping[str, str], actor: str) -> Result:
+    """`values` are by the import's columns."""
+    result = Result()
+    with transaction(site.db, commit=False):
+        headings = {name: Heading(0, name) for name in values}
+        _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
+        _finish(site.db, result)
+    return result
+
+
+def _headings(sector: Sector, values: Mapping[str, str]) -> dict[str, Heading]:
+    known = {name: column for name, column in catalog.columns("points").items() if column.fits(sector)}
+    found: dict[str, Heading] = {}
+    for typed in values:
+        meaning = headers.meaning("points", typed)
+        names = [name for name in meaning.columns if name in known] if meaning else []
+        if not meaning or not names or meaning.fit is Fit.DOUBTFUL:
+            like = names or difflib.get_close_matches(typed.lower(), known)
+            hint = f": is it {' or '.join(like)}?" if like else ""
+            raise Refused(f"A point of {sector} has no column {typed!r}{hint}", f"No existe la columna {typed!r}")
+        if names[0] in _FIXED:
+            raise Refused(f"{names[0]} cannot be amended", f"{names[0]} no se puede corregir")
+        if names[0] in found:
+            raise Refused(f"{names[0]} is given twice", f"{names[0]} está repetida")
+        found[names[0]] = Heading(0, typed, meaning.unit, meaning.fit <= Fit.CODE)
+    return found
+
+
+def _apply(loader: Loader, headings: dict[str, Heading], cells: Mapping[str, str], actor: str) -> None:
+    loader.source, loader.actor = Source.AMEND, actor
+    answers, result = Answers(loader.kind), loader.result
+    answers.recall(answer for answer in remembered.of_kind(loader.db, loader.kind) if answer.written)
+    layout = Layout(loader.kind, headings, answers, result)
+    result.rows = 1
+    try:
+        loader.read([Row(1, {name: value for name, value in cells.items() if value}, "", result.fail, layout)])
+    except Unreadable as unreadable:
+        result.fail(1, unreadable.mistake.column, *unreadable.mistake.text)
+    if not result.error_count:
+        loader.apply()
+
+
+def _check_effect(
+    db: sqlite3.Connection, point_id: int, sector: Sector, made: list[sqlite3.Row], result: Result
+) -> None:
+    """What the readings or the list of meters say comes before the point's own columns."""
+    point = registry.load_point(db, registry.point_by_id(db, point_id))
+    facts = records.fact_columns(sector, records.facts_of(point))
+    for column, value in ((row["column"], row["new"]) for row in made if not row["since"]):
+        if column in facts and (kept := records.as_cell(facts[column])) != value:
+            kind, spanish = ("meters", "contadores") if column.startswith("meter") else ("readings", "lecturas")
+            result.fail(
+                1,
+                column,
+                f"it would stay {kept!r}, which comes from the point's {kind}: import those instead",
+                f"seguiría siendo {kept!r}, que viene de sus {spanish}: corríjalo con una importación de {spanish}",
+            )
+
+
+def _finish(db: sqlite3.Connection, result: Result) -> None:
+    if not result.error_count:
+        staging.drop(db)
+        cases.wake_after_import(db)
+        db.execute("COMMIT")
+        result.is_loaded = True
