@@ -118,6 +118,10 @@ def _row(db: sqlite3.Connection, row: sqlite3.Row) -> Columns:
     return columns | {"corrected": list(stored.corrected)}
 
 
+def beyond_the_end(after: int, last: int) -> str:
+    return f"the feed ends at {last}, so {after} is not of this database: start again from an export"
+
+
 def summary(entry: Columns) -> str:
     """An entry in a line."""
     if entry["kind"] == Kind.RESTORE:

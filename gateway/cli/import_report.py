@@ -30,6 +30,8 @@ def show(result: Result, name: str) -> None:
             for read in result.columns
         ]
         output.table(("header", "column", "unit"), lines, "", indent="  ")
+        if not (result.is_sips or result.is_loaded):
+            click.echo("  To read one otherwise: --map 'header:HEADER=COLUMN', or =ignore")
     elif result.ignored_columns:
         _complain(f"Unknown columns, not read: {', '.join(result.ignored_columns)}")
     for (column, text), count in result.notes.items():

@@ -44,17 +44,17 @@ def export_(place: Place, kind: str, path: Path | None) -> None:
 
 
 @main.command()
-@click.option("--after", type=click.IntRange(0, 2**62), default=0, metavar="N", help="The last seq that was read.")
-@click.option("--limit", type=click.IntRange(1, 2**62), help="At most this many entries.")
+@click.option(
+    "--after", type=click.IntRange(0, store.LARGEST), default=0, metavar="N", help="The last seq that was read."
+)
+@click.option("--limit", type=click.IntRange(1, store.LARGEST), help="At most this many entries.")
 @json_option
 @click.pass_obj
 def changes(place: Place, after: int, limit: int | None, as_json: bool) -> None:
     """List what has changed in the registry, in order."""
     db = place.site().db
     if after > (last := store.last(db)):
-        click.echo(
-            f"Warning: the feed ends at {last}, so {after} is not of this database: start from an export", err=True
-        )
+        click.echo(f"Warning: {feed.beyond_the_end(after, last)}", err=True)
 
     def listed() -> Iterator[dict[str, Any]]:
         for entry in feed.entries(db, after, limit or -1):

@@ -4,6 +4,7 @@ import hmac
 import secrets
 import sqlite3
 import threading
+from http import HTTPStatus
 
 from flask import Flask, abort, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -11,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
 from gateway.config import MEGABYTE
-from gateway.console import access, actions, loading, login, pages, words
+from gateway.console import access, actions, api, editing, loading, login, pages, sharing, words
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.logs import fault, log
@@ -22,7 +23,7 @@ POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 OPEN_TO_ALL = {"static", "login.form", "login.language"}
-FOR_OPERATORS = {actions.blueprint.name, loading.blueprint.name}
+FOR_OPERATORS = {actions.blueprint.name, loading.blueprint.name, editing.blueprint.name, sharing.blueprint.name}
 _ERRORS = {
     400: "The form has expired or is incomplete. Go back, reload the page and try again.",
     403: "Your user can look, but not act.",
@@ -51,7 +52,7 @@ def create_app(site: Site) -> Flask:
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
     app.add_template_global(lambda: status.read(g.site), "daemon_status")
-    for module in (login, pages, actions, loading):
+    for module in (login, pages, actions, loading, editing, sharing, api):
         app.register_blueprint(module.blueprint)
     own = threading.local()  # a site's connection and schemas are for one thread
 
@@ -62,6 +63,8 @@ def create_app(site: Site) -> Flask:
         g.site = own.site
         g.language = "en" if request.cookies.get(login.LANGUAGE_COOKIE) == "en" else "es"
         g.user = None
+        if _is_for_programs():
+            return None
         g.user = access.user_of(g.site.db, session.get("login", ""))
         if g.user is None and request.endpoint not in OPEN_TO_ALL:
             return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else None))
@@ -77,6 +80,11 @@ def create_app(site: Site) -> Flask:
     app.after_request(_protect)
     app.register_error_handler(Exception, _error_page)
     return app
+
+
+def _is_for_programs() -> bool:
+    """Those routes check a token themselves."""
+    return request.path.startswith(f"{api.blueprint.url_prefix}/")
 
 
 def _csrf_token() -> str:
@@ -102,4 +110,6 @@ def _error_page(error: Exception) -> ResponseReturnValue:
         log.error("fault", page=request.endpoint, **fault(error))
         code = 503 if isinstance(error, OSError | sqlite3.OperationalError) else 500
         text = say(_ERRORS[code])
+    if _is_for_programs():
+        return api.error(code, HTTPStatus(code).phrase)
     return render_template("error.html", text=text), code

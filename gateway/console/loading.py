@@ -1,21 +1,31 @@
-"""The pages that take a file: a message to decide, or a CSV to import."""
+"""The pages that take a file: a message to decide, or a table to import."""
 
-import re
-import secrets
-import time
-from contextlib import suppress
-from pathlib import Path
+import io
+import os
+from functools import partial
+from typing import IO
 
-from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+import msgspec
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway import operations, queries
-from gateway.console.words import say
+from gateway.console import previews
+from gateway.console.words import column_labels, say
 from gateway.imports import run as imports
+from gateway.imports import template as templates
+from gateway.imports.answers import Answers
+from gateway.imports.result import Result
 from gateway.logs import log
+from gateway.store.registry import to_json
+from gateway.upkeep import retention
+from processes.registry import Sector
 
 SHOWN_FILES = 200
-PREVIEW_SECONDS = 3600
+PREVIEW_SECONDS = retention.PREVIEW_SECONDS
+KIND = f"any({', '.join(map(repr, imports.LOADERS))})"
+Given = dict[tuple[str, str], str]  # the answers, by column and what is written there
+_read_answers = msgspec.json.Decoder(list[tuple[str, str, str]]).decode
 blueprint = Blueprint("loading", __name__)
 
 
@@ -33,46 +43,106 @@ def upload() -> ResponseReturnValue:
 
 @blueprint.route("/import", methods=["GET", "POST"])
 def preview() -> ResponseReturnValue:
-    """The file is kept for an hour under a random name, so that what is imported is what was previewed."""
-    file, kind = request.files.get("file"), request.form.get("kind", "")
-    if not file or kind not in imports.LOADERS:
-        return render_template("import.html", kinds=imports.LOADERS, kind=kind)
-    result = imports.run(g.site, kind, file.stream, dry_run=True)
-    token = secrets.token_hex(16)
-    if not result.error_count:
-        file.stream.seek(0)
-        file.save(_previews() / f"{token}.{kind}")
-    return render_template(
-        "import.html", kinds=imports.LOADERS, kind=kind, result=result, token=token, name=file.filename
-    )
+    """A new file; or the one in hand again, with more answers."""
+    file, kind, token = request.files.get("file"), request.form.get("kind", ""), request.form.get("token", "")
+    if kind not in imports.LOADERS or not (file or token):
+        return _page(kind, skipped=request.args.get("skipped", ""))
+    name, given = request.form.get("name", ""), _typed_answers()
+    if file:
+        name, token, given = file.filename or "", previews.new_token(), {}
+        file.save(previews.path_of(token, kind))
+    try:
+        with open(previews.path_of(token, kind), "rb") as kept:
+            os.utime(kept.fileno())
+            result = _run(kind, kept, token, given, dry_run=True, skip=True)
+    except FileNotFoundError:
+        return _expired()
+    return _page(kind, result=result, token=token, name=name, given=given)
 
 
 @blueprint.post("/import/confirm")
 def confirm() -> ResponseReturnValue:
     token, kind = request.form.get("token", ""), request.form.get("kind", "")
-    if not re.fullmatch(r"[0-9a-f]{32}", token) or kind not in imports.LOADERS:
+    if kind not in imports.LOADERS:
         abort(400)
-    path = _previews() / f"{token}.{kind}"
+    try:
+        given = {(c, written): to for c, written, to in _read_answers(request.form.get("answers", "[]"))}
+    except msgspec.DecodeError:
+        abort(400)
+    path = previews.path_of(token, kind)
     try:
         with open(path, "rb") as file:
             path.unlink()
-            result = imports.run(g.site, kind, file)
+            result = _run(kind, file, token, given, dry_run=False, skip="skip" in request.form)
     except FileNotFoundError:
-        flash(say("That file was already imported, or its preview has expired."), "error")
-        return redirect(url_for("loading.preview"))
-    if result.error_count:
-        return render_template("import.html", kinds=imports.LOADERS, kind=kind, result=result, name="")
+        return _expired()
+    if not result.is_loaded:
+        return _page(kind, result=result, token="", name=request.form.get("name", ""), given=given)
     operations.resume_after_import(g.site)
-    log.info("imported", kind=kind, rows=result.rows, actor=g.user.name)
-    flash(say("Imported: {rows} rows, {changed} new or changed.", rows=result.rows, changed=result.changed), "done")
+    log.info("imported", kind=kind, rows=result.rows, skipped=result.bad_rows, actor=g.user.name)
+    rows = result.rows - result.bad_rows
+    flash(say("Imported: {rows} rows, {changed} new or changed.", rows=rows, changed=result.changed), "done")
+    return redirect(url_for("loading.preview", skipped=token if result.bad_rows else None))
+
+
+@blueprint.get("/import/bad-rows")
+def bad_rows() -> ResponseReturnValue:
+    if not (token := request.args.get("token")) or not (path := previews.bad_rows(token)):
+        return _expired()
+    return send_file(path.resolve(), as_attachment=True, download_name=say("bad-rows") + path.suffix)
+
+
+@blueprint.get(f"/import/templates/<{KIND}:kind>.xlsx")
+def template(kind: str) -> ResponseReturnValue:
+    content, sector = io.BytesIO(), request.args.get("sector", "", Sector)
+    templates.write(g.site, kind, sector, content)
+    content.seek(0)
+    return send_file(content, as_attachment=True, download_name=f"{'-'.join(filter(None, (kind, sector)))}.xlsx")
+
+
+def _typed_answers() -> Given:
+    """A column that is left as it was read is no answer."""
+    form, given = request.form, Given()
+    for number in (key.removeprefix("column") for key in form if key.startswith("column")):
+        if (answer := form.get(f"answer{number}", "").strip()) not in ("", form.get(f"was{number}")):
+            given[form[f"column{number}"], form.get(f"written{number}", "")] = answer
+    return given
+
+
+def _run(kind: str, file: IO[bytes], token: str, given: Given, *, dry_run: bool, skip: bool) -> Result:
+    sets = {column: answer for (column, written), answer in given.items() if not written}
+    answers = Answers(kind, sets, {key: answer for key, answer in given.items() if key[1]})
+    return imports.run(
+        g.site,
+        kind,
+        file,
+        dry_run=dry_run,
+        answers=answers,
+        skip_bad_rows=skip,
+        keep_bad_rows=partial(previews.keep_bad_rows, token),
+        actor=g.user.name,
+        language=g.language,
+    )
+
+
+def _page(kind: str, result: Result | None = None, given: Given | None = None, **shown: object) -> str:
+    labels = column_labels(kind) if result else {}
+    asked = {(question.column, question.written) for question in result.questions.values()} if result else ()
+    given = given or {}
+    return render_template(
+        "import.html",
+        kinds=imports.LOADERS,
+        kind=kind,
+        result=result,
+        labels=labels,
+        headers=labels | {read.column: read.header for read in result.columns if read.column} if result else {},
+        given={key: answer for key, answer in given.items() if key not in asked},
+        answers=to_json([(*key, answer) for key, answer in given.items()]),
+        sectors=[sector.value for sector in Sector if g.site.config.site.code(sector)],
+        **shown,
+    )
+
+
+def _expired() -> ResponseReturnValue:
+    flash(say("That file was already imported, or its preview has expired."), "error")
     return redirect(url_for("loading.preview"))
-
-
-def _previews() -> Path:
-    folder: Path = g.site.folders.var / "previews"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    for old in folder.iterdir():
-        with suppress(FileNotFoundError):
-            if time.time() - old.stat().st_mtime > PREVIEW_SECONDS:
-                old.unlink()
-    return folder

@@ -8,11 +8,11 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import export, queries, reports
+from gateway import export, queries, records, reports
 from gateway.console import drawing, reader
-from gateway.console.words import TARIFFS, asked_for, name, say
+from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
 from gateway.errors import NotFound
-from gateway.store import cases, files, registry
+from gateway.store import cases, corrections, files, registry
 from gateway.upkeep import findings
 from processes import agenda
 from processes.calendar import add_months
@@ -24,6 +24,7 @@ PAGE, TODAY_PAGE, POINTS_SHOWN = 50, 100, 20
 CASE_COLUMNS = ("id", "process", "sender", "code", "cups", "holder_id", "holder", "received", "state", "reasons")
 blueprint = Blueprint("pages", __name__)
 ID = "int(max=1000000000000000)"
+SECTOR = "any(electricity, gas)"
 
 
 @blueprint.get("/")
@@ -75,7 +76,7 @@ def case(case_id: int) -> ResponseReturnValue:
     site = g.site
     found = cases.get(site.db, case_id)
     details = queries.case_details(site, found, g.language)
-    agents = registry.agents(site.db)[found.sector]
+    known = registry.agents(site.db)[found.sector]
     deadline = details["next_deadline"]
     row = registry.point_row(site.db, found.sector, found.cups)
     return render_template(
@@ -88,12 +89,12 @@ def case(case_id: int) -> ResponseReturnValue:
         point=row and queries.point_details(site, row),
         verbs=agenda.actions(found),
         days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
-        agents=agents,
-        diagram=drawing.sequence(details["timeline"], site.config.site.code(found.sector), found.sender, agents),
+        agents=known,
+        diagram=drawing.sequence(details["timeline"], site.config.site.code(found.sector), found.sender, known),
     )
 
 
-@blueprint.get("/points/<any(electricity, gas):sector>/<cups>")
+@blueprint.get(f"/points/<{SECTOR}:sector>/<cups>")
 def point(sector: str, cups: str) -> ResponseReturnValue:
     db = g.site.db
     row = registry.find_point(db, cups, sector)
@@ -104,7 +105,15 @@ def point(sector: str, cups: str) -> ResponseReturnValue:
         found=[_case_row(case) for case in own if case.sector == sector],
         agents=registry.agents(db)[row["sector"]],
         tariffs=TARIFFS,
+        corrections=corrections.of_point(db, row["id"]),
+        labels=column_labels("points"),
     )
+
+
+@blueprint.get("/agents")
+def agents() -> ResponseReturnValue:
+    listed = [records.agent_row(agent) for agent in registry.everyone(registry.agents(g.site.db))]
+    return render_template("agents.html", agents=listed)
 
 
 @blueprint.get(f"/messages/<{ID}:message_id>")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flask import Flask, g, request, url_for
 
+from gateway.imports import catalog
 from gateway.operations import VERBS
 from processes.cases import Case
 from processes.catalog import CATALOG
@@ -30,6 +31,7 @@ NAMES = {
     "closed": "Closed",
     "active": "In service",
     "terminated": "Contract ended",
+    "never": "Never had a contract",
     "review": "Held for review",
     "answer_near": "Answer near its limit",
     "field_overdue": "Field work overdue",
@@ -59,6 +61,10 @@ NAMES = {
     "customer": "From the customer",
     "operator": "operator",
     "viewer": "read only",
+    "retailer": "Retailer",
+    "last_resort": "Last-resort retailer",
+    "blocked": "Blocked",
+    "disqualified": "Disqualified",
 }
 TARIFFS = {"018": "2.0TD", "019": "3.0TD", "020": "6.1TD", "021": "6.2TD", "022": "6.3TD", "023": "6.4TD"}
 _ADMINISTRATIVE = {
@@ -117,6 +123,17 @@ def say(text: str | Text, **values: object) -> str:
 
 def name(key: str) -> str:
     return say(NAMES[key]) if key in NAMES else key
+
+
+def column_labels(kind: str) -> dict[str, str]:
+    """In English a column goes by the manual's name."""
+    labels = {key: column.label if g.language == "es" else key for key, column in catalog.columns(kind).items()}
+    return labels | {
+        "sheet": say("Sheet"),
+        "power_unit": say("Unit"),
+        "daily_unit": say("Unit"),
+        "header": say("Header"),
+    }
 
 
 def day(value: date | str | None) -> str:

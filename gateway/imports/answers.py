@@ -8,6 +8,7 @@ from gateway.imports import catalog
 from gateway.imports.result import HEADER, Result
 from gateway.store.answers import Answer
 from processes.identifiers import fold
+from processes.registry import Sector
 from processes.text import Text
 
 __all__ = ()
@@ -104,7 +105,9 @@ class Answers:
         """Those that were used, and were not themselves asked about."""
         known = catalog.columns(self.kind)
         for answer in sorted(self._used):
-            if (answer.column, answer.meant.casefold()) in result.questions:
+            # A tariff is first looked at to tell the sector.
+            is_repeat = not answer.scope and any(answer._replace(scope=one) in self._used for one in Sector)
+            if is_repeat or (answer.column, answer.meant.casefold()) in result.questions:
                 continue
             if answer.written:
                 if not answer.column.startswith(_NOT_REMEMBERED) or answer.column.endswith("_type"):

@@ -8,7 +8,7 @@ from gateway.imports import headers, table
 from gateway.imports.answers import Answers
 from gateway.imports.loader import Loader
 from gateway.imports.result import Result
-from gateway.imports.sheet import Sheet
+from gateway.imports.sheet import Sheet, clean
 from gateway.imports.workbook import ZIP
 from gateway.store.staging import BadLines
 
@@ -25,7 +25,9 @@ def write(target: IO[bytes], file: IO[bytes], loader: Loader, answers: Answers, 
     with table.opened(file, loader.columns, answers, loader.site.config.limits, Result()) as sheet:
         rows = _rows(sheet, loader.result, bad, language)
         if sheet.separator:
-            lines = export.delimited((map(export.as_text, cells) for cells in rows), sheet.separator)
+            lines = export.delimited(
+                ([export.as_text(clean(cell)) for cell in cells] for cells in rows), sheet.separator
+            )
             target.write("\ufeff".encode())
             target.writelines(line.encode() for line in lines)
         else:

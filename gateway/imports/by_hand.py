@@ -1,6 +1,7 @@
 """One point or one agent as a person types it. It passes the checks of an import, and says who made the change."""
 
 import difflib
+import hashlib
 import sqlite3
 from collections.abc import Mapping
 
@@ -29,13 +30,35 @@ _FIXED = ("cups", "sector", "case")
 _WHEN = ("since", "day_order", "closed_on")  # they pick a version, so there is nothing of theirs to clear
 
 
-def amend(site: Site, point: sqlite3.Row, values: Mapping[str, str], actor: str) -> tuple[Result, list[sqlite3.Row]]:
-    """An empty value clears its column. Returns the corrections too. Then call `operations.resume_after_import`."""
+def present(site: Site, point_id: int) -> records.Columns:
+    """What `amend` corrects, unless it is given a day."""
+    row = registry.point_by_id(site.db, point_id)
+    point = registry.load_point(site.db, row)
+    contract = point.contract_on(site.today()) or next(iter(point.history), None)
+    return records.point_row(Sector(row["sector"]), point.cups, contract, records.facts_of(point))
+
+
+def digest(columns: records.Columns) -> str:
+    return hashlib.sha256(repr(columns).encode()).hexdigest()
+
+
+def amend(
+    site: Site, point: sqlite3.Row, values: Mapping[str, str], actor: str, *, seen: str | None = None
+) -> tuple[Result, list[sqlite3.Row]]:
+    """An empty value clears its column. Returns the corrections too. Then call `operations.resume_after_import`.
+
+    `seen` is the `digest` of the point as the person saw it, who may have meant an earlier holder.
+    """
     db, result, sector = site.db, Result(), Sector(point["sector"])
     headings = _headings(sector, values)
     cells = {name: clean(values[heading.header]) for name, heading in headings.items()}
     headings = {name: heading for name, heading in headings.items() if cells[name] or name not in _WHEN}
     with transaction(db, commit=False):
+        if seen is not None and seen != digest(present(site, point["id"])):
+            raise Refused(
+                "The point changed while the form was open, so nothing is saved. Look at it again",
+                "El punto ha cambiado con el formulario abierto, y no se ha guardado nada. Revíselo",
+            )
         earlier = len(corrections.of_point(db, point["id"]))
         _apply(Points(site, result), headings, cells | {"cups": point["cups"], "sector": sector.value}, actor)
         made = corrections.of_point(db, point["id"])[earlier:]
@@ -44,12 +67,15 @@ def amend(site: Site, point: sqlite3.Row, values: Mapping[str, str], actor: str)
     return result, made if result.is_loaded else []
 
 
-def save_agent(site: Site, values: Mapping[str, str], actor: str) -> Result:
+def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: bool) -> Result:
     """`values` are by the import's columns."""
     result = Result()
     with transaction(site.db, commit=False):
+        before = len(registry.everyone(registry.agents(site.db)))
         headings = {name: Heading(0, name) for name in values}
         _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
+        if is_new and not result.error_count and before == len(registry.everyone(registry.agents(site.db))):
+            result.fail(1, "code", "there is an agent with that code already", "ya hay un agente con ese código")
         _finish(site.db, result)
     return result
 
@@ -76,7 +102,7 @@ def _apply(loader: Loader, headings: dict[str, Heading], cells: Mapping[str, str
     loader.source, loader.actor = Source.AMEND, actor
     answers, result = Answers(loader.kind), loader.result
     answers.recall(answer for answer in remembered.of_kind(loader.db, loader.kind) if answer.written)
-    layout = Layout(loader.kind, headings, answers, result)
+    layout = Layout(loader.kind, headings, answers, result, by_hand=True)
     result.rows = 1
     try:
         loader.read([Row(1, {name: value for name, value in cells.items() if value}, "", result.fail, layout)])

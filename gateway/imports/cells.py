@@ -19,7 +19,7 @@ _YES_NO = {
     **dict.fromkeys(("s", "si", "y", "yes", "true", "verdadero", "1", "1.0", "-1", "x"), True),
     **dict.fromkeys(("n", "no", "false", "falso", "0", "0.0"), False),
 }
-_YES_OR_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
+YES_OR_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+?\d+", re.IGNORECASE)
 _POINT_ZERO = re.compile(r"(\d+)[.,]00?", re.ASCII)
@@ -164,7 +164,7 @@ class Row:
         for key in (fold(value).replace(" ", "_"), words.code_for(value)):
             if key in options:
                 return options[key]
-        self.unknown(column, _YES_OR_NO if options is _YES_NO else words.meanings or words.choices(options))
+        self.unknown(column, YES_OR_NO if options is _YES_NO else words.meanings or words.choices(options))
         return None
 
     def unknown(self, column: str, choices: Mapping[str, Text], hint: Text | None = None) -> None:

@@ -63,6 +63,7 @@ _DEPENDENT = {
 # The types of RD 1110/2007, article 7, by the most contracted power that each takes.
 _POINT_TYPES = ((SMALL_SUPPLY_W, "05"), (50_000, "04"), (450_000, "03"), (9_999_999, "02"))
 _LEAST_HIGH_VOLTAGE_W = 1000
+_SPAIN = "34"
 _LOW_VOLTAGE = frozenset(Tariff)
 _WITH_UNIT = Text("if those are kW, say so in the header or the cell", "si son kW, indíquelo en la cabecera o la celda")
 _INFERRED = {
@@ -133,6 +134,8 @@ def merged(stored: Columns, said: Columns, empty: Columns) -> Columns:
     if stored is empty:
         return new
     stale = [name for column, names in _DEPENDENT.items() if new.get(column) != stored.get(column) for name in names]
+    if stored.get("phone_prefix") == _SPAIN and "phone_prefix" in stale:
+        stale.remove("phone_prefix")
     if "holder_name" in said:
         if "holder_surname1" not in said and same_name(said, stored):
             new["holder_name"] = stored["holder_name"]  # the whole name in one cell

@@ -13,10 +13,11 @@ from typing import ClassVar, Generic, TypeVar
 import msgspec
 from msgspec.structs import replace
 
+from gateway import feed
 from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.records import GENERATOR
+from gateway.records import GENERATOR, facts_of
 from gateway.store import changes, importing, registry, staging
 from gateway.store.changes import Origin
 from gateway.store.registry import to_json
@@ -45,7 +46,7 @@ class _Lists(Loader, Generic[T]):
     def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:
         return False
 
-    def _fitted(self, items: list[T], point: sqlite3.Row, line: int) -> list[T]:
+    def _fitted(self, items: list[T], point: sqlite3.Row) -> list[T]:
         """The list as it is to be stored, with the point as it is now."""
         return items
 
@@ -77,7 +78,7 @@ class _Lists(Loader, Generic[T]):
         for point_id, rows in staging.lists(db):
             distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
             items = self.combine([read(item) for item, _ in distinct])
-            items = self._fitted(items, registry.point_by_id(db, point_id), rows[0]["line"])
+            items = self._fitted(items, registry.point_by_id(db, point_id))
             if importing.set_list(db, point_id, self.column, to_json(items) if items else None):
                 self.result.changed += 1
                 if fed:
@@ -93,8 +94,14 @@ class Meters(_Lists[Meter]):
     required = ("cups", "number", "type", "owner")
     columns = tuple(catalog.columns(kind))
 
-    def _fitted(self, items: list[Meter], point: sqlite3.Row, line: int) -> list[Meter]:
+    def _fitted(self, items: list[Meter], point: sqlite3.Row) -> list[Meter]:
         return list(registry.renumbered(point, items))
+
+    def _feed(self, origin: Origin, point_id: int, items: Sequence[object]) -> None:
+        """The point's own columns describe its main meter."""
+        super()._feed(origin, point_id, items)
+        facts = facts_of(registry.load_point(self.db, registry.point_by_id(self.db, point_id)))
+        changes.add(self.db, origin, changes.Kind.POINT, point_id, to_json(feed.Row(facts)))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Meter:
         number = row.serial("number", 18)

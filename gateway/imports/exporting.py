@@ -45,12 +45,12 @@ def opened(site: Site, kind: str, actor: str) -> Iterator[Table]:
     with transaction(db):  # from here on, imports go in the feed too
         changes.note_export(db, kind, site.now(), actor)
     with snapshot(db):
-        header = _point_columns(site) if kind == "points" else list(catalog.columns(kind))
+        header = point_columns(site) if kind == "points" else list(catalog.columns(kind))
         rows = ([as_cell(row.get(column)) for column in header] for row in _ROWS[kind](db))
         yield Table(changes.last(db), chain([header], rows))
 
 
-def _point_columns(site: Site) -> list[str]:
+def point_columns(site: Site) -> list[str]:
     sectors = [sector for sector in Sector if site.config.site.code(sector) or registry.count(site.db, sector)]
     stored = {"day_order", "case"}.union(
         *(records.point_row(s, "", None, Facts(records.NO_INSTALLATION)) for s in sectors)

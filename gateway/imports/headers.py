@@ -136,14 +136,14 @@ def _aliases(kind: str) -> dict[str, Meaning]:
 
 
 def score(kind: str, cells: Sequence[str], known: Collection[str], answers: Answers) -> int:
-    """How many columns these cells would name. One is too few to tell a header by, unless it is the CUPS alone."""
+    """How many columns these cells would name. One is too few to tell a header by, unless it is the CUPS."""
     named = set()
     for cell in filter(None, cells):
         if plain_name(cell) in known:
             named.add(plain_name(cell))
         elif found := meaning(kind, answers.meant(HEADER, cell)):
             named.add(found.columns[0])
-    return len(named) if len(named) > 1 or (named == {"cups"} and len(cells) == 1) else 0
+    return len(named) if len(named) > 1 or named == {"cups"} else 0
 
 
 def assign(

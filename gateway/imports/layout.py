@@ -29,6 +29,7 @@ class Layout:
     result: Result | None = None  # where questions go
     serial_zero: date = EXCEL_ZERO
     is_sips: bool = False
+    by_hand: bool = False
 
     @property
     def is_export(self) -> bool:

@@ -32,11 +32,11 @@ def read(row: Row, values: Columns) -> tuple[str, ...]:
         _name(row, values)
     for column in ("phone2", "phone"):
         if column in values and not _phones(values, column):
-            row.warn(column, "it is no telephone number, and is left out", "no es un teléfono, y se omite")
+            _leave_out(row, column, "it is no telephone number", "no es un teléfono")
             unread.append(column)
     if len(values.get("email", "")) > _LONGEST_EMAIL:
         del values["email"]
-        row.warn("email", "it is too long for any message, and is left out", "no cabe en los mensajes, y se omite")
+        _leave_out(row, "email", "it is too long for any message", "no cabe en los mensajes")
         unread.append("email")
     for prefix in ("", "fiscal_"):
         if (written := values.pop(f"{prefix}address", "")) and f"{prefix}street" not in values:
@@ -45,6 +45,14 @@ def read(row: Row, values: Columns) -> tuple[str, ...]:
                 if value:
                     values.setdefault(prefix + part, value)
     return tuple(unread)
+
+
+def _leave_out(row: Row, column: str, en: str, es: str) -> None:
+    """Whoever types one value means it to be stored."""
+    if row.layout.by_hand:
+        row.fail(column, en, es)
+    else:
+        row.warn(column, f"{en}, and is left out", f"{es}, y se omite")
 
 
 def id_type_of(number: str) -> IdType:

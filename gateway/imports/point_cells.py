@@ -84,6 +84,8 @@ class Cells:
         if len(told) != 1:
             stored = registry.points_named(self._loader.db, cups_key(cups))
             told = {Sector(point["sector"]) for point in stored if len(stored) == 1 or point["cups"] == cups}
+            if not stored and "postcode" not in row.layout.headings:
+                told = {Sector.ELECTRICITY}  # no point can be made of the row, in either sector
         if len(told) != 1:
             served = {sector for sector in Sector if site.code(sector)}
             told = served if len(served) == 1 else {sector for sector in served if site.code(sector) == cups[2:6]}

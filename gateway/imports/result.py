@@ -91,6 +91,7 @@ class Result:
     warnings: Groups = field(default_factory=Groups, compare=False)
     questions: dict[tuple[str, str], Question] = field(default_factory=dict)
     notes: Counter[tuple[str, Text]] = field(default_factory=Counter)  # how many rows, by column and remark
+    is_sips: bool = False
     bad_rows: int = 0
     is_unreadable: bool = False  # no row can be trusted, so none can be skipped
     is_loaded: bool = False  # or would be, in a dry run

@@ -104,8 +104,11 @@ def _chosen(sheets: list[Sheet], answers: Answers, result: Result) -> Sheet:
     else:
         # A title page or a list of codes may name two columns by chance.
         key = "code" if answers.kind == "agents" else "cups"
-        meanings = {s.name: [headers.meaning(answers.kind, cell) for cell in s.header if cell] for s in sheets}
-        fitting = [s for s in sheets if any(found and key in found.columns for found in meanings[s.name])] or sheets
+        named = {
+            sheet.name: {found.columns[0] for cell in sheet.header if (found := headers.meaning(answers.kind, cell))}
+            for sheet in sheets
+        }
+        fitting = [sheet for sheet in sheets if named[sheet.name] > {key}] or sheets
     if len(fitting) == 1:
         return fitting[0]
     text = Text("which sheet of the workbook is to be read?", "¿qué hoja del libro hay que leer?")
@@ -121,7 +124,8 @@ def _layout(
     sample = [[clean(cell) for cell in cells] for _, cells in first if not is_totals(cells)]
     layout, questions = Layout(kind, {}, answers, result, sheet.serial_zero), list[Question]()
     if sips.score(header):
-        layout.headings, layout.is_sips = sips.headings(kind, header, sheet.line), True
+        layout.headings = sips.headings(kind, header, sheet.line)
+        layout.is_sips = result.is_sips = True
     else:
         layout.headings, questions = headers.assign(kind, header, known, answers, sample)
     names = sorted({fold(cell) for cell in header if cell and cell != headers.CAUSE})

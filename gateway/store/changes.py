@@ -10,6 +10,8 @@ from gateway.store.database import insert
 
 __all__ = ()
 
+LARGEST = 2**62  # that may be asked for as a seq
+
 
 class Kind(StrEnum):
     CONTRACT = "contract"

@@ -6,6 +6,8 @@ fingerprints stay too, so an old file that comes again is still not answered twi
 
 import shutil
 import sqlite3
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -20,6 +22,7 @@ from processes.events import Terms
 from processes.text import Reason
 
 GROUP = 500
+PREVIEWS, PREVIEW_SECONDS = "previews", 3600
 _IN_USE = "(p.state != 'published' OR (p.area = 'outbox' AND p.delivered_at IS NULL))"
 _OLD_CASES = f"""SELECT id FROM cases c WHERE closed < ? AND NOT erased
     AND NOT EXISTS (SELECT 1 FROM worklist WHERE case_id = c.id AND closed_at IS NULL)
@@ -35,8 +38,17 @@ _OLD_ANSWERS = f"""UPDATE messages SET content = NULL WHERE case_id IS NULL AND 
     AND NOT EXISTS (SELECT 1 FROM publications p WHERE p.message_id = messages.id AND {_IN_USE})"""
 
 
+def erase_previews(site: Site) -> None:
+    """The files that the console keeps while they are being imported."""
+    for path in (site.folders.var / PREVIEWS).glob("*"):
+        with suppress(FileNotFoundError):
+            if time.time() - path.stat().st_mtime > PREVIEW_SECONDS:
+                path.unlink()
+
+
 def erase_old(site: Site) -> tuple[int, int]:
     """Returns how many cases and files were erased."""
+    erase_previews(site)
     if not (months := site.config.upkeep.retention_months):
         return 0, 0
     db, cutoff = site.db, str(add_months(site.today(), -months))

@@ -10,13 +10,13 @@ from tests.console.visitor import PASSWORD, Visitor
 from tests.world import HOLDER, LIGHT, code
 
 VALUES = {"case_id": 1, "message_id": 2, "file_id": 1, "item_id": 2, "verb": "field_done", "sector": "electricity"}
-VALUES |= {"cups": LIGHT}
+VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv"}
 
 
 def routes(app):
     urls = app.url_map.bind("localhost")
     for rule in app.url_map.iter_rules():
-        if rule.endpoint not in ("static", "login.form", "login.language"):
+        if rule.endpoint not in ("static", "login.form", "login.language", "api.changes"):
             for method in rule.methods - {"HEAD", "OPTIONS"}:
                 yield method, urls.build(rule.endpoint, {name: VALUES[name] for name in rule.arguments}, method)
 
@@ -43,7 +43,9 @@ def test_a_viewer_can_look_and_cannot_act(world, app, visitor, unchanged):
     world.cli("user", "add", "consulta", "--role", "viewer", "--password-stdin", input=PASSWORD + "\n")
     form = visitor.log_in("consulta").hidden() | {"revision": "3", "confirm": "1"}
     acting = {path for method, path in routes(app) if method == "POST"} - {"/logout"}
-    assert len(acting) == 7
+    assert len(acting) == 12
+    # What is only for those who load and take out the registry.
+    acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes"))}
     for method, path in routes(app):
         if path != "/logout":
             response = visitor.client.open(path, method=method, data=form)
@@ -116,7 +118,7 @@ def test_a_redirect_never_leaves_the_console(visitor, target, goes):
 
 def test_pages_load_nothing_from_elsewhere_and_say_so(app, clerk, unchanged):
     for method, path in routes(app):
-        if method == "GET" and not path.endswith(("download", ".csv")):
+        if method == "GET" and not path.endswith(("download", ".csv", ".xlsx")):
             page = clerk.get(path).page
             assert "default-src 'none'" in page.headers["Content-Security-Policy"]
             assert not re.search(r"<script|style=|(src|href|action)=\"(?!/[^/]|/\")", page.text), path

@@ -5,11 +5,14 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from gateway.market.messages import person
+from tests.registry.lists import spanish_row, workbook
 from tests.running import COMMAND, needs
-from tests.world import Sent
+from tests.world import Sent, cups
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -42,8 +45,14 @@ def page():
         browser.close()
 
 
+def log_in(page, address, password):
+    page.goto(address)
+    page.get_by_label("Usuario").fill("demo")
+    page.get_by_label("Contraseña").fill(password)
+    page.get_by_role("button", name="Entrar").click()
+
+
 def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
-    address, password = demo
     complaints = []
     page.on("console", lambda message: complaints.append(message.text))
     # A change of voltage, which needs field work, for a point of the demo that has no open case.
@@ -51,10 +60,7 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
     voltage = "</IndActivacion><SolicitudTension>S</SolicitudTension><TensionSolicitada>06</TensionSolicitada>"
     (tmp_path / "m1.xml").write_text(request.replace("10000001S", "10000004H").replace("</IndActivacion>", voltage))
 
-    page.goto(address)
-    page.get_by_label("Usuario").fill("demo")
-    page.get_by_label("Contraseña").fill(password)
-    page.get_by_role("button", name="Entrar").click()
+    log_in(page, *demo)
     page.get_by_role("link", name="Subir").click()
     page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "m1.xml")
     page.get_by_role("button", name="Subir y responder").click()
@@ -74,3 +80,34 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
     sent = [Sent("", "", path.read_bytes()) for path in sorted(tmp_path.glob("site/outbox/1001/*202701110001*"))]
     assert sent == ["M1 02 > 1001", "M1 03 > 1001 01", "M1 05 > 1001"]
     assert (sent[2]["TensionDelSuministro"], complaints) == ("06", [])
+
+
+def test_a_clerk_loads_a_workbook_with_one_answer_and_a_request_is_answered(page, demo, tmp_path):
+    rows = [spanish_row(n, **{"Cód. municipio": "Tremp", "C.P.": 25620}) for n in range(5001, 5301)]
+    for place, bad in ((7, {"CUPS": "ES4321"}), (70, {"C.P.": None}), (170, {"Comercializadora": 555})):
+        rows[place] |= bad
+    (tmp_path / "lista.xlsx").write_bytes(workbook(*rows, below=[["Total", 300]]))
+    request = EXAMPLE.read_text().replace("ES4321000000000101QQ0F", cups(5001, "0F"))
+    (tmp_path / "m1.xml").write_text(request.replace("10000001S", person(5001).id))
+
+    log_in(page, *demo)
+    page.get_by_role("link", name="Importar").click()
+    page.get_by_label("Qué contiene").select_option("points")
+    page.get_by_label("Fichero", exact=True).set_input_files(tmp_path / "lista.xlsx")
+    page.get_by_role("button", name="Comprobar el fichero").click()
+    expect(page.get_by_label("Se lee como: Pot. P1 (kW)")).to_have_value("p1_w", timeout=60_000)
+    page.get_by_label("«Tremp»").fill("25234")
+    page.get_by_role("button", name="Comprobar con estas respuestas").click()
+    page.get_by_role("button", name="Importar solo las filas correctas").click()
+    expect(page.get_by_role("status")).to_contain_text("Filas: 297; nuevas o modificadas: 297", timeout=60_000)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Descargar las filas con errores").click()
+    download.value.save_as(tmp_path / "resto.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "resto.xlsx").active.max_row == 1 + 3
+
+    page.get_by_role("link", name="Subir").click()
+    page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "m1.xml")
+    page.get_by_role("button", name="Subir y responder").click()
+    page.get_by_role("link", name="M1 202701110001").click()
+    [answer] = tmp_path.glob("site/outbox/1001/*202701110001*")
+    assert Sent("", "", answer.read_bytes()) == "M1 02 > 1001"

@@ -14,7 +14,7 @@ from tests.market.market import GAS_REQUESTS, LIGHT_REQUESTS, Market
 WEIGHTS = {"C1": 4, "C2": 4, "E2": 4, "M1 technical": 3, "M1 holder": 3, "A1_02": 4, "A1_41": 5, "A1_49": 3}
 
 
-def simulate(home, *, seed, requests, days=365, **options):
+def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **options):
     chance = random.Random(seed)
     market = Market(home, **options)
     if seed % 2:
@@ -24,6 +24,7 @@ def simulate(home, *, seed, requests, days=365, **options):
     down_until = market.today
 
     for _ in range(days):
+        each_day(market)
         recent = [asked[3] for asked in market.asked[-5 * daily :]] or live
         for _ in range(daily):
             # Half of the requests go to a point that had one in the last few days.

@@ -7,6 +7,8 @@ import pytest
 
 from tests.market import checker, duties, message
 from tests.market.simulator import simulate
+from tests.registry.mirror import Mirror
+from tests.registry.test_export import copied, registry_data
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -60,3 +62,23 @@ def test_the_checker_shares_no_code_with_the_gateway(module):
     modules += [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     others = {name.partition(".")[0] for name in modules if name not in (duties.__name__, message.__name__)}
     assert not others & {"gateway", "processes", "tests"}
+
+
+def test_the_first_export_and_the_feed_rebuild_the_registry_and_the_last_export_copies_it(tmp_path):
+    markets, mirrors, kinds = [], [], set()
+
+    def poll(market):
+        if not markets:
+            markets.append(market)
+            mirrors.append(Mirror(market.world))
+        kinds.update(entry["kind"] for entry in mirrors[0].follow(market.world))
+
+    simulate(tmp_path / "site", seed=3, requests=600, days=90, each_day=poll)
+    [market], [mirror] = markets, mirrors
+    poll(market)
+    assert {"contract", "reading", "estimate", "charge", "agent"} <= kinds
+    assert mirror.state() == Mirror(market.world).state()
+
+    new = copied(market.world, tmp_path, "csv")
+    for point in market.points:
+        assert registry_data(new, point) == registry_data(market.world, point)

@@ -1,0 +1,144 @@
+"""The forms that correct a point, and add or edit an agent."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway import operations, records
+from gateway.console.pages import SECTOR
+from gateway.console.words import column_labels, say
+from gateway.errors import Refused
+from gateway.imports import by_hand, catalog, vocabulary
+from gateway.imports.cells import YES_OR_NO
+from gateway.imports.result import Result
+from gateway.records import as_cell
+from gateway.store import registry
+from processes.registry import Sector
+from processes.text import Text
+
+__all__ = ()
+
+blueprint = Blueprint("editing", __name__)
+_UNITS = {"_w": " (W)", "_kwh": " (kWh)", "_bar": " (bar)"}
+_FLAGS = (
+    *("usual_home", "social_bonus", "verify_installation", "contractable"),
+    *("telemetering", "smart_gas_meter", "products_only"),
+)
+_DAYS = ("since", "_date", "next_reading", "_expire", "_expires")
+_HOLDER = ("holder_", "phone", "email", "language", "usual_home")
+_ENCODINGS = dict.fromkeys(("UTF-8", "ISO-8859-1"), Text("", ""))
+
+
+class Field(NamedTuple):
+    name: str
+    label: str
+    value: str
+    choices: Mapping[str, Text]
+    type: str = "text"
+    is_optional: bool = True
+
+
+@blueprint.route(f"/points/<{SECTOR}:sector>/<cups>/amend", methods=["GET", "POST"])
+def amend(sector: str, cups: str) -> ResponseReturnValue:
+    site, errors = g.site, list[str]()
+    row = registry.find_point(site.db, cups, sector)
+    columns = by_hand.present(site, row["id"])
+    shown = {name: as_cell(value) for name, value in columns.items() if name not in ("sector", "cups")} | {"since": ""}
+    typed = {name: request.form[name] for name in shown if request.form.get(name, shown[name]) != shown[name]}
+    if request.method == "POST":
+        try:
+            result, made = by_hand.amend(site, row, typed, g.user.name, seen=request.form.get("seen", ""))
+        except Refused as refusal:
+            flash(say(refusal.text), "error")
+            return redirect(url_for("editing.amend", sector=sector, cups=cups))
+        if result.is_loaded:
+            operations.resume_after_import(site)
+            flash(say("Saved.") if made else say("Nothing had changed."), "done")
+            for remark in _remarks(result, "points"):
+                flash(remark, "warning")
+            return redirect(url_for("pages.point", sector=sector, cups=cups))
+        errors = _errors(result, "points")
+    return render_template(
+        "amend.html",
+        point=columns,
+        sections=_sections(Sector(sector), shown | typed),
+        since=typed.get("since", ""),
+        seen=by_hand.digest(columns),
+        listed=errors,
+    ), (422 if errors else 200)
+
+
+def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field]]:
+    holder, contract, address, fiscal, rest = (
+        *(say("Holder"), say("Contract"), say("Address")),
+        *(say("Fiscal address, if it is another"), say("Installation")),
+    )
+    sections: dict[str, list[Field]] = {title: [] for title in (holder, contract, address, fiscal, rest)}
+    labels, terms = column_labels("points"), records.contract_columns(sector, records.NO_CONTRACT)
+    retailers = {code: Text(agent.name, agent.name) for code, agent in registry.agents(g.site.db)[sector].items()}
+    for name in (name for name in catalog.columns("points") if name in values and name != "since"):
+        choices = YES_OR_NO if name in _FLAGS else vocabulary.of("points", name, sector).meanings
+        if name == "holder_nationality":
+            choices = {}  # only a few have a name
+        unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
+        field = Field(
+            name,
+            labels[name] + unit,
+            values[name],
+            retailers if name == "retailer" else choices,
+            "date" if name.endswith(_DAYS) else "text",
+        )
+        if name.startswith(_HOLDER):
+            sections[holder].append(field)
+        elif name in records.FISCAL:
+            sections[fiscal].append(field)
+        else:
+            sections[contract if name in terms else address if name in records.ADDRESS else rest].append(field)
+    return sections
+
+
+@blueprint.route("/agents/new", methods=["GET", "POST"])
+def new_agent() -> ResponseReturnValue:
+    served = [sector.value for sector in Sector if g.site.config.site.code(sector)]
+    blank = {"sector": served[0], "code": "", "name": "", "role": "retailer", "status": "active"}
+    return _agent_form(blank | {"encoding": "UTF-8", "mailbox": ""}, {})
+
+
+@blueprint.route(f"/agents/<{SECTOR}:sector>/<code>", methods=["GET", "POST"])
+def agent(sector: str, code: str) -> ResponseReturnValue:
+    known = registry.agents(g.site.db)[Sector(sector)].get(code) or abort(404)
+    return _agent_form(records.agent_row(known), {"sector": sector, "code": code})
+
+
+def _agent_form(stored: Mapping[str, str], fixed: Mapping[str, str]) -> ResponseReturnValue:
+    values = {name: request.form.get(name, value) for name, value in stored.items()} | dict(fixed)
+    errors = []
+    if request.method == "POST":
+        result = by_hand.save_agent(g.site, values, g.user.name, is_new=not fixed)
+        if result.is_loaded:
+            operations.resume_after_import(g.site)
+            flash(say("Saved."), "done")
+            return redirect(url_for("pages.agents"))
+        errors = _errors(result, "agents")
+    labels = column_labels("agents")
+    choices = {name: vocabulary.of("agents", name).meanings for name in values} | {"encoding": _ENCODINGS}
+    fields = [
+        Field(name, labels[name], value, choices[name], is_optional=False)
+        for name, value in values.items()
+        if name not in fixed
+    ]
+    return render_template("agent.html", fixed=fixed, fields=fields, listed=errors), (422 if errors else 200)
+
+
+def _errors(result: Result, kind: str) -> list[str]:
+    labels = column_labels(kind)
+    return [f"{labels.get(column, column)}: {say(text)}" for _, column, text in result.errors]
+
+
+def _remarks(result: Result, kind: str) -> Iterator[str]:
+    labels = column_labels(kind)
+    warned = (group.examples[0][1:] for group in result.warnings)
+    for column, text in (*result.notes, *warned):
+        yield f"{labels[column]}: {say(text)}" if column in labels else say(text)

@@ -1,0 +1,84 @@
+"""Lists of points as a Spanish ERP gives them."""
+
+import csv
+import io
+from datetime import datetime
+
+import openpyxl
+
+from gateway.market.messages import person
+from tests.world import OLD, cups
+
+
+def spanish_row(number, **changes):
+    """`changes` are by header. The point is `cups(number, "0F")`, and its holder `person(number)`."""
+    return {
+        "CUPS": cups(number, "0F"),
+        "F. alta contrato": datetime(2021, 3, 4),
+        "Comercializadora": int(OLD),
+        "Situación": "Alta",
+        "Nº póliza": 7000 + number,
+        "N.I.F.": person(number).id,
+        "Nombre": "Begoña",
+        "1er apellido": "Peña",
+        "Tfno.": "973 65 00 01 / 600 11 22 33",
+        "Tipo de vía": "Calle",
+        "Calle": "Nuestra Señora de los Desamparados",
+        "Nº": 12,
+        "Piso": "2º B",
+        "C.P.": 8001,
+        "Cód. municipio": 8019,
+        "CNAE": 9820,
+        "Esencial": "No",
+        "Tarifa": "2.0TD",
+        "Pot. P1 (kW)": 4.6,
+        "Pot. P2 (kW)": 5,
+        "Pot. P3 (kW)": 0,
+        "Pot. máx.": 9.2,
+        "Tensión": 230,
+        "Telegestión": "Sí",
+        "Últ. lectura": datetime(2026, 12, 31),
+    } | changes
+
+
+def table(rows):
+    header = list(dict.fromkeys(name for row in rows for name in row))
+    return [header, *([row.get(name) for name in header] for row in rows)]
+
+
+def without(row, *headers):
+    return {header: value for header, value in row.items() if header not in headers}
+
+
+def workbook(*rows, above=(), below=(), **sheets):
+    book = openpyxl.Workbook()
+    book.active.title = "Suministros"
+    for cells in (*above, *table(rows), *below):
+        book.active.append(cells)
+    for title, lines in sheets.items():
+        page = book.create_sheet(title)
+        for cells in lines:
+            page.append(cells)
+    return saved(book)
+
+
+def saved(book):
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def excel_csv(*rows, below=()):
+    def shown(value):
+        if isinstance(value, datetime):
+            return f"{value:%d/%m/%Y}"
+        return str(value).replace(".", ",") if isinstance(value, float) else value
+
+    text = io.StringIO()
+    csv.writer(text, delimiter=";").writerows(map(shown, cells) for cells in (*table(rows), *below))
+    return text.getvalue().encode("cp1252")
+
+
+def said(groups):
+    """Each cause's column and count."""
+    return {(group.examples[0].column, group.count) for group in groups}
