@@ -43,7 +43,7 @@ NEEDED_FACTS = {
     ),
 }
 NAME = ("holder_name", "holder_surname1", "holder_surname2")
-_OF_THE_HOLDER = (
+OF_THE_HOLDER = (
     *(*NAME, "holder_type", "holder_nationality", "phone", "phone_prefix", "phone2", "email", "language"),
     *("usual_home", "social_bonus", *FISCAL),
 )
@@ -140,7 +140,7 @@ def merged(stored: Columns, said: Columns, empty: Columns) -> Columns:
         if "holder_surname1" not in said and same_name(said, stored):
             new["holder_name"] = stored["holder_name"]  # the whole name in one cell
         elif new["holder_id"] != stored["holder_id"] and not same_name(new, stored):
-            stale += _OF_THE_HOLDER
+            stale += OF_THE_HOLDER
         elif "holder_surname1" not in said and set(_words(stored["holder_surname1"])) <= set(
             _words(new["holder_name"])
         ):

@@ -330,6 +330,8 @@ class _Reviser:
             if not other.contract.case_id:
                 break
         undone = [column for column, value in differs.items() if any(value == columns[column] for columns in earlier)]
+        if "essential" in undone and not entry.contract.is_essential:
+            undone.remove("essential")  # no activation takes a protection away, so this undoes none
         if contradicted := sorted((_CORE & {*undone}) | (differs.keys() & {"retailer", "status"})):
             day = entry.contract.since
             self.found.warn(

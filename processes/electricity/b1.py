@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import takewhile
 from typing import ClassVar
 
 from msgspec.structs import replace
@@ -154,13 +155,21 @@ def suspension(desk: Desk) -> Case | None:
         if case.is_open and case.reconnecting:
             return None  # its retailer has cancelled it already
     contract = desk.contract
-    if not (desk.is_suspended and contract.suspension_code):
+    if not (desk.is_suspended and contract.suspension_code) or _has_ended(desk):
         return None
     request = Request(kind=Motive.SUSPENSION)
     case = desk.open_case(B1, request, sender=contract.retailer, code=contract.suspension_code, cups=desk.point.cups)
     case.sequence = contract.suspension_sequence or "01"
     case.stage = Stage.SUSPENDED
     return case
+
+
+def _has_ended(desk: Desk) -> bool:
+    """A B1 that made this cut here, and is open no more, has had its last message: the supply became essential."""
+    now, history = desk.contract, desk.point.history
+    begun = reversed(history[: history.index(now) + 1])
+    since_the_cut = takewhile(lambda c: (c.status, c.retailer) == (now.status, now.retailer), begun)
+    return any(c.case_id and (c.request_process, c.request_code) == (B1, now.suspension_code) for c in since_the_cut)
 
 
 def _is_suspension(case: Case) -> bool:

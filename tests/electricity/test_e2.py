@@ -233,7 +233,7 @@ def test_e4_a_suspension_returns_once_the_crew_has_cut_again(world):
         ({}, {"request_process": "A3"}, {}, "I3"),
         ({}, {"request_process": "M1"}, {}, "I3"),
         ({}, {"since": "2026-01-10"}, {}, "I6"),
-        ({"voltage": "27"}, {}, {}, "I2"),
+        ({"voltage": "27", "tariff": "020", "powers_w": "20000 " * 6, "max_power_w": "20000"}, {}, {}, "I2"),
         ({}, {"retailer": THIRD}, {}, "11"),
     ],
 )

@@ -180,9 +180,12 @@ def test_x15_an_imported_flag_that_an_activation_outranks_is_not_lost_in_silence
     world.send(switch(world))
     world.advance_to("2027-01-13")
     for _ in range(2):
-        world.load("points", light_row(since="2027-01-12", retailer=NEW, essential="01"))
+        world.load("points", light_row(essential="01"))
     [item] = world.worklist()
-    assert (item["cups"], item["text"].endswith("a `since` after 2027-01-12")) == (LIGHT, True)
+    assert (item["cups"], item["text"].endswith("amend the point")) == (LIGHT, True)
+
+    world.load("points", light_row(since="2027-01-12", retailer=NEW, essential="01"))
+    assert world.point()["essential"] == "01"
 
 
 # Certificates, and what else a person needs.

@@ -137,3 +137,12 @@ def test_what_changes_while_a_file_is_being_read_is_not_overwritten(world, tmp_p
         patch.setattr(imports, "_apply", late)
         world.cli("import", "points", path)
     assert (len(amended), world.point()["phone"], world.point()["email"]) == (1, "973650001", "a@example.org")
+
+
+def test_b2_a_cut_that_a_protection_ended_gets_no_further_message_when_a_new_holder_reconnects(world):
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "03"))
+    world.act(code(1), "field_done")
+    world.cli("amend", LIGHT, "essential=01")
+    assert world.collect() == ["B1 07 > 1001 32"]
+    world.send(world.old.change("M1", code(2), LIGHT, NEWCOMER, admin="T"))
+    assert (world.act(code(2), "field_done"), world.contract()[2]) == (["M1 05 > 1001"], "active")
