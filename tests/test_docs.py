@@ -2,21 +2,25 @@
 
 import re
 from pathlib import Path
+from threading import Thread
+from wsgiref.simple_server import make_server
 
 from docs import generate
 from gateway import config
 from gateway.cli import main
+from gateway.console.app import create_app
 from gateway.imports.run import LOADERS
 from gateway.upkeep.findings import Kind
 from processes.cases import STATES
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.gas.codes import TABLE as GAS
 from processes.outcome import TaskKind
+from tests.world import LIGHT
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 17, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 14}
+COUNTS = {"X": 18, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 14}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 
@@ -60,3 +64,24 @@ def test_a_code_comes_with_its_meaning_from_the_table():
             assert text[found.start() :].lower().startswith(tuple(meanings)), (path.name, found[0])
             given += 1
     assert given > 100
+
+
+def test_the_manuals_polling_loop_reads_every_entry_once(world):
+    class Erp(list):
+        store = list.append
+
+        def last_seq(self):
+            return self[-1]["seq"] if self else 0
+
+    example, erp = {}, Erp()
+    exec(re.search(r"```python\n(.*?)```", PAGES[ROOT / "docs/export.md"], re.DOTALL)[1], example)
+    token = world.cli("token", "add", "erp").stdout.strip()
+    with make_server("127.0.0.1", 0, create_app(world.site)) as server:
+        Thread(target=server.serve_forever).start()
+        try:
+            for door in "AB":
+                world.cli("amend", LIGHT, f"door={door}")
+                example["poll"](f"http://127.0.0.1:{server.server_port}", token, erp)
+        finally:
+            server.shutdown()
+    assert [entry["door"] for entry in erp] == ["A", "B"]

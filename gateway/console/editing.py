@@ -12,6 +12,7 @@ from gateway.console.words import column_labels, say
 from gateway.errors import Refused
 from gateway.imports import by_hand, catalog, vocabulary
 from gateway.imports.cells import YES_OR_NO
+from gateway.imports.completing import OF_THE_HOLDER
 from gateway.imports.result import Result
 from gateway.records import as_cell
 from gateway.store import registry
@@ -47,6 +48,9 @@ def amend(sector: str, cups: str) -> ResponseReturnValue:
     columns = by_hand.present(site, row["id"])
     shown = {name: as_cell(value) for name, value in columns.items() if name not in ("sector", "cups")} | {"since": ""}
     typed = {name: request.form[name] for name in shown if request.form.get(name, shown[name]) != shown[name]}
+    if "holder_name" in typed:
+        # For another holder, `amend` would empty what it is not given; but the form shows it kept.
+        typed = {name: shown[name] for name in OF_THE_HOLDER if name in shown} | typed
     if request.method == "POST":
         try:
             result, made = by_hand.amend(site, row, typed, g.user.name, seen=request.form.get("seen", ""))

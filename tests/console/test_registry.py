@@ -11,7 +11,7 @@ import pytest
 
 from tests.console.test_pages import file
 from tests.registry.lists import spanish_row, without, workbook
-from tests.world import GAS, LIGHT, NEW, NEWCOMER, code, cups
+from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code, cups
 
 A = cups(10, "0F")
 AMEND = f"/points/electricity/{LIGHT}/amend"
@@ -84,6 +84,11 @@ def test_the_correction_form_changes_only_what_was_changed(world, clerk, page):
     assert ("oficina Teléfono" in clerk, "<i>" in clerk.page.text) == (True, False)
     [entry] = json.loads(world.cli("changes", "--json").stdout)
     assert (entry["actor"], entry["corrected"]) == ("oficina", ["phone", "door"])
+
+
+def test_the_form_keeps_for_another_holder_what_it_shows_kept(world, clerk):
+    send_back(clerk, AMEND, holder_id=NEWCOMER.id, holder_name="Pau")
+    assert [world.point()[key] for key in ("holder_name", "holder_surname1", "phone")] == ["Pau", "Muñoz", HOLDER.phone]
 
 
 def test_a_bad_correction_is_explained_and_what_was_typed_stays(world, clerk):
