@@ -5,12 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import idle, limits, pipeline, rig, scale
+from benchmarks import idle, limits, lists, pipeline, rig, scale
 
 BENCHMARKS = {
     "pipeline": pipeline.measure,
     "idle": idle.measure,
     "limits": limits.measure,
+    "workbook": lists.workbook,
     "gas": scale.gas_batch,
     "scale": scale.measure,
 }

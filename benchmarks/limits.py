@@ -34,6 +34,30 @@ def _sparse(path: Path) -> None:
         file.truncate(4096 * MB)
 
 
+def _workbook(part: str, root: str, item: bytes, count: int) -> Callable[[Path], object]:
+    def write(path: Path) -> None:
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.writestr(f"xl/{part}.xml", f"<{root}>".encode() + item * count + f"</{root}>".encode())
+
+    return write
+
+
+def _workbooks(site: Path) -> None:
+    inputs = {
+        "500 MB unpacked": _workbook("worksheets/sheet1", "worksheet", b" " * MB, 500),
+        "2 million rows": _workbook("worksheets/sheet1", "worksheet", b"<row/>", 2_000_000),
+        "a row of 40 MB": _workbook("worksheets/sheet1", "worksheet", b"<c/>", 10 * MB),
+        "4 million texts": _workbook("sharedStrings", "sst", b"<si><t>a</t></si>", 4_000_000),
+        "20 MB of styles": _workbook("styles", "styleSheet", b"<xf/>", 4 * MB),
+        "20,001 parts": _zip(b"" for _ in range(20_001)),
+    }
+    for name, write in inputs.items():
+        write(site / "list.xlsx")
+        done = rig.run(site, "import", "points", site / "list.xlsx", cap_mb=500, status=1)
+        assert "the workbook has" in (rig.WORK / "log").read_text()
+        rig.say(f"refusing a workbook with {name}", f"{done.seconds:.2f} s", "within 2 s", done.seconds < 2)
+
+
 def measure(work: Path) -> None:
     site = work / "site"
     rig.new_site(site, 1)
@@ -57,3 +81,4 @@ def measure(work: Path) -> None:
         done = rig.run(site, "once", cap_mb=500)
         assert (site / "var/rejected" / f"{name}.error.txt").exists()
         rig.say(f"refusing {name}", f"{done.seconds:.2f} s", "within 2 s", done.seconds < 2)
+    _workbooks(site)

@@ -66,7 +66,7 @@ def command(site: Path, *arguments: object, now: str = NOW) -> list[str]:
     return [*COMMAND, "--home", str(site), "--now", now, *map(str, arguments)]
 
 
-def run(site: Path, *arguments: object, now: str = NOW, cap_mb: int = 0) -> Run:
+def run(site: Path, *arguments: object, now: str = NOW, cap_mb: int = 0, status: int = 0) -> Run:
     def cap() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (cap_mb * 2**20,) * 2)
 
@@ -78,7 +78,7 @@ def run(site: Path, *arguments: object, now: str = NOW, cap_mb: int = 0) -> Run:
     with open(WORK / "log", "rb") as written:
         written.seek(max(written.seek(0, os.SEEK_END) - 4000, 0))
         tail = written.read().decode(errors="replace")
-    if child.returncode:
+    if child.returncode != status:
         raise RuntimeError(f"{arguments} failed: {tail}")
     return Run(seconds, peak_megabytes(tail))
 

@@ -1,6 +1,7 @@
 """Dates as spreadsheets and people write them. The day always comes before the month."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import lru_cache
 
@@ -49,6 +50,14 @@ def means_none(written: str) -> bool:
 def is_month_first(written: str) -> bool:
     found = _DAY_FIRST.fullmatch(fold(written))
     return bool(found and int(found[2]) > 12 and _day(found[3], int(found[1]), found[2]))
+
+
+def in_doubt(cells: Iterable[str]) -> str:
+    """A date that could have the month first, unless another shows that the day comes first."""
+    dated = [found for cell in cells if cell[:1].isdigit() and (found := _DAY_FIRST.fullmatch(cell))]
+    if any(int(found[1]) > 12 for found in dated):
+        return ""
+    return next((found[0] for found in dated if int(found[1]) != int(found[2]) and int(found[2]) <= 12), "")
 
 
 def _month(name: str) -> int:

@@ -1,16 +1,18 @@
 """Which column a header names, as the manual or a Spanish office writes it."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from enum import IntEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gateway.errors import Refused
-from gateway.imports import catalog
+from gateway.imports import catalog, dates
 from gateway.imports.answers import Answers
 from gateway.imports.result import HEADER, Question
+from gateway.imports.sheet import EXCEL_ZERO
 from processes.identifiers import fold
+from processes.registry import Sector
 from processes.text import Text
 
 __all__ = ()
@@ -50,6 +52,10 @@ _FISCAL = frozenset(("fiscal", "facturacion", *_OF_THE_HOLDER))
 UNITS = {unit.lower(): unit for unit in ("W", "kW", "kWp", "MW", "Wh", "kWh", "MWh", "V", "kV", "bar", "mbar", "m3")}
 _PERIOD = re.compile(r"(?:potencias?)?(?:contratada|contrato)?(?:p|periodo|pc)?([1-6])(?:potencia)?(?:contratada)?")
 
+TELLING = {  # columns that tell the sector
+    Sector.ELECTRICITY: ("powers_w", "power_w", "p1_w", "max_power_w", "voltage"),
+    Sector.GAS: ("daily_kwh", "pressure_bar", "gas_use", "last_inspection_date"),
+}
 _UNCLEAR = Text("could be more than one column", "puede ser más de una columna")
 
 
@@ -107,7 +113,7 @@ def meaning(kind: str, header: str) -> Meaning | None:
 
 def _words(header: str) -> tuple[list[str], str]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z\d])", " ", header)
-    text = re.sub(r"\((s/n|si/no|dd/mm/aa+)\)|/ ?(dia|ano)$|/ ?(dia|ano)(?=\))", "", fold(spaced))
+    text = re.sub(r"\((s/n|si/no|dd/mm/aa+)\)|/ ?(dia|ano)$|/ ?(dia|ano)(?=\))", "", fold(spaced).replace("k w", "kw"))
     words = [_ABBREVIATIONS.get(word, word) for word in re.findall(r"[a-z0-9]+", text) if word not in _FILLERS]
     if all(len(letter) == 1 for letter in re.findall(r"[a-z0-9]+", text)):
         words = ["".join(re.findall(r"[a-z0-9]", text))] if len(words) > 1 else words  # N.I.F.
@@ -159,7 +165,7 @@ def assign(
         free = [name for name in columns if name not in headings and name in known]
         if fit is Fit.DOUBTFUL:
             cells = [row[place] for row in sample if place < len(row) and row[place]]
-            free = _narrowed(free, headings.get("street") or headings.get("address"), place, cells)
+            free = _narrowed(free, headings, place, cells)
             if len(free) != 1 or free[0] not in ("street_number", "last_reading", "last_reading_date"):
                 if free and cells and not is_exact:
                     questions.append(_question(kind, header[place], free, _UNCLEAR))
@@ -185,15 +191,21 @@ def _answered(kind: str, cell: str, known: Collection[str], answers: Answers) ->
     return Meaning(Fit.EXACT, found.columns, _words(cell)[1] or ("" if meant in known else found.unit))
 
 
-def _narrowed(free: list[str], street: Heading | None, place: int, cells: Sequence[str]) -> list[str]:
+def _narrowed(free: list[str], others: Mapping[str, Heading], place: int, cells: Sequence[str]) -> list[str]:
     """A number after the street is the street's, and the last reading's cells show whether they are dates."""
     if "street_number" in free:
+        street = others.get("street") or others.get("address")
         if street and street.place == place - 1:
             return ["street_number"]
+        if len(cells) > 2 and all(cell == str(count) for count, cell in enumerate(cells, start=1)):
+            return []  # it numbers the rows
+        if street and sum(len(cell) <= 4 for cell in cells) * 2 > len(cells):
+            free = [name for name in free if name != "meter_number"]
         return free if len(free) > 1 or street else []
     if "last_reading" in free and cells:
-        dates = sum(bool(re.search(r"\d[-/.]\w+[-/.]\d|\d de \w", cell)) for cell in cells)
-        if dates * 2 > len(cells):
+        written = sum(not re.fullmatch(r"\d+([.,]\d+)?", cell) for cell in cells if dates.parse(cell, EXCEL_ZERO))
+        has_no_gas = others.keys() & TELLING[Sector.ELECTRICITY] and not others.keys() & TELLING[Sector.GAS]
+        if written * 2 > len(cells) or has_no_gas:
             return [name for name in free if name == "last_reading_date"]
     return free
 

@@ -52,7 +52,7 @@ class Layout:
         powers = [name for name in self.headings if name.endswith("_w")]
         for group in ([n for n in powers if n in _CONTRACTED], *([n] for n in powers if n not in _CONTRACTED)):
             questions += self._settle(group, sample, POWER_UNIT, ("kW", LEAST_POWER_W), ("W", 1000))
-        if (daily := self.headings.get("daily_kwh")) and daily.header.lower().endswith("enwh"):
+        if (daily := self.headings.get("daily_kwh")) and self.is_sips:
             # SIPS calls it Wh, where the law says kWh.
             self.headings["daily_kwh"] = daily._replace(unit="")
             questions += self._settle(["daily_kwh"], sample, DAILY_UNIT, ("kWh", 1000), ("Wh", 10_000))
@@ -71,10 +71,14 @@ class Layout:
             if plain_name(self.headings[name].header) == name:
                 self.headings[name] = self.headings[name]._replace(unit=small[0])
         unknown = {name: self.headings[name] for name in names if not self.headings[name].unit}
-        cells = (row[heading.place] for heading in unknown.values() for row in sample if heading.place < len(row))
-        sizes = [
-            size for cell in cells for part in re.split("[ /;|]", cell) if cell[-1:].isdigit() and (size := _size(part))
+        cells = [
+            part
+            for name, heading in unknown.items()
+            for row in sample
+            if heading.place < len(row) and row[heading.place][-1:].isdigit()
+            for part in (re.split("[ /;|]", row[heading.place]) if "powers" in name else [row[heading.place]])
         ]
+        sizes = list(filter(None, map(_size, cells)))
         unit = ""
         if sizes:
             unit = large[0] if median(sizes) < large[1] else small[0] if median(sizes) >= small[1] else ""
@@ -93,6 +97,6 @@ class Layout:
 
 def _size(written: str) -> float:
     """4.600 counts as thousands: in W that is the same power as it would be with decimals in kW."""
-    if grouped := re.fullmatch(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:[.,]\d\d?)?", written, re.ASCII):
+    if grouped := re.fullmatch(r"([1-9]\d{0,2}([., '])\d{3}(?:\2\d{3})*)(?:[.,]\d\d?)?", written, re.ASCII):
         return float(grouped[1].replace(grouped[2], ""))
     return float(written.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", written, re.ASCII) else 0

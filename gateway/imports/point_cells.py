@@ -11,6 +11,7 @@ from stdnum.es.cups import calc_check_digits
 
 from gateway.imports import people, vocabulary
 from gateway.imports.cells import Row, as_digits
+from gateway.imports.headers import TELLING
 from gateway.imports.layout import PERIODS
 from gateway.imports.loader import SECTORS, Loader
 from gateway.records import FISCAL, Columns
@@ -29,10 +30,6 @@ LONGEST = 200  # of a name or a street, which is stored whole and shortened in e
 _CUPS = re.compile(r"ES\d{16}[A-Z]{2}(\d[A-Z])?", re.ASCII)
 _STATUSES = {status.value: status.value for status in Status}
 _ID_TYPES = {id_type.lower(): id_type.value for id_type in IdType}
-_TELLING = {
-    Sector.ELECTRICITY: ("powers_w", "power_w", "p1_w", "max_power_w", "voltage"),
-    Sector.GAS: ("daily_kwh", "pressure_bar", "gas_use", "last_inspection_date"),
-}
 _LOW_VOLTAGE = frozenset(Tariff)
 _AS_SENT = frozenset(("holder_id", "holder_name", "phone", "phone2", "phone_prefix", "email", "cnae", *FISCAL))
 _INE = Text("is not the INE's five-digit code of a municipality", "no es el código INE del municipio, de cinco cifras")
@@ -75,7 +72,7 @@ class Cells:
         """As given; or else as the row's own columns, the registry or the site tell."""
         if row.raw("sector", required=False):
             return row.choice("sector", SECTORS)
-        told = {sector for sector, columns in _TELLING.items() if any(map(row.has, columns))}
+        told = {sector for sector, columns in TELLING.items() if any(map(row.has, columns))}
         for written in filter(None, (row.raw("tariff", False), row.raw("toll", False))):
             for sector, column in ((Sector.ELECTRICITY, "tariff"), (Sector.GAS, "toll")):
                 words = vocabulary.of("points", column, sector)

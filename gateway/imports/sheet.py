@@ -4,7 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
+
+from gateway.records import as_cell
 
 __all__ = ()
 
@@ -18,6 +21,7 @@ _TOTAL = re.compile(
     r"\W*[\d .,]*(suministros|puntos|registros|filas)?\W*",
     re.IGNORECASE,
 )
+_EXPONENT = re.compile(r"\d(?:[.,](\d{1,20}))?E([+-][01]\d)", re.ASCII)
 _FIGURE = re.compile(r"-?[\d .,]+( ?[a-z]{1,11})?|=\w+\(.*\)", re.IGNORECASE)
 
 
@@ -37,6 +41,8 @@ def clean(cell: str) -> str:
     # How a spreadsheet is made to keep leading zeros, and not to run text: ="0031", '0031 and '=text.
     if cell[:1] in ("=", "'") and (kept := re.fullmatch(r"""="(\w*)"|'(\d\w*|'*[=+@-].*)""", cell)):
         return kept[1] or kept[2] or ""
+    if cell[-4:-3] == "E" and (power := _EXPONENT.fullmatch(cell)) and len(power[1] or "") >= int(power[2]):
+        return as_cell(Decimal(cell.replace(",", ".")))  # it has lost no whole digit
     return cell
 
 

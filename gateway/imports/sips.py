@@ -99,13 +99,17 @@ _POWER_CONTROL = {"3": "1", "4": ""}  # the smart meter's own breaker; none
 _FISCAL = [column for column in _NAMED.values() if column.startswith("fiscal_")]
 
 
+def _key(header: str) -> str:
+    return header.lower().replace(" ", "").replace("_", "")
+
+
 def score(header: Sequence[str]) -> int:
-    names = {cell.lower() for cell in header}
+    names = set(map(_key, header))
     return len(header) if "cups" in names and names & {*_OF_SUPPLY_POINTS, _OF_CONSUMPTION} else 0
 
 
 def headings(kind: str, header: Sequence[str], line: int) -> dict[str, Heading]:
-    names = [cell.lower() for cell in header]
+    names = list(map(_key, header))
     if _OF_CONSUMPTION in names:
         raise Unreadable(
             line,

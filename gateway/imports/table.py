@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import IO
 
 from gateway.config import Limits
-from gateway.imports import catalog, delimited, headers, sips, workbook
+from gateway.imports import catalog, dates, delimited, headers, sips, workbook
 from gateway.imports.answers import SHEET, Answers
 from gateway.imports.cells import Row
 from gateway.imports.delimited import LONGEST_LINE
@@ -139,6 +139,12 @@ def _layout(
     shown = ((place, cell) for place, cell in enumerate(header) if cell not in ("", headers.CAUSE))
     result.columns = [read.get(place, ReadAs(cell, "")) for place, cell in shown]
     result.ignored_columns = [headers.plain_name(column.header) for column in result.columns if not column.column]
+    if doubtful := dates.in_doubt(cell for cells in sample for cell in cells):
+        day = dates.parse(doubtful, sheet.serial_zero)
+        note = Text(
+            f"the day is taken to come first: {doubtful} is {day}", f"en {doubtful}, el día va antes que el mes"
+        )
+        result.notes["", note] = 0
     missing = [name for name in required if name not in layout.headings and not answers.setting(name)]
     questions += filter(None, (layout.question_for(name, "") for name in missing))
     for question in questions:
@@ -160,7 +166,7 @@ def _data(sheet: Sheet, lines: Iterator[Line], layout: Layout, result: Result) -
         if key is not None and key < len(cells) and cells[key].startswith("ES"):
             filled = cells
         elif (
-            not (filled := [value for cell in cells if (value := clean(cell))])
+            not (filled := [value for cell in cells if (value := clean(cell)).strip("-")])
             or [headers.plain_name(clean(cell)) for cell in cells[: len(header)]] == header
         ):
             continue

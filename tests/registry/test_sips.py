@@ -2,6 +2,8 @@
 
 from decimal import Decimal
 
+import pytest
+
 from tests.registry.test_spanish_lists import A, load
 from tests.world import HOLDER, LIGHT, NEW, OLD, as_csv, code, cups, day
 
@@ -31,6 +33,7 @@ GAS_ROW |= {
 }
 GAS_ROW |= {"propiedadEquipoMedida": "02", "codigoTelemedida": "0", "presionMedida": "0.022"}
 GAS_ROW |= {"fechaUltimoMovimientoContrato": "2024-02-01"}
+LACKING = {"retailer": OLD, "essential": "0", "gas_use": "01", "last_reading_date": "2026-12-31"}
 
 
 def test_an_electricity_file_loads_and_a_request_is_answered(world):
@@ -68,13 +71,18 @@ def test_the_earlier_electricity_layout_has_no_holder_so_it_only_updates_known_p
 
 
 def test_a_gas_file_asks_for_what_it_lacks_and_then_loads(world):
-    lacking = {"retailer": OLD, "essential": "0", "gas_use": "01", "last_reading_date": "2026-12-31"}
-    assert {column for column, _ in load(world, as_csv([GAS_ROW])).questions} == set(lacking)
+    assert {column for column, _ in load(world, as_csv([GAS_ROW])).questions} == set(LACKING)
 
-    assert load(world, as_csv([GAS_ROW]), lacking).errors == []
+    assert load(world, as_csv([GAS_ROW]), LACKING).errors == []
     point = world.point(cups(11))
     assert (point["sector"], point["daily_kwh"], point["pressure_bar"]) == ("gas", 40, Decimal("0.022"))
     assert world.send(world.new.gas_switch("1", cups(11), HOLDER)) == ["02 A2 > 1002", "02 A2S > 1001"]
+
+
+@pytest.mark.parametrize("written", ["40 000", "40.000", "4,0000E+04", "40"])
+def test_a_gas_capacity_is_in_wh_or_kwh_as_its_size_tells(world, written):
+    load(world, as_csv([GAS_ROW | {"caudalMaximoDiarioEnWh": written}]), LACKING)
+    assert world.point(cups(11))["daily_kwh"] == 40
 
 
 def test_a_file_of_consumption_is_no_file_of_readings(world):

@@ -46,6 +46,8 @@ def test_a_spanish_list_gives_the_point_that_the_manuals_columns_give(world, sav
         ((), {"Comercializadora": "Agente 1001, S.L.", "Provincia": "Barcelona", "Tipo contrato": "Anual"}),
         ((), {"Nº": "12.0", "Nº póliza": "7010.0", "CNAE": "98.20", "C.P.": "8001.0"}),
         ((), {"N.I.F.": "0000.0010-x", "CUPS": f" {A[:10]} {A[10:].lower()}"}),
+        ((), {"Pot. P1 (kW)": "4,6E+00", "Pot. máx.": "9 200", "Últ. lectura": 46387}),
+        (("Nº",), {"Número": 12}),
         (POWERS, {"P1": "4,6 kW", "P2": "5000 W"}),
         (POWERS, {"P1": 4600, "P2": 5000, "P3": None}),
         (POWERS, {"Potencia P1": 4.6, "Potencia P2": 5}),
@@ -234,3 +236,8 @@ def test_every_spanish_name_of_a_column_is_read_as_that_column(kind):
         assert headers.meaning(kind, template.header(column)).columns[0] == name or name == "toll", column.label
         for alias in column.aliases:
             assert name in headers.meaning(kind, alias.lstrip("~?")).columns, alias
+
+
+def test_where_no_date_shows_which_comes_first_the_report_says_that_the_day_does(world):
+    result = load(world, excel_csv(spanish_row(10, **{"Últ. lectura": "01/12/2026"})))
+    assert "the day is taken to come first: 04/03/2021 is 2021-03-04" in [text.en for _, text in result.notes]
