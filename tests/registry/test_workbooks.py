@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
+from benchmarks.lists import with_shared_texts
 from gateway.imports import workbook as reader
 from gateway.imports.run import LOADERS
 from tests.registry.lists import saved, spanish_row, table, workbook
@@ -23,7 +24,7 @@ def repacked(content, part, change):
 def test_a_title_empty_rows_and_other_sheets_are_passed_over(world):
     notes = [["Tarifa", "Tensión"], ["2.0TD", "230"]]
     content = workbook(spanish_row(10), above=[["Listado de suministros"], []], below=[[], ["Total: 1"]], Notas=notes)
-    assert (load(world, content).errors, is_clean(world)) == ([], True)
+    assert (load(world, with_shared_texts(content)).errors, is_clean(world)) == ([], True)
 
 
 def test_of_two_sheets_of_points_a_person_chooses(world):
