@@ -91,7 +91,12 @@ class Holder(Value, frozen=True):
         return id_key(self.id) == id_key(other.id)
 
     def same_name(self, other: "Holder") -> bool:
-        return fold(self.full_name) == fold(other.full_name)
+        """A name that was imported in one cell may have its surnames first."""
+        return bool(self._spellings() & other._spellings())
+
+    def _spellings(self) -> set[str]:
+        surnames_first = (self.surname1, self.surname2, self.name)
+        return {" ".join(fold(name).replace(",", " ").split()) for name in (self.full_name, " ".join(surnames_first))}
 
 
 class Generator(Value, frozen=True):

@@ -8,6 +8,7 @@ from gateway.imports import catalog, point_cells, revising
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import Cells, check_reading
+from gateway.imports.reviser import File
 from processes.registry import Contract, Installation, Sector
 
 __all__ = ["COLUMNS", "COMMON", "PointRow", "check_reading", "read"]
@@ -33,7 +34,7 @@ def read(row: Row, loader: Loader) -> PointRow | None:
     if row.failed:
         return None
     months = {Sector.ELECTRICITY: rules.electricity_reading_months, Sector.GAS: rules.gas_reading_months}
-    file = revising.File(date.max, months, {sector: [given.values.get("retailer", "")]}, columns=("postcode",))
+    file = File(date.max, months, {sector: [given.values.get("retailer", "")]}, columns=("postcode",))
     revision, found = revising.revise(file, sector, None, [given])
     for _, column, text in found.errors:
         row.fail(column, *text)

@@ -14,6 +14,7 @@ from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import Cells, Given
 from gateway.imports.result import Result
+from gateway.imports.reviser import File
 from gateway.imports.revision import Revision
 from gateway.records import Columns
 from gateway.site import Site
@@ -85,11 +86,11 @@ class Points(Loader):
                     None if row.failed or not given else pickle.dumps(tuple(given)),
                 )
 
-    def _describe(self) -> revising.File:
+    def _describe(self) -> File:
         site, layout = self.site, self.layout
         columns = frozenset(layout.headings)
         is_whole = columns.issuperset(_WHOLE) and not layout.is_sips and self.source is Source.IMPORT
-        return revising.File(
+        return File(
             today=site.today(),
             reading_months={
                 Sector.ELECTRICITY: site.rules.electricity_reading_months,

@@ -241,3 +241,18 @@ def test_every_spanish_name_of_a_column_is_read_as_that_column(kind):
 def test_where_no_date_shows_which_comes_first_the_report_says_that_the_day_does(world):
     result = load(world, excel_csv(spanish_row(10, **{"Últ. lectura": "01/12/2026"})))
     assert "the day is taken to come first: 04/03/2021 is 2021-03-04" in [text.en for _, text in result.notes]
+
+
+def test_a_name_in_one_cell_with_its_surnames_first_is_still_the_holders(world):
+    load(world, workbook(without(spanish_row(10), "Nombre", "1er apellido") | {"Apellidos y nombre": "PEÑA BEGOÑA"}))
+    correction = world.old.change("M1", code(1), A, person(11, "Begoña", "Peña"), admin="C")
+    assert world.send(correction) == ["M1 02 > 1001"]
+
+
+def test_reconcile_reads_the_same_list_with_the_remembered_answers(world, tmp_path):
+    path = tmp_path / "lista.xlsx"
+    row = spanish_row(10, **{"Cód. municipio": "Tremp"})
+    load(world, workbook(row), maps={("municipality", "Tremp"): "25234"})
+    path.write_bytes(workbook(row | {"Pot. P2 (kW)": 5.75}))
+    found = [line for line in world.cli("reconcile", "--against", path, status=1).stdout.splitlines() if A in line]
+    assert [line.endswith("powers_w is 4600 5000 here and 4600 5750 in the ERP") for line in found] == [True]
