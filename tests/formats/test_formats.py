@@ -1,5 +1,6 @@
 """Data stored by a release opens, whole, in every later one. Each format has a frozen database here."""
 
+import json
 import os
 import shutil
 import sqlite3
@@ -9,10 +10,11 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from gateway.store import cases, files, registry
+from gateway.store import cases, files, registry, tokens
 from gateway.store.migrations import MIGRATIONS
 from gateway.upkeep import findings
 from processes.cases import STATES
+from tests.registry.lists import spanish_row, workbook
 from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
 
 HERE = Path(__file__).parent
@@ -148,3 +150,25 @@ def test_format_3_keeps_what_a_restore_forgot_and_the_suspensions_that_it_watche
     assert old.collect() == ["M1 02 > 1001"]
     assert old.advance_to("2027-03-05") == ["B1 05 > 1001"]
     assert sorted(old.tasks()) == ["attention", "attention", "failed"]
+
+
+def test_format_4_keeps_its_feed_corrections_answers_token_and_a_point_without_a_contract(world):
+    old = opened(world, 4)
+    old.cli("amend", LIGHT, "door=C")
+    entries = json.loads(old.cli("changes", "--json").stdout)
+    assert [(e["seq"], e["kind"], e["source"], e["door"]) for e in entries] == [
+        (1, "contract", "import", ""),
+        (2, "point", "import", ""),
+        (3, "contract", "case", ""),
+        (4, "contract", "amend", "B"),
+        (5, "contract", "amend", "C"),
+    ]
+    assert (entries[3]["fiscal_street"], old.point()["phone"], old.point(cups(4))["history"]) == (
+        "Mayor",
+        "973650001",
+        [],
+    )
+    assert "600000000" in old.cli("point", LIGHT).stdout  # as the corrected value
+    assert tokens.is_valid(old.site.db, "atr_FNl6CQcxeBzYrZQd0gYvJmqJU4Nvp71IAiBc4f0WvR8")
+    old.load("points", workbook(spanish_row(11, **{"Cód. municipio": "Tremp"})))
+    assert old.point(light(11))["municipality"] == "25234"
