@@ -5,13 +5,14 @@ from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Cancellation, Received
 from processes.outcome import Kind, Outgoing
+from processes.roles import Requested
 from processes.text import Code
 
 
 def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Case | None) -> None:
     """`case` is the sender's own request that the message names, if there is one."""
     process = desk.catalog[event.message.process]
-    if case is None or not case.is_open:
+    if (case is None or not case.is_open) and isinstance(process, Requested):
         case = process.reopened_by(desk, event) or case
     desk.decision.subject = case.id if case else None
     if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED) or case.reconnecting:
@@ -21,7 +22,7 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
     elif case.work_started:
         refuse(desk, event, process.codes.cancel_started, case)
     else:
-        own = desk.process(case)
+        own = Requested.of(desk, case)
         desk.note(case, own.cancel_rule, "Cancelled by its sender", "Anulada por su solicitante")
         own.cancel(desk, case)
         _answer(desk, event, Kind.CANCELLATION_ACCEPTED, case, None)

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from processes.electricity import b1, c1, e2, m1, t1
 from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
-from processes.process import Process
 from processes.registry import Sector
+from processes.roles import Procedure
 
-CATALOG: Mapping[str, Process] = {
+CATALOG: Mapping[str, Procedure] = {
     process.name: process
     for process in (
         m1.ContractChange(),

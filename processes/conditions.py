@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from processes import gaps
 from processes.cases import Case, Stage
 from processes.desk import Desk
+from processes.process import Process
+from processes.roles import Requested
 from processes.tables import Checked
 from processes.text import Reason, Text
 
@@ -19,8 +21,8 @@ _LASTING = (Checked.UNTIL_ACTIVE, Checked.AFTER_IMPORTS)
 
 def objections(desk: Desk, case: Case) -> list[Reason]:
     """Why the case cannot go on, as the registry and the other cases stand now."""
-    process = desk.process(case)
-    if case.accepted and (desk.in_force is None or not process.still_applies(desk, case)):
+    process = Requested.of(desk, case)
+    if case.accepted and (desk.in_force is None or not Process.of(desk, case).still_applies(desk, case)):
         return [process.codes.no_contract.reason()]
     found = (reason for reason in process.objections(desk, case) if not _rests_on_wrong_id(desk, case, reason))
     if case.accepted:
@@ -50,9 +52,9 @@ def _has_wrong_id(desk: Desk) -> bool:
 
 
 def _id_doubts(desk: Desk, case: Case) -> Iterator[Text]:
-    process = desk.process(case)
     if case.accepted or not _has_wrong_id(desk):
         return
+    process = Requested.of(desk, case)
     if any(reason.code in process.codes.other_holder for reason in process.objections(desk, case)):
         yield Text(
             "the customer's id is not the registry's, which fails its own check",

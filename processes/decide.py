@@ -25,7 +25,9 @@ from processes.gas import a1_03
 from processes.identifiers import code_key
 from processes.outcome import Decision
 from processes.planning import planned
+from processes.process import Process
 from processes.registry import SupplyPoint
+from processes.roles import Consulting
 from processes.text import Refused, SetAside
 
 ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
@@ -108,7 +110,7 @@ def _receive(desk: Desk, event: Received) -> None:
     if isinstance(body, IncidentAnswer):
         fieldwork.answered(desk, case, body)
     elif case.stage is Stage.CONSULTING and case.reply_due:
-        desk.process(case).replied(desk, case, body)
+        Consulting.of(desk, case).replied(desk, case, body)
     else:
         rule = desk.process(case).answer_rule
         desk.note(case, rule, "The reply is late or repeated: nothing changes", "Respuesta tardía: nada cambia")
@@ -131,9 +133,9 @@ def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
         case TimerKind.FIELD_OVERDUE:
             fieldwork.overdue(desk, case)
         case TimerKind.REPLY_LIMIT:
-            desk.process(case).replied(desk, case, None)
+            Consulting.of(desk, case).replied(desk, case, None)
         case TimerKind.SUSPENSION_LIMIT:
-            desk.process(case).suspension_expired(desk, case)
+            Process.of(desk, case).suspension_expired(desk, case)
         case TimerKind.ANSWER_NEAR:
             case.answer_near = True
             desk.note(case, "X9", "The answer is near its limit", "La respuesta está cerca de su plazo")

@@ -17,7 +17,7 @@ from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
 
 if TYPE_CHECKING:
-    from processes.process import Process
+    from processes.roles import Procedure
 
 
 class Context(Struct, frozen=True, kw_only=True):
@@ -34,7 +34,7 @@ class Desk:
     """Works on copies, so that the caller's values stay as they were."""
 
     def __init__(
-        self, point: SupplyPoint | None, cases: Iterable[Case], ctx: Context, catalog: Mapping[str, "Process"]
+        self, point: SupplyPoint | None, cases: Iterable[Case], ctx: Context, catalog: Mapping[str, "Procedure"]
     ) -> None:
         self.ctx = ctx
         self.today = ctx.today
@@ -130,15 +130,16 @@ class Desk:
 
     # The cases.
 
-    def process(self, case: Case) -> "Process":
+    def process(self, case: Case) -> "Procedure":
         return self.catalog[case.process]
 
     def case(self, case_id: int) -> Case:
         return next(case for case in self.cases if case.id == case_id)
 
     def others(self, case: Case) -> list[Case]:
-        """The other open requests. A transfer is left out: it stands or falls with the case that began it."""
-        return [c for c in self.cases if c.is_open and c is not case and not (c.parent or c.reconnecting)]
+        """The other open requests about the contract. A transfer is none: it stands or falls with its parent."""
+        still_open = (c for c in self.cases if c.is_open and c is not case and not c.reconnecting)
+        return [c for c in still_open if not self.process(c).stands_aside]
 
     def earlier(self, case: Case) -> list[Case]:
         """The open cases that came first: only these can stand in a request's way."""

@@ -9,6 +9,7 @@ from processes.desk import Desk
 from processes.events import Action, IncidentAnswer
 from processes.outcome import Kind
 from processes.planning import planned
+from processes.roles import Scheduled
 from processes.text import Reason, Refused, Unconfirmed
 
 
@@ -123,7 +124,7 @@ def _begin(desk: Desk, case: Case) -> None:
 
 
 def _check_cut_day(desk: Desk, case: Case, action: Action, day: date) -> None:
-    if not desk.process(case).cuts_on_forbidden_day(desk, case, day):
+    if not Scheduled.of(desk, case).cuts_on_forbidden_day(desk, case, day):
         return
     if not action.confirmed_day:
         raise Unconfirmed(

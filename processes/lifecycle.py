@@ -9,13 +9,16 @@ from processes.desk import Desk
 from processes.events import Action, Received, Request
 from processes.outcome import Kind
 from processes.planning import planned
+from processes.process import Process
 from processes.registry import Contract
+from processes.roles import Requested, Scheduled
 from processes.text import Reason, Text
 
 
 def open_request(desk: Desk, event: Received, request: Request) -> None:
     message = event.message
     process = desk.catalog[message.process]
+    assert isinstance(process, Requested)
     if event.earlier and not process.may_reuse_code(desk, event):
         return
     case = desk.open_case(process.name, request, sender=message.sender, code=message.code, cups=message.cups)
@@ -45,7 +48,7 @@ def may_go_on(desk: Desk, case: Case) -> bool:
 
 def protect(desk: Desk, case: Case) -> None:
     """An import may have shown that the supply cannot be cut."""
-    if case.accepted and (reasons := conditions.protections(desk, case)):
+    if case.accepted and not desk.process(case).stands_aside and (reasons := conditions.protections(desk, case)):
         _stop(desk, case, reasons)
 
 
@@ -56,14 +59,13 @@ def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:
 
 
 def review_accept(desk: Desk, case: Case, action: Action) -> None:
-    process = desk.process(case)
     case.keeps_self_consumption |= action.keep_self_consumption
     if not case.doubts and not conditions.objections(desk, case):
         case.doubts = tuple(conditions.new_doubts(desk, case))  # format 1 kept its causes only in the trail
     if not may_go_on(desk, case):
         return
     if not case.accepted:
-        process.admit(desk, case, field_work=action.field_work)
+        Requested.of(desk, case).admit(desk, case, field_work=action.field_work)
         return
     case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)
     if action.field_work:
@@ -145,7 +147,7 @@ def require_field_work(desk: Desk, case: Case) -> None:
 
 def activate(desk: Desk, case: Case, day: date) -> None:
     """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
-    process = desk.process(case)
+    process = Scheduled.of(desk, case)
     if not may_go_on(desk, case) or process.diverted(desk, case):
         return
     if not case.field_work and process.needs_visit_now(desk, case):
@@ -191,7 +193,7 @@ def _end(desk: Desk, case: Case, rule: str, reasons: list[Reason], closing: str 
     process = desk.process(case)
     if case.accepted:
         _close_rejected(desk, case, rule, reasons)
-        closing = closing or process.closing_type(reasons[0])
+        closing = closing or Process.of(desk, case).closing_type(reasons[0])
         desk.send(case, Kind.FIELD_REJECTION, reasons=case.reasons, detail=closing, contract=_last_contract(desk))
     else:
         reject(desk, case, rule, reasons)

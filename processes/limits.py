@@ -1,7 +1,7 @@
 """The limit of a case's field work or activation, and the text that gives it (X14)."""
 
 from datetime import date
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from processes.cases import Case
 from processes.settings import Rules
@@ -9,6 +9,7 @@ from processes.text import Code
 
 if TYPE_CHECKING:
     from processes.desk import Desk
+    from processes.roles import Scheduled
 
 __all__ = ()
 
@@ -37,7 +38,7 @@ def source_of(rules: Rules, key: str) -> Source:
 
 def find(desk: "Desk", case: Case) -> Limit | None:
     """Nothing but a reconnection is due before the date asked for."""
-    limit = desk.process(case).limit(desk, case)
+    limit = cast("Scheduled", desk.process(case)).limit(desk, case)
     if limit and case.not_before and case.not_before > limit.day and limit.source is not Source.RECONNECTION:
         return Limit(case.not_before, Source.ASKED)
     return limit

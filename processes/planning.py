@@ -9,6 +9,7 @@ from processes.desk import Desk
 from processes.events import Timing
 from processes.process import Basis
 from processes.registry import SupplyPoint
+from processes.roles import Scheduled
 
 
 def plan(desk: Desk, case: Case, *, field_work: bool, retroactive: bool = False) -> None:
@@ -50,7 +51,7 @@ def _asked_for(desk: Desk, case: Case) -> tuple[date, Basis]:
     if request.timing is Timing.FIXED and request.fixed_date:
         return request.fixed_date, Basis.FIXED
     if request.timing is Timing.CYCLE:
-        return next_reading(desk.point, desk.today, desk.process(case).reading_months(desk.rules)), Basis.CYCLE
+        return next_reading(desk.point, desk.today, Scheduled.of(desk, case).reading_months(desk.rules)), Basis.CYCLE
     if request.timing is Timing.TEN_DAY:
         days = (tomorrow + DAY * n for n in range(11))
         return next(day for day in days if day.day in (1, 11, 21)), Basis.FIXED

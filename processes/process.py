@@ -1,91 +1,50 @@
-"""What every process has in common, and the places where each one differs."""
+"""The commonest kind of process: a retailer's request about a contract, which meets the others on its point."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from abc import abstractmethod
 from datetime import date
-from enum import Enum, auto
-from typing import ClassVar
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from processes import limits
-from processes.cases import Case, Stage
+from processes.cases import Case
 from processes.desk import Desk
-from processes.events import Received, Reply
-from processes.limits import Limit
-from processes.outcome import Kind
-from processes.registry import Reading, Sector
-from processes.settings import Rules
-from processes.tables import Table
-from processes.text import Code, Reason, Text
+from processes.events import Reply
+from processes.registry import Reading
+from processes.roles import Basis, Consulting, Requested, Scheduled, SectorCodes
+from processes.text import Reason, SetAside, Text
+
+__all__ = ["Basis", "Process", "SectorCodes"]
 
 
-class Basis(Enum):
-    """Why a case is planned for its date."""
+class Process(Requested, Scheduled, Consulting):
+    stands_aside = False
 
-    SOON = auto()
-    CYCLE = auto()
-    FIXED = auto()
-    FIELD_WORK = auto()  # on the date asked for
-    DELAYED = auto()  # by field work, or because the date asked for has gone
-    NOTICE = auto()
-    RECONNECTION = auto()
+    @abstractmethod
+    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        """Set the case's date and field work, and nothing else: it is also tried on a copy of a held case."""
 
+    def still_applies(self, desk: Desk, case: Case) -> bool:
+        """Whether the contract in force is still the one that the case is about: an import can change it."""
+        return desk.contract.retailer == case.sender
 
-class SectorCodes(Struct, frozen=True, kw_only=True):
-    """The codes with which the shared rules answer in one sector."""
+    def closing_type(self, reason: Reason) -> str:
+        return ""
 
-    rejections: type[Code]
-    incidents: type[Code]
-    progress: frozenset[str]  # the incident codes that only report progress
-    dates: Mapping[Basis, str]
-    timeout: Code
-    overtaken: Code
-    no_contract: Code
-    nothing_to_cancel: Code
-    cancel_activated: Code
-    cancel_started: Code
-    unpaid_debt: Code  # the one ground on which a last-resort retailer may refuse
-    dated: frozenset[str] = frozenset()  # the incident and progress codes that must come with a date
-    new_date: str = ""  # the one of those that moves the activation
-    unwanted: str = ""  # the incident that only delays a termination
-    other_holder: frozenset[str] = frozenset()  # the rejections that rest on the registry's id of the holder
+    def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
+        raise SetAside(f"{self.name} asks no retailer for a reply", f"{self.name} no consulta a nadie")
 
+    def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
+        """The last-resort retailer has taken the transfer that `case` began, or validly refused it."""
 
-class Process:
-    """The rules of one CNMC process. It holds no state: that is on the desk."""
+    def suspension_expired(self, desk: Desk, case: Case) -> None:
+        """The months of the cut that it made have run out."""
 
-    name: ClassVar[str]
-    title: ClassVar[Text]
-    sector: ClassVar[Sector]
-    codes: ClassVar[SectorCodes]
-    table: ClassVar[Table]
-    steps: ClassVar[Mapping[Kind, str]]
-    # The ids of the rules that the trail cites.
-    answer_rule: ClassVar[str]
-    rejection_rule: ClassVar[str]
-    field_rule: ClassVar[str]
-    cancel_rule: ClassVar[str]
-    pause_rule: ClassVar[str]
-    answer_setting: ClassVar[str]  # the key of `answer_days`
-    is_switch: ClassVar[bool] = False
-    may_cut: ClassVar[bool] = False
+    def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
+        """The reason that a switch gives for moving to this case's date."""
+        return self.codes.dates[Basis.DELAYED]
 
-    # Each sector gives these.
-
-    def address(self, kind: Kind) -> tuple[str, str]:
-        """The process and step under which a message travels."""
-        return self.name, self.steps[kind]
-
-    def answer_days(self, rules: Rules) -> int:
-        return int(getattr(rules, self.answer_setting))
-
-    def reading_months(self, rules: Rules) -> int:
-        raise NotImplementedError
-
-    def limit(self, desk: Desk, case: Case) -> Limit | None:
-        """By when its field work or its activation is due. A case with field work always has one."""
-        raise NotImplementedError
+    def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        """What prevails over it is activating. A case that this leaves open ends with a rejection."""
 
     def field_limit(self, desk: Desk, case: Case) -> date:
         """Kept for outside callers. The rules ask `limit`, so override that."""
@@ -93,97 +52,6 @@ class Process:
         assert limit
         return limit.day
 
-    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
-        """X4: a known code with new content is a new attempt, or is dealt with here."""
-        raise NotImplementedError
-
-    def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
-        """X10."""
-        raise NotImplementedError
-
-    def closing_type(self, reason: Reason) -> str:
-        return ""
-
-    def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
-        return ""
-
-    def needs_reading(self, case: Case) -> bool:
-        return False
-
-    # Each process gives these.
-
-    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
-        """Asked at each turn of the case: see `processes.conditions`."""
-        raise NotImplementedError
-
-    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
-        """What the registry cannot settle, so that a person must. Asked only where there is no objection."""
-        return iter(())
-
     def needs_review(self, desk: Desk, case: Case) -> Text | None:
         """Kept for outside callers. The rules ask `doubts`, so override that."""
         return next(self.doubts(desk, case), None)
-
-    def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:
-        """A limit that runs from receipt, whatever a person takes to decide."""
-        return None
-
-    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        """Set the case's date and field work, and nothing else: it is also tried on a copy of a held case."""
-        raise NotImplementedError
-
-    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        """Go on with a request that has no objection. A reviewer may have ordered `field_work`."""
-        raise NotImplementedError
-
-    def still_applies(self, desk: Desk, case: Case) -> bool:
-        """Whether the contract in force is still the one that the case is about: an import can change it."""
-        return desk.contract.retailer == case.sender
-
-    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        """Asked of a case planned without field work, on its date: the point may have changed since."""
-        return False
-
-    def diverted(self, desk: Desk, case: Case) -> bool:
-        """Asked on its date: whoever was to get the point no longer can, so the case has taken another way."""
-        return False
-
-    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
-        return False
-
-    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        """Change the registry with effect from `day`, and tell the parties."""
-        raise NotImplementedError
-
-    def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
-        """The consulted retailer has replied; None is its silence."""
-        raise NotImplementedError
-
-    def transfer_settled(self, desk: Desk, case: Case, refusal: list[Reason]) -> None:
-        """The last-resort retailer has taken the transfer that `case` began, or validly refused it."""
-
-    def suspension_expired(self, desk: Desk, case: Case) -> None:
-        raise NotImplementedError
-
-    def cancel(self, desk: Desk, case: Case) -> None:
-        desk.close(case, Stage.CANCELLED)
-
-    def reopened_by(self, desk: Desk, event: Received) -> Case | None:
-        """A case that a cancellation can mean although the gateway has no open record of it."""
-        return None
-
-    # Concurrency.
-
-    def ends_supply(self, desk: Desk, case: Case) -> bool:
-        """It would cut the supply or end the contract, so a switch prevails over it."""
-        return False
-
-    def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
-        """The reason that a switch gives for moving to this case's date."""
-        raise NotImplementedError
-
-    def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        """A switch is activating. A case that this leaves open ends with a rejection."""
-
-    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return False

@@ -12,6 +12,7 @@ from processes.events import Action, Timing
 from processes.planning import next_reading
 from processes.protection import UNKNOWN_DATE
 from processes.registry import Reading, ReadingKind, SupplyPoint
+from processes.roles import Scheduled
 from processes.text import Refused
 
 _LARGE_KWH = 100_000
@@ -49,7 +50,7 @@ def await_reading(desk: Desk, case: Case, day: date) -> None:
     if desk.point.installation.telemetered or _cut_on(desk, case):
         return
     if _is_large(desk):
-        cycle = next_reading(desk.point, day, desk.process(case).reading_months(desk.rules))
+        cycle = next_reading(desk.point, day, Scheduled.of(desk, case).reading_months(desk.rules))
         case.reading_due = desk.ctx.calendar.add_business_days(cycle, desk.rules.gas_reading_wait_days)
     elif last_day := _cycle_wait(desk, case, day):
         case.reading_due = last_day

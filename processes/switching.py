@@ -1,5 +1,6 @@
 """A change of retailer, the same in both sectors (C1, C2; G1, G2, G6 to G8, G11)."""
 
+from abc import abstractmethod
 from copy import copy
 from datetime import date
 from typing import ClassVar
@@ -22,12 +23,12 @@ class Switch(Process):
     overtaking_rule: ClassVar[str]
     reconnection_rule: ClassVar[str]
 
+    @abstractmethod
     def changed(self, desk: Desk, case: Case, day: date) -> Contract:
         """The contract with the changes that the request brings."""
-        raise NotImplementedError
 
-    def is_suspension(self, case: Case) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def is_suspension(self, case: Case) -> bool: ...
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         rivals = self.rivals(desk, case)
@@ -56,7 +57,7 @@ class Switch(Process):
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.point.last_contract_of(case.other) or desk.contract
         for rival in self.rivals(desk, case):
-            desk.process(rival).overtaken(desk, rival, day, readings)
+            Process.of(desk, rival).overtaken(desk, rival, day, readings)
         concurrency.end_others(desk, case, self.overtaking_rule, self.codes.overtaken)
         after = replace(self.changed(desk, case, day), retailer=case.sender, status=Status.ACTIVE)
         after = desk.add_version(case, after, day)
@@ -82,7 +83,7 @@ class Switch(Process):
         if moves := day < planned(case):
             case.planned = day
             case.not_before = case.not_before and min(case.not_before, day)
-            case.date_code = desk.process(rival).date_code_when_overtaken(desk, rival)
+            case.date_code = Process.of(desk, rival).date_code_when_overtaken(desk, rival)
             if self.is_suspension(rival):
                 case.date_note = "La fecha se adelanta a la de un corte por impago pendiente"
             name = f"{rival.process} case-{rival.id}"
@@ -94,7 +95,7 @@ def _with_date(desk: Desk, case: Case) -> Case:
     """Annexes 2 and 3: one that is not yet accepted counts too, with the date that it would be given."""
     if case.stage is Stage.HELD:
         case = copy(case)
-        desk.process(case).plan(desk, case, field_work=False)
+        Process.of(desk, case).plan(desk, case, field_work=False)
     elif case.stage is Stage.SUSPENDED:
         case = replace(case, planned=case.suspension_ends)
     return case

@@ -3,6 +3,7 @@
 The distributor offers the point on behalf of another case, which keeps the date and carries it out.
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from datetime import date
 from typing import ClassVar
@@ -17,6 +18,7 @@ from processes.outcome import Kind
 from processes.planning import planned
 from processes.process import Process
 from processes.registry import Agent, Contract, Reading, Sector, Status
+from processes.roles import Consulting
 from processes.settings import Rules
 from processes.text import Blocked
 
@@ -41,14 +43,14 @@ def last_resort(desk: Desk) -> str:
     return able[0]
 
 
-class Transfer(Process):
+class Transfer(Consulting):
     code_digits: ClassVar[int]
 
-    def reply_limit(self, desk: Desk, parent: Case) -> date:
-        raise NotImplementedError
+    @abstractmethod
+    def reply_limit(self, desk: Desk, parent: Case) -> date: ...
 
-    def leave_time_to_reply(self, desk: Desk, parent: Case) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def leave_time_to_reply(self, desk: Desk, parent: Case) -> None: ...
 
     def withdraw_if_disqualified(self, desk: Desk, parent: Case) -> str | None:
         """Take back an offer to a retailer that can no longer have the point. Returns its motive."""
@@ -80,9 +82,9 @@ class Transfer(Process):
         unpaid = self.has_debt(desk, parent) if contract == desk.contract else contract.status is Status.SUSPENDED
         desk.send(case, Kind.CONSULTATION, to=case.other, contract=contract, detail="S" if unpaid else "N")
 
+    @abstractmethod
     def has_debt(self, desk: Desk, parent: Case) -> bool:
         """Whether a cut or a termination for non-payment is made or under way."""
-        raise NotImplementedError
 
     def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
         assert case.parent
@@ -113,7 +115,7 @@ class Transfer(Process):
         else:
             case.stage = Stage.ACCEPTED
             case.accepted = desk.today
-        desk.process(parent).transfer_settled(desk, parent, refusal)
+        Process.of(desk, parent).transfer_settled(desk, parent, refusal)
 
     def hand_over(self, desk: Desk, case: Case, contract: Contract, day: date, readings: list[Reading]) -> None:
         before = desk.contract

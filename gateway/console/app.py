@@ -11,12 +11,12 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
+from gateway import pulse
 from gateway.config import MEGABYTE
 from gateway.console import access, actions, api, editing, loading, login, pages, sharing, words
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.logs import fault, log
-from gateway.service import status
 from gateway.site import Site
 
 POLICY = (
@@ -51,7 +51,7 @@ def create_app(site: Site) -> Flask:
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
-    app.add_template_global(lambda: status.read(g.site), "daemon_status")
+    app.add_template_global(lambda: pulse.read(g.site), "daemon_status")
     for module in (login, pages, actions, loading, editing, sharing, api):
         app.register_blueprint(module.blueprint)
     own = threading.local()  # a site's connection and schemas are for one thread

@@ -79,30 +79,12 @@ _ADMINISTRATIVE = {
     "U": "Self-consumption details",
     "G": "Renewable hydrogen documents",
 }
-_KINDS = {
-    "B1": {
-        "01": "End of activity",
-        "02": "End of the energy contract",
-        "03": "Cut for non-payment",
-        "04": "Termination for non-payment",
-    },
-    "A1_04": {
-        "01": "End of activity",
-        "02": "Termination for non-payment",
-        "04": "Termination for safety",
-        "05": "End of the energy contract",
-        "09": "End of the open-ended product",
-    },
-    "A1_41": {"01": "New holder", "03": "New holder"},
-    "A1_44": {"A10011": "Cut for non-payment", "A10002": "Reopening"},
-    "M1": {"M": "Minimum vital supply", "B": "End of the minimum vital supply"},
-}
 
 
 def asked_for(case: Case) -> str:
     """The request in a few words."""
     request, terms = case.request, case.request.terms
-    phrases = (_KINDS.get(case.process, {}).get(request.kind), _ADMINISTRATIVE.get(request.subkind))
+    phrases = (CATALOG[case.process].kinds.get(request.kind), _ADMINISTRATIVE.get(request.subkind))
     parts = [say(phrase) for phrase in phrases if phrase]
     if terms.powers_w and request.kind != "S":
         parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")

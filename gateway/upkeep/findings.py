@@ -13,9 +13,8 @@ from pathlib import Path
 
 import msgspec
 
-from gateway import disk, marks
+from gateway import disk, marks, pulse
 from gateway.intake import inbox
-from gateway.service import status
 from gateway.site import Site
 from gateway.store import cases, publications, registry
 from gateway.store.cases import label
@@ -54,13 +53,13 @@ class Finding:
 
 
 def _grace(site: Site) -> timedelta:
-    busy = status.read(site) or disk.is_locked(site.folders.lock("intake"))
+    busy = pulse.read(site) or disk.is_locked(site.folders.lock("intake"))
     return GRACE if busy else timedelta(0)
 
 
 def daemon(site: Site) -> Iterator[Finding]:
     """No daemon at all is no finding: a site may run `once` from cron. What it leaves undone is."""
-    if running := status.read(site):
+    if running := pulse.read(site):
         stalled = ["it has made no progress for minutes"] if running.is_stalled else []
         for problem in (*stalled, *running.problems):
             yield Finding(Kind.DAEMON, "daemon", problem)

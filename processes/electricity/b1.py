@@ -27,6 +27,12 @@ from processes.text import Reason, Text
 class TerminationOrSuspension(ElectricityProcess, Termination):
     name = B1
     title = Text("Termination or suspension", "Baja o suspensión")
+    kinds: ClassVar[Mapping[str, Text]] = {
+        Motive.END_OF_ACTIVITY: Text("End of activity", "Cese de actividad"),
+        Motive.END_OF_CONTRACT: Text("End of the energy contract", "Fin del contrato de energía"),
+        Motive.SUSPENSION: Text("Cut for non-payment", "Corte por impago"),
+        Motive.NON_PAYMENT: Text("Termination for non-payment", "Baja por impago"),
+    }
     answer_rule = rejection_rule = field_rule = cancel_rule = "B1"
     transfer: ClassVar[t1.TransferToCor] = t1.TransferToCor()
     end_of_contract = Motive.END_OF_CONTRACT

@@ -12,6 +12,7 @@ from processes.limits import Limit, Source, source_of
 from processes.outcome import Kind
 from processes.process import Basis, Process, SectorCodes
 from processes.registry import Holder, Sector
+from processes.roles import Procedure
 from processes.settings import Rules
 from processes.text import Reason, SetAside
 
@@ -36,7 +37,9 @@ _B1_OPEN = {
 }
 
 
-class ElectricityProcess(Process):
+class Electricity(Procedure):
+    """What the sector gives each role."""
+
     sector = Sector.ELECTRICITY
     pause_rule = "C2"
     answer_setting = "electricity_answer_days"
@@ -96,6 +99,10 @@ class ElectricityProcess(Process):
             f"El código de solicitud {message.code} ya se usó con otro contenido; un nuevo intento "
             "debe seguir a un rechazo y llevar un SecuencialDeSolicitud mayor",
         )
+
+
+class ElectricityProcess(Electricity, Process):
+    """A retailer's request about an electricity contract."""
 
 
 def customer(case: Case) -> Holder:

@@ -8,6 +8,7 @@ from processes.calendar import DAY, Calendar, add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.limits import Limit, Source
+from processes.process import Process
 
 __all__ = ()
 
@@ -36,7 +37,7 @@ def while_held(desk: Desk, case: Case) -> Limit | None:
     if not case.decree:
         return None
     trial = copy(case)
-    desk.process(case).plan(desk, trial, field_work=False)
+    Process.of(desk, case).plan(desk, trial, field_work=False)
     limit = limits.find(desk, trial)
     return limit if limit and limit.source not in (Source.CNMC, Source.SITE) else None
 

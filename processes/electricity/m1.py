@@ -31,6 +31,10 @@ from processes.text import Reason, Text
 class ContractChange(ElectricityProcess):
     name = M1
     title = Text("Change of contract", "Modificación del contrato")
+    kinds: ClassVar[Mapping[str, Text]] = {
+        Change.MINIMUM_SUPPLY: Text("Minimum vital supply", "Suministro mínimo vital"),
+        Change.END_OF_MINIMUM_SUPPLY: Text("End of the minimum vital supply", "Fin del suministro mínimo vital"),
+    }
     answer_rule, rejection_rule, field_rule, cancel_rule, pause_rule = "M1", "M6, M7", "M4", "M5", "E8"
     steps: ClassVar[Mapping[Kind, str]] = {
         **REQUESTER_STEPS,

@@ -7,7 +7,7 @@ from typing import ClassVar
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity.base import B1, T1, ElectricityProcess
+from processes.electricity.base import B1, T1, Electricity
 from processes.electricity.codes import FOR_DEBT
 from processes.outcome import Kind
 from processes.planning import postpone
@@ -16,7 +16,7 @@ from processes.text import Text
 from processes.transfer import Transfer
 
 
-class TransferToCor(ElectricityProcess, Transfer):
+class TransferToCor(Electricity, Transfer):
     name = T1
     title = Text("Transfer to the COR", "Traspaso a la COR")
     answer_rule = rejection_rule = field_rule = cancel_rule = "T1"

@@ -7,7 +7,7 @@ from typing import ClassVar
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.gas.base import A2_19, A13_50, GasProcess, is_suspension
+from processes.gas.base import A2_19, A13_50, Gas, is_suspension
 from processes.gas.codes import Annulment
 from processes.outcome import Kind
 from processes.planning import planned, postpone
@@ -16,7 +16,7 @@ from processes.text import Text
 from processes.transfer import Transfer
 
 
-class TransferToCur(GasProcess, Transfer):
+class TransferToCur(Gas, Transfer):
     name = A13_50
     title = Text("Transfer to the CUR", "Traspaso a la CUR")
     answer_rule = rejection_rule = "G10"

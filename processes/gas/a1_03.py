@@ -7,14 +7,14 @@ from processes import cancellation
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Cancellation, Message, Received
-from processes.gas.base import A1_02, A1_03, A1_41, ANNULMENTS, GasProcess
+from processes.gas.base import A1_02, A1_03, A1_41, ANNULMENTS, Gas
 from processes.gas.codes import Rejection
 from processes.identifiers import code_key
 from processes.outcome import Kind
 from processes.text import Text
 
 
-class Cancelling(GasProcess):
+class Cancelling(Gas):
     name = A1_03
     title = Text("Cancellation", "Anulación")
     steps: ClassVar[Mapping[Kind, str]] = {

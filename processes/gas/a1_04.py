@@ -23,6 +23,13 @@ from processes.text import Reason, Text
 class GasTermination(GasProcess, Termination):
     name = A1_04
     title = Text("Termination", "Baja")
+    kinds: ClassVar[Mapping[str, Text]] = {
+        Motive.END_OF_ACTIVITY: Text("End of activity", "Cese de actividad"),
+        Motive.NON_PAYMENT: Text("Termination for non-payment", "Baja por impago"),
+        Motive.SAFETY: Text("Termination for safety", "Baja por seguridad"),
+        Motive.END_OF_CONTRACT: Text("End of the energy contract", "Fin del contrato de energía"),
+        Motive.PRODUCTS_ONLY: Text("End of the open-ended product", "Fin del producto indefinido"),
+    }
     answer_rule, rejection_rule = "G10", "G5, G9"
     transfer = TransferToCur()
     end_of_contract = Motive.END_OF_CONTRACT

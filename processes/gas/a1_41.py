@@ -89,6 +89,10 @@ class PlainSwitch(GasProcess, Switch):
 class SwitchWithChanges(PlainSwitch):
     name = A1_41
     title = Text("Switch with changes", "Cambio de comercializadora con modificaciones")
+    kinds: ClassVar[Mapping[str, Text]] = {
+        Update.HOLDER: Text("New holder", "Nuevo titular"),
+        Update.BOTH: Text("New holder", "Nuevo titular"),
+    }
     steps: ClassVar[Mapping[Kind, str]] = {**PlainSwitch.steps, Kind.INCIDENT: "A25"}
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:

@@ -12,7 +12,7 @@ from processes.cases import Case
 from processes.desk import Desk
 from processes.gas import base
 from processes.gas.base import A1_44, GasProcess, is_suspension
-from processes.gas.codes import MovedDate, Rejection
+from processes.gas.codes import MovedDate, Operation, Rejection
 from processes.outcome import ChargeKind, Kind
 from processes.process import Basis
 from processes.registry import Reading, Status
@@ -22,6 +22,10 @@ from processes.text import Reason, Text
 class SuspensionOrReopening(GasProcess):
     name = A1_44
     title = Text("Suspension or reopening", "Corte o reapertura")
+    kinds: ClassVar[Mapping[str, Text]] = {
+        Operation.SUSPENSION: Text("Cut for non-payment", "Corte por impago"),
+        Operation.REOPENING: Text("Reopening", "Reapertura"),
+    }
     answer_rule = rejection_rule = "G13"
     may_cut = True
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}

@@ -15,6 +15,7 @@ from processes.outcome import Kind, Note, Outgoing
 from processes.planning import planned
 from processes.process import Basis, Process, SectorCodes
 from processes.registry import Sector
+from processes.roles import Procedure
 from processes.settings import Rules
 from processes.text import Reason, Text
 
@@ -55,7 +56,9 @@ _CLOSINGS: dict[str, Closing] = {
 }
 
 
-class GasProcess(Process):
+class Gas(Procedure):
+    """What the sector gives each role."""
+
     sector = Sector.GAS
     field_rule, cancel_rule, pause_rule = "G4", "G12", "G6, G7"
     answer_setting = "gas_answer_days"
@@ -142,6 +145,10 @@ class GasProcess(Process):
             )
         )
         return False
+
+
+class GasProcess(Gas, Process):
+    """A retailer's request about a gas contract."""
 
 
 def is_suspension(case: Case) -> bool:

@@ -1,0 +1,174 @@
+"""What every CNMC process is, and the roles that one can take. None holds state: that is on the desk.
+
+A process takes the roles that it has, and the type checker names the abstract methods that it lacks. Its sector's
+class, which stands first among its bases, gives those that are the same for the whole sector.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from enum import Enum, auto
+from typing import ClassVar, Self
+
+from msgspec import Struct
+
+from processes.cases import Case, Stage
+from processes.desk import Desk
+from processes.events import Received, Reply
+from processes.limits import Limit
+from processes.outcome import Kind
+from processes.registry import Reading, Sector
+from processes.settings import Rules
+from processes.tables import Table
+from processes.text import Code, Reason, Text
+
+__all__ = ()
+
+
+class Basis(Enum):
+    """Why a case is planned for its date."""
+
+    SOON = auto()
+    CYCLE = auto()
+    FIXED = auto()
+    FIELD_WORK = auto()  # on the date asked for
+    DELAYED = auto()  # by field work, or because the date asked for has gone
+    NOTICE = auto()
+    RECONNECTION = auto()
+
+
+class SectorCodes(Struct, frozen=True, kw_only=True):
+    """The codes with which the shared rules answer in one sector."""
+
+    rejections: type[Code]
+    incidents: type[Code]
+    progress: frozenset[str]  # the incident codes that only report progress
+    dates: Mapping[Basis, str]
+    timeout: Code
+    overtaken: Code
+    no_contract: Code
+    nothing_to_cancel: Code
+    cancel_activated: Code
+    cancel_started: Code
+    unpaid_debt: Code  # the one ground on which a last-resort retailer may refuse
+    dated: frozenset[str] = frozenset()  # the incident and progress codes that must come with a date
+    new_date: str = ""  # the one of those that moves the activation
+    unwanted: str = ""  # the incident that only delays a termination
+    other_holder: frozenset[str] = frozenset()  # the rejections that rest on the registry's id of the holder
+
+
+class Procedure:
+    name: ClassVar[str]
+    title: ClassVar[Text]
+    kinds: ClassVar[Mapping[str, Text]] = {}  # its types or motives, in words
+    sector: ClassVar[Sector]
+    codes: ClassVar[SectorCodes]
+    table: ClassVar[Table]
+    steps: ClassVar[Mapping[Kind, str]]
+    # The ids of the rules that the trail cites.
+    answer_rule: ClassVar[str]
+    rejection_rule: ClassVar[str]
+    field_rule: ClassVar[str]
+    cancel_rule: ClassVar[str]
+    pause_rule: ClassVar[str]
+    answer_setting: ClassVar[str]  # the key of `answer_days`
+    is_switch: ClassVar[bool] = False
+    may_cut: ClassVar[bool] = False
+    stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`
+
+    @classmethod
+    def of(cls, desk: Desk, case: Case) -> Self:
+        """The case's process, in this role."""
+        process = desk.process(case)
+        assert isinstance(process, cls), f"{case.process} is not {cls.__name__}"
+        return process
+
+    def address(self, kind: Kind) -> tuple[str, str]:
+        """The process and step under which a message travels."""
+        return self.name, self.steps[kind]
+
+    def answer_days(self, rules: Rules) -> int:
+        return int(getattr(rules, self.answer_setting))
+
+    @abstractmethod
+    def may_reuse_code(self, desk: Desk, event: Received) -> bool:
+        """X4: a known code with new content is a new attempt, or is dealt with here."""
+
+    def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
+        return ""
+
+    def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        """What the registry cannot settle, so that a person must. Asked only where there is no objection."""
+        return iter(())
+
+    def ends_supply(self, desk: Desk, case: Case) -> bool:
+        """It would cut the supply or end the contract, so a switch prevails over it."""
+        return False
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        """The other is paused meanwhile."""
+        return False
+
+
+class Requested(Procedure):
+    """A retailer asks, and is answered."""
+
+    @abstractmethod
+    def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
+        """Asked at each turn of the case: see `processes.conditions`."""
+
+    @abstractmethod
+    def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
+        """X10."""
+
+    @abstractmethod
+    def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
+        """Go on with a request that has no objection. A reviewer may have ordered `field_work`."""
+
+    def limit_while_held(self, desk: Desk, case: Case) -> Limit | None:
+        """A limit that runs from receipt, whatever a person takes to decide."""
+        return None
+
+    def cancel(self, desk: Desk, case: Case) -> None:
+        desk.close(case, Stage.CANCELLED)
+
+    def reopened_by(self, desk: Desk, event: Received) -> Case | None:
+        """A case that a cancellation can mean although the gateway has no open record of it."""
+        return None
+
+
+class Scheduled(Procedure):
+    """It changes the registry on a date, or once its field work is done."""
+
+    @abstractmethod
+    def reading_months(self, rules: Rules) -> int: ...
+
+    @abstractmethod
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        """By when its field work or its activation is due. A case with field work always has one."""
+
+    @abstractmethod
+    def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
+        """Change the registry with effect from `day`, and tell the parties."""
+
+    def needs_reading(self, case: Case) -> bool:
+        return False
+
+    def needs_visit_now(self, desk: Desk, case: Case) -> bool:
+        """Asked of a case planned without field work, on its date: the point may have changed since."""
+        return False
+
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        """Asked on its date: whoever was to get the point no longer can, so the case has taken another way."""
+        return False
+
+    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
+        return False
+
+
+class Consulting(Procedure):
+    """It asks a retailer, and waits for the reply."""
+
+    @abstractmethod
+    def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
+        """None is that retailer's silence."""
