@@ -134,9 +134,7 @@ def test_x16_what_is_said_to_be_applied_checked_or_shown_makes_a_difference(root
 
 
 def test_x16_and_the_rules_use_all_that_reaches_them():
-    source = "".join(
-        path.read_text() for path in (*ROOT.glob("processes/**/*.py"), *ROOT.glob("gateway/wire/*_out.py"))
-    )
+    source = "".join(path.read_text() for path in (*ROOT.glob("processes/**/*.py"), *ROOT.glob("gateway/wire/*/*.py")))
     names = {*Request.__struct_fields__, *Terms.__struct_fields__} - {"particulars"}
     assert {name for name in names if not re.search(rf"(request|terms)\.{name}\b", source)} == set()
 

@@ -82,6 +82,10 @@ def every_point(db: sqlite3.Connection, having: str = "id") -> Iterator[sqlite3.
     return db.execute(f"SELECT * FROM points WHERE {having} IS NOT NULL ORDER BY key, sector")
 
 
+def of_sector(db: sqlite3.Connection, sector: Sector) -> Iterator[sqlite3.Row]:
+    return db.execute("SELECT * FROM points WHERE sector = ?", (sector.value,))
+
+
 def count(db: sqlite3.Connection, sector: Sector) -> int:
     return int(db.execute("SELECT count(*) FROM points WHERE sector = ?", (sector.value,)).fetchone()[0])
 

@@ -16,7 +16,7 @@ from gateway.wire.parsing import Node, fingerprint, parse
 from gateway.wire.problems import BadFile, Problem
 from gateway.wire.schemas import ELECTRICITY, Element, Schemas, electricity_root
 from processes.catalog import CATALOG, GAS_PROCESSES
-from processes.events import Body, IncidentAnswer, Message, Request
+from processes.events import Body, IncidentAnswer, Message, Reply, Request
 from processes.outcome import Kind
 from processes.registry import Sector
 from processes.text import Text
@@ -100,7 +100,7 @@ class Document(Envelope, kw_only=True):
         for position, element in enumerate(self.root[1:], start=1):
             item = Node(element)
             body = read(item, sent_on)
-            code = item["reqcode"] if self.step == "A14" else item["comreferencenum"]
+            code = item["reqcode"] if isinstance(body, Reply) else item["comreferencenum"]
             # A request is the same request in any batch. An answer to an incident has no date of its
             # own, so only its heading tells it from the answer to an earlier incident.
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]

@@ -6,7 +6,7 @@ from decimal import Decimal
 from gateway.wire import addresses
 from gateway.wire.building import Attributed, Fields
 from gateway.wire.draft import LONGEST_NAME, Draft
-from gateway.wire.electricity_in import ID_TYPES
+from gateway.wire.electricity.reading import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
 from processes.identifiers import IdType
 from processes.protection import UNKNOWN_DATE
