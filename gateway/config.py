@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from gateway.decoding import decode
 from gateway.errors import ConfigError
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, FIRST
 from processes.registry import Sector
 from processes.settings import Rules
 
@@ -41,6 +41,14 @@ class SiteSettings(Table, frozen=True):
     holidays: tuple[str, ...] = ()
     working_days: tuple[date, ...] = ()
     holidays_checked: Annotated[int, Meta(ge=0, le=2200)] = 0
+    processes: Literal["all"] | tuple[str, ...] = FIRST
+
+    @property
+    def runs(self) -> frozenset[str]:
+        """By the catalog's names. The manual calls the gas transfer 50."""
+        if self.processes == "all":
+            return frozenset(CATALOG)
+        return frozenset("A13_50" if name == "50" else name.upper() for name in self.processes)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -160,6 +168,8 @@ def _by_key(message: str) -> str:
     if field := re.fullmatch(r"Object (contains unknown|missing required) field `(.*)`", text):
         key = f"{key}.{field[2]}".lstrip(".")
         text = "no such key" if "unknown" in field[1] else "missing"
+    elif key == "site.processes":
+        text = 'write "all", or a list such as ["M1", "C1"]'
     elif text == "Expected `str`, got `int`":
         text = 'write it in quotes, as in "0031"'
     return f"{key}: {text}"
@@ -176,6 +186,11 @@ def _mistakes(config: Config) -> Iterator[tuple[str, str]]:
     for holiday in site.holidays:
         if not _is_holiday(holiday):
             yield "site.holidays", f"{holiday!r} is neither YYYY-MM-DD nor MM-DD"
+    for name in sorted(site.runs):
+        if name not in CATALOG:
+            yield "site.processes", f"{name!r} is not one of {' '.join(CATALOG)}"
+        elif lacking := [other for other in CATALOG[name].needs if other not in site.runs]:
+            yield "site.processes", f"{name} cannot run without {' and '.join(lacking)}"
     for entry in rules.review:
         if not re.fullmatch(r"\w+(/(\w+|\*/\w+|\w+/\w+))?", entry) or entry.split("/")[0] not in CATALOG:
             yield "rules.review", f"{entry!r} is not PROCESS or PROCESS/TYPE, for one of {' '.join(CATALOG)}"

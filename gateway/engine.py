@@ -11,7 +11,7 @@ from gateway import feed
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.site import Site
-from gateway.store import cases, changes, database, publications, registry, suspensions, worklist
+from gateway.store import cases, changes, database, messages, publications, registry, suspensions, worklist
 from gateway.store.cases import Entry
 from gateway.store.changes import Origin, Source
 from gateway.store.publications import Area
@@ -149,15 +149,7 @@ class Session:
             )
         defaults, schemas = self.site.config.defaults, self.site.schemas
         draft = Draft(out, decision.point, ctx.distributor, self.now, defaults, schemas, ctx.rules.leaving_date)
-        message_id = self.db.execute(
-            "INSERT INTO messages (at, sector, process, step, sender, recipient, code, cups, case_id, outcome, "
-            "kind, content) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 'sent', ?, ?)",
-            (
-                *(self.now.isoformat(), ctx.sector.value, out.process, out.step, ctx.distributor, out.to),
-                *(out.code, out.cups, out.case_id, out.kind.value, rendering.render(draft, agent)),
-            ),
-        ).lastrowid
-        assert message_id
+        message_id = messages.add(self.db, self.now, ctx.sector, ctx.distributor, out, rendering.render(draft, agent))
         name = rendering.file_name(out.process, out.step, ctx.distributor, out.to, out.code, out.cups, message_id)
         self.publish(name, agent, message_id)
         if out.case_id:

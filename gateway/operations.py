@@ -19,9 +19,11 @@ from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
 from gateway.store import cases, files, forgotten, worklist
+from gateway.store import messages as sent
 from gateway.store.cases import Entry
-from gateway.wire import rendering
+from gateway.wire import documents, rendering
 from gateway.wire.problems import BadFile, printable
+from processes.decide import is_anothers
 from processes.events import Action, TimerKind, Verb
 from processes.outcome import Decision
 from processes.registry import Sector
@@ -73,17 +75,20 @@ def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:
 
 
 def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> Done:
-    """Decide a kept file again, as received when it first was, or fire again a timer that failed."""
-    item = find_item(site.db, reference)
+    """Decide a kept or handed-on file again, as received when it first was, or fire again a timer that failed."""
+    item = find_item(site.db, reference, or_handed_on=True)
     if item["kind"] == worklist.TIMER_FAILED:
         return _retry_timer(site, item, actor, preview)
-    if item["kind"] not in (Outcome.REFUSED, Outcome.SET_ASIDE, Outcome.FAILED):
+    if item["kind"] not in (Outcome.REFUSED, Outcome.SET_ASIDE, Outcome.FAILED, Outcome.HANDED_ON):
         raise Refused(f"item-{item['id']} is neither a kept file nor a failed timer", "No se puede reintentar")
-    file = site.db.execute("SELECT * FROM files WHERE id = ?", (item["file_id"],)).fetchone()
+    file = files.get(site.db, item["file_id"])
     name, received = file["name"].rpartition("/")[2], datetime.fromisoformat(file["received_at"])
     # What was decided of it the first time is now a duplicate, so nothing is answered twice.
     again = Claimed("", received, file["mailbox"], name, actor=actor)
-    if (content := files.content(site.db, file["id"])) is not None:
+    content = files.content(site.db, file["id"])
+    if item["kind"] == Outcome.HANDED_ON:
+        return _take_back(site, item, again, content, preview)
+    if content is not None:
         return _submit(site, again, io.BytesIO(content), item, preview)
     try:
         with unpacking.open_regular(site.folders.kept(file["kept_as"])) as kept:
@@ -93,6 +98,27 @@ def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> D
         raise Refused(*bad.problems[0].text) from None
     except FileNotFoundError:
         raise Refused("The kept file is gone from var/rejected", "El fichero ya no está guardado") from None
+
+
+def _take_back(site: Site, item: sqlite3.Row, again: Claimed, content: bytes | None, preview: bool) -> Done:
+    """X19. Its copy leaves var/handoff, so that no other system answers it too."""
+    if content is None:
+        raise Refused("Retention has erased the file", "El fichero ya se ha borrado")
+    try:
+        document = documents.read(content, site.schemas, site.config.limits, site.runs)
+    except BadFile as bad:
+        raise Refused(*bad.problems[0].text) from None
+    listed = [each.message for each in document.items()] if document.is_run else []
+    still = sum(message is None or is_anothers(message, [], site.runs) for message in listed)
+    if not listed or still >= files.hands_on(site.db, item["file_id"]):
+        raise Refused(
+            f"This {document.process} is not run here either now: see site.processes",
+            f"Este {document.process} sigue sin tramitarse aquí: el administrador puede activarlo en site.processes",
+        )
+    done = _submit(site, again, io.BytesIO(content), item, preview)
+    if not preview:
+        (site.folders.handoff / f"{item['file_id']:09d}_{again.name}").unlink(missing_ok=True)
+    return done
 
 
 def _submit(
@@ -106,7 +132,7 @@ def _submit(
 
     with Receiver(site, before_commit=note, preview=preview) as receiver:
         if item:
-            _take_item(receiver.opened, item["id"], claimed.actor)
+            _take_item(receiver.opened, item, claimed.actor)
             forgotten.release(receiver.opened.db, item["file_id"])
         receiver.take_stream(claimed, file)
     return done if preview else _published(site, done.messages, done.file_ids)
@@ -116,11 +142,9 @@ def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Do
     case_id = item["case_id"]
     with session(site, commit=not preview) as opened:
         db = opened.db
-        _take_item(opened, item["id"], actor)
+        _take_item(opened, item, actor)
         cases.add_to_trail(db, case_id, opened.now, Entry.ACTION, Text("Try again", "Reintentar"), actor=actor)
-        db.execute("UPDATE timers SET failed_on = NULL WHERE case_id = ?", (case_id,))
-        sql = "SELECT * FROM timers WHERE case_id = ? AND due <= ? ORDER BY due LIMIT 1"
-        timer = db.execute(sql, (case_id, str(opened.today))).fetchone()
+        timer = cases.release_timers(db, case_id, opened.today)
         if failure := timer and timers.fire(opened, timer):
             raise failure
         messages = _messages(db, opened.sent)
@@ -134,7 +158,7 @@ def resend(site: Site, reference: str, actor: str, *, copies: int | None = None)
         message = find_message(db, reference)
         if message["content"] is None:
             raise Refused("The message's content has been erased", "El contenido del mensaje se ha borrado")
-        count = db.execute("SELECT count(*) FROM publications WHERE message_id = ?", (message["id"],)).fetchone()[0]
+        count = sent.copies(db, message["id"])
         if copies not in (None, count):
             raise Stale("It has just been sent again, so nothing was done", "Acaba de reenviarse: no se ha repetido")
         if message["case_id"]:
@@ -188,39 +212,34 @@ def parse_reading(text: str) -> Decimal:
     return Decimal(f"{found[1]}.{found[2]}" if (found[2] or "").strip("0") else found[1])
 
 
-def find_item(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
+def find_item(db: sqlite3.Connection, reference: str, *, or_handed_on: bool = False) -> sqlite3.Row:
     """An open worklist item, by its id or by the name of its file."""
     number = cases.number_in(reference, "item") or cases.number_in(f"item-{reference}", "item")
-    name = reference.rpartition("/")[2]
-    rows: list[sqlite3.Row] = db.execute(
-        "SELECT w.* FROM worklist w LEFT JOIN files f ON f.id = w.file_id WHERE w.closed_at IS NULL "
-        "AND (w.id = ?1 OR f.kept_as = ?2 OR f.name = ?2 OR printf('%09d_%s', f.id, f.name) = ?2) "
-        "ORDER BY f.kept_as IS NOT ?2, w.id DESC",
-        (number, name),
-    ).fetchall()
-    if not rows:
+    item = worklist.find(db, number, reference.rpartition("/")[2])
+    if not item or (item["closed_at"] and not or_handed_on):
         raise NotFound(f"Nothing open on the worklist is {reference}", f"{reference} ya no está pendiente")
-    return rows[0]
+    return item
 
 
 def find_message(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
     """A sent message, by its id or its file's name; or the last one sent in a case."""
     name = reference.rpartition("/")[2]
     if (number := cases.number_in(reference, "msg")) is not None:
-        where, value = "id = ?", number
+        row = sent.get(db, number)
     elif name.endswith(".xml") and (digits := name.removesuffix(".xml").split("_")[6:7]):
-        where, value = "id = ?", cases.number_in(f"msg-{digits[0]}", "msg") or 0
+        row = sent.get(db, cases.number_in(f"msg-{digits[0]}", "msg") or 0)
     else:
-        where, value = "case_id = ?", cases.find(db, reference).id
-    sql = f"SELECT * FROM messages WHERE outcome = 'sent' AND {where} ORDER BY id DESC LIMIT 1"
-    row: sqlite3.Row | None = db.execute(sql, (value,)).fetchone()
+        row = sent.last_of_case(db, cases.find(db, reference).id)
     if row is None:
         raise NotFound(f"No sent message is {reference}", f"No hay un mensaje enviado {reference}")
     return row
 
 
-def _take_item(opened: Session, item_id: int, actor: str) -> None:
-    if not worklist.close(opened.db, item_id, opened.now, actor):
+def _take_item(opened: Session, item: sqlite3.Row, actor: str) -> None:
+    is_taken = worklist.close(opened.db, item["id"], opened.now, actor)
+    if item["kind"] == Outcome.HANDED_ON:  # it may have been dismissed
+        is_taken = files.take_back(opened.db, item["file_id"])
+    if not is_taken:
         raise Stale("Somebody has just dealt with it", "Alguien acaba de atenderlo")
 
 
@@ -239,7 +258,7 @@ def _plain_note(note: str) -> str:
 
 
 def _messages(db: sqlite3.Connection, ids: list[int]) -> list[sqlite3.Row]:
-    return [db.execute("SELECT * FROM messages WHERE id = ?", (message_id,)).fetchone() for message_id in ids]
+    return [row for message_id in ids if (row := sent.get(db, message_id))]
 
 
 def _published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | None = None) -> Done:

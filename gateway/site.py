@@ -91,6 +91,7 @@ class Site:
         self.clock = clock
         self.zone = settings.zone
         self.rules = self.config.rules
+        self.runs = settings.runs
         self.calendar = Calendar(settings.region, settings.holidays, settings.working_days)
         self.in_ledger: set[int] = set()  # listed and not yet published: a stuck file is not listed at each try
 

@@ -27,3 +27,5 @@ CATALOG: Mapping[str, Procedure] = {
 }
 # By the two digits that a gas heading carries.
 GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
+# What a site runs unless it says otherwise: another system may be answering the later ones.
+FIRST = ("M1", "C1", "C2", "B1", "T1", "E2", "A1_02", "A1_41", "A1_03", "A1_04", "A1_44", "A1_49", "A13_50")

@@ -1,6 +1,6 @@
 """The one way into the rules: a point with its cases and an event go in, a decision comes out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 
 from processes import agenda, cancellation, concurrency, fieldwork, lifecycle
 from processes.cases import Case, Stage
@@ -71,6 +71,15 @@ def lacks_request(message: Message, cases: list[Case]) -> bool:
         return bool(body.reference) and all(code_key(c.code) != code_key(body.reference) for c in cases)
     case = _case_named(message, cases)
     return case is None or (message.sequence > case.sequence and not case.is_open)
+
+
+def is_anothers(message: Message, cases: list[Case], runs: Container[str]) -> bool:
+    """X19. It is for the system that runs what this site does not, unless it follows up a case of the gateway's."""
+    if message.process in runs and not (
+        message.process == a1_03.Cancelling.name and a1_03.is_for_another(message, runs)
+    ):
+        return False
+    return isinstance(message.body, Request) or _case_named(message, cases) is None
 
 
 def _case_named(message: Message, cases: list[Case]) -> Case | None:

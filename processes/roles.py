@@ -72,6 +72,7 @@ class Procedure:
     cancel_rule: ClassVar[str]
     pause_rule: ClassVar[str]
     answer_setting: ClassVar[str]  # the key of `answer_days`
+    needs: ClassVar[tuple[str, ...]] = ()  # the processes that a site must run with it
     is_switch: ClassVar[bool] = False
     may_cut: ClassVar[bool] = False
     stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`

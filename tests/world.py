@@ -145,7 +145,7 @@ class World:
         self._files = itertools.count(1)
         setup.init(home, region="CT", sandbox=True)
         self.site = None
-        self._settings = {"site": {"electricity": US, "gas": US, "region": "CT", "sandbox": True}}
+        self._settings = {"site": {"electricity": US, "gas": US, "region": "CT", "sandbox": True, "processes": "all"}}
         self.configure(intake={"settle_seconds": 0, "grace_seconds": 0})
         self.inbox, self.outbox = self.site.folders.inbox, self.site.folders.outbox
         self.rejected, self.handoff = self.site.folders.rejected, self.site.folders.handoff

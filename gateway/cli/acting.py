@@ -120,7 +120,7 @@ _action(review, Verb.REVIEW_REJECT, "Reject it.", _code, _note)
 @click.argument("item")
 @click.pass_obj
 def retry(place: Place, item: str) -> None:
-    """Process a kept file again, or fire a timer that failed. ITEM is item-N or the file's name."""
+    """Process a kept or handed-on file again, or fire a timer that failed. ITEM is item-N or the file's name."""
     from gateway import operations
 
     site = place.site()

@@ -153,7 +153,8 @@ class _Drain:
             self.ahead = self._claim(GROUP)
             if self.helper and self.ahead:
                 keys = [claimed.key for claimed in self.ahead]
-                self.helper.ask(Job(str(site.folders.xsd), site.config.limits, str(site.folders.spool), keys))
+                folders = site.folders
+                self.helper.ask(Job(str(folders.xsd), site.config.limits, str(folders.spool), keys, site.runs))
             self.receiver.take_claimed(group, digests)
             self.done.files += len(group)
             if self.ahead or self.waiting:

@@ -20,6 +20,7 @@ from gateway.wire import documents
 from gateway.wire.documents import Envelope, Item
 from gateway.wire.problems import BadFile
 from gateway.wire.schemas import Schemas
+from processes.catalog import CATALOG
 from processes.events import Message, Request
 
 LARGEST = 16 * 1024
@@ -31,6 +32,7 @@ class Job(Struct):
     limits: Limits
     spool: str
     keys: list[str]
+    runs: frozenset[str] = frozenset(CATALOG)
 
 
 class Digest(Struct):
@@ -96,11 +98,11 @@ def _digest(job: Job, key: str, schemas: Schemas) -> Digest | None:
         data = file.read(LARGEST + 1)
         if len(data) > LARGEST or file.read(1):
             return None
-    document = documents.read(data, schemas, job.limits)
+    document = documents.read(data, schemas, job.limits, job.runs)
     if not document.is_run or document.is_distributors or document.is_batch:
         return None
     [item] = document.items()
-    if not item.message or not isinstance(request := item.message.body, Request):
+    if not item.message or item.of_file or not isinstance(request := item.message.body, Request):
         return None
     return Digest(data, document.envelope(), item.fingerprint, item.code, item.cups, item.message.sequence, request)
 

@@ -82,7 +82,7 @@ def _read(site: Site, run: list[Prepared]) -> list[Prepared]:
             if prepared.entry and not prepared.entry.name.lower().endswith(ENDINGS):
                 raise unpacking.wrong_ending()
             if prepared.entry and not prepared.document:
-                prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits)
+                prepared.document = documents.read(prepared.entry.data, site.schemas, site.config.limits, site.runs)
         except OSError:
             raise  # the schemas cannot be read, which is no file's fault: they all wait
         except Exception as error:  # besides BadFile: a site's own schema may be broken

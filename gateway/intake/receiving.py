@@ -22,7 +22,7 @@ from gateway.store import cases, files, forgotten
 from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
-from processes.decide import codes_named, lacks_request
+from processes.decide import codes_named, is_anothers, lacks_request
 from processes.events import Received, Request
 from processes.identifiers import cups_key
 from processes.outcome import Decision
@@ -148,12 +148,12 @@ class Receiver:
     def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
         opened, sector, message = self.opened, reading.document.sector, item.message
-        if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item)):
+        known = cases.of_point(opened.db, sector, message.cups, codes_named(message)) if message else []
+        if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
             self._take_repeat(reading, item, *seen)
-        elif message is None:
+        elif message is None or is_anothers(message, known, self.site.runs):
             reading.record(opened, item, Outcome.HANDED_ON)
         else:
-            known = cases.of_point(opened.db, sector, message.cups, codes_named(message))
             key = cups_key(message.cups)
             # Within one batch a request goes before its own cancellation or follow-up.
             if may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known):
@@ -225,11 +225,7 @@ class Receiver:
         return Arrived(file_id, name, claimed.mailbox, claimed.received, content is not None)
 
     def _recorded(self, claimed: Claimed, number: int) -> sqlite3.Row | None:
-        if not claimed.recovered:
-            return None
-        sql = "SELECT id, outcome, kept_as FROM files WHERE claim = ? AND entry = ?"
-        row: sqlite3.Row | None = self.opened.db.execute(sql, (claimed.key, number)).fetchone()
-        return row
+        return files.of_claim(self.opened.db, claimed.key, number) if claimed.recovered else None
 
     def _done_with_item(self, reading: Reading) -> None:
         reading.unfinished -= 1

@@ -133,6 +133,14 @@ def set_timers(db: sqlite3.Connection, case_id: int, timers: Mapping[TimerKind, 
         db.execute("INSERT INTO timers (case_id, kind, due) VALUES (?, ?, ?)", (case_id, kind.value, str(due)))
 
 
+def release_timers(db: sqlite3.Connection, case_id: int, today: date) -> sqlite3.Row | None:
+    """Those that failed, or that a restore held, may fire again. Returns the first that is due."""
+    db.execute("UPDATE timers SET failed_on = NULL WHERE case_id = ?", (case_id,))
+    sql = "SELECT * FROM timers WHERE case_id = ? AND due <= ? ORDER BY due LIMIT 1"
+    row: sqlite3.Row | None = db.execute(sql, (case_id, str(today))).fetchone()
+    return row
+
+
 def wake_after_import(db: sqlite3.Connection) -> None:
     """Have the cases look at the registry again that wait for a reading, or that may cut a supply."""
     cutting = [name for name, process in CATALOG.items() if process.may_cut]

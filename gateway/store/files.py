@@ -28,3 +28,26 @@ def content(db: sqlite3.Connection, file_id: int) -> bytes | None:
     """None for a file that was moved to var/rejected unread, or has been erased."""
     row = db.execute("SELECT content FROM contents WHERE file_id = ?", (file_id,)).fetchone()
     return row[0] if row else None
+
+
+def get(db: sqlite3.Connection, file_id: int) -> sqlite3.Row:
+    row: sqlite3.Row = db.execute("SELECT * FROM files WHERE id = ?", (file_id,)).fetchone()
+    return row
+
+
+def of_claim(db: sqlite3.Connection, claim: str, entry: int) -> sqlite3.Row | None:
+    sql = "SELECT id, outcome, kept_as FROM files WHERE claim = ? AND entry = ?"
+    row: sqlite3.Row | None = db.execute(sql, (claim, entry)).fetchone()
+    return row
+
+
+def take_back(db: sqlite3.Connection, file_id: int) -> bool:
+    """What the file handed on no longer counts as seen. False if nothing of it did."""
+    sql = "UPDATE messages SET fingerprint = NULL WHERE file_id = ? AND outcome = 'handed_on' AND fingerprint NOT NULL"
+    return db.execute(sql, (file_id,)).rowcount > 0
+
+
+def hands_on(db: sqlite3.Connection, file_id: int) -> int:
+    """How many of its messages."""
+    sql = "SELECT count(*) FROM messages WHERE file_id = ? AND outcome = 'handed_on'"
+    return int(db.execute(sql, (file_id,)).fetchone()[0])

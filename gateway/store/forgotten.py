@@ -45,12 +45,16 @@ def remember(db: sqlite3.Connection, answered: Iterable[Answered]) -> None:
     db.executemany(sql, ((fingerprint, at) for at, _, fingerprint in answered))
 
 
-def seen(db: sqlite3.Connection, fingerprint: bytes, key: bytes | None) -> tuple[int | None, str | None] | None:
+def seen(
+    db: sqlite3.Connection, fingerprint: bytes, key: bytes | None, of_file: bytes = b""
+) -> tuple[int | None, str | None] | None:
     """The case of a message that was received before; or, if a restore forgot that, when it was answered."""
     sql = """SELECT case_id, NULL FROM messages WHERE fingerprint = ?1
              UNION ALL SELECT NULL, answered_at FROM forgotten WHERE fingerprint = ?1
              UNION ALL SELECT NULL, answered_at FROM forgotten WHERE fingerprint = ?2 LIMIT 1"""
     row = db.execute(sql, (fingerprint, key)).fetchone()
+    if not row and of_file:
+        row = db.execute(sql, (of_file, None)).fetchone()
     return (row[0], row[1]) if row else None
 
 

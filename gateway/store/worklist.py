@@ -65,3 +65,15 @@ def close(db: sqlite3.Connection, item_id: int, at: datetime, by: str) -> bool:
     """False if it was closed already."""
     sql = "UPDATE worklist SET closed_at = ?, closed_by = ? WHERE id = ? AND closed_at IS NULL"
     return db.execute(sql, (at.isoformat(), by, item_id)).rowcount == 1
+
+
+def find(db: sqlite3.Connection, number: int | None, name: str) -> sqlite3.Row | None:
+    """By its id or its file's name: an open item, or else one of a file that was handed on."""
+    row: sqlite3.Row | None = db.execute(
+        "SELECT w.* FROM worklist w LEFT JOIN files f ON f.id = w.file_id "
+        "WHERE (w.closed_at IS NULL OR w.kind = 'handed_on') "
+        "AND (w.id = ?1 OR f.kept_as = ?2 OR f.name = ?2 OR printf('%09d_%s', f.id, f.name) = ?2) "
+        "ORDER BY w.closed_at IS NOT NULL, f.kept_as IS NOT ?2, w.id DESC",
+        (number, name),
+    ).fetchone()
+    return row

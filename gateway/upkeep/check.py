@@ -14,6 +14,7 @@ from gateway.store import registry
 from gateway.upkeep import holidays, places
 from gateway.wire import documents
 from processes import gaps
+from processes.catalog import CATALOG
 from processes.registry import Sector
 from processes.transfer import last_resorts
 
@@ -30,6 +31,7 @@ class Check(NamedTuple):
 def run(site: Site) -> Iterator[Check]:
     site.folders.refuse_root()
     yield Check(True, "configuration", "read")
+    yield _processes(site)
     yield from _periods(site)
     yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are decreed, or checked")
     yield _schemas(site)
@@ -40,6 +42,13 @@ def run(site: Site) -> Iterator[Check]:
     yield from _registry(site)
     for remote in site.config.remotes:
         yield _remote(site, remote)
+
+
+def _processes(site: Site) -> Check:
+    served = [name for name, process in CATALOG.items() if site.config.site.code(process.sector)]
+    if off := [name for name in served if name not in site.runs]:
+        return Check(True, "processes", f"not run here, and handed on (site.processes): {' '.join(off)}")
+    return Check(True, "processes", "all are run")
 
 
 def _periods(site: Site) -> Iterator[Check]:

@@ -1,6 +1,6 @@
 """A file that has passed format validation: who sends it to whom, and the messages in it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from copy import deepcopy
 from datetime import date
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from gateway.wire.building import serialise
 from gateway.wire.parsing import Node, fingerprint, parse
 from gateway.wire.problems import BadFile, Problem
 from gateway.wire.schemas import ELECTRICITY, Element, Schemas, electricity_root
-from processes.catalog import CATALOG, GAS_PROCESSES
+from processes.catalog import CATALOG, FIRST, GAS_PROCESSES
 from processes.events import Body, IncidentAnswer, Message, Reply, Request
 from processes.outcome import Kind
 from processes.registry import Sector
@@ -31,7 +31,6 @@ _ELECTRICITY_STEPS = _ELECTRICITY_SENT | set(electricity_in.READERS)
 # Processes that the gateway hands on use these roots too.
 _COMMON_ROOTS = {"Rechazo", "AnulacionSolicitud", "AceptacionAnulacion", "IncidenciasATRDistribuidor"}
 _COMMON_ROOTS |= {"ContestacionIncidencia"}
-_OWN_ROOTS = {root for _, _, root in _ELECTRICITY_STEPS} - _COMMON_ROOTS
 
 
 class Item(NamedTuple):
@@ -43,6 +42,7 @@ class Item(NamedTuple):
     code: str
     cups: str
     message: Message | None  # None where the gateway hands it on
+    of_file: bytes = b""  # the whole file's fingerprint, under which an earlier release may have handed it on
 
 
 class Envelope(Struct, kw_only=True):
@@ -56,10 +56,11 @@ class Envelope(Struct, kw_only=True):
     is_distributors: bool  # a step of one of the gateway's processes that only a distributor sends
     is_batch: bool = False
     warning: str = ""
+    is_off: bool = False  # the gateway could run its process, and this site does not
 
     @property
     def is_run(self) -> bool:
-        return self.process in CATALOG
+        return self.process in CATALOG and not self.is_off
 
 
 class Document(Envelope, kw_only=True):
@@ -70,7 +71,8 @@ class Document(Envelope, kw_only=True):
         return Envelope(**{name: getattr(self, name) for name in Envelope.__struct_fields__})
 
     def items(self) -> Iterator[Item]:
-        if not self.is_run:
+        """Those of a process that is off are read too: one may be about a case from when it was on."""
+        if not self._has_reader():
             yield Item(
                 1, self.root, fingerprint([self.root]), self.header["CodigoDeSolicitud"], self.header["CUPS"], None
             )
@@ -95,8 +97,14 @@ class Document(Envelope, kw_only=True):
         root.extend(map(deepcopy, (self.root[0], *items)))
         return serialise(etree.tostring(root, encoding="unicode", pretty_print=True))
 
+    def _has_reader(self) -> bool:
+        if self.sector is Sector.GAS:
+            return (self.process, self.step) in gas_in.READERS
+        return (self.process, self.step, _root_name(self.root)) in electricity_in.READERS
+
     def _gas_items(self) -> Iterator[Item]:
         read, sent_on = gas_in.READERS[self.process, self.step], self.header.day("communicationsdate")
+        of_file = b"" if self.process in FIRST else fingerprint([self.root])
         for position, element in enumerate(self.root[1:], start=1):
             item = Node(element)
             body = read(item, sent_on)
@@ -105,7 +113,7 @@ class Document(Envelope, kw_only=True):
             # own, so only its heading tells it from the answer to an earlier incident.
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
             message = self._message(code, item["cups"], body, element, sent_on) if body else None
-            yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message)
+            yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message, of_file)
 
     def _message(
         self, code: str, cups: str, body: Body, element: Element | None, dated: date | None, sequence: str = ""
@@ -125,8 +133,8 @@ def roots_used() -> set[str]:
     return gas_roots | {electricity_root(root) for _, _, root in _ELECTRICITY_STEPS}
 
 
-def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
-    """Raises BadFile."""
+def read(data: bytes, schemas: Schemas, limits: Limits, runs: Container[str] = CATALOG) -> Document:
+    """`runs` are the site's processes. Raises BadFile."""
     root, warning = parse(data, limits)
     schemas.validate(root)
     header = Node(root[0] if len(root) else None)
@@ -143,22 +151,24 @@ def read(data: bytes, schemas: Schemas, limits: Limits) -> Document:
             step=step,
             sender=sender,
             recipient=to,
-            is_distributors=process in CATALOG and (process, step) not in gas_in.READERS,
+            is_distributors=process in runs and (process, step) not in gas_in.READERS,
             is_batch=process in CATALOG and len(root) > 2,
             warning=warning,
+            is_off=process in CATALOG and process not in runs,
             root=root,
             header=header,
         )
     process, step = header["CodigoDelProceso"], header["CodigoDePaso"]
-    _check_header(root, process, step)
+    _check_header(root, process, step, runs)
     return Document(
         sector=Sector.ELECTRICITY,
         process=process,
         step=step,
         sender=header["CodigoREEEmpresaEmisora"] or header["CodigoEmpresaEmisora"],
         recipient=header["CodigoREEEmpresaDestino"],
-        is_distributors=process in CATALOG and (process, step, _root_name(root)) not in electricity_in.READERS,
+        is_distributors=process in runs and (process, step, _root_name(root)) not in electricity_in.READERS,
         warning=warning,
+        is_off=process in CATALOG and process not in runs,
         root=root,
         header=header,
     )
@@ -168,10 +178,12 @@ def _root_name(root: Element) -> str:
     return str(root.tag).rpartition("}")[2].removeprefix("Mensaje")
 
 
-def _check_header(root: Element, process: str, step: str) -> None:
+def _check_header(root: Element, process: str, step: str, runs: Container[str]) -> None:
     """The electricity schemas accept any process and step in any message."""
     name = _root_name(root)
-    if (process, step, name) in _ELECTRICITY_STEPS or (process not in CATALOG and name not in _OWN_ROOTS):
+    if (process, step, name) in _ELECTRICITY_STEPS:
+        return
+    if process not in runs and name not in {r for p, _, r in _ELECTRICITY_STEPS if p in runs} - _COMMON_ROOTS:
         return
     text = Text(
         f"The header's process and step are not those of a Mensaje{name}",

@@ -35,6 +35,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     }
     answer_rule = rejection_rule = field_rule = cancel_rule = "B1"
     transfer: ClassVar[t1.TransferToCor] = t1.TransferToCor()
+    needs = (transfer.name,)
     end_of_contract = Motive.END_OF_CONTRACT
     steps: ClassVar[Mapping[Kind, str]] = {
         Kind.ACCEPTANCE: "02",

@@ -27,6 +27,7 @@ class Reposicion(ElectricityProcess):
     answer_rule, rejection_rule, field_rule, cancel_rule = "E2", "E1", "E5", "E6"
     answer_setting = "reposicion_answer_days"
     transfer = t1.TransferToCor()
+    needs = (transfer.name,)
     steps: ClassVar[Mapping[Kind, str]] = {**TWO_RETAILER_STEPS, Kind.INCIDENT: "03", Kind.CONSULTATION: "14"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:

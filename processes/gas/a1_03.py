@@ -1,6 +1,6 @@
 """A1_03: a retailer cancels one of its gas requests (G12). It opens no case of its own."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import ClassVar
 
 from processes import cancellation
@@ -36,11 +36,21 @@ def target(message: Message, cases: list[Case]) -> Case | None:
     """
     body = message.body
     assert isinstance(body, Cancellation)
-    described = {process for process, reason in ANNULMENTS.items() if reason == body.reason}
-    if described & {A1_02, A1_41}:
-        described = {A1_02, A1_41}
+    described = _described(body)
     own = [case for case in cases if case.sender == message.sender and not case.parent]
     named = [case for case in own if code_key(case.code) == code_key(body.reference or message.code)]
     if not named and not body.reference:
         named = [case for case in own if case.process in described]
     return max(named, key=lambda case: (case.process in described, case.is_open, case.id), default=None)
+
+
+def is_for_another(message: Message, runs: Container[str]) -> bool:
+    """By its reason, it cancels a request of a process that the site does not run."""
+    assert isinstance(message.body, Cancellation)
+    described = _described(message.body)
+    return bool(described) and not any(process in runs for process in described)
+
+
+def _described(body: Cancellation) -> set[str]:
+    described = {process for process, reason in ANNULMENTS.items() if reason == body.reason}
+    return {A1_02, A1_41} if described & {A1_02, A1_41} else described

@@ -32,6 +32,7 @@ class GasTermination(GasProcess, Termination):
     }
     answer_rule, rejection_rule = "G10", "G5, G9"
     transfer = TransferToCur()
+    needs = (base.A1_03, transfer.name)
     end_of_contract = Motive.END_OF_CONTRACT
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}
 

@@ -28,6 +28,7 @@ class Withdrawal(GasProcess, Termination):
     title = Text("Withdrawal", "Desistimiento")
     answer_rule = rejection_rule = "G14"
     transfer = TransferToCur()
+    needs = (base.A1_03, transfer.name)
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, **base.NOTICE_STEPS, Kind.INCIDENT: "A25"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:

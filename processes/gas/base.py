@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import islice
+from typing import ClassVar
 
 from processes.calendar import DAY
 from processes.cases import Case, Stage
@@ -28,12 +29,18 @@ A1_02, A1_03, A1_04, A1_41, A1_44, A1_49, A13_50 = (
     "A1_49",
     "A13_50",
 )
+A1_05, A1_38, A1_42, A1_43, A1_51 = "A1_05", "A1_38", "A1_42", "A1_43", "A1_51"
 A2_19 = "A2_19"  # the distributor's own cancellation: a message, and no process
 ANNULMENTS = {
     A1_02: Annulment.SWITCH,
     A1_41: Annulment.SWITCH_WITH_CHANGES,
     A1_04: Annulment.TERMINATION,
     A1_49: Annulment.WITHDRAWAL,
+    A1_05: Annulment.CHANGE,
+    A1_38: Annulment.NEW_SUPPLY,
+    A1_42: Annulment.SWITCH_WITH_PRODUCTS,
+    A1_43: Annulment.PRODUCTS,
+    A1_51: Annulment.REPOSICION,
 }
 REQUESTER_STEPS = {
     Kind.ACCEPTANCE: "A2",
@@ -149,6 +156,8 @@ class Gas(Procedure):
 
 class GasProcess(Gas, Process):
     """A retailer's request about a gas contract."""
+
+    needs: ClassVar[tuple[str, ...]] = (A1_03,)
 
 
 def is_suspension(case: Case) -> bool:

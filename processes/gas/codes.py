@@ -137,11 +137,17 @@ class Annulment(StrEnum):
     """`annulmentreason`: what an A1_03 or A2S_03 cancels."""
 
     SWITCH = "002"
+    CHANGE = "003"
     TERMINATION = "004"
+    NEW_SUPPLY = "018"
     SWITCH_WITH_CHANGES = "019"
     WITHDRAWAL = "035"
     TRANSFER_OVERTAKEN = "036"
+    SWITCH_WITH_PRODUCTS = "037"
+    PRODUCTS = "038"
     TRANSFER_CALLED_OFF = "039"
+    REPOSICION = "040"
+    TRANSFER_DISPLACED = "041"  # by a reposición
 
 
 class TransferMotive(StrEnum):
