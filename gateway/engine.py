@@ -108,6 +108,7 @@ class Session:
         if row and point:
             added = registry.save_changes(db, row, point, decision, self.today)
             feed.record(db, row["id"], point, decision, added, self.now)
+            feed.record_facts(db, row, point, decision, self.now)
         if row and contract and decision.contracts and sector is Sector.ELECTRICITY:
             suspensions.follow(db, row["id"], contract, decision.contracts[-1], self.now)
         if record_cause:

@@ -9,9 +9,10 @@ import msgspec
 
 from gateway import records
 from gateway.records import Columns, Facts
-from gateway.store import changes, registry
+from gateway.store import changes, corrections, registry
 from gateway.store.cases import label
 from gateway.store.changes import Kind, Origin, Source
+from gateway.store.corrections import Change
 from gateway.store.registry import to_json
 from processes.outcome import Decision
 from processes.registry import Agent, Meter, Product, Reading, Sector, SelfConsumption, SupplyPoint, Value
@@ -63,8 +64,21 @@ def record(
     for contract, contract_id in zip(decision.contracts, contract_ids, strict=True):
         order = next(order for order, version in records.day_orders(after.history) if version is contract)
         add(Kind.CONTRACT, Row(records.facts_of(after)), contract.case_id, ref=contract_id, day_order=order)
-    if not decision.contracts and after.certificate != before.certificate:
+    if not decision.contracts and (after.certificate, after.installation) != (before.certificate, before.installation):
         add(Kind.POINT, Row(records.facts_of(after)))
+
+
+def record_facts(
+    db: sqlite3.Connection, row: sqlite3.Row, before: SupplyPoint, decision: Decision, now: datetime
+) -> None:
+    """What a case sets of the installation counts as a correction, so that an older list does not undo it."""
+    after, sector = decision.point or before, Sector(row["sector"])
+    if after.installation == before.installation:
+        return
+    old, new = (records.fact_columns(sector, Facts(point.installation)) for point in (before, after))
+    differing = (column for column in new if new[column] != old[column] and column != "max_power_w")
+    changed = [Change(None, column, records.as_cell(old[column]), records.as_cell(new[column])) for column in differing]
+    corrections.add(db, row["id"], Origin(now, Source.CASE, label(decision.subject or 0)), changed)
 
 
 def entries(db: sqlite3.Connection, after: int = 0, limit: int = -1) -> Iterator[Columns]:

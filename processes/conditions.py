@@ -22,7 +22,8 @@ _LASTING = (Checked.UNTIL_ACTIVE, Checked.AFTER_IMPORTS)
 def objections(desk: Desk, case: Case) -> list[Reason]:
     """Why the case cannot go on, as the registry and the other cases stand now."""
     process = Requested.of(desk, case)
-    if case.accepted and (desk.in_force is None or not Process.of(desk, case).still_applies(desk, case)):
+    needs_contract = case.accepted and not process.begins_contract
+    if needs_contract and (desk.in_force is None or not Process.of(desk, case).still_applies(desk, case)):
         return [process.codes.no_contract.reason()]
     found = (reason for reason in process.objections(desk, case) if not _rests_on_wrong_id(desk, case, reason))
     if case.accepted:

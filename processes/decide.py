@@ -27,7 +27,7 @@ from processes.outcome import Decision
 from processes.planning import planned
 from processes.process import Process
 from processes.registry import SupplyPoint
-from processes.roles import Consulting
+from processes.roles import Consulting, Scheduled
 from processes.text import Refused, SetAside
 
 ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
@@ -160,4 +160,6 @@ def _act(desk: Desk, case: Case, action: Action) -> None:
             f"(possible now: {possible})",
             "El estado actual del caso no permite esta acción",
         )
+    if isinstance(process := desk.process(case), Scheduled):
+        process.check(desk, case, action)
     ACTIONS[action.verb](desk, case, action)

@@ -12,7 +12,7 @@ from processes.calendar import Calendar
 from processes.cases import Case, Stage
 from processes.events import Request
 from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
-from processes.registry import Agent, Contract, Reading, Sector, SelfConsumption, Status, SupplyPoint
+from processes.registry import Agent, Contract, Installation, Reading, Sector, SelfConsumption, Status, SupplyPoint
 from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
 
@@ -91,6 +91,12 @@ class Desk:
     def is_suspended(self) -> bool:
         return self.contract.status is Status.SUSPENDED
 
+    @property
+    def last_change(self) -> date:
+        """No version can begin before it."""
+        last = self.point.contract_on(self.today)
+        return last.since if last else date.min
+
     def is_active_agent(self, code: str) -> bool:
         return code in self.ctx.agents and self.ctx.agents[code].active
 
@@ -119,6 +125,9 @@ class Desk:
         """Call it before `add_version`: that version keeps what there was, for a reposición (E4)."""
         self._self_consumption_before = self.point.self_consumption
         self.decision.point = replace(self.point, self_consumption=units)
+
+    def set_installation(self, installation: Installation) -> None:
+        self.decision.point = replace(self.point, installation=installation)
 
     def add_reading(self, reading: Reading) -> None:
         def slot(r: Reading) -> tuple[date, str, str, str]:

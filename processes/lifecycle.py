@@ -97,7 +97,7 @@ def accept(desk: Desk, case: Case, contract: Contract | None = None, *, answer: 
     desk.note(case, process.answer_rule, f"Accepted for {day}{en}", f"Aceptada para el {day:%d/%m/%Y}{es}")
     if answer:
         case.answered = desk.today
-        desk.send(case, Kind.ACCEPTANCE, contract=contract or desk.contract)
+        desk.send(case, Kind.ACCEPTANCE, contract=contract or desk.in_force)
 
 
 def tell_other(desk: Desk, case: Case, kind: Kind, retailer: str, contract: Contract) -> None:
@@ -154,7 +154,7 @@ def activate(desk: Desk, case: Case, day: date) -> None:
         case.stage = Stage.ACCEPTED
         require_field_work(desk, case)
         return
-    day = max(day, desk.contract.since)
+    day = max(day, desk.last_change)
     found = readings.for_activation(desk, case, day) if process.needs_reading(case) else []
     if found is None:
         if case.stage is not Stage.AWAITING_READING:

@@ -22,9 +22,10 @@ class Source(Code):
     SWITCH = "rd88-18.2", "RD 88/2026, article 18.2", "RD 88/2026, artículo 18.2"
     CHANGE = "rd88-38.6", "RD 88/2026, article 38.6", "RD 88/2026, artículo 38.6"
     RECONNECTION = "rd88-51.2", "RD 88/2026, article 51.2", "RD 88/2026, artículo 51.2"
+    CONNECTION = "rd1955-103.2", "RD 1955/2000, article 103.2", "RD 1955/2000, artículo 103.2"
 
 
-DECREE = frozenset({Source.SWITCH, Source.CHANGE, Source.RECONNECTION})
+DECREE = frozenset({Source.SWITCH, Source.CHANGE, Source.RECONNECTION, Source.CONNECTION})
 
 
 class Limit(NamedTuple):

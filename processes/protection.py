@@ -24,8 +24,8 @@ def flagged(contract: Contract, terms: Terms, day: date) -> Contract:
 
 def report_unapplied(desk: Desk, case: Case) -> None:
     """Say what became of a flag that is not the registry's, and that the request cannot set."""
-    terms, contract = case.request.terms, desk.contract
-    if terms.essential in ("", flagged(contract, terms, desk.today).essential):
+    terms, contract = case.request.terms, desk.in_force
+    if contract is None or terms.essential in ("", flagged(contract, terms, desk.today).essential):
         return
     asked, kept = terms.essential, contract.essential
     if _is_outdated(contract, terms):

@@ -11,7 +11,7 @@ from processes.desk import Desk
 from processes.events import Action, Timing
 from processes.planning import next_reading
 from processes.protection import UNKNOWN_DATE
-from processes.registry import Reading, ReadingKind, SupplyPoint
+from processes.registry import Meter, Reading, ReadingKind, SupplyPoint
 from processes.roles import Scheduled
 from processes.text import Refused
 
@@ -169,6 +169,11 @@ def _replace_meter(desk: Desk, case: Case, action: Action) -> None:
     meters = desk.point.meters
     numbers = [meter.number for meter in meters]
     old, _, new = action.new_meter.rpartition("=")
+    if new and not (old or meters):
+        desk.set_installation(replace(desk.point.installation, meter=Meter(new)))
+        desk.decision.point = replace(desk.point, meters=(Meter(new),))
+        desk.note(case, "G3", f"Meter {new} installed", f"Contador {new} instalado")
+        return
     old = old or (numbers[0] if len(numbers) == 1 else "")
     if old not in numbers or new in numbers or not new:
         listed = ", ".join(numbers)

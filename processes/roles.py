@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.events import Received, Reply
+from processes.events import Action, Received, Reply
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector
@@ -74,6 +74,7 @@ class Procedure:
     answer_setting: ClassVar[str]  # the key of `answer_days`
     needs: ClassVar[tuple[str, ...]] = ()  # the processes that a site must run with it
     is_switch: ClassVar[bool] = False
+    begins_contract: ClassVar[bool] = False
     may_cut: ClassVar[bool] = False
     stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`
 
@@ -151,6 +152,9 @@ class Scheduled(Procedure):
     @abstractmethod
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         """Change the registry with effect from `day`, and tell the parties."""
+
+    def check(self, desk: Desk, case: Case, action: Action) -> None:
+        """Raise Refused if this process cannot take an action that the case's state allows."""
 
     def needs_reading(self, case: Case) -> bool:
         return False

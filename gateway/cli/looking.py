@@ -168,7 +168,7 @@ def sample(
     code: str,
     target: IO[bytes],
 ) -> None:
-    """Write a valid request for a point of the registry: M1 C1 C2 B1 E2 A1_02 A1_03 A1_04 A1_41 A1_44 A1_49."""
+    """Write a valid request for a point of the registry. PROCESS is one that a retailer begins, such as M1."""
     from gateway.market import samples
     from gateway.wire import documents, problems
 

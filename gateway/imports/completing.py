@@ -13,7 +13,7 @@ from gateway.records import FISCAL, Columns, Facts
 from processes.calendar import add_months
 from processes.electricity.base import B1
 from processes.electricity.codes import ANNUAL, LOW_VOLTAGES, OBSOLETE_VOLTAGE, Tariff
-from processes.electricity.powers import SMALL_SUPPLY_W, powers_fault
+from processes.electricity.powers import SMALL_SUPPLY_W, point_type, powers_fault
 from processes.gaps import LEAST_POWER_W
 from processes.identifiers import fold
 from processes.registry import Sector, Status
@@ -60,8 +60,6 @@ _DEPENDENT = {
     "fiscal_postcode": ("fiscal_province",),
     "postcode": ("province",),
 }
-# The types of RD 1110/2007, article 7, by the most contracted power that each takes.
-_POINT_TYPES = ((SMALL_SUPPLY_W, "05"), (50_000, "04"), (450_000, "03"), (9_999_999, "02"))
 _LEAST_HIGH_VOLTAGE_W = 1000
 _SPAIN = "34"
 _LOW_VOLTAGE = frozenset(Tariff)
@@ -206,7 +204,7 @@ def complete_facts(
         found.infer(new, "next_reading", add_months(last, months))
     if terms and sector is Sector.ELECTRICITY and terms["powers_w"] and not new["metering_point_type"]:
         most = max(map(int, terms["powers_w"].split()))
-        found.infer(new, "metering_point_type", next((code for limit, code in _POINT_TYPES if most <= limit), "01"))
+        found.infer(new, "metering_point_type", point_type(most))
     if sector is Sector.ELECTRICITY and not new["certificate_kind"]:
         given = (new[f"certificate_{key}"] for key in ("code", "power_w", "expires"))
         new["certificate_kind"] = "CIE" if any(given) else ""

@@ -34,6 +34,10 @@ class Retailer:
 
     # Electricity.
 
+    @staticmethod
+    def timing(when: When) -> Fields:
+        return _timing(when)
+
     def electricity(
         self, process: str, step: str, root: str, code: str, cups: str, body: Fields, sequence: str = "01"
     ) -> bytes:
@@ -92,6 +96,10 @@ class Retailer:
         return self.electricity("E2", "01", "SolicitudReposicion", code, cups, {"SolicitudReposicion": body})
 
     # Gas.
+
+    @staticmethod
+    def gas_item(code: str, cups: str, holder: Holder | None = None, when: When = None) -> Fields:
+        return gas_item(code, cups, holder, when)
 
     def gas(self, process: str, step: str, items: list[Fields]) -> bytes:
         now = self.now()

@@ -50,7 +50,7 @@ def sample(
 
 
 def _suits(asked: Sampling) -> bool:
-    if not isinstance(CATALOG[asked.process], Requested):
-        return True
-    history = asked.point.history
-    return not asked.pending and bool(history) and history[-1].status is Status.ACTIVE
+    process, history = CATALOG[asked.process], asked.point.history
+    status = history[-1].status if history else Status.CLOSED
+    wanted = Status.CLOSED if process.begins_contract else Status.ACTIVE
+    return not isinstance(process, Requested) or (not asked.pending and status is wanted)

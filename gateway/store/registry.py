@@ -218,14 +218,23 @@ def save_changes(
     if after.products != before.products:
         db.execute("UPDATE points SET products = ? WHERE id = ?", (to_json(after.products), point_id))
     if (after.certificate, after.installation) != (before.certificate, before.installation):
-        certified = after.certificate, _installation(row["installation"]).max_power_w
-        db.execute("UPDATE points SET certificate = ? WHERE id = ?", (to_json(certified), point_id))
+        _save_facts(db, row, before, after)
     if after.self_consumption != before.self_consumption:
         db.execute(
             "UPDATE points SET self_consumption = ?, self_consumption_since = ? WHERE id = ?",
             (to_json(after.self_consumption), str(today), point_id),
         )
     return added
+
+
+def _save_facts(db: sqlite3.Connection, row: sqlite3.Row, before: SupplyPoint, after: SupplyPoint) -> None:
+    """The power that a certificate authorises is kept beside the imported one."""
+    imported_w = imported_installation(row).max_power_w
+    installation = replace(after.installation, max_power_w=imported_w)
+    db.execute("UPDATE points SET installation = ? WHERE id = ?", (to_json(installation), row["id"]))
+    if (after.certificate, after.installation.max_power_w) != (before.certificate, before.installation.max_power_w):
+        certified = after.certificate, imported_w
+        db.execute("UPDATE points SET certificate = ? WHERE id = ?", (to_json(certified), row["id"]))
 
 
 def save_reading(db: sqlite3.Connection, point_id: int, reading: Reading, source: str) -> None:

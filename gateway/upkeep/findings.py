@@ -16,13 +16,12 @@ import msgspec
 from gateway import disk, marks, pulse
 from gateway.intake import inbox
 from gateway.site import Site
-from gateway.store import cases, publications, registry
+from gateway.store import audit, cases
 from gateway.store.cases import label
 from gateway.upkeep import deadlines, places
 from gateway.wire.problems import printable
 from processes import agenda
 from processes.cases import Case
-from processes.catalog import CATALOG
 
 # How long a running daemon is given before waiting work counts as left behind.
 GRACE = timedelta(minutes=15)
@@ -103,22 +102,19 @@ def unprocessed(site: Site) -> Iterator[Finding]:
         for path in folder.iterdir():
             if older(path, grace):
                 yield found(path, "it was claimed, and is still in the spool")
-    sql = "SELECT name FROM files WHERE outcome = 'processing' AND claim IS NULL AND received_at < ?"
-    for (name,) in site.db.execute(sql, ((site.now() - GRACE).isoformat(),)):
+    for name in audit.cut_short(site.db, site.now() - GRACE):
         yield Finding(Kind.UNPROCESSED, name, "an upload or retry was cut short: give the file again")
 
 
 def stuck_publications(site: Site) -> Iterator[tuple[Kind, sqlite3.Row]]:
     """What should have been published, pushed or collected by now."""
     now, db = site.now(), site.db
-    sql = "SELECT id, area, mailbox, name, sector, agent, message_id, queued_at FROM publications WHERE {}"
     grace = timedelta(minutes=1) if _grace(site) else timedelta(0)
-    for row in db.execute(sql.format("state != 'published' AND queued_at <= ?"), ((now - grace).isoformat(),)):
+    for row in audit.unpublished(db, (now - grace).isoformat()):
         yield Kind.UNPUBLISHED, row
     late = (now - DELIVERY_GRACE).isoformat()
     long_ago = (now - timedelta(days=site.config.upkeep.uncollected_days)).isoformat()
-    waiting = f"{publications.UNDELIVERED} AND state = 'published' AND queued_at <= ?"
-    for row in db.execute(sql.format(waiting), (late if site.config.remotes else long_ago,)):
+    for row in audit.undelivered(db, late if site.config.remotes else long_ago):
         if site.config.route(row["sector"], row["agent"]):
             yield Kind.UNDELIVERED, row
         elif row["queued_at"] <= long_ago and os.path.lexists(site.folders.outbox / row["mailbox"] / row["name"]):
@@ -139,13 +135,10 @@ def messages(site: Site) -> Iterator[Finding]:
 def stranded_cases(site: Site) -> Iterator[tuple[Case, str]]:
     """Open cases that nothing will move on."""
     db = site.db
-    still_open = {row[0] for row in db.execute("SELECT id FROM cases WHERE closed IS NULL")}
+    still_open = audit.open_cases(db)
     for case_id in sorted(still_open):
         case = cases.get(db, case_id)
-        timers = {row[0] for row in db.execute("SELECT kind FROM timers WHERE case_id = ?", (case.id,))}
-        listed = db.execute(
-            "SELECT 1 FROM worklist WHERE case_id = ? AND closed_at IS NULL AND follows_case", (case.id,)
-        ).fetchone()
+        timers, listed = audit.timers_of(db, case.id), audit.is_listed(db, case.id)
         if missing := agenda.timers(case, site.calendar, site.rules).keys() - timers:
             yield case, f"its timer is missing ({', '.join(missing)})"
         elif agenda.task(case, site.calendar, site.rules) and not listed:
@@ -172,35 +165,9 @@ def pressing(site: Site) -> Iterator[Finding]:
         yield Finding(Kind.DEADLINE_MISSED, label(timer["case_id"]), text)
 
 
-_SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_switch)
-_INVARIANTS = {
-    "the point's retailer is not a known agent": f"""
-        SELECT cups FROM (SELECT cups, sector, {registry.IN_FORCE} AS data FROM points p LIMIT -1)
-        WHERE json_extract(data, '$.status') != 'closed'
-          AND (sector, json_extract(data, '$.retailer')) NOT IN (SELECT sector, code FROM agents)""",
-    "two switches are open on the point": f"""
-        SELECT cups FROM cases WHERE closed IS NULL AND process IN ({_SWITCHES})
-        GROUP BY sector, cups_key HAVING count(*) > 1""",
-    "a case is open on a point with no contract in force": f"""
-        SELECT c.cups FROM cases c LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector
-        WHERE c.closed IS NULL AND coalesce(json_extract({registry.IN_FORCE}, '$.status'), 'closed') = 'closed'""",
-    "an activated switch is not in the contract history": f"""
-        SELECT c.cups FROM cases c WHERE state = 'activated' AND process IN ({_SWITCHES}) AND NOT EXISTS (
-            SELECT 1 FROM points p JOIN contracts v ON v.point_id = p.id
-            WHERE p.key = c.cups_key AND p.sector = c.sector AND v.case_id = c.id AND v.superseded = 0)""",
-}
-
-
 def invariants(site: Site) -> Iterator[Finding]:
-    db = site.db
-    for (damage,) in db.execute("PRAGMA quick_check(10)"):
-        if damage != "ok":
-            yield Finding(Kind.REGISTRY, "database", damage)
-    for table in {row[0] for row in db.execute("PRAGMA foreign_key_check")}:
-        yield Finding(Kind.REGISTRY, "database", f"rows of {table} refer to rows that are gone")
-    for text, sql in _INVARIANTS.items():
-        for (cups,) in db.execute(sql, {"today": str(site.today())}):
-            yield Finding(Kind.REGISTRY, cups, text)
+    for subject, text in audit.breaches(site.db, site.today()):
+        yield Finding(Kind.REGISTRY, subject, text)
 
 
 def remotes(site: Site) -> Iterator[Finding]:

@@ -17,6 +17,7 @@ from processes.settings import Rules
 from processes.text import Reason, SetAside
 
 M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
+A3, E1, W1, B2, D1, M2 = "A3", "E1", "W1", "B2", "D1", "M2"
 # M1, C1, C2 and E2 number the steps of a request alike.
 REQUESTER_STEPS = {Kind.ACCEPTANCE: "02", Kind.REJECTION: "02", Kind.FIELD_REJECTION: "04", Kind.ACTIVATION: "05"}
 # C1, C2 and E2 concern a second retailer, and number its notices and their cancellation alike.
@@ -28,7 +29,13 @@ TWO_RETAILER_STEPS = {
     Kind.CANCELLATION_NOTICE: "10",
     Kind.FIELD_REJECTION_NOTICE: "12",
 }
-_OPEN = {M1: Rejection.M1_OPEN, C1: Rejection.C1_OPEN, C2: Rejection.C2_OPEN}
+_OPEN = {
+    A3: Rejection.A3_OPEN,
+    E2: Rejection.REPOSICION_PREVAILS,
+    M1: Rejection.M1_OPEN,
+    C1: Rejection.C1_OPEN,
+    C2: Rejection.C2_OPEN,
+}
 _B1_OPEN = {
     Motive.END_OF_ACTIVITY: Rejection.B1_01_OPEN,
     Motive.END_OF_CONTRACT: Rejection.B1_02_OPEN,
@@ -119,10 +126,16 @@ def point_objections(desk: Desk) -> Iterator[Reason]:
 
 def common_objections(desk: Desk, case: Case) -> Iterator[Reason]:
     """The checks of M6 that every request for a contract must pass."""
-    request = case.request
     yield from point_objections(desk)
-    # Once accepted, only a switch is stopped: the rest gains the retailer nothing, and is the customer's wish.
-    if not desk.is_active_agent(case.sender) and (not case.accepted or desk.process(case).is_switch):
+    yield from request_objections(desk, case)
+
+
+def request_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+    """On its sender, its customer's id and its date."""
+    request, process = case.request, desk.process(case)
+    gains_point = process.is_switch or process.begins_contract
+    # Once accepted, the rest goes on: it gains the retailer nothing, and is the customer's wish.
+    if not desk.is_active_agent(case.sender) and (not case.accepted or gains_point):
         yield Rejection.DISQUALIFIED.reason()
     if not is_valid_id(customer(case).id_type, customer(case).id):
         yield Rejection.INVALID_ID.reason()
@@ -137,5 +150,5 @@ def common_objections(desk: Desk, case: Case) -> Iterator[Reason]:
 
 
 def is_open(other: Case) -> Reason:
-    """The rejection that names an open M1, C1, C2 or B1."""
+    """The rejection that names an open request."""
     return (_B1_OPEN[Motive(other.request.kind)] if other.process == B1 else _OPEN[other.process]).reason()

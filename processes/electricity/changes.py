@@ -231,7 +231,7 @@ def _end_date_objections(case: Case, after: Contract) -> Iterator[Reason]:
 
 def _technical_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
     request = case.request
-    yield from powers.objections(desk, case, after)
+    yield from powers.objections(desk, case, desk.contract, after)
     yield from selfconsumption.objections(request.terms.self_consumption or ())
     if _changes_something(desk, request, after):
         if administrative(request) == Administrative.SHARING_AGREEMENT:

@@ -20,12 +20,14 @@ class Rejection(Code):
     OVER_POWER = TABLE.rejections.member("14")
     FALLING_POWERS = TABLE.rejections.member("15")
     TARIFF_VOLTAGE = TABLE.rejections.member("17")
+    IN_FORCE = TABLE.rejections.member("21")
     OVER_RIGHTS = TABLE.rejections.member("22")
     NO_ACCESS = TABLE.rejections.member("26")
     HOLDER_PREVENTS = TABLE.rejections.member("31")
     ESSENTIAL = TABLE.rejections.member("32")
     ALREADY_CUT = TABLE.rejections.member("35")
     INVALID_ID = TABLE.rejections.member("36")
+    A3_OPEN = TABLE.rejections.member("37")
     C1_OPEN = TABLE.rejections.member("38")
     C2_OPEN = TABLE.rejections.member("39")
     M1_OPEN = TABLE.rejections.member("40")
@@ -211,6 +213,7 @@ VOLTS = {
 }
 LOW_VOLTAGES = frozenset({*VOLTS, "45", "46", "47", "48", "49"})  # no standard powers are known for these old ones
 OBSOLETE_VOLTAGE = "99"  # it does not say how high
+NOT_ESSENTIAL = "00"  # tabla 137
 ANNUAL, TESTING = "01", "10"  # tabla 9
 TEMPORARY = frozenset({"02", "03", "09"})
 SECONDARY = frozenset({"08", "11", "12"})  # standby, duplicate and reserve supplies

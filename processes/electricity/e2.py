@@ -12,7 +12,7 @@ from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import changes, decree, mistakes, selfconsumption, t1
-from processes.electricity.base import E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
+from processes.electricity.base import A3, E2, TWO_RETAILER_STEPS, ElectricityProcess, customer, point_objections
 from processes.electricity.codes import Rejection, ReposicionResult, TransferMotive
 from processes.events import Reply
 from processes.limits import Limit
@@ -38,8 +38,9 @@ class Reposicion(ElectricityProcess):
             yield from mistakes.objections(desk, case, mistake)
         else:
             yield mistakes.why_none(desk, case).reason()
-        if any(other.process == E2 for other in desk.earlier(case)):
-            yield Rejection.E2_OPEN.reason()
+        for other in desk.earlier(case):
+            if other.process in (E2, A3):
+                yield (Rejection.E2_OPEN if other.process == E2 else Rejection.A3_OPEN).reason()
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         earlier, switch, since_then = mistake = mistakes.of(desk, case)

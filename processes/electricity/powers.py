@@ -26,14 +26,20 @@ __all__ = ()
 
 SMALL_SUPPLY_W = 15_000
 _STEP_W = 100
+_POINT_TYPES = ((SMALL_SUPPLY_W, "05"), (50_000, "04"), (450_000, "03"), (9_999_999, "02"))
 _STANDARD_AMPERES = (1.5, 3, 3.5, 5, 7.5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 63)
 
 
 def is_low_voltage(contract: Contract) -> bool:
     """Where the voltage's code does not tell, the tariff does."""
-    if contract.voltage == OBSOLETE_VOLTAGE:
+    if contract.voltage in ("", OBSOLETE_VOLTAGE):
         return contract.tariff in tuple(Tariff)
     return contract.voltage in LOW_VOLTAGES
+
+
+def point_type(watts: int) -> str:
+    """RD 1110/2007, article 7."""
+    return next((code for limit, code in _POINT_TYPES if watts <= limit), "01")
 
 
 def rises(before: Contract, after: Contract) -> bool:
@@ -47,8 +53,9 @@ def authorised_w(point: SupplyPoint, contract: Contract) -> int:
     return point.installation.max_power_w or max(contract.powers_w, default=0)
 
 
-def objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
-    before, installation, terms = desk.contract, desk.point.installation, case.request.terms
+def objections(desk: Desk, case: Case, before: Contract, after: Contract) -> Iterator[Reason]:
+    """For a new supply, `before` has only the point's voltage, if that is known."""
+    installation, terms = desk.point.installation, case.request.terms
     powers, low_voltage = after.powers_w, is_low_voltage(after)
     if terms.periods != tuple(range(1, len(terms.periods) + 1)):
         yield Rejection.TARIFF_POWERS.reason("falta un periodo o se repite")
@@ -64,10 +71,10 @@ def objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
         yield (Rejection.OVER_POWER if low_voltage else Rejection.OVER_POWER_HIGH).reason(
             f"{installation.max_power_w} W"
         )
-    if (rights := installation.extension_rights_w) and max(powers) > max(rights, *before.powers_w):
+    if (rights := installation.extension_rights_w) and max(powers) > max((rights, *before.powers_w)):
         yield Rejection.OVER_RIGHTS.reason(f"{rights} W")
     if powers != before.powers_w:
-        yield from _change_objections(desk, case, after)
+        yield from _change_objections(desk, case, before, after)
 
 
 def powers_fault(tariff: str, powers: tuple[int, ...]) -> str:
@@ -107,8 +114,7 @@ def record_certificate(desk: Desk, case: Case, after: Contract) -> None:
         desk.note(case, "M7", en, es, private=paper.code)
 
 
-def _change_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
-    before = desk.contract
+def _change_objections(desk: Desk, case: Case, before: Contract, after: Contract) -> Iterator[Reason]:
     in_steps = desk.point.installation.smart_meter in SMART_METERS and max(after.powers_w) <= SMALL_SUPPLY_W
     if in_steps and after.voltage in VOLTS:
         odd = [w for w in after.powers_w if w not in before.powers_w and w % _STEP_W and not _is_standard(w, after)]
@@ -116,7 +122,7 @@ def _change_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reas
             yield Rejection.ODD_POWER.reason(f"{odd[0]} W")
     if case.decree and {before.contract_type, after.contract_type} <= TEMPORARY:
         yield Rejection.OTHER.reason("un contrato eventual o de temporada no cambia de potencia (RD 88/2026, 35.3)")
-    if _changed_lately(desk, after):
+    if before.powers_w and _changed_lately(desk, after):
         yield Rejection.SECOND_POWER_CHANGE.reason(f"un cambio cada {desk.rules.power_change_months} meses")
 
 

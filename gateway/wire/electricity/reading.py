@@ -18,7 +18,7 @@ _ATTACHED_CERTIFICATES = {"01": "CIE", "02": "APM"}  # tabla 61
 
 
 def request(body: Node) -> Request:
-    """M1, C1, C2 and B1 share their element names."""
+    """M1, C1, C2, B1 and A3 share their element names."""
     data, contract, client = body / "DatosSolicitud", body / "Contrato", body / "Cliente"
     contact = (contract / "Contacto" or body / "Contacto" or body / "Medida" / "Contacto") / "Telefono"
     timing = TIMINGS[data["IndActivacion"]]
