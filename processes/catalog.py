@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from processes.electricity import a3, b1, c1, e2, m1, t1
+from processes.electricity import a3, b1, c1, e2, m1, t1, w1
 from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
 from processes.registry import Sector
 from processes.roles import Procedure
@@ -17,6 +17,7 @@ CATALOG: Mapping[str, Procedure] = {
         t1.TransferToCor(),
         e2.Reposicion(),
         a3.NewElectricitySupply(),
+        w1.CustomerReading(),
         a1_41.PlainSwitch(),
         a1_41.SwitchWithChanges(),
         a1_03.Cancelling(),

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
+from processes.details import Details
 from processes.registry import Certificate, Holder, SelfConsumption, Value
 from processes.text import Reason
 
@@ -65,6 +66,7 @@ class Request(Value, frozen=True):
     own_reading: tuple[date, Decimal] | None = None  # gas: what the customer read
     certificates: tuple[Certificate, ...] = ()
     particulars: tuple[Particular, ...] = ()  # contact, comments, documents, and all else that is shown
+    details: Details | None = None
 
 
 class Cancellation(Value, frozen=True):

@@ -13,6 +13,7 @@ from gateway.config import Limits
 from gateway.wire import documents, electricity_in, fields, gas_in, gas_out
 from gateway.wire.problems import BadFile
 from gateway.wire.schemas import BUNDLED, electricity_root
+from processes import details
 from processes.events import Request, Terms
 from processes.registry import Sector
 from tests.world import HOLDER, LIGHT, code, second_validator, simple_request
@@ -137,6 +138,9 @@ def test_x16_and_the_rules_use_all_that_reaches_them():
     source = "".join(path.read_text() for path in (*ROOT.glob("processes/**/*.py"), *ROOT.glob("gateway/wire/*/*.py")))
     names = {*Request.__struct_fields__, *Terms.__struct_fields__} - {"particulars"}
     assert {name for name in names if not re.search(rf"(request|terms)\.{name}\b", source)} == set()
+    families = [value for value in vars(details).values() if getattr(value, "__module__", "") == details.__name__]
+    names = {name for family in families for name in family.__struct_fields__}
+    assert (len(names) > 5, {name for name in names if not re.search(rf"\w\.{name}\b", source)}) == (True, set())
 
 
 def test_x16_an_element_that_only_a_sites_newer_schema_has_is_shown_under_its_own_name(world):

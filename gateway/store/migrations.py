@@ -216,4 +216,18 @@ _FORMAT_4 = [
         LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector ORDER BY h.id""",
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4]
+# A request can have `details`, and a case can be `announced`.
+_FORMAT_5 = [
+    """CREATE TABLE endings (  -- points with a contract version that has an end date
+        point_id INTEGER PRIMARY KEY REFERENCES points,
+        look_on TEXT NOT NULL,
+        foreseen TEXT,  -- the end date, where it was known before it came
+        reached TEXT  -- the last end date that was dealt with
+    )""",
+    "CREATE INDEX endings_due ON endings (look_on)",
+    """INSERT INTO endings (point_id, look_on)
+       SELECT DISTINCT point_id, '' FROM contracts
+       WHERE superseded = 0 AND json_extract(data, '$.end_date') NOT NULL""",
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5]

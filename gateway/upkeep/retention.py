@@ -73,7 +73,7 @@ def erase_old(site: Site) -> tuple[int, int]:
 def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:
     case = cases.get(db, case_id)
     case.request = replace(case.request, customer=None, new_holder=None, contact_phone="", terms=Terms())
-    case.request = replace(case.request, particulars=(), certificates=(), own_reading=None)
+    case.request = replace(case.request, particulars=(), certificates=(), own_reading=None, details=None)
     case.new_contact = ""
     case.reasons = tuple(Reason(reason.code, "") for reason in case.reasons)
     sql = "UPDATE cases SET holder_id = '', holder_name = '', erased = 1, data = ? WHERE id = ?"

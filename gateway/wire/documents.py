@@ -88,7 +88,7 @@ class Document(Envelope, kw_only=True):
                 header["SecuencialDeSolicitud"],
             )
             dated = header.day("FechaSolicitud")
-            message = self._message(code, cups, body, self.root[-1] if len(self.root) > 1 else None, dated, sequence)
+            message = self._message(code, cups, body, self.root[1:], dated, sequence)
             yield Item(1, None, fingerprint([self.root]), code, cups, message)
 
     def excerpt(self, items: Iterable[Element]) -> bytes:
@@ -112,14 +112,14 @@ class Document(Envelope, kw_only=True):
             # A request is the same request in any batch. An answer to an incident has no date of its
             # own, so only its heading tells it from the answer to an earlier incident.
             content = [self.root[0], element] if isinstance(body, IncidentAnswer) else [element]
-            message = self._message(code, item["cups"], body, element, sent_on) if body else None
+            message = self._message(code, item["cups"], body, [element], sent_on) if body else None
             yield Item(position, element, fingerprint(content, self.sender), code, item["cups"], message, of_file)
 
     def _message(
-        self, code: str, cups: str, body: Body, element: Element | None, dated: date | None, sequence: str = ""
+        self, code: str, cups: str, body: Body, elements: list[Element], dated: date | None, sequence: str = ""
     ) -> Message:
         """What a person should read stays with a request, and goes to the trail from any other message."""
-        shown = () if element is None else tuple(fields.particulars(self.sector, element))
+        shown = tuple(each for element in elements for each in fields.particulars(self.sector, element))
         if isinstance(body, Request):
             body, dated, shown = replace(body, particulars=shown) if shown else body, None, ()
         return Message(self.process, self.step, self.sender, code, cups, body, sequence, dated, shown)

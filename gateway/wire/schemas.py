@@ -20,7 +20,8 @@ Element = etree._Element
 
 
 def electricity_root(name: str) -> str:
-    return f"{{{ELECTRICITY}}}Mensaje{name}"
+    prefix = "" if name == "AceptacionAportacionLectura" else "Mensaje"  # the one root that lacks it
+    return f"{{{ELECTRICITY}}}{prefix}{name}"
 
 
 def gas_root(name: str) -> str:
