@@ -9,6 +9,7 @@ from processes.catalog import CATALOG
 from processes.events import Action, Verb
 from processes.gas.codes import Closing
 from processes.registry import Sector
+from processes.roles import Cancellable
 from processes.tables import Codes, Giver, Row, Use
 from processes.text import Text
 
@@ -30,6 +31,8 @@ _NOT_A_PERSONS = {
 
 def choices(site: Site, case: Case, verb: Verb) -> dict[str, Text]:
     """Empty for an action that takes no code."""
+    if verb is Verb.CANCEL:
+        return dict(process.cancel_codes) if isinstance(process := CATALOG[case.process], Cancellable) else {}
     table, listed = _table_of(site, case, verb)
     return {code: table.text(code) for code in listed if _why_not(table.get(code), case, verb) is None}
 
@@ -39,6 +42,8 @@ def checked(site: Site, case: Case, action: Action) -> str:
     if action.closing and action.closing not in CLOSINGS:
         raise Refused(f"The closing type is {' or '.join(CLOSINGS)}", "El tipo de cierre no es válido")
     table, listed = _table_of(site, case, action.verb)
+    if action.verb is Verb.CANCEL:
+        listed = tuple(choices(site, case, action.verb))
     if not listed or action.verb not in agenda.actions(case):  # the rules refuse that, and say what is possible
         return ""
     typed = action.code.strip().upper()

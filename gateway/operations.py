@@ -40,6 +40,7 @@ VERBS = {
     Verb.FIELD_RESOLVE: Text("Mark the incident as mended", "Dar la incidencia por subsanada"),
     Verb.FIELD_DONE: Text("Finish the field work", "Terminar los trabajos"),
     Verb.FIELD_REJECT: Text("Reject after field work", "Rechazar tras los trabajos"),
+    Verb.CANCEL: Text("Call it off", "Anular"),
 }
 
 
@@ -65,8 +66,8 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
             cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, VERBS[action.verb], actor=actor)
 
         opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
-        messages = _messages(opened.db, opened.sent)
-    return Done(messages) if preview else _published(site, messages)
+        messages = sent_in(opened)
+    return Done(messages) if preview else published(site, messages)
 
 
 def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:
@@ -135,7 +136,7 @@ def _submit(
             _take_item(receiver.opened, item, claimed.actor)
             forgotten.release(receiver.opened.db, item["file_id"])
         receiver.take_stream(claimed, file)
-    return done if preview else _published(site, done.messages, done.file_ids)
+    return done if preview else published(site, done.messages, done.file_ids)
 
 
 def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Done:
@@ -147,8 +148,8 @@ def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Do
         timer = cases.release_timers(db, case_id, opened.today)
         if failure := timer and timers.fire(opened, timer):
             raise failure
-        messages = _messages(db, opened.sent)
-    return Done(messages) if preview else _published(site, messages)
+        messages = sent_in(opened)
+    return Done(messages) if preview else published(site, messages)
 
 
 def resend(site: Site, reference: str, actor: str, *, copies: int | None = None) -> Done:
@@ -173,7 +174,7 @@ def resend(site: Site, reference: str, actor: str, *, copies: int | None = None)
             raise Refused(f"The agent {to} is not in the registry", f"El agente {to} no está en el registro")
         opened.publish(name, agent, message["id"])
         opened.log("info", "resent", message=f"msg-{message['id']}", cups=message["cups"], actor=actor)
-    return _published(site, [message])
+    return published(site, [message])
 
 
 def dismiss(site: Site, reference: str, actor: str) -> None:
@@ -194,7 +195,7 @@ def dismiss(site: Site, reference: str, actor: str) -> None:
 def resume_after_import(site: Site) -> Done:
     """Activate the cases whose reading has now come, and stop the cuts of supplies that are now protected."""
     timers.sweep(site, only=TimerKind.NEW_READING)
-    return _published(site, [])
+    return published(site, [])
 
 
 def parse_reading(text: str) -> Decimal:
@@ -257,9 +258,13 @@ def _plain_note(note: str) -> str:
     return " ".join(printable(note).split())
 
 
+def sent_in(opened: Session) -> list[sqlite3.Row]:
+    return _messages(opened.db, opened.sent)
+
+
 def _messages(db: sqlite3.Connection, ids: list[int]) -> list[sqlite3.Row]:
     return [row for message_id in ids if (row := sent.get(db, message_id))]
 
 
-def _published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | None = None) -> Done:
+def published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | None = None) -> Done:
     return Done(messages, file_ids or [], publishing.describe(publishing.publish(site)))

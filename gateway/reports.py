@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 from gateway.site import Site
+from gateway.store import cases
 from processes.calendar import add_months
 
 COLUMNS = (
@@ -43,13 +44,8 @@ def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
     found: dict[tuple[str, str], Tally] = {}
     today = str(site.today())
     elapsed = cache(lambda a, b: site.calendar.business_days_between(date.fromisoformat(a), date.fromisoformat(b)))
-    for process, sender, received, due, answered, accepted, closed, state, reasons, count in site.db.execute(
-        """SELECT process, sender, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
-               reasons, count(*)
-           FROM cases WHERE received >= ? AND received < ? AND parent IS NULL
-           GROUP BY received, process, sender, answer_due, answered, accepted, closed, state, reasons""",
-        (str(month), str(add_months(month, 1))),
-    ):
+    counted = cases.received_in(site.db, month, add_months(month, 1))
+    for process, sender, received, due, answered, accepted, closed, state, reasons, count in counted:
         tally = found.setdefault((process, sender), Tally())
         ending = "rejected_later" if state == "rejected" and accepted else state if closed else "open"
         tally.counts.update({"received": count, "accepted": count * accepted, ending: count})

@@ -12,6 +12,7 @@ from processes.events import TimerKind, Verb
 from processes.limits import Source
 from processes.outcome import Kind, Task, TaskKind
 from processes.registry import Sector
+from processes.roles import Cancellable, Procedure, Scheduled
 from processes.settings import Rules
 from processes.text import Text
 
@@ -62,6 +63,9 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     if state == "field_work":
         text = Text("Field work to do", "Trabajos en campo pendientes")
         return Task(case.id, TaskKind.FIELD_WORK, text, case.field_due)
+    if state == Stage.ANNOUNCED:
+        text = Text("Make the change that was announced: start its M2", "Aplique el cambio anunciado: inicie su M2")
+        return Task(case.id, TaskKind.ANNOUNCED, text, case.planned)
     if state == Stage.AWAITING_READING and (day := case.effective):
         text = Text(f"The reading of {day} is missing", f"Falta la lectura del {day:%d/%m/%Y}")
         due = case.reading_due or calendar.add_business_days(day, rules.activation_notice_days)
@@ -96,9 +100,15 @@ def limits(case: Case) -> list[tuple[Text, date, Source | None]]:
 
 def actions(case: Case) -> list[Verb]:
     """What an operator may do now."""
+    process = CATALOG[case.process]
+    can_cancel = isinstance(process, Cancellable) and case.is_open and (process.is_own or case.accepted)
+    return [*_work(case, process), *([Verb.CANCEL] if can_cancel else [])]
+
+
+def _work(case: Case, process: Procedure) -> list[Verb]:
     if case.stage is Stage.HELD:
-        return [Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT]
-    if case.paused_by or case.parent:
+        return [Verb.REVIEW_ACCEPT] if process.is_own else [Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT]
+    if case.paused_by or not (isinstance(process, Scheduled) and process.has_field_work):
         return []
     if case.stage is Stage.AWAITING_READING:
         return [Verb.FIELD_DONE, Verb.FIELD_REJECT]
@@ -106,15 +116,15 @@ def actions(case: Case) -> list[Verb]:
         return []
     if case.reconnecting:
         return [Verb.FIELD_DONE]
+    reports, rejects = Kind.INCIDENT in process.steps, Kind.FIELD_REJECTION in process.steps
     if case.work_done:
-        return [Verb.FIELD_REJECT]
-    reports = Kind.INCIDENT in CATALOG[case.process].steps
+        return [Verb.FIELD_REJECT] if rejects else []
     allowed = {
         Verb.FIELD_START: not case.work_started,
         Verb.FIELD_PROGRESS: reports and case.sector is Sector.GAS,
         Verb.FIELD_INCIDENT: reports,
         Verb.FIELD_RESOLVE: case.incident_due is not None,
         Verb.FIELD_DONE: True,
-        Verb.FIELD_REJECT: True,
+        Verb.FIELD_REJECT: rejects,
     }
     return [verb for verb, possible in allowed.items() if possible]

@@ -16,6 +16,7 @@ class Stage(StrEnum):
     ACCEPTED = "accepted"
     AWAITING_READING = "awaiting_reading"
     SUSPENDED = "suspended"  # B1 motive 03, after the cut
+    ANNOUNCED = "announced"  # a D1 that waits for its M2
     ACTIVATED = "activated"
     REJECTED = "rejected"
     CANCELLED = "cancelled"
@@ -29,7 +30,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     id: int
     sector: Sector
     process: str
-    sender: str  # the distributor itself, in a transfer to the last-resort retailer
+    sender: str  # the distributor itself, in a transfer or a notice
     code: str
     cups: str  # as sent
     request: Request
@@ -97,7 +98,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     @property
     def state(self) -> str:
         """The stage as people see it: one of `STATES`."""
-        if self.stage in (Stage.ACCEPTED, Stage.AWAITING_READING, Stage.SUSPENDED) and self.paused_by:
+        if self.stage in (Stage.ACCEPTED, Stage.AWAITING_READING, Stage.SUSPENDED, Stage.ANNOUNCED) and self.paused_by:
             return "paused"
         if self.stage is Stage.ACCEPTED and self.incident_due:
             return "incident"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from processes.electricity import a3, b1, c1, e2, m1, t1, w1
+from processes.electricity import a3, b1, b2, c1, d1, e2, m1, m2, t1, w1
 from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
 from processes.registry import Sector
 from processes.roles import Procedure
@@ -18,6 +18,9 @@ CATALOG: Mapping[str, Procedure] = {
         e2.Reposicion(),
         a3.NewElectricitySupply(),
         w1.CustomerReading(),
+        b2.OwnTermination(),
+        d1.Announcement(),
+        m2.OwnChange(),
         a1_41.PlainSwitch(),
         a1_41.SwitchWithChanges(),
         a1_03.Cancelling(),

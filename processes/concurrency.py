@@ -3,6 +3,7 @@
 from processes import lifecycle, reconnection
 from processes.cases import Case, Stage
 from processes.desk import Desk
+from processes.roles import Notice
 from processes.text import Code
 
 
@@ -11,10 +12,15 @@ def settle(desk: Desk) -> None:
     for case in desk.cases:
         if case.is_open and case.reconnecting:
             reconnection.drop_if_needless(desk, case)
-        elif case.is_open and not case.parent:
+        elif case.is_open and not desk.process(case).stands_aside:
             _set_pause(desk, case, _prevailing(desk, case))
             if transfer := desk.transfer_of(case):
                 transfer.paused_by = case.paused_by
+    for case in reversed(desk.cases):  # an M2 before the D1 that it closes
+        if case.is_open and isinstance(process := desk.process(case), Notice):
+            process.keep_up(desk, case)
+            if case.is_open and not case.crew_at_work:
+                _set_pause(desk, case, process.waits_for(desk, case))
 
 
 def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:

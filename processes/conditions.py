@@ -5,6 +5,7 @@ them must still hold after the acceptance.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 from processes import gaps
 from processes.cases import Case, Stage
@@ -27,8 +28,9 @@ def objections(desk: Desk, case: Case) -> list[Reason]:
         return [process.codes.no_contract.reason()]
     found = (reason for reason in process.objections(desk, case) if not _rests_on_wrong_id(desk, case, reason))
     if case.accepted:
-        found = (reason for reason in found if process.table.rejections.checked(reason.code) in _LASTING)
-    return process.reasons_to_send(found)
+        return process.reasons_to_send(r for r in found if process.table.rejections.checked(r.code) in _LASTING)
+    barred = (reason for other in _ahead(desk, case) for reason in desk.process(other).bars(desk, other, case))
+    return process.reasons_to_send(chain(found, barred))
 
 
 def protections(desk: Desk, case: Case) -> list[Reason]:
@@ -39,8 +41,15 @@ def protections(desk: Desk, case: Case) -> list[Reason]:
 
 def new_doubts(desk: Desk, case: Case) -> list[Text]:
     """What a person must judge, and has not been shown."""
-    found = (*desk.process(case).doubts(desk, case), *_id_doubts(desk, case), *_site_reviews(desk, case))
-    return [doubt for doubt in found if doubt not in case.doubts]
+    asked = (doubt for other in _ahead(desk, case) for doubt in desk.process(other).questions(desk, other, case))
+    found = (*desk.process(case).doubts(desk, case), *asked, *_id_doubts(desk, case), *_site_reviews(desk, case))
+    return [doubt for doubt in dict.fromkeys(found) if doubt not in case.doubts]
+
+
+def _ahead(desk: Desk, case: Case) -> Iterator[Case]:
+    """The open cases that came before a request that is not yet accepted."""
+    if not (case.accepted or desk.process(case).stands_aside):
+        yield from (other for other in desk.cases if other.is_open and other.id < case.id)
 
 
 def _rests_on_wrong_id(desk: Desk, case: Case, reason: Reason) -> bool:

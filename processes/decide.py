@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping
 
-from processes import agenda, cancellation, concurrency, fieldwork, lifecycle
+from processes import agenda, cancellation, concurrency, fieldwork, lifecycle, notices
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG
 from processes.desk import Context, Desk
-from processes.electricity import suspensions
+from processes.electricity import b2, suspensions
 from processes.events import (
     Action,
     Cancellation,
+    ContractRunsOut,
     Event,
     IncidentAnswer,
     Message,
     Received,
     Reply,
     Request,
+    Start,
     SuspensionRunsOut,
     TimerDue,
     TimerKind,
@@ -27,7 +29,7 @@ from processes.outcome import Decision
 from processes.planning import planned
 from processes.process import Process
 from processes.registry import SupplyPoint
-from processes.roles import Consulting, Scheduled
+from processes.roles import Cancellable, Consulting, Scheduled
 from processes.text import Refused, SetAside
 
 ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
@@ -39,6 +41,7 @@ ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
     Verb.FIELD_RESOLVE: fieldwork.resolve,
     Verb.FIELD_DONE: fieldwork.done,
     Verb.FIELD_REJECT: fieldwork.reject,
+    Verb.CANCEL: lambda desk, case, action: Cancellable.of(desk, case).call_off(desk, case, action),
 }
 
 
@@ -54,6 +57,10 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
             _act(desk, desk.case(event.case_id), event)
         case SuspensionRunsOut():
             suspensions.run_out(desk, event.ends)
+        case ContractRunsOut():
+            b2.run_out(desk, is_foreseen=event.is_foreseen)
+        case Start():
+            notices.start(desk, event)
     concurrency.settle(desk)
     return desk.finish()
 

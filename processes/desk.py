@@ -46,6 +46,7 @@ class Desk:
         self.cases = [copy(case) for _, case in sorted(self._before.items())]
         self._next_id = ctx.next_case_id
         self._self_consumption_before: tuple[SelfConsumption, ...] | None = None
+        self.has_new_self_consumption = False  # by this event
         self.in_force = self._find_contract()
 
     def finish(self) -> Decision:
@@ -124,6 +125,7 @@ class Desk:
     def set_self_consumption(self, units: tuple[SelfConsumption, ...]) -> None:
         """Call it before `add_version`: that version keeps what there was, for a reposición (E4)."""
         self._self_consumption_before = self.point.self_consumption
+        self.has_new_self_consumption = True
         self.decision.point = replace(self.point, self_consumption=units)
 
     def set_installation(self, installation: Installation) -> None:
@@ -193,8 +195,8 @@ class Desk:
         readings: Iterable[Reading] = (),
         day: date | None = None,
     ) -> None:
-        """Send to the case's requester, unless `to` names another party."""
-        to = to or case.sender
+        """Send to the case's own retailer, unless `to` names another party."""
+        to = to or (case.other if self.process(case).is_own else case.sender)
         process, step = self.process(case).address(kind)
         self.decision.journal.append(
             Outgoing(

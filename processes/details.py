@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from processes.registry import Value
+from processes.registry import SelfConsumption, Value
 
 __all__ = ()
 
@@ -22,4 +22,25 @@ class OwnReadings(Value, frozen=True, tag=True):
     registers: tuple[Register, ...]
 
 
-Details = OwnReadings
+class Delay(Value, frozen=True):
+    """The discount for a self-consumption that was activated late."""
+
+    invoice: str
+    counted_from: date
+    first_day: date
+    last_day: date
+    days: int
+    annual_kwh: Decimal
+    hourly_kwh: Decimal
+    power_w: int
+
+
+class Announced(Value, frozen=True, tag=True):
+    """D1 and M2."""
+
+    unit: SelfConsumption | None = None  # as it is to be. What a person leaves out is empty, or 0 W
+    essential: str = ""
+    delay: Delay | None = None
+
+
+Details = OwnReadings | Announced

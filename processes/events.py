@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from processes.details import Details
 from processes.registry import Certificate, Holder, SelfConsumption, Value
-from processes.text import Reason
+from processes.text import Reason, Text
 
 
 class Timing(StrEnum):
@@ -140,6 +140,22 @@ class SuspensionRunsOut(Value, frozen=True):
     ends: date
 
 
+class ContractRunsOut(Value, frozen=True):
+    """A short contract's end date has come."""
+
+    is_foreseen: bool  # the gateway knew of it beforehand, and is in time
+
+
+class Start(Value, frozen=True):
+    """The distributor begins a process. The request's `kind` and `subkind` are its motives."""
+
+    process: str
+    request: Request
+    to: str = ""  # the retailer to tell, where the point has none
+    field_work: bool = False
+    doubt: Text | None = None  # of one that began by itself, and that a person must confirm
+
+
 class Verb(StrEnum):
     REVIEW_ACCEPT = "review_accept"
     REVIEW_REJECT = "review_reject"
@@ -149,6 +165,7 @@ class Verb(StrEnum):
     FIELD_RESOLVE = "field_resolve"
     FIELD_DONE = "field_done"
     FIELD_REJECT = "field_reject"
+    CANCEL = "cancel"
 
 
 class Action(Value, frozen=True):
@@ -166,4 +183,4 @@ class Action(Value, frozen=True):
     keep_self_consumption: bool = False  # a reposición leaves it, since a certificate covers its change
 
 
-Event = Received | TimerDue | Action | SuspensionRunsOut
+Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start

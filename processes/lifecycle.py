@@ -11,7 +11,7 @@ from processes.outcome import Kind
 from processes.planning import planned
 from processes.process import Process
 from processes.registry import Contract
-from processes.roles import Requested, Scheduled
+from processes.roles import Notice, Requested, Scheduled
 from processes.text import Reason, Text
 
 
@@ -37,7 +37,11 @@ def open_request(desk: Desk, event: Received, request: Request) -> None:
 
 def may_go_on(desk: Desk, case: Case) -> bool:
     """X12. Where the case's conditions do not hold, it is rejected or held."""
-    if reasons := conditions.objections(desk, case):
+    if isinstance(process := desk.process(case), Notice):
+        process.keep_up(desk, case)
+        if not case.is_open:
+            return False
+    elif reasons := conditions.objections(desk, case):
         _stop(desk, case, reasons)
         return False
     doubts = conditions.new_doubts(desk, case)
@@ -70,6 +74,14 @@ def review_accept(desk: Desk, case: Case, action: Action) -> None:
     case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)
     if action.field_work:
         require_field_work(desk, case)
+    if desk.process(case).is_own:
+        activate_if_due(desk, case)
+
+
+def activate_if_due(desk: Desk, case: Case) -> None:
+    """A notice that has no field work, and no other case to wait for."""
+    if not case.field_work and planned(case) <= desk.today and not Notice.of(desk, case).waits_for(desk, case):
+        activate(desk, case, planned(case))
 
 
 def review_reject(desk: Desk, case: Case, action: Action) -> None:
@@ -193,7 +205,8 @@ def _end(desk: Desk, case: Case, rule: str, reasons: list[Reason], closing: str 
     process = desk.process(case)
     if case.accepted:
         _close_rejected(desk, case, rule, reasons)
-        closing = closing or Process.of(desk, case).closing_type(reasons[0])
+        if isinstance(process, Process):
+            closing = closing or process.closing_type(reasons[0])
         desk.send(case, Kind.FIELD_REJECTION, reasons=case.reasons, detail=closing, contract=_last_contract(desk))
     else:
         reject(desk, case, rule, reasons)

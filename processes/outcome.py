@@ -17,6 +17,7 @@ class Kind(Code):
     REJECTION = "rejection", "Rejection", "Rechazo"
     ACCEPTANCE_NOTICE = "acceptance_notice", "Notice of acceptance", "Aviso de aceptación"
     CONSULTATION = "consultation", "Consultation", "Consulta"
+    NOTICE = "notice", "Notice of a change", "Aviso de un cambio"
     INCIDENT = "incident", "Incident or progress", "Incidencia o estado"
     FIELD_REJECTION = "field_rejection", "Rejection after acceptance", "Rechazo tras la aceptación"
     FIELD_REJECTION_NOTICE = "field_rejection_notice", "Notice of rejection", "Aviso de rechazo"
@@ -78,6 +79,7 @@ class TaskKind(StrEnum):
     FIELD_OVERDUE = "field_overdue"
     INCIDENT = "incident"
     READING = "reading"
+    ANNOUNCED = "announced"
     ATTENTION = "attention"  # raised once by a rule, and closed by a person
 
 

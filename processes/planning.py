@@ -14,7 +14,7 @@ from processes.roles import Scheduled
 
 def plan(desk: Desk, case: Case, *, field_work: bool, retroactive: bool = False) -> None:
     """Only gas is `retroactive`: its fixed date may lie behind, though not behind the contract."""
-    asked, basis = _asked_for(desk, case)
+    asked, basis = asked_for(desk, case)
     day = max(asked, desk.contract.since if retroactive else desk.today)
     if case.request.timing is not Timing.SOON:
         case.not_before = day
@@ -45,7 +45,7 @@ def planned(case: Case) -> date:
     return case.planned
 
 
-def _asked_for(desk: Desk, case: Case) -> tuple[date, Basis]:
+def asked_for(desk: Desk, case: Case) -> tuple[date, Basis]:
     request = case.request
     tomorrow = desk.today + DAY
     if request.timing is Timing.FIXED and request.fixed_date:

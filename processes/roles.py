@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.events import Action, Received, Reply
+from processes.events import Action, Received, Reply, Start
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector
@@ -76,6 +76,7 @@ class Procedure:
     is_switch: ClassVar[bool] = False
     begins_contract: ClassVar[bool] = False
     may_cut: ClassVar[bool] = False
+    is_own: ClassVar[bool] = False  # the distributor begins it, and tells `case.other`
     stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`
 
     @classmethod
@@ -111,6 +112,14 @@ class Procedure:
         """The other is paused meanwhile."""
         return False
 
+    def bars(self, desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
+        """Why this open case rejects a later request, where that one's own rules do not look for it."""
+        return iter(())
+
+    def questions(self, desk: Desk, case: Case, later: Case) -> Iterator[Text]:
+        """The same, where no source says which of the two is to give way."""
+        return iter(())
+
 
 class Requested(Procedure):
     """A retailer asks, and is answered."""
@@ -141,6 +150,8 @@ class Requested(Procedure):
 
 class Scheduled(Procedure):
     """It changes the registry on a date, or once its field work is done."""
+
+    has_field_work: ClassVar[bool] = True
 
     @abstractmethod
     def reading_months(self, rules: Rules) -> int: ...
@@ -177,3 +188,29 @@ class Consulting(Procedure):
     @abstractmethod
     def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
         """None is that retailer's silence."""
+
+
+class Cancellable(Procedure):
+    """The distributor can call it off."""
+
+    cancel_codes: ClassVar[Mapping[str, Text]] = {}  # the reasons, where its message gives one
+
+    @abstractmethod
+    def call_off(self, desk: Desk, case: Case, action: Action) -> None: ...
+
+
+class Notice(Cancellable):
+    """The distributor begins it, and tells the point's retailer. It stands aside from the requests."""
+
+    is_own = may_cut = True  # it looks at the registry again after each import
+
+    @abstractmethod
+    def begin(self, desk: Desk, case: Case, start: Start) -> None:
+        """Raises Refused."""
+
+    @abstractmethod
+    def keep_up(self, desk: Desk, case: Case) -> None:
+        """Asked after each event on the point, which may have ended its cause or changed whom it must tell."""
+
+    def waits_for(self, desk: Desk, case: Case) -> Case | None:
+        return None

@@ -49,6 +49,7 @@ class Rules(Struct, frozen=True, forbid_unknown_fields=True):
     # The minimum vital supply.
     minimum_supply_w: Annotated[int, Meta(ge=100, le=15_000)] = 3500
     minimum_supply_months: Period = 6
+    objection_days: Period = 10  # business days
     _written: frozenset[str] = frozenset()  # the keys that the site's file gives
 
     def is_own(self, key: str) -> bool:

@@ -20,7 +20,7 @@ from tests.world import LIGHT
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 19, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 14, "N": 2, "L": 1}
+COUNTS = {"X": 20, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 14, "N": 2, "L": 1, "U": 4}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 
@@ -60,7 +60,7 @@ def test_a_code_comes_with_its_meaning_from_the_table():
     for path in (ROOT / "docs/rules.md", *ROOT.glob("docs/processes/*.md")):
         text = " ".join(PAGES[path].split())
         # A code in backticks; or a bare one that cannot be taken for a step, a rule or a process.
-        for found in re.finditer(r"`[A-Z\d]\d\d?`|(?<![`\w])(?:[RS]\d\d|[DHIJ]\d)\b", text):
+        for found in re.finditer(r"`[A-Z\d]\d\d?`|(?<![`\w])(?:[RS]\d\d|D[2-9]|[HIJ]\d)\b", text):
             assert text[found.start() :].lower().startswith(tuple(meanings)), (path.name, found[0])
             given += 1
     assert given > 100

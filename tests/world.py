@@ -249,6 +249,12 @@ class World:
         operations.act(self.site, Action(self.case(reference).id, Verb(verb), **details), "tester")
         return self.collect()
 
+    def start(self, process, motive, *options, on=(LIGHT,), status=0, **values):
+        """Returns what it sent, or else why not."""
+        typed = (part for name, value in values.items() for part in ("--set", f"{name}={value}"))
+        result = self.cli("start", process, *on, "--motive", motive, *options, *typed, status=status)
+        return result.stderr if status else self.collect()
+
     def worklist(self):
         return queries.worklist(self.site)
 

@@ -13,6 +13,7 @@ from gateway.cli.root import Day, Place, main, operator
 from gateway.errors import Refused
 from gateway.site import Site
 from gateway.store import cases
+from processes.catalog import CATALOG
 from processes.events import Action, Verb
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def _action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -
     command: Callable[..., Any] = click.pass_obj(run)
     for option in (*reversed(options), click.argument("reference", metavar="CASE")):
         command = option(command)
-    group.command(verb.partition("_")[2], help=summary)(command)
+    group.command(verb.rpartition("_")[2], help=summary)(command)
 
 
 @main.group()
@@ -114,6 +115,35 @@ _action(
     click.option("--keep-self-consumption", is_flag=True, help="E2: a certificate covers its change, so it stays."),
 )
 _action(review, Verb.REVIEW_REJECT, "Reject it.", _code, _note)
+_action(
+    main,
+    Verb.CANCEL,
+    "Call off a B2, D1 or M2, or an A1_38 that was accepted.",
+    click.option("--code", default="", help="Why, for an M2 or an A1_38."),
+    _note,
+)
+
+
+@main.command()
+@click.argument("process", type=click.Choice([name for name, p in CATALOG.items() if p.is_own], case_sensitive=False))
+@click.argument("subjects", metavar="CUPS...", nargs=-1, required=True)
+@click.option("--motive", "motives", metavar="CODE", multiple=True, required=True, help="An M2 may have two.")
+@click.option("--date", "day", type=Day(), help="When it takes effect. Default: as soon as it can.")
+@click.option("--set", "values", metavar="NAME=VALUE", multiple=True, help="What a D1 or M2 is to say.")
+@click.option("--to", metavar="CODE", default="", help="The retailer to tell that a point can be contracted.")
+@click.option("--field-work", is_flag=True, help="A B2 or M2 waits for `field done`.")
+@click.pass_obj
+def start(place: Place, /, values: tuple[str, ...], **order: Any) -> None:
+    """Begin a process on the distributor's own initiative. A CAU stands for all its points."""
+    from gateway import starting
+
+    if odd := [text for text in values if "=" not in text]:
+        raise click.BadParameter(f"{odd[0]!r} is not NAME=VALUE", param_hint="--set")
+    site, typed = place.site(), {name: value for name, _, value in (text.partition("=") for text in values)}
+    made, done = starting.start(site, starting.Order(values=typed, **order), operator())
+    for case in (cases.get(site.db, case_id) for case_id in made):
+        click.echo(f"{cases.label(case.id)} {case.process} {case.code} {case.cups} is {case.state}")
+    show(site, done)
 
 
 @main.command()

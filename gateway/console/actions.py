@@ -30,7 +30,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     site, chosen = g.site, Verb(verb)
     case = cases.get(site.db, case_id)
     back = redirect(url_for("pages.case", case_id=case_id))
-    revision = _revision() if request.method == "POST" else cases.revision(site.db, case_id)
+    revision = posted_revision() if request.method == "POST" else cases.revision(site.db, case_id)
     error, asks_day = "", False
     try:
         if request.method == "POST" and "edit" not in request.form:
@@ -38,8 +38,8 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
             if "confirm" not in request.form:
                 preview = operations.act(site, action, g.user.name, revision=revision, preview=True)
                 if preview.messages:
-                    return _ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True)
-            _tell(operations.act(site, action, g.user.name, revision=revision))
+                    return ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True)
+            tell(operations.act(site, action, g.user.name, revision=revision))
             return back
         if chosen not in agenda.actions(case):
             flash(say("The case no longer allows that action."), "error")
@@ -72,9 +72,9 @@ def resend(message_id: int) -> ResponseReturnValue:
     if request.method == "GET":
         message = operations.find_message(site.db, reference)
         copies = queries.message(site.db, message_id)["copies"]
-        return _ask(say("Send again"), message["case_id"], Done([message]), revision=copies)
+        return ask(say("Send again"), message["case_id"], Done([message]), revision=copies)
     try:
-        _tell(operations.resend(site, reference, g.user.name, copies=_revision()))
+        tell(operations.resend(site, reference, g.user.name, copies=posted_revision()))
     except Stale as stale:
         flash(say(stale.text), "error")
     return redirect(url_for("pages.message", message_id=message_id))
@@ -87,12 +87,12 @@ def retry(item_id: int) -> ResponseReturnValue:
         if request.method == "GET":
             item = operations.find_item(site.db, reference)
             preview = operations.retry(site, reference, g.user.name, preview=True)
-            return _ask(say("Try again"), item["case_id"], preview, revision=0)
+            return ask(say("Try again"), item["case_id"], preview, revision=0)
         done = operations.retry(site, reference, g.user.name)
     except Refused as refusal:
         flash(say(refusal.text), "error")
         return redirect(url_for("pages.today"))
-    _tell(done)
+    tell(done)
     return redirect(url_for("pages.file", file_id=done.file_ids[0]) if done.file_ids else url_for("pages.today"))
 
 
@@ -106,7 +106,7 @@ def dismiss(item_id: int) -> ResponseReturnValue:
     return redirect(url_for("pages.today"))
 
 
-def _revision() -> int:
+def posted_revision() -> int:
     revision = request.form.get("revision", None, int)
     return abort(400) if revision is None else revision
 
@@ -140,7 +140,7 @@ def _action(case: Case, verb: Verb) -> Action:
     )
 
 
-def _ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
+def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
     agents, limits = registry.agents(g.site.db), g.site.config.limits
     messages = [
         {
@@ -160,7 +160,7 @@ def _ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
     )
 
 
-def _tell(done: Done) -> None:
+def tell(done: Done) -> None:
     sent = ", ".join(f"{m['process']} {m['step']} → {m['recipient']}" for m in done.messages[:10])
     flash(say("Done. Sent: {sent}.", sent=sent) if sent else say("Done."), "done")
     if done.unpublished:

@@ -13,7 +13,7 @@ from werkzeug.wrappers import Response
 
 from gateway import pulse
 from gateway.config import MEGABYTE
-from gateway.console import access, actions, api, editing, loading, login, pages, sharing, words
+from gateway.console import access, actions, api, editing, loading, login, pages, sharing, starting, words
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.logs import fault, log
@@ -23,7 +23,13 @@ POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
 OPEN_TO_ALL = {"static", "login.form", "login.language"}
-FOR_OPERATORS = {actions.blueprint.name, loading.blueprint.name, editing.blueprint.name, sharing.blueprint.name}
+FOR_OPERATORS = {
+    actions.blueprint.name,
+    loading.blueprint.name,
+    editing.blueprint.name,
+    sharing.blueprint.name,
+    starting.blueprint.name,
+}
 _ERRORS = {
     400: "The form has expired or is incomplete. Go back, reload the page and try again.",
     403: "Your user can look, but not act.",
@@ -52,7 +58,7 @@ def create_app(site: Site) -> Flask:
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
     app.add_template_global(lambda: pulse.read(g.site), "daemon_status")
-    for module in (login, pages, actions, loading, editing, sharing, api):
+    for module in (login, pages, actions, loading, editing, sharing, starting, api):
         app.register_blueprint(module.blueprint)
     own = threading.local()  # a site's connection and schemas are for one thread
 

@@ -85,6 +85,7 @@ def case(case_id: int) -> ResponseReturnValue:
         number=case_id,
         request_=found.request,
         asks=asked_for(found),
+        is_own=CATALOG[found.process].is_own,
         holder=_case_row(found),
         point=row and queries.point_details(site, row),
         verbs=agenda.actions(found),
@@ -105,6 +106,7 @@ def point(sector: str, cups: str) -> ResponseReturnValue:
         found=[_case_row(case) for case in own if case.sector == sector],
         agents=registry.agents(db)[row["sector"]],
         tariffs=TARIFFS,
+        startable=[key for key, p in CATALOG.items() if p.is_own and p.sector == sector and key in g.site.runs],
         corrections=corrections.of_point(db, row["id"]),
         labels=column_labels("points"),
     )
@@ -138,7 +140,7 @@ def file(file_id: int) -> ResponseReturnValue:
 
 @blueprint.get(f"/files/<{ID}:file_id>/download")
 def file_download(file_id: int) -> ResponseReturnValue:
-    row = g.site.db.execute("SELECT name FROM files WHERE id = ?", (file_id,)).fetchone() or abort(404)
+    row = files.get(g.site.db, file_id) or abort(404)
     return _download(row["name"], files.content(g.site.db, file_id))
 
 

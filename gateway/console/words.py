@@ -10,6 +10,7 @@ from gateway.imports import catalog
 from gateway.operations import VERBS
 from processes.cases import Case
 from processes.catalog import CATALOG
+from processes.details import Announced
 from processes.text import Text
 
 SPANISH: dict[str, str] = tomllib.loads(Path(__file__).with_name("spanish.toml").read_text(encoding="utf-8"))
@@ -22,6 +23,7 @@ NAMES = {
     "incident": "Open incident",
     "awaiting_reading": "Waiting for a reading",
     "paused": "Paused",
+    "announced": "Announced",
     "suspended": "Supply cut",
     "activated": "Activated",
     "rejected": "Rejected",
@@ -84,14 +86,20 @@ _ADMINISTRATIVE = {
 def asked_for(case: Case) -> str:
     """The request in a few words."""
     request, terms = case.request, case.request.terms
-    phrases = (CATALOG[case.process].kinds.get(request.kind), _ADMINISTRATIVE.get(request.subkind))
+    process = CATALOG[case.process]
+    phrases = (
+        process.kinds.get(request.kind),
+        _ADMINISTRATIVE.get(request.subkind) or process.kinds.get(request.subkind),
+    )
     parts = [say(phrase) for phrase in phrases if phrase]
     if terms.powers_w and request.kind != "S":
         parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")
     if terms.daily_kwh and request.kind != "01":
         parts.append(f"{figure(terms.daily_kwh)} kWh/{say('day')}")
-    if request.reference:
-        parts.append(say("Undo the switch {code}", code=request.reference))
+    if isinstance(request.details, Announced) and request.details.unit:
+        parts.append(request.details.unit.cau)
+    if request.reference and not process.is_own:
+        parts.append(say("Undo the request {code}", code=request.reference))
     return " · ".join(parts)
 
 

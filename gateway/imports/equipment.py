@@ -168,17 +168,17 @@ class SelfConsumptions(_Lists[SelfConsumption]):
         if any(map(row.has, GENERATOR)):
             generators.append(
                 Generator(
-                    power_w=_generating_power(row),
+                    power_w=generating_power(row),
                     installation_type=row.code("installation_type", codes("TipoInstalacion")),
                     scheme=row.code("scheme", codes("EsquemaMedida"), not row.layout.is_export),
                     technology=row.code("technology", codes("TecGenerador"), not row.layout.is_export),
-                    cil=_key(row, "cil", 25, required=False),
+                    cil=key_of(row, "cil", 25, required=False),
                     ancillary_services=row.flag("ancillary_services"),
                     single_contract=row.flag("single_contract"),
                 )
             )
         return SelfConsumption(
-            cau=_key(row, "cau", 26, required=True),
+            cau=key_of(row, "cau", 26, required=True),
             type=row.code("type", codes("TipoAutoconsumo")),
             subsection=row.code("subsection", codes("TipoSubseccion")),
             collective=row.flag("collective"),
@@ -200,14 +200,14 @@ class SelfConsumptions(_Lists[SelfConsumption]):
         return list(by_cau.values())
 
 
-def _key(row: Row, column: str, length: int, *, required: bool) -> str:
+def key_of(row: Row, column: str, length: int, *, required: bool) -> str:
     value = row.raw(column, required).upper()
     if value and not re.fullmatch(rf"[A-Z0-9]{{{length}}}", value):
         row.fail(column, f"it must be {length} letters and digits", f"debe tener {length} letras y cifras")
     return value
 
 
-def _generating_power(row: Row) -> int:
+def generating_power(row: Row) -> int:
     watts = int(row.amount("power_w", "W", 14, 0) or 0)
     if 0 < watts < LEAST_POWER_W and not row.layout.is_export:
         row.fail("power_w", f"no generator has {watts} W: if those are kW, say so", f"{watts} W: si son kW, indíquelo")

@@ -4,9 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from gateway.wire import electricity_in, electricity_out, gas_out
+from gateway.wire import electricity_in, electricity_out, gas_out, messages
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Attributed, Fields, build, serialise
+from gateway.wire.electricity import reading
+from gateway.wire.gas import reading as gas_reading
 from gateway.wire.schemas import Schemas, electricity_root
 from processes.catalog import CATALOG
 from processes.electricity.codes import Tariff
@@ -157,20 +159,21 @@ class Retailer:
         return self.electricity(process, _step(process, root), root, code, cups, body)
 
     def reply(self, process: str, code: str, cups: str, *, refusal: str = "") -> bytes:
-        """To an E2 14, a T1 01 or an A13_50: yes, or no with the code `refusal`."""
+        """To a consultation, an offer or a notice: yes, or no with the code `refusal`."""
         today = self.now().date()
         if _is_gas(process):
             item: Fields = {"reqcode": code, "cups": cups, "result": "05" if refusal else "01", "resultreason": refusal}
-            return self.gas(process, "A14", [item])
-        name = "ReposicionReceptor" if process == "E2" else "TraspasoCOR"
-        root = ("Rechazo" if refusal else "Aceptacion") + name
+            step = next(step for step, read in messages.GAS[process].reads.items() if read is gas_reading.reply)
+            return self.gas(process, step, [item])
+        wanted = reading.refusal if refusal else reading.consent
+        step, root = next(key for key, read in messages.ELECTRICITY[process].reads.items() if read is wanted)
         body: Fields = {}
         if refusal:
             reason = {"Secuencial": 1, "CodigoMotivo": refusal, "Comentarios": "Motivo de ejemplo"}
             body = {"Rechazos": {"FechaRechazo": today, "Rechazo": reason}}
-        elif process == "T1":
+        elif process != "E2":
             body = {root: {"DatosAceptacion": {"FechaAceptacion": today}}}
-        return self.electricity(process, _step(process, root), root, code, cups, body)
+        return self.electricity(process, step, root, code, cups, body)
 
 
 def gas_item(code: str, cups: str, holder: Holder | None = None, when: When = None) -> Fields:

@@ -1,7 +1,7 @@
 """Cases with their timers, trail and charges."""
 
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from enum import StrEnum
 
@@ -61,8 +61,8 @@ def find(db: sqlite3.Connection, reference: str) -> Case:
     sender, _, code = reference.strip().rpartition("/")
     found = [read_case(r[0]) for r in db.execute("SELECT data FROM cases WHERE code_key = ?", (code_key(code),))]
     found = [case for case in found if not sender or case.sender == sender.zfill(4)]
-    # A transfer's number is the gateway's own, and gives way to a retailer's code.
-    found = [case for case in found if not case.parent] or found
+    # The number of a transfer or a notice is the gateway's own, and gives way to a retailer's code.
+    found = [case for case in found if not (case.parent or CATALOG[case.process].is_own)] or found
     latest = {(case.process, case.sender): case for case in sorted(found, key=lambda case: case.id)}
     if not latest:
         raise NotFound(f"No case has the code {reference}", f"Ningún caso tiene el código {reference}")
@@ -82,6 +82,24 @@ def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[
         sql = "SELECT id, data FROM cases WHERE code_key = ? AND +cups_key = ? AND sector = ?"
         rows.update(db.execute(sql, (code, *place)))
     return [read_case(data) for data in rows.values()]
+
+
+def last_of(db: sqlite3.Connection, cups: str, processes: Sequence[str]) -> int:
+    """The id of the point's last case of those processes, or 0."""
+    sql = f"SELECT max(id) FROM cases WHERE cups_key = ? AND process IN ({', '.join('?' * len(processes))})"
+    return int(db.execute(sql, (cups_key(cups), *processes)).fetchone()[0] or 0)
+
+
+def received_in(db: sqlite3.Connection, first: date, after: date) -> Iterator[sqlite3.Row]:
+    """Counted by all that the report tells apart. A notice goes under the retailer that it tells."""
+    own = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_own)
+    return db.execute(
+        f"""SELECT process, iif(process IN ({own}), other, sender) AS retailer, received, answer_due, answered,
+               accepted IS NOT NULL, closed IS NOT NULL, state, reasons, count(*)
+           FROM cases WHERE received >= ? AND received < ? AND parent IS NULL
+           GROUP BY received, process, retailer, answer_due, answered, accepted, closed, state, reasons""",
+        (str(first), str(after)),
+    )
 
 
 def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:

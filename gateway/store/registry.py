@@ -9,6 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.errors import NotFound, Refused
+from gateway.store import endings
 from processes.identifiers import cups_key, fold, id_key
 from processes.outcome import Decision
 from processes.registry import (
@@ -84,6 +85,15 @@ def every_point(db: sqlite3.Connection, having: str = "id") -> Iterator[sqlite3.
 
 def of_sector(db: sqlite3.Connection, sector: Sector) -> Iterator[sqlite3.Row]:
     return db.execute("SELECT * FROM points WHERE sector = ?", (sector.value,))
+
+
+def members(db: sqlite3.Connection, cau: str) -> list[sqlite3.Row]:
+    """The points with a contract that are part of a self-consumption, or whose open notice is about it."""
+    sql = """SELECT * FROM points p WHERE sector = 'electricity' AND (instr(self_consumption, ?1)
+                 OR key IN (SELECT cups_key FROM cases WHERE closed IS NULL AND process = 'D1' AND instr(data, ?1)))
+             AND (SELECT json_extract(data, '$.status') FROM contracts WHERE point_id = p.id AND superseded = 0
+                  ORDER BY since DESC, id DESC LIMIT 1) != 'closed' ORDER BY key"""
+    return db.execute(sql, (f'"cau":"{cau}"',)).fetchall()
 
 
 def count(db: sqlite3.Connection, sector: Sector) -> int:
@@ -198,6 +208,8 @@ def add_version(db: sqlite3.Connection, point_id: int, contract: Contract, corre
         (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract), place),
     ).lastrowid
     assert added
+    if contract.end_date:
+        endings.watch(db, point_id)
     return added
 
 

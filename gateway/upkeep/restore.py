@@ -10,7 +10,7 @@ from pathlib import Path
 from gateway import disk, ledger, marks
 from gateway.errors import Refused
 from gateway.site import Site
-from gateway.store import changes, database, restoring, salvage, tokens, worklist
+from gateway.store import changes, database, endings, restoring, salvage, tokens, worklist
 from gateway.store import folders as known_folders
 from gateway.store.database import transaction
 from gateway.store.salvage import Salvage
@@ -184,4 +184,5 @@ def _hold_timers(site: Site, db: sqlite3.Connection, points: set[str]) -> int:
     for case_id in held:
         worklist.timer_failed(db, case_id, text, site.now())
     restoring.doubt_suspensions(db, points)
+    endings.doubt(db, points)
     return len(held)

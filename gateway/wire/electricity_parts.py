@@ -1,5 +1,6 @@
 """The blocks that electricity messages share: the contract, the metering point, the customer."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -10,7 +11,7 @@ from gateway.wire.electricity.reading import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
 from processes.identifiers import IdType
 from processes.protection import UNKNOWN_DATE
-from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind, Sector
+from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind, Sector, SelfConsumption
 
 ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
 _ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
@@ -84,8 +85,12 @@ def whole_contract(draft: Draft, *, with_end: bool = True) -> Fields:
 
 
 def self_consumption(draft: Draft, *, is_offer: bool = False) -> Fields | None:
+    return units(draft.point.self_consumption, is_offer=is_offer)
+
+
+def units(given: Sequence[SelfConsumption], *, is_offer: bool = False) -> Fields | None:
     """An activation leaves a generator out until the registry has the technology and scheme that it requires."""
-    units: list[object] = [
+    listed: list[object] = [
         {
             "CAU": unit.cau,
             "TipoAutoconsumo": unit.type,
@@ -105,10 +110,10 @@ def self_consumption(draft: Draft, *, is_offer: bool = False) -> Fields | None:
                 if is_offer or (generator.technology and generator.scheme)
             ],
         }
-        for unit in draft.point.self_consumption
+        for unit in given
     ]
-    cups_type = next((unit.cups_type for unit in draft.point.self_consumption if unit.cups_type), "")
-    return {"DatosSuministro": cups_type and {"TipoCUPS": cups_type}, "DatosCAU": units} if units else None
+    cups_type = next((unit.cups_type for unit in given if unit.cups_type), "")
+    return {"DatosSuministro": cups_type and {"TipoCUPS": cups_type}, "DatosCAU": listed} if listed else None
 
 
 def metering_points(draft: Draft, movement: str, *, removed_on: date | None = None) -> Fields:

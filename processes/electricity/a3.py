@@ -49,7 +49,7 @@ class NewElectricitySupply(Electricity, NewSupply):
         if (agent := desk.ctx.agents.get(case.sender)) and agent.blocked:
             yield Rejection.BLOCKED.reason()
         for other in desk.earlier(case):
-            yield Rejection.E2_OPEN.reason() if other.process == E1 else is_open(other)
+            yield Rejection.EARLIER_OPEN.reason() if other.process == E1 else is_open(other)
         yield from _data_objections(case)
         if desk.is_known and not desk.in_force:
             after = self.asked(desk, case, desk.today)

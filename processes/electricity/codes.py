@@ -79,6 +79,7 @@ class Rejection(Code):
     SAME_SELF_CONSUMPTION = TABLE.rejections.member("G8")
     SHARING_AND_MORE = TABLE.rejections.member("G9")
     SUBSECTION = TABLE.rejections.member("H2")
+    SHARING_PENDING = TABLE.rejections.member("H8")
     NOT_EARLIER_HOLDER = TABLE.rejections.member("I1")
     HIGH_VOLTAGE = TABLE.rejections.member("I2")
     NOT_A_SWITCH = TABLE.rejections.member("I3")
@@ -86,7 +87,7 @@ class Rejection(Code):
     LATER_SWITCH = TABLE.rejections.member("I5")
     TOO_OLD = TABLE.rejections.member("I6")
     REPOSICION_PREVAILS = TABLE.rejections.member("I7")
-    E2_OPEN = TABLE.rejections.member("I8")
+    E2_OPEN = EARLIER_OPEN = TABLE.rejections.member("I8")
     CONTRACT_ENDED = TABLE.rejections.member("J1")
     HAS_PROOF = TABLE.rejections.member("J2")
     NO_GROUND = TABLE.rejections.member("J3")
@@ -225,7 +226,8 @@ NOT_ESSENTIAL = "00"  # tabla 137
 ANNUAL, TESTING = "01", "10"  # tabla 9
 TEMPORARY = frozenset({"02", "03", "09"})
 SECONDARY = frozenset({"08", "11", "12"})  # standby, duplicate and reserve supplies
-TWO_MONTHLY = "02"  # tabla 108
+MONTHLY, TWO_MONTHLY = "01", "02"  # tabla 108
 SUBSECTIONS = {"11": ("10", "11"), "12": ("20", "21")}  # tabla 133, by type of self-consumption
 SMART_METERS = frozenset({"01", "02"})  # tabla 111: remote management works
-NO_SELF_CONSUMPTION = frozenset({"00", "0C"})  # tabla 113: none, or leaving a collective
+ENDED, LEFT = "00", "0C"  # tabla 113: no self-consumption, and leaving a collective
+NO_SELF_CONSUMPTION = frozenset({ENDED, LEFT})

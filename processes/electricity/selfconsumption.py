@@ -45,4 +45,5 @@ def _completed_unit(unit: SelfConsumption, known: SelfConsumption) -> SelfConsum
 
 
 def _filled(part: _Part, known: _Part) -> _Part:
-    return replace(part, **{name: getattr(known, name) for name, value in asdict(part).items() if value in (None, "")})
+    empty = (name for name, value in asdict(part).items() if value in (None, "") or (name, value) == ("power_w", 0))
+    return replace(part, **{name: getattr(known, name) for name in empty})

@@ -10,7 +10,7 @@ from tests.console.visitor import PASSWORD, Visitor
 from tests.world import HOLDER, LIGHT, code
 
 VALUES = {"case_id": 1, "message_id": 2, "file_id": 1, "item_id": 2, "verb": "field_done", "sector": "electricity"}
-VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv"}
+VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "process": "D1"}
 
 
 def routes(app):
@@ -43,7 +43,7 @@ def test_a_viewer_can_look_and_cannot_act(world, app, visitor, unchanged):
     world.cli("user", "add", "consulta", "--role", "viewer", "--password-stdin", input=PASSWORD + "\n")
     form = visitor.log_in("consulta").hidden() | {"revision": "3", "confirm": "1"}
     acting = {path for method, path in routes(app) if method == "POST"} - {"/logout"}
-    assert len(acting) == 12
+    assert len(acting) == 13
     # What is only for those who load and take out the registry.
     acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes"))}
     for method, path in routes(app):

@@ -1,0 +1,102 @@
+"""The form that begins a B2, a D1 or an M2."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from flask import Blueprint, flash, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway import starting
+from gateway.console import actions
+from gateway.console.editing import Field
+from gateway.console.words import column_labels, say
+from gateway.errors import Refused
+from gateway.imports import notices, vocabulary
+from gateway.imports.cells import YES_OR_NO
+from gateway.operations import Stale
+from gateway.records import GENERATOR
+from gateway.store import registry
+from processes.catalog import CATALOG
+from processes.electricity.base import B2, D1
+from processes.registry import Sector
+from processes.text import Text
+
+__all__ = ()
+
+blueprint = Blueprint("starting", __name__)
+_FLAGS = ("collective", "ancillary_services", "single_contract")
+
+
+@blueprint.route(
+    f"/points/electricity/<cups>/start/<any({', '.join(starting.PROCESSES)}):process>", methods=["GET", "POST"]
+)
+def start(cups: str, process: str) -> ResponseReturnValue:
+    site, form, error = g.site, request.form, ""
+    cups = registry.find_point(site.db, cups, Sector.ELECTRICITY)["cups"]
+    title = f"{process} · {say(CATALOG[process].title)}"
+    back = url_for("pages.point", sector=Sector.ELECTRICITY, cups=cups)
+    seen = actions.posted_revision() if request.method == "POST" else starting.last_started(site.db, cups)
+    try:
+        if request.method == "POST" and "edit" not in form:
+            order = _order(cups, process)
+            if "confirm" not in form:
+                _, preview = starting.start(site, order, g.user.name, seen=seen, preview=True)
+                if preview.messages:
+                    return actions.ask(title, None, preview, can_edit=True)
+            made, done = starting.start(site, order, g.user.name, seen=seen)
+            actions.tell(done)
+            return redirect(url_for("pages.case", case_id=made[0]))
+    except Stale as stale:
+        flash(say(stale.text), "error")
+        return redirect(back)
+    except Refused as refusal:
+        error = say(refusal.text)
+    return render_template(
+        "start.html",
+        title=title,
+        cups=cups,
+        process=process,
+        motives=CATALOG[process].kinds,
+        sections=dict(_sections(process)),
+        revision=seen,
+        back=back,
+        error=error,
+    ), (422 if error else 200)
+
+
+def _order(cups: str, process: str) -> starting.Order:
+    form = request.form
+    try:
+        day = date.fromisoformat(form["day"]) if form.get("day") else None
+    except ValueError:
+        raise Refused("The date is not valid", "La fecha no es válida") from None
+    subjects = [cups, *form.get("others", "").replace(",", " ").replace(";", " ").split()]
+    if "everyone" in form:
+        if not form.get("cau"):
+            raise Refused("Give the CAU", "Indique el CAU")
+        subjects.append(form["cau"])
+    motives = [form[name] for name in ("motive", "motive2") if form.get(name)]
+    values = {name: form[name] for name in notices.NAMES if name in form}
+    return starting.Order(process, subjects, motives, day, values, form.get("to", ""), "field_work" in form)
+
+
+def _sections(process: str) -> Iterator[tuple[str, list[Field]]]:
+    if process == B2:
+        return
+    labels = column_labels(notices.KIND)
+    yield say("Self-consumption"), [_field(name, labels[name]) for name in (*notices.UNIT, *GENERATOR)]
+    if process == D1:
+        agents = {a.code: Text(a.name, a.name) for a in registry.agents(g.site.db)[Sector.ELECTRICITY].values()}
+        to = Field("to", say("Retailer to tell, for motive 20"), request.form.get("to", ""), agents)
+        yield say("Other motives"), [_field("essential", say("Essential supply")), to]
+        yield say("Discount for a delay"), [_field(name, say(label)) for name, label in notices.DELAY.items()]
+
+
+def _field(name: str, label: str) -> Field:
+    choices = YES_OR_NO if name in _FLAGS else {}
+    if name in notices.ELEMENTS:
+        kind = "points" if name == "essential" else notices.KIND
+        meanings = vocabulary.of(kind, name, Sector.ELECTRICITY).meanings
+        choices = {code: meanings.get(code, Text("", "")) for code in notices.codes(g.site, name)}
+    is_day = name in ("counted_from", "first_day", "last_day")
+    return Field(name, label, request.form.get(name, ""), choices, "date" if is_day else "text")
