@@ -9,6 +9,7 @@ from gateway.errors import Refused
 from gateway.store import cases, registry, worklist
 from gateway.store import suspensions as store
 from processes.cases import Case
+from processes.electricity.base import B2
 from processes.electricity.suspensions import Uncounted, for_a_person, uncounted
 from processes.events import SuspensionRunsOut
 from processes.outcome import TaskKind
@@ -35,7 +36,8 @@ def _look_at(opened: Session, row: sqlite3.Row) -> None:
     if found and found.ends <= today and not (foreseen and row["reached"]):
         item = None
         # Months that ran out before the gateway knew of them say more about the import than about the supply.
-        if not (foreseen and found.is_b1s and not row["doubted"] and _run_out(opened, row, known, found)):
+        can_end = found.is_b1s or (found.is_e1s and B2 in opened.site.runs)
+        if not (foreseen and can_end and not row["doubted"] and _run_out(opened, row, known, found)):
             item = worklist.add(db, TaskKind.ATTENTION, for_a_person(row["cups"], found), opened.now, due=today)
         store.reach(db, row["id"], item)
     days = [*(version.since for version in point.history), *([found.ends] if found else ())]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from processes.electricity import a3, b1, b2, c1, d1, e2, m1, m2, t1, w1
+from processes.electricity import a3, b1, b2, c1, d1, e1, e2, m1, m2, t1, w1
 from processes.gas import a1_03, a1_04, a1_41, a1_44, a1_49, a13_50
 from processes.registry import Sector
 from processes.roles import Procedure
@@ -17,6 +17,7 @@ CATALOG: Mapping[str, Procedure] = {
         t1.TransferToCor(),
         e2.Reposicion(),
         a3.NewElectricitySupply(),
+        e1.Desistimiento(),
         w1.CustomerReading(),
         b2.OwnTermination(),
         d1.Announcement(),

@@ -3,6 +3,7 @@
 from processes import lifecycle, reconnection
 from processes.cases import Case, Stage
 from processes.desk import Desk
+from processes.process import Process
 from processes.roles import Notice
 from processes.text import Code
 
@@ -26,7 +27,8 @@ def settle(desk: Desk) -> None:
 def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
     """The contract that the other cases were about is ending. Call it before the registry changes."""
     for other in desk.others(case):
-        lifecycle.abandon(desk, other, rule, code.reason())
+        if ending := Process.of(desk, other).ended_by(desk, other, case, code):
+            lifecycle.abandon(desk, other, rule, ending.reason())
 
 
 def _prevailing(desk: Desk, case: Case) -> Case | None:

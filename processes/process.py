@@ -11,7 +11,7 @@ from processes.desk import Desk
 from processes.events import Reply
 from processes.registry import Reading
 from processes.roles import Basis, Consulting, Requested, Scheduled, SectorCodes
-from processes.text import Reason, SetAside, Text
+from processes.text import Code, Reason, SetAside, Text
 
 __all__ = ["Basis", "Process", "SectorCodes"]
 
@@ -45,6 +45,10 @@ class Process(Requested, Scheduled, Consulting):
 
     def overtaken(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         """What prevails over it is activating. A case that this leaves open ends with a rejection."""
+
+    def ended_by(self, desk: Desk, case: Case, other: Case, code: Code) -> Code | None:
+        """`other` takes the contract away, and ends the open cases with `code`. None lets this one go on."""
+        return code
 
     def field_limit(self, desk: Desk, case: Case) -> date:
         """Kept for outside callers. The rules ask `limit`, so override that."""

@@ -12,13 +12,13 @@ from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.electricity import bonus, decree, t1
-from processes.electricity.base import B1, E2, ElectricityProcess, common_objections, customer, is_open
+from processes.electricity.base import B1, E1, E2, ElectricityProcess, common_objections, customer, is_open
 from processes.electricity.codes import FOR_DEBT, Motive, PlannedType, Rejection, TransferMotive
 from processes.events import Received, Request
 from processes.identifiers import code_key
 from processes.limits import Limit, Source
 from processes.outcome import Kind
-from processes.process import Basis
+from processes.process import Basis, Process
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Reason, Text
@@ -111,6 +111,8 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.SUSPENSION:
             _end_suspensions(desk, case, desk.others(case))
+            for other in desk.others(case):
+                Process.of(desk, other).overtaken(desk, other, day, readings)
             super().carry_out(desk, case, day, readings)
             return
         cut = replace(desk.contract, suspension_code=case.code, suspension_sequence=case.sequence)
@@ -146,6 +148,11 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
         contract, message = desk.in_force, event.message
         named = contract and (contract.retailer, code_key(contract.suspension_code))
         return suspension(desk) if named == (message.sender, code_key(message.code)) else None
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        """Tabla 118: an end of activity comes ahead of a withdrawal's transfer."""
+        is_later = other.process == E1 and other.id < case.id
+        return is_later and (desk.transfer_of(other) is not None or case.crew_at_work)
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return PlannedType[Motive(case.request.kind).name]
@@ -184,7 +191,9 @@ def _is_suspension(case: Case) -> bool:
 
 
 def _may_follow(motive: str, other: Case) -> bool:
-    """Tabla 27, B7: a suspension never stands in the way of motives 01 and 04."""
+    """Tabla 27, B7: a suspension never stands in the way of motives 01 and 04. Nor does an E1 in that of 01."""
+    if other.process == E1:
+        return motive == Motive.END_OF_ACTIVITY
     if motive == Motive.END_OF_CONTRACT:
         return other.stage is Stage.SUSPENDED
     return motive != Motive.SUSPENSION and _is_suspension(other)

@@ -31,6 +31,7 @@ TWO_RETAILER_STEPS = {
 }
 _OPEN = {
     A3: Rejection.A3_OPEN,
+    E1: Rejection.WITHDRAWAL_OPEN,
     E2: Rejection.REPOSICION_PREVAILS,
     M1: Rejection.M1_OPEN,
     C1: Rejection.C1_OPEN,
@@ -73,7 +74,7 @@ class Electricity(Procedure):
         unpaid_debt=Rejection.UNPAID_DEBT,
         dated=frozenset({Incident.APPOINTMENT}),
         unwanted=Incident.WANTS_SUPPLY,
-        other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.ID_AND_NAME}),
+        other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.ID_AND_NAME, Rejection.NOT_THE_ASKER}),
     )
 
     def reading_months(self, rules: Rules) -> int:

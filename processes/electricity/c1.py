@@ -7,7 +7,7 @@ from typing import ClassVar
 from processes import planning
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import changes, decree
+from processes.electricity import changes, decree, e1
 from processes.electricity.base import (
     B1,
     C1,
@@ -52,6 +52,9 @@ class PlainSwitch(ElectricityProcess, Switch):
         for other in desk.earlier(case):
             if other.process == E2:
                 yield Rejection.REPOSICION_PREVAILS.reason()
+            elif e1.lets_a_switch_by(desk, other):
+                if other.work_started:
+                    yield Rejection.TERMINATION_IN_FIELD.reason()
             elif other.process != B1:
                 yield is_open(other)
             elif other.work_started and not self.is_suspension(other):
@@ -70,7 +73,7 @@ class PlainSwitch(ElectricityProcess, Switch):
         super().admit(desk, case, field_work=field_work)
 
     def is_suspension(self, case: Case) -> bool:
-        return case.request.kind == Motive.SUSPENSION
+        return case.process == B1 and case.request.kind == Motive.SUSPENSION
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         planning.plan(desk, case, field_work=field_work or desk.is_suspended or changes.needs_field_work(desk, case))

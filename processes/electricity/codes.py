@@ -71,7 +71,12 @@ class Rejection(Code):
     NO_REQUEST = TABLE.rejections.member("D2")
     ODD_POWER = TABLE.rejections.member("D3")
     SAME_VOLTAGE = TABLE.rejections.member("D4")
+    NOT_THE_ASKER = TABLE.rejections.member("D6")
+    WITHDRAWAL_OPEN = TABLE.rejections.member("D7")
+    LATER_MOVEMENT = TABLE.rejections.member("D9")
     UNKNOWN_REFERENCE = TABLE.rejections.member("E1")
+    NOT_WITHDRAWABLE = TABLE.rejections.member("E2")
+    COMPANY = TABLE.rejections.member("E3")
     UNPAID_DEBT = TABLE.rejections.member("E4")
     ID_AND_NAME = TABLE.rejections.member("G1")
     MINIMUM_SUPPLY = TABLE.rejections.member("G4")
@@ -127,6 +132,7 @@ class PlannedType(StrEnum):
     FIELD_WORK = "C0"
     NOTICE = "P0"
     COLLECTIVE = "C1"
+    TRANSFER = "T1"
     END_OF_ACTIVITY = "B1"
     END_OF_CONTRACT = "B2"
     SUSPENSION = "B3"
@@ -174,6 +180,8 @@ class TransferMotive(StrEnum):
     """Tabla 119."""
 
     END_OF_CONTRACT = "01"
+    WITHDRAWN_SWITCH = "02"
+    WITHDRAWN_SELF_CONSUMPTION = "04"
     EARLIER_CONTRACT_ENDED = "05"
     EARLIER_RETAILER_GONE = "06"
 

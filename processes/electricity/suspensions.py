@@ -1,14 +1,17 @@
-"""A suspension whose months no open case is counting: it was imported, or a reposición brought it back (B4)."""
+"""A suspension whose months no open case is counting: it was imported, or an E1 or E2 brought it back (B4)."""
 
 from collections.abc import Iterable
 from datetime import date
 from itertools import takewhile
 from typing import NamedTuple
 
+from processes import notices
 from processes.calendar import add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import b1
+from processes.electricity import b1, b2
+from processes.electricity.base import B2, E1
+from processes.events import Request, Start
 from processes.registry import Status, SupplyPoint
 from processes.settings import Rules
 from processes.text import Text
@@ -20,6 +23,7 @@ class Uncounted(NamedTuple):
     cut: date
     ends: date
     is_b1s: bool  # the registry names the B1 that made the cut, and that request has had no last message
+    is_e1s: bool = False  # a withdrawal brought it back
 
 
 def uncounted(point: SupplyPoint, cases: Iterable[Case], today: date, rules: Rules) -> Uncounted | None:
@@ -31,12 +35,16 @@ def uncounted(point: SupplyPoint, cases: Iterable[Case], today: date, rules: Rul
     begun = point.history[: point.history.index(now) + 1]
     *_, first = takewhile(lambda c: (c.status, c.suspension_code) == (now.status, now.suspension_code), reversed(begun))
     is_b1s = bool(first.suspension_code) and first.case_id is None and first.retailer == now.retailer
-    return Uncounted(first.since, add_months(first.since, rules.suspension_months), is_b1s)
+    is_e1s = first.request_process == E1 and first.case_id is not None and first.retailer == now.retailer
+    return Uncounted(first.since, add_months(first.since, rules.suspension_months), is_b1s, is_e1s)
 
 
 def run_out(desk: Desk, ends: date) -> None:
     """It gets the case that it would have had, whose timer then ends the contract unless another case prevails."""
-    if case := b1.suspension(desk):
+    found = uncounted(desk.point, desk.cases, desk.today, desk.rules)
+    if found and found.is_e1s:
+        notices.start(desk, Start(B2, Request(kind=b2.Ground.STILL_CUT, fixed_date=max(ends, desk.contract.since))))
+    elif case := b1.suspension(desk):
         desk.decision.subject = case.id
         case.accepted = case.answered = desk.today  # its retailer has had the 02
         case.suspension_ends = ends
