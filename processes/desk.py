@@ -12,7 +12,17 @@ from processes.calendar import Calendar
 from processes.cases import Case, Stage
 from processes.events import Request
 from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
-from processes.registry import Agent, Contract, Installation, Reading, Sector, SelfConsumption, Status, SupplyPoint
+from processes.registry import (
+    Agent,
+    Contract,
+    Installation,
+    Product,
+    Reading,
+    Sector,
+    SelfConsumption,
+    Status,
+    SupplyPoint,
+)
 from processes.settings import Rules
 from processes.text import Blocked, Reason, Text
 
@@ -130,6 +140,9 @@ class Desk:
 
     def set_installation(self, installation: Installation) -> None:
         self.decision.point = replace(self.point, installation=installation)
+
+    def set_products(self, products: Iterable[Product]) -> None:
+        self.decision.point = replace(self.point, products=tuple(products))
 
     def add_reading(self, reading: Reading) -> None:
         def slot(r: Reading) -> tuple[date, str, str, str]:

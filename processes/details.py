@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from processes.registry import SelfConsumption, Value
+from processes.registry import Holder, SelfConsumption, Value
 
 __all__ = ()
 
@@ -43,4 +43,15 @@ class Announced(Value, frozen=True, tag=True):
     delay: Delay | None = None
 
 
-Details = OwnReadings | Announced
+class GasChange(Value, frozen=True, tag=True):
+    """A1_05. Its reason says which of these apply."""
+
+    person: Holder  # any part may be empty, even the id
+    toll: str = ""
+    annual_kwh: int | None = None
+    billing_method: str = ""
+    station_type: str = ""
+    cae_code: str = ""
+
+
+Details = OwnReadings | Announced | GasChange

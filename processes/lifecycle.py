@@ -56,6 +56,15 @@ def protect(desk: Desk, case: Case) -> None:
         _stop(desk, case, reasons)
 
 
+def enforce_protection(desk: Desk, case: Case) -> None:
+    """X15. `case` has just made the supply essential."""
+    for other in desk.others(case):
+        protect(desk, other)
+    if desk.is_suspended:
+        en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
+        desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
+
+
 def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:
     case.stage = Stage.HELD
     case.doubts += (cause,)

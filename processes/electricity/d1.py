@@ -17,7 +17,7 @@ from processes.electricity.base import D1, M2, Electricity
 from processes.electricity.codes import ENDED, LEFT, MONTHLY, TWO_MONTHLY
 from processes.events import Action, Reply, Start, Terms
 from processes.outcome import Kind
-from processes.registry import Reading, Status
+from processes.registry import Reading
 from processes.roles import Consulting, Notice, Scheduled
 from processes.text import Code, Reason, Refused, Text
 
@@ -204,11 +204,8 @@ def _flag(desk: Desk, case: Case, day: date) -> None:
     if essential == contract.essential:
         return
     desk.add_version(case, replace(contract, essential=essential, essential_since=day), day)
-    for other in desk.others(case):
-        lifecycle.protect(desk, other)
-    if contract.status is Status.SUSPENDED and desk.contract.is_essential:
-        en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
-        desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
+    if desk.contract.is_essential:
+        lifecycle.enforce_protection(desk, case)
 
 
 def _completed(desk: Desk, motive: str, given: Announced) -> Announced:

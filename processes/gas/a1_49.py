@@ -173,7 +173,11 @@ def _can_return(desk: Desk, case: Case) -> bool:
 def _is_movement(switch: Contract, later: Contract) -> bool:
     """A cut and its reopening are none."""
     same_parties = later.retailer == switch.retailer and later.holder.same_id(switch.holder)
-    return not same_parties or later.status is Status.CLOSED or later.daily_kwh != switch.daily_kwh
+    return (
+        not same_parties
+        or later.status is Status.CLOSED
+        or (later.daily_kwh, later.toll) != (switch.daily_kwh, switch.toll)
+    )
 
 
 def _holder_objections(case: Case, holder: Holder) -> Iterator[Reason]:

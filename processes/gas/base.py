@@ -15,7 +15,7 @@ from processes.limits import Limit, Source
 from processes.outcome import Kind, Note, Outgoing
 from processes.planning import planned
 from processes.process import Basis, Process, SectorCodes
-from processes.registry import Sector
+from processes.registry import Address, Sector
 from processes.roles import Procedure
 from processes.settings import Rules
 from processes.text import Reason, Text
@@ -57,6 +57,7 @@ _CLOSINGS: dict[str, Closing] = {
     Rejection.TIMEOUT: Closing.TIMEOUT,
     Rejection.OVERTAKEN: Closing.SWITCH,
     Rejection.CUT_CALLED_OFF: Closing.NEW_REQUEST,
+    Rejection.NEW_HOLDER_PREVAILS: Closing.NEW_REQUEST,
     Rejection.NO_CONTRACT: Closing.CONTRACT_ENDED,
     Rejection.INSTALLATION_FAULT: Closing.CUSTOMER,
     Rejection.WANTS_NO_GAS: Closing.CUSTOMER,
@@ -188,14 +189,19 @@ def retailer_objections(desk: Desk, case: Case) -> Iterator[Reason]:
 
 
 def ending_objections(desk: Desk, case: Case) -> Iterator[Reason]:
-    """G9: nothing may end the supply while it is moving, or already ending."""
+    """G9: nothing may end or change the contract while it is moving, or already ending."""
     for other in desk.earlier(case):
         if desk.process(other).is_switch:
             yield Rejection.SWITCH_OPEN.reason()
         elif other.process == A1_04:
             yield Rejection.TERMINATION_OPEN.reason()
         elif other.process == A1_49:
-            yield Rejection.OTHER.reason("hay un desistimiento abierto")
+            ends_supply = case.process in (A1_04, A1_44)
+            yield (
+                Rejection.OTHER.reason("hay un desistimiento abierto")
+                if ends_supply
+                else Rejection.WITHDRAWAL_OPEN.reason()
+            )
 
 
 def document_objections(desk: Desk, case: Case) -> Iterator[Reason]:
@@ -205,6 +211,17 @@ def document_objections(desk: Desk, case: Case) -> Iterator[Reason]:
             yield Rejection.INVALID_DOCUMENT.reason()
     if request.customer and not request.customer.same_id(desk.contract.holder):
         yield Rejection.OTHER_HOLDER.reason()
+
+
+def town_objections(*addresses: Address | None) -> Iterator[Reason]:
+    """The INE's code of a municipality begins with its province's."""
+    for address in filter(None, addresses):
+        if (
+            address.province
+            and len(address.municipality) == 5
+            and not address.municipality.startswith(address.province)
+        ):
+            yield Rejection.TOWN_ELSEWHERE.reason(address.municipality)
 
 
 def date_objections(desk: Desk, case: Case) -> Iterator[Reason]:

@@ -14,14 +14,17 @@ class Rejection(Code):
     NO_INFRASTRUCTURE = TABLE.rejections.member("R04")
     DATE_MISSING = TABLE.rejections.member("R07")
     DATE_BEFORE_HEADING = TABLE.rejections.member("R08")
+    TOWN_ELSEWHERE = TABLE.rejections.member("R11")
     OTHER_HOLDER = TABLE.rejections.member("R12")
     SAME_HOLDER = TABLE.rejections.member("R19")
+    SAME_TOLL = TABLE.rejections.member("R24")
     SAME_CAPACITY = TABLE.rejections.member("R26")
     UNKNOWN_CUPS = TABLE.rejections.member("R29")
     DATE_TOO_OLD = TABLE.rejections.member("R32")
     NO_CONTRACT = TABLE.rejections.member("R34")
     TERMINATION_OPEN = TABLE.rejections.member("R36")
     OWN_SWITCH_OPEN = TABLE.rejections.member("R37")
+    OWN_CHANGE_OPEN = TABLE.rejections.member("R38")
     WRONG_RETAILER = TABLE.rejections.member("R40")
     NO_REQUEST = TABLE.rejections.member("R41")
     TOO_LATE = TABLE.rejections.member("R42")
@@ -31,6 +34,7 @@ class Rejection(Code):
     MISSING_FIELDS = TABLE.rejections.member("R61")
     INVALID_DOCUMENT = TABLE.rejections.member("R64")
     OTHER = TABLE.rejections.member("R70")
+    TOO_SOON = TABLE.rejections.member("R73")
     TIMEOUT = TABLE.rejections.member("R76")
     INACTIVE = TABLE.rejections.member("R77")
     REPEATED_CODE = TABLE.rejections.member("R78")
@@ -50,11 +54,16 @@ class Rejection(Code):
     NOT_APPLICABLE = TABLE.rejections.member("R99")
     COMPANY = TABLE.rejections.member("S01")
     NOT_THE_SWITCHER = TABLE.rejections.member("S02")
+    WITHDRAWAL_OPEN = TABLE.rejections.member("S05")
     LATER_MOVEMENT = TABLE.rejections.member("S06")
     SEVERAL_RETAILERS = TABLE.rejections.member("S07")
+    NEW_HOLDER_PREVAILS = TABLE.rejections.member("S08")
+    WRONG_FOR_PRODUCT = TABLE.rejections.member("S09")
     LOWER_CAPACITY = TABLE.rejections.member("S12")
     TOO_OLD = TABLE.rejections.member("S16")
+    ID_AND_NAME = TABLE.rejections.member("S17")
     SUSPENDED = TABLE.rejections.member("S18")
+    NO_CHANGE = TABLE.rejections.member("S27")
 
     @classmethod
     def describe(cls, code: str) -> Text:
@@ -160,3 +169,6 @@ class WithdrawalResult(StrEnum):
     TO_CUR = "02"
     TERMINATED = "03"
     SWITCHED = "05"
+
+
+BY_CAPACITY, BY_CUSTOMER = "1", "2"  # factmethod

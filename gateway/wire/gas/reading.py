@@ -34,9 +34,9 @@ def request(item: Node, sent_on: date | None) -> Request:
         customer=customer(item),
         new_holder=_new_holder(item),
         terms=Terms(
-            cnae=item["cnae"],
-            essential=item["essentialtype"],
-            protected=item["protectedtype"],
+            cnae=item["cnae"] or item["newcnae"],
+            essential=item["essentialtype"] or item["newessentialtype"],
+            protected=item["protectedtype"] or item["newprotectedtype"],
             daily_kwh=item.number("newreqqd"),
         ),
         reference=item["comreferencenumdes"],
@@ -68,8 +68,11 @@ def customer(item: Node) -> Holder | None:
 
 
 def _new_holder(item: Node) -> Holder | None:
-    if not (item["newdocumenttype"] and item["newdocumentnum"]):
-        return None
+    return new_person(item) if item["newdocumenttype"] and item["newdocumentnum"] else None
+
+
+def new_person(item: Node) -> Holder:
+    """The processes spell some of these apart."""
     address = Address(
         street_type=item["newstreettypeowner"],
         street=item["newstreetowner"],
@@ -77,18 +80,18 @@ def _new_holder(item: Node) -> Holder | None:
         postcode=item["newzipcodeowner"],
         municipality=item["newcityowner"],
         province=item["newprovinceowner"],
-        staircase=item["newstaircase"],
-        floor=item["newfloor"],
-        door=item["newdoor"],
-        portal=item["newportal"],
+        staircase=item["newstaircase"] or item["newstaircaseowner"],
+        floor=item["newfloor"] or item["newfloorowner"],
+        door=item["newdoor"] or item["newdoorowner"],
+        portal=item["newportal"] or item["newportalowner"],
     )
     return Holder(
-        id_type=ID_TYPES[item["newdocumenttype"]],
-        id=item["newdocumentnum"],
+        id_type=ID_TYPES.get(item["newdocumenttype"], IdType.OTHER),
+        id=item["newdocumenttype"] and item["newdocumentnum"],
         name=item["newfirstname"],
         surname1=item["newfamilyname1"],
         surname2=item["newfamilyname2"],
-        phone=item["newtelephone1"] or item["newtelephone2"],
+        phone=item["newtelephone1"] or item["newtelephone2"] or item["newtelephone"],
         email=item["newemail"],
         nationality=item["newnationality"],
         company=item.flag("newtitulartype", yes="J"),

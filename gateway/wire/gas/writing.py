@@ -8,7 +8,7 @@ from gateway.wire.building import Fields
 from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.gas.reading import ID_TYPES
 from gateway.wire.schemas import gas_root
-from processes.gas.codes import Closing
+from processes.gas.codes import BY_CAPACITY, BY_CUSTOMER, Closing
 from processes.outcome import Kind
 from processes.registry import Address, Contract, Holder, Reading, ReadingKind, Sector, Status
 
@@ -21,7 +21,6 @@ _DONE = {"result": "09", "resultdesc": "Realizada"}
 _NOT_DONE = {"result": "13", "resultdesc": "No realizada"}
 _ON_SITE = {"activationtype": "001", "activationtypedesc": "Con trabajos en campo"}
 _ON_PAPER = {"activationtype": "002", "activationtypedesc": "Sin trabajos en campo"}
-_BY_CAPACITY, _BY_CUSTOMER = "1", "2"  # factmethod
 _PROGRESS_OF_OPERATION = "03"  # interventiontype
 # The older code, then those for a telemetered, a smart and an analogue meter. Least certain first.
 _READING_TYPES = {ReadingKind.ESTIMATED: "0ABC", ReadingKind.CUSTOMER: "2GHI", ReadingKind.REAL: "1DEF"}
@@ -92,17 +91,18 @@ def terms(draft: Draft, contract: Contract) -> Fields:
         for product in point.products_on(draft.case.effective or draft.case.planned or draft.today)
     ]
     return {
-        "tolltype": contract.toll,
+        **dict.fromkeys(("tolltype", "finaltolltypegranted"), contract.toll),
         **dict.fromkeys(("reqqd", "qdgranted", "finalqdgranted"), capacity),
-        **dict.fromkeys(("reqestimatedqa", "finalclientyearlyconsumption"), yearly),
+        **dict.fromkeys(("reqestimatedqa", "clientyearlyconsumption", "finalclientyearlyconsumption"), yearly),
         **dict.fromkeys(("reqoutgoingpressure", "outgoingpressuregranted"), pressure),
         "StatusPS": int(in_service),
         "enservicio": in_service,
         "telemetering": installation.telemetered,
+        "gasstationtype": installation.gas_station_type,
         "gasusetype": installation.gas_use,
         "lastinspectionsdate": installation.last_inspection_date,
         "lastinspectionsresult": installation.last_inspection_result,
-        "factmethod": contract.billing_method or (_BY_CAPACITY if installation.telemetered else _BY_CUSTOMER),
+        "factmethod": contract.billing_method or (BY_CAPACITY if installation.telemetered else BY_CUSTOMER),
         "netsituation": installation.network,
         "cnae": contract.cnae,
         "protectedtype": contract.protected or draft.defaults.protected,
@@ -119,7 +119,7 @@ def person(draft: Draft, holder: Holder) -> Fields:
         "firstname": holder.name[:LONGEST_NAME] if holder.surname1 else None,
         "familyname1": (holder.surname1 or holder.name)[:LONGEST_NAME],
         "familyname2": holder.surname2[:LONGEST_NAME],
-        "telephone1": holder.phone,
+        **dict.fromkeys(("telephone", "telephone1"), holder.phone),
         "telephone2": holder.phone2,
         "email": holder.email,
         "language": holder.language,
