@@ -3,7 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
-from processes.registry import Holder, SelfConsumption, Value
+from processes.registry import Address, Holder, SelfConsumption, Value
 
 __all__ = ()
 
@@ -54,4 +54,35 @@ class GasChange(Value, frozen=True, tag=True):
     cae_code: str = ""
 
 
-Details = OwnReadings | Announced | GasChange
+class AskedProduct(Value, frozen=True):
+    type: str
+    toll: str
+    daily_kwh: Decimal | None = None
+    annual_kwh: int | None = None
+    succession: str = ""  # `reqtype`
+    code: str = ""  # of the product that it follows on from
+    start_hour: str = ""  # of one within the day
+
+
+class Products(Value, frozen=True, tag=True):
+    """A1_42 and A1_43."""
+
+    products: tuple[AskedProduct, ...] = ()
+
+
+class GasSupply(Value, frozen=True, tag=True):
+    """A1_38."""
+
+    place: Address
+    use: str
+    meter_owner: str
+    telemetered: bool
+    station_type: str
+    toll: str = ""
+    annual_kwh: int | None = None
+    pressure_bar: Decimal | None = None
+    billing_method: str = ""
+    products: tuple[AskedProduct, ...] = ()
+
+
+Details = OwnReadings | Announced | GasChange | GasSupply | Products

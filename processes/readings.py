@@ -20,7 +20,11 @@ _LARGE_KWH = 100_000
 
 def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
     """One reading of that day for each device, or None while any is missing."""
-    point, cut = desk.point, _cut_on(desk, case)
+    point = desk.point
+    if desk.process(case).begins_contract:  # a first reading is never estimated
+        read = [r for r in point.readings if r.day == day and r.kind is ReadingKind.REAL]
+        return read if read and {meter.number for meter in point.meters} <= {r.meter for r in read} else None
+    cut = _cut_on(desk, case)
     real_only = cut is None and (_is_large(desk) or desk.today <= (_cycle_wait(desk, case, day) or date.min))
     found = []
     for meter in point.meters:
@@ -47,7 +51,7 @@ def for_activation(desk: Desk, case: Case, day: date) -> list[Reading] | None:
 def await_reading(desk: Desk, case: Case, day: date) -> None:
     """Set when the missing reading is due, where that is later than usual, and when it is given up."""
     case.reading_due = case.estimate_on = None
-    if desk.point.installation.telemetered or _cut_on(desk, case):
+    if desk.process(case).begins_contract or desk.point.installation.telemetered or _cut_on(desk, case):
         return
     if _is_large(desk):
         cycle = next_reading(desk.point, day, Scheduled.of(desk, case).reading_months(desk.rules))

@@ -32,7 +32,7 @@ NO_FACTS[Sector.GAS]["telemetering"] = ""
 PARTIES = ("retailer", "holder_id", "holder_name")
 NEEDED_TERMS = {
     Sector.ELECTRICITY: (*PARTIES, "essential", "tariff", "contract_type", "powers_w", "voltage"),
-    Sector.GAS: (*PARTIES, "essential", "toll", "daily_kwh", "cnae"),
+    Sector.GAS: (*PARTIES, "essential", "toll", "cnae"),
 }
 NEEDED_ALWAYS = ("postcode", "municipality", "province")
 NEEDED_FACTS = {

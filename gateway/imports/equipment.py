@@ -22,6 +22,7 @@ from gateway.store import changes, importing, registry, staging
 from gateway.store.changes import Origin
 from gateway.store.registry import to_json
 from processes.gaps import LEAST_POWER_W
+from processes.gas.products import case_of
 from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
 from processes.text import Text
 
@@ -29,6 +30,10 @@ T = TypeVar("T")
 _OUTDATED = Text(
     "a request has changed the point's self-consumption since, so the row is not applied",
     "una solicitud ha cambiado después el autoconsumo del punto, y la fila no se aplica",
+)
+_KEPT = Text(
+    "a product that the gateway activated is not in the list, and stays",
+    "un producto que activó la pasarela no está en la lista, y se mantiene",
 )
 
 
@@ -136,6 +141,14 @@ class Products(_Lists[Product]):
     item, sector = Product, Sector.GAS
     required = ("cups", "type", "toll", "daily_kwh", "annual_kwh", "start")
     columns = tuple(catalog.columns(kind))
+
+    def _fitted(self, items: list[Product], point: sqlite3.Row) -> list[Product]:
+        """A list that lacks a product that the gateway activated is older than that. To end one, give its `end`."""
+        listed = {product.code for product in items}
+        live = registry.load_point(self.db, point).products_on(self.site.today())
+        kept = [product for product in live if case_of(product) and product.code not in listed]
+        self.result.notes.update([("code", _KEPT)] * len(kept))
+        return items + kept
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Product:
         start, end = row.day("start") or date.min, row.day("end", required=False)

@@ -23,11 +23,11 @@ __all__ = ()
 
 
 def _request(item: Node, sent_on: date | None) -> Request:
-    request, yearly = reading.request(item, sent_on), item.number("newreqestimatedqa")
+    request = reading.request(item, sent_on)
     details = GasChange(
         person=reading.new_person(item),
         toll=item["newtolltype"],
-        annual_kwh=None if yearly is None else int(yearly),
+        annual_kwh=reading.whole(item, "newreqestimatedqa"),
         billing_method=item["newfactmethod"],
         station_type=item["gasstationtype"],
         cae_code=item["newcaecode"],

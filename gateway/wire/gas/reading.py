@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 
 from gateway.wire.parsing import Node
+from processes.details import AskedProduct
 from processes.events import Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
 from processes.gas.codes import Rejection
 from processes.identifiers import IdType
@@ -26,7 +27,7 @@ ACCEPTED, MENDED = "01", "02"
 def request(item: Node, sent_on: date | None) -> Request:
     """The requests share their element names."""
     timing = TIMINGS[item["modeffectdate"]] if item["modeffectdate"] else Timing.SOON
-    fixed_date = item.day("reqtransferdate") or item.day("reqcanceldate")
+    fixed_date = item.day("reqtransferdate") or item.day("reqcanceldate") or item.day("reqactivationdate")
     return Request(
         kind=item["updatereason"] or item["cancelreason"] or item["tipodesistimiento"] or item["operationtype"],
         timing=timing,
@@ -99,6 +100,42 @@ def new_person(item: Node) -> Holder:
         phone2=item["newtelephone1"] and item["newtelephone2"],
         language=item["newlanguage"],
         usual_home=item.flag("newregularaddress"),
+    )
+
+
+def address(node: Node, ending: str = "") -> Address:
+    """Its street's elements may be in a group of their own."""
+    street = node / "street" if (node / "street")["street"] else node
+    return Address(
+        street_type=street[f"streettype{ending}"],
+        street=street[f"street{ending}"],
+        street_number=street[f"streetnumber{ending}"],
+        postcode=node[f"zipcode{ending}"],
+        municipality=node[f"city{ending}"],
+        province=node[f"province{ending}"],
+        staircase=street[f"staircase{ending}"],
+        floor=street[f"floor{ending}"],
+        door=street[f"door{ending}"],
+        portal=street[f"portal{ending}"],
+    )
+
+
+def whole(node: Node, name: str) -> int | None:
+    return None if (number := node.number(name)) is None else int(number)
+
+
+def products(item: Node) -> tuple[AskedProduct, ...]:
+    return tuple(
+        AskedProduct(
+            type=each["producttype"],
+            toll=each["producttolltype"],
+            daily_kwh=each.number("productqd" if each["productqd"] else "productqi"),
+            annual_kwh=whole(each, "productqa"),
+            succession=each["reqtype"],
+            code=each["productcode"],
+            start_hour=each["productstarthour"],
+        )
+        for each in (item / "productlist").all("product")
     )
 
 

@@ -1,16 +1,19 @@
 """The facts that the messages of several gas processes share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
+
+from msgspec.structs import replace
 
 from gateway.wire import addresses
 from gateway.wire.building import Fields
 from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.gas.reading import ID_TYPES
 from gateway.wire.schemas import gas_root
+from processes.gas import products
 from processes.gas.codes import BY_CAPACITY, BY_CUSTOMER, Closing
 from processes.outcome import Kind
-from processes.registry import Address, Contract, Holder, Reading, ReadingKind, Sector, Status
+from processes.registry import Address, Contract, Holder, Product, Reading, ReadingKind, Sector, Status
 
 __all__ = ()
 
@@ -78,18 +81,10 @@ def terms(draft: Draft, contract: Contract) -> Fields:
     present = draft.point.contract_on(draft.today)
     differs = capacity is not None and present is not None and present.daily_kwh != capacity
     point = draft.point.with_capacity(capacity or Decimal(0)) if differs else draft.point
-    products = [
-        {
-            "productcode": product.code,
-            "producttype": product.type,
-            "producttolltype": product.toll,
-            "productqd": product.daily_kwh,
-            "productqa": product.annual_kwh,
-            "productstartdate": product.start,
-            "productenddate": product.end,
-        }
-        for product in point.products_on(draft.case.effective or draft.case.planned or draft.today)
-    ]
+    day = draft.case.effective or draft.case.planned or draft.today
+    if draft.out.kind is Kind.ACCEPTANCE and products.asked(draft.case):
+        kept = replace(point, products=()) if present is None or present.status is Status.CLOSED else point
+        point = replace(point, products=products.after(kept, draft.case, day))
     return {
         **dict.fromkeys(("tolltype", "finaltolltypegranted"), contract.toll),
         **dict.fromkeys(("reqqd", "qdgranted", "finalqdgranted"), capacity),
@@ -107,8 +102,34 @@ def terms(draft: Draft, contract: Contract) -> Fields:
         "cnae": contract.cnae,
         "protectedtype": contract.protected or draft.defaults.protected,
         "essentialtype": contract.essential,
-        "productlist": {"product": products} if products else None,
+        "productlist": product_list(point.products_on(day)),
     }
+
+
+def product_list(listed: Iterable[Product], hours: Mapping[str, str] = {}) -> Fields | None:
+    """`hours` gives, by its code, when a product within the day starts."""
+    rows: list[object] = [
+        {
+            "productcode": product.code,
+            "producttype": product.type,
+            "producttolltype": product.toll,
+            "productqi" if product.code in hours else "productqd": product.daily_kwh,
+            "productqa": product.annual_kwh,
+            "productstartdate": product.start,
+            "productstarthour": hours.get(product.code),
+            "productenddate": product.end,
+        }
+        for product in listed
+    ]
+    return {"product": rows} if rows else None
+
+
+def flat_place(address: Address) -> Fields:
+    """For the messages that have no group for the street."""
+    grouped = place(address)
+    street = grouped.pop("street")
+    assert isinstance(street, dict)
+    return grouped | street
 
 
 def person(draft: Draft, holder: Holder) -> Fields:
