@@ -74,6 +74,7 @@ class Procedure:
     answer_setting: ClassVar[str]  # the key of `answer_days`
     needs: ClassVar[tuple[str, ...]] = ()  # the processes that a site must run with it
     is_switch: ClassVar[bool] = False
+    is_movement: ClassVar[bool] = True  # while it is open, an earlier switch cannot be withdrawn from
     begins_contract: ClassVar[bool] = False
     may_cut: ClassVar[bool] = False
     is_own: ClassVar[bool] = False  # the distributor begins it, and tells `case.other`

@@ -30,6 +30,7 @@ READ = {
 # The values that make the elements which depend on them count.
 CONTEXT = {"IndActivacion": "F", "IndicadorTipoDireccion": "F", "modeffectdate": "04", "operationtype": "A10002"}
 CONTEXT |= {"TipoDocAportado": "01", "TipoEquipoMedida": "L00", "CambioPropiedadElementoEdM": "N"}
+CONTEXT |= {"typefiscaladdress": "F"}
 
 
 def leaves(element, above=()):

@@ -27,7 +27,7 @@ class SuspensionOrReopening(GasProcess):
         Operation.REOPENING: Text("Reopening", "Reapertura"),
     }
     answer_rule = rejection_rule = "G13"
-    may_cut = True
+    may_cut, is_movement = True, False
     steps: ClassVar[Mapping[Kind, str]] = {**base.REQUESTER_STEPS, Kind.INCIDENT: "A25"}
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:

@@ -10,9 +10,9 @@ from processes import concurrency, lifecycle, planning, protection
 from processes.calendar import add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.gas import a1_41, base
+from processes.gas import a1_41, base, products
 from processes.gas.a13_50 import TransferToCur
-from processes.gas.base import A1_02, A1_41, A1_44, A1_49, GasProcess
+from processes.gas.base import A1_02, A1_41, A1_42, A1_49, GasProcess
 from processes.gas.codes import MovedDate, Rejection, TransferMotive, WithdrawalResult
 from processes.identifiers import code_key
 from processes.outcome import Kind
@@ -48,7 +48,7 @@ class Withdrawal(GasProcess, Termination):
         if is_refused and desk.contract.is_essential:
             yield Rejection.ESSENTIAL.reason()
         yield from _holder_objections(case, switch.holder)
-        if any(_is_movement(switch, c) for c in later) or any(c.process != A1_44 for c in desk.earlier(case)):
+        if any(_is_movement(switch, c) for c in later) or any(desk.process(c).is_movement for c in desk.earlier(case)):
             yield Rejection.LATER_MOVEMENT.reason()
         if case.received > add_months(switch.since, desk.rules.withdrawal_months):
             yield Rejection.TOO_OLD.reason()
@@ -104,6 +104,7 @@ class Withdrawal(GasProcess, Termination):
         if case.result == WithdrawalResult.RETURNED:
             earlier = replace(protection.restored(_earlier(desk, case), before), status=before.status)
             concurrency.end_others(desk, case, "G14", Rejection.OVERTAKEN)
+            products.end_those_of(desk, day, _past(desk, case).switch)
             after = desk.add_version(case, earlier, day)
             lifecycle.complete(desk, case, "G14", day)
             desk.send(case, Kind.ACTIVATION, contract=before, readings=readings)
@@ -150,17 +151,21 @@ def _switcher(desk: Desk, switch: Case) -> Holder:
 
 
 def _find_switch(desk: Desk, case: Case) -> PastSwitch | None:
-    found = desk.point.switches(case.request.reference, (A1_02, A1_41))
+    found = desk.point.switches(case.request.reference, (A1_02, A1_41, A1_42))
     return next((past for past in found if past.switch.retailer == case.sender), None)
 
 
 def _earlier(desk: Desk, case: Case) -> Contract:
+    return _past(desk, case).earlier
+
+
+def _past(desk: Desk, case: Case) -> PastSwitch:
     if (past := _find_switch(desk, case)) is None:
         raise Blocked(
             "An import has taken the withdrawn switch out of the contract history",
             "Una importación ha quitado del historial el cambio del que se desiste",
         )
-    return past.earlier
+    return past
 
 
 def _can_return(desk: Desk, case: Case) -> bool:
