@@ -28,7 +28,8 @@ def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
     """The contract that the other cases were about is ending. Call it before the registry changes."""
     for other in desk.others(case):
         if ending := Process.of(desk, other).ended_by(desk, other, case, code):
-            lifecycle.abandon(desk, other, rule, ending.reason())
+            closing = Process.of(desk, other).closing_type(code.reason())
+            lifecycle.abandon(desk, other, rule, ending.reason(), closing=closing)
 
 
 def _prevailing(desk: Desk, case: Case) -> Case | None:

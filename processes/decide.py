@@ -28,7 +28,7 @@ from processes.identifiers import code_key
 from processes.outcome import Decision
 from processes.planning import planned
 from processes.process import Process
-from processes.registry import SupplyPoint
+from processes.registry import Sector, SupplyPoint
 from processes.roles import Cancellable, Consulting, Scheduled
 from processes.text import Refused, SetAside
 
@@ -68,7 +68,8 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
 def codes_named(message: Message) -> list[str]:
     """The request codes whose cases the decision may need, open or not."""
     named = message.body.reference if isinstance(message.body, Request | Cancellation) else ""
-    return [code_key(code) for code in (message.code, named) if code]
+    numbered = [f"case-{code_key(message.code)}"] if _names_by_number(message) else []
+    return [code_key(code) for code in (message.code, named) if code] + numbered
 
 
 def lacks_request(message: Message, cases: list[Case]) -> bool:
@@ -89,6 +90,11 @@ def is_anothers(message: Message, cases: list[Case], runs: Container[str]) -> bo
     return isinstance(message.body, Request) or _case_named(message, cases) is None
 
 
+def _names_by_number(message: Message) -> bool:
+    """A gas retailer that is consulted is never told the requester's reference."""
+    return isinstance(message.body, Reply) and CATALOG[message.process].sector is Sector.GAS
+
+
 def _case_named(message: Message, cases: list[Case]) -> Case | None:
     """Only a party can act on a case: the consulted retailer replies, the requester does the rest."""
     if message.process == a1_03.Cancelling.name:
@@ -98,7 +104,7 @@ def _case_named(message: Message, cases: list[Case]) -> Case | None:
         case
         for case in cases
         if case.process == message.process
-        and code_key(case.code) == code_key(message.code)
+        and (str(case.id) if _names_by_number(message) else code_key(case.code)) == code_key(message.code)
         and message.sender == (case.other if is_reply else case.sender)
     ]
     return max(own, key=lambda c: (c.sequence == message.sequence, c.is_open, c.id), default=None)

@@ -47,7 +47,11 @@ class Gap(Enum):
         ),
     )
     CNAE = "cnae", Text("no CNAE", "sin CNAE"), _NO_TRANSFER
-    ANNUAL_KWH = "annual_kwh", Text("no yearly consumption", "sin consumo anual"), _NO_TRANSFER
+    ANNUAL_KWH = (
+        "annual_kwh",
+        Text("no yearly consumption", "sin consumo anual"),
+        Text("a transfer or a reposición waits for it", "un traspaso o una reposición lo necesita"),
+    )
     CONTRACT_CODE = (
         "contract_code",
         Text("no contract code", "sin número de contrato"),

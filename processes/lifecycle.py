@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from datetime import date
 
+from msgspec.structs import replace
+
 from processes import conditions, limits, protection, readings
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -147,7 +149,9 @@ def withdraw_transfer(desk: Desk, case: Case, rule: str, *, overtaken: bool) -> 
             "Withdrawn: the case that began it has ended",
             "Retirado: el caso que lo inició ha terminado",
         )
-        reason = desk.process(transfer).cancellation_reason(transfer, overtaken=overtaken)
+        reason = desk.process(transfer).cancellation_reason(
+            replace(transfer, reasons=case.reasons), overtaken=overtaken
+        )
         desk.send(
             transfer,
             Kind.CANCELLATION_NOTICE,

@@ -75,12 +75,13 @@ def find(db: sqlite3.Connection, reference: str) -> Case:
 
 
 def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[str]) -> list[Case]:
-    """The open cases, and those with one of the given code keys."""
+    """The open cases, and those with one of the given code keys or labels."""
     place = (cups_key(cups), sector.value)
     rows = dict(db.execute("SELECT id, data FROM cases WHERE cups_key = ? AND closed IS NULL AND sector = ?", place))
     for code in codes:
-        sql = "SELECT id, data FROM cases WHERE code_key = ? AND +cups_key = ? AND sector = ?"
-        rows.update(db.execute(sql, (code, *place)))
+        number = number_in(code, "case")
+        sql = f"SELECT id, data FROM cases WHERE {'id' if number else 'code_key'} = ? AND +cups_key = ? AND sector = ?"
+        rows.update(db.execute(sql, (number or code, *place)))
     return [read_case(data) for data in rows.values()]
 
 

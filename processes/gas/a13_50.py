@@ -8,7 +8,7 @@ from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.gas.base import A2_19, A13_50, Gas, is_suspension
-from processes.gas.codes import Annulment
+from processes.gas.codes import Annulment, Rejection
 from processes.outcome import Kind
 from processes.planning import planned, postpone
 from processes.process import Basis
@@ -41,4 +41,7 @@ class TransferToCur(Gas, Transfer):
         return desk.is_suspended or any(is_suspension(other) for other in desk.others(parent))
 
     def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
+        """Its `reasons` are those for which the case that began it has ended."""
+        if any(reason.code == Rejection.REPOSICION_PREVAILS for reason in case.reasons):
+            return Annulment.TRANSFER_DISPLACED
         return Annulment.TRANSFER_OVERTAKEN if overtaken else Annulment.TRANSFER_CALLED_OFF

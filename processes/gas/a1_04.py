@@ -67,11 +67,18 @@ class GasTermination(GasProcess, Termination):
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         if case.request.kind != Motive.PRODUCTS_ONLY:
+            for other in desk.others(case):
+                if self.prevails_over(desk, case, other):
+                    GasProcess.of(desk, other).overtaken(desk, other, day, readings)
             super().carry_out(desk, case, day, readings)
             return
         after = desk.add_version(case, replace(desk.contract, products_only=True), day)
         lifecycle.complete(desk, case, self.answer_rule, day)
         desk.send(case, Kind.ACTIVATION, contract=after, readings=readings)
+
+    def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
+        """A reposición lets it in only to come ahead of its transfer."""
+        return other.process == base.A1_51 and other.id < case.id and desk.process(other).ends_supply(desk, other)
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return MovedDate.__members__.get(Motive(case.request.kind).name, MovedDate.ANOTHER_DATE)

@@ -58,6 +58,7 @@ _CLOSINGS: dict[str, Closing] = {
     Rejection.OVERTAKEN: Closing.SWITCH,
     Rejection.CUT_CALLED_OFF: Closing.NEW_REQUEST,
     Rejection.NEW_HOLDER_PREVAILS: Closing.NEW_REQUEST,
+    Rejection.REPOSICION_PREVAILS: Closing.NEW_REQUEST,
     Rejection.NO_CONTRACT: Closing.CONTRACT_ENDED,
     Rejection.INSTALLATION_FAULT: Closing.CUSTOMER,
     Rejection.WANTS_NO_GAS: Closing.CUSTOMER,

@@ -74,6 +74,17 @@ class Rejection(Code):
     BEFORE_ITS_START = TABLE.rejections.member("S23")
     OPEN_ENDED_LISTED = TABLE.rejections.member("S24")
     NO_CHANGE = TABLE.rejections.member("S27")
+    NOT_EARLIER_HOLDER = TABLE.rejections.member("S29")
+    NOT_A_SWITCH = TABLE.rejections.member("S31")
+    LATER_SWITCH = TABLE.rejections.member("S33")
+    TOO_OLD_TO_UNDO = TABLE.rejections.member("S34")
+    REPOSICION_PREVAILS = TABLE.rejections.member("S35")
+    CONTRACT_ENDED = TABLE.rejections.member("S36")
+    NO_GROUND = TABLE.rejections.member("S38")
+    SWITCH_REJECTED = TABLE.rejections.member("S39")
+    ANOTHER_OPEN = TABLE.rejections.member("S40")
+    NOT_YET_ACTIVE = TABLE.rejections.member("S41")
+    CUR_REFUSES = TABLE.rejections.member("S42")
 
     @classmethod
     def describe(cls, code: str) -> Text:
