@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from processes.electricity import a3, b1, b2, c1, d1, e1, e2, m1, m2, t1, w1
-from processes.gas import a1_03, a1_04, a1_05, a1_38, a1_41, a1_42, a1_44, a1_49, a1_51, a13_50
+from processes.gas import a1_03, a1_04, a1_05, a1_38, a1_41, a1_42, a1_43, a1_44, a1_49, a1_51, a13_50
 from processes.registry import Sector
 from processes.roles import Procedure
 
@@ -32,6 +32,7 @@ CATALOG: Mapping[str, Procedure] = {
         a1_05.GasContractChange(),
         a1_38.NewGasSupply(),
         a1_42.SwitchWithProducts(),
+        a1_43.AddedProducts(),
         a1_51.GasReposicion(),
     )
 }
