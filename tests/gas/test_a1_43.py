@@ -38,12 +38,10 @@ def test_g20_one_within_the_day_starts_at_once_and_a_daily_one_tomorrow(world):
 @pytest.mark.parametrize(("how", "closing"), [("switch", "020"), ("termination", "026")])
 def test_g20_a_switch_or_a_termination_ends_a_product_that_has_not_begun(world, how, closing):
     add(world, MONTH)
-    if how == "switch":
-        world.send(world.new.gas_switch("2", GAS, HOLDER))
-    else:
-        world.send(world.old.gas_termination("2", GAS, HOLDER, "01"))
-        world.act("2", "field_done", reading=1020)
-    ended = world.advance_to("2027-01-20")[0]
+    world.send(
+        world.new.gas_switch("2", GAS, HOLDER) if how == "switch" else world.old.gas_termination("2", GAS, HOLDER, "01")
+    )
+    ended = (world.advance_to("2027-01-12") or world.act("2", "field_done", reading=1020))[0]
     assert (ended, ended["closingtype"], products(world)) == ("43 A4 > 1001 S23", closing, [])
 
 
