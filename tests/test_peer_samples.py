@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from gateway.store import registry
-from tests.world import agent_row
+from tests.editing import edited
+from tests.world import agent_row, gas_row, light_row
 
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 LIGHT, GAS = "ES1234000000000001JN0F", "ES1234000000000001JN"
@@ -50,12 +51,71 @@ def test_a141_activates_once_a_reading_is_in(world, send):
     assert world.collect() == ["41 A3 > 1234", "41 A3S > 0762"]
 
 
-@pytest.mark.parametrize(("name", "reason"), [("e201.xml", "E1"), ("c101.xml", "11"), ("b101.xml", "01")])
-def test_the_electricity_requests_are_rejected(send, name, reason):
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        *(("e201.xml", "E1"), ("c101.xml", "11"), ("b101.xml", "01"), ("a301.xml", "21"), ("e101.xml", "E1")),
+        *(("w101.xml", "79"), ("a105.xml", "R40"), ("a142.xml", "R64"), ("a143.xml", "R40")),
+    ],
+)
+def test_a_request_that_does_not_fit_the_registry_is_rejected(send, name, reason):
     [rejection] = send(name)
     assert reason in rejection.reasons
 
 
+@pytest.fixture
+def send_then(world):
+    """On the sample's own date, to a registry made for it."""
+
+    def send(name, when, *rows, changes=None):
+        world.at(when).cli("import", "agents", SAMPLES / "registry" / "agents.csv")
+        known = {"retailer": "1234", "since": "2010-01-01", "last_reading_date": "2015-01-20"}
+        shapes = {LIGHT: light_row, GAS: gas_row}
+        world.load("points", *(shapes[row["cups"]](**known | row) for row in rows))
+        content = (SAMPLES / "peer" / name).read_bytes()
+        return world.send(edited(content, changes) if changes else content, name=name)
+
+    return send
+
+
+def test_a301_is_reviewed_and_connected(world, send_then):
+    assert send_then("a301.xml", "2017-06-01", {"cups": LIGHT, "status": "closed"}) == []
+    assert world.act("201412111009", "review_accept") == ["A3 02 > 1234"]
+    assert world.act("201412111009", "field_done") == ["A3 05 > 1234"]
+    assert world.contract(LIGHT) == ("1234", "B36385870", "active")
+
+
+def test_e101_gives_the_point_back(world, send_then):
+    switch = {"cups": LIGHT, "since": "2016-07-10", "request_code": "201605219400", "request_process": "C1"}
+    sent = send_then("e101.xml", "2016-07-21", {"cups": LIGHT, "retailer": "0762"}, switch)
+    assert sent + world.advance_to("2016-07-22") == ["E1 02 > 1234", "E1 11 > 0762", "E1 05 > 1234", "E1 06 > 0762"]
+    assert world.contract(LIGHT) == ("0762", "11111111H", "active")
+
+
+def test_w101_is_held_for_its_periods(world, send_then):
+    assert send_then("w101.xml", "2015-02-19", {"cups": LIGHT}) == []
+    assert world.act("201412111009", "review_accept") == ["W1 02 > 1234"]
+
+
+def test_a105_changes_the_holder(world, send_then):
+    assert send_then("a105.xml", "2018-05-02", {"cups": GAS}) + world.advance_to("2018-05-03") == ["05 A2 > 1234"]
+    assert world.act("000123456789", "field_done", reading=1100) == ["05 A3 > 1234"]
+    assert world.contract(GAS) == ("1234", "00000000T", "active")
+
+
+def test_a143_lists_two_tolls(send_then):
+    assert send_then("a143.xml", "2018-05-02", {"cups": GAS}) == ["43 A2 > 1234 S20"]
+
+
+def test_a138_lacks_three_required_fields_and_with_them_names_a_town_of_another_province(world, send_then):
+    ended = {"cups": GAS, "status": "closed"}
+    assert (send_then("a138.xml", "2020-03-02", ended), world.tasks()) == ([], ["refused"])
+    assert "cnae" in world.reports()["a138.xml"]
+    added = {"cnae": "9820", "protectedtype": "0", "essentialtype": "0"}
+    assert send_then("a138.xml", "2020-03-02", ended, changes=added) == ["38 A2 > 1234 R11"]
+
+
 def test_what_a_distributor_sends_is_valid(world):
-    world.cli("validate", *(SAMPLES / "peer" / name for name in ("m105.xml", "a241.xml", "e214.xml")))
+    names = ("m105.xml", "a241.xml", "e214.xml", "b205.xml", "d101.xml", "m205.xml")
+    world.cli("validate", *(SAMPLES / "peer" / name for name in names))
     world.cli("validate", SAMPLES / "peer" / "a104.xml", status=1)

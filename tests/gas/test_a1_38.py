@@ -72,6 +72,13 @@ def test_g16_g17_its_products_take_the_place_of_an_ended_contracts(world):
     assert [p.get("code") for p in world.point(GAS)["products"]] == [None, "G0000000001-1", "G0000000001-2"]
 
 
+def test_g16_work_done_before_a_fixed_date_is_told_with_the_contracts_first_day(free):
+    ask(free, when=day("2027-01-25"))
+    assert free.act("1", "field_done", reading=0) + free.advance_to("2027-01-25") == []
+    [done] = free.act("1", "field_done", reading=0)
+    assert (done["interventiondate"], str(free.point(FREE)["since"])) == ("2027-01-25", "2027-01-25")
+
+
 def _saved(world, row):
     path = world.home / "list.csv"
     path.write_text(f"{','.join(row)}\n{','.join(row.values())}\n")

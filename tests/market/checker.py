@@ -13,7 +13,7 @@ from pathlib import Path
 from lxml import etree
 
 from tests.market.duties import Billing, Decree, Essentials, foreign_codes
-from tests.market.message import SWITCHES, TRANSFERS, Message, add_business_days
+from tests.market.message import NEW_SUPPLIES, NOTICES, REPOSICIONES, SWITCHES, TRANSFERS, Message, add_business_days
 
 XSD = Path(find_spec("gateway").origin).parent / "_xsd"
 PAIRED = {"failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
@@ -47,7 +47,7 @@ class Request:
     @property
     def receiver_is_out(self):
         """With a transfer, an outgoing retailer that was only consulted hears no more."""
-        return self.with_transfer and self.message("TipoDeReposicion") != "03"
+        return self.with_transfer and self.message("TipoDeReposicion", "tiporeposicion") != "03"
 
     @property
     def is_open(self):
@@ -63,6 +63,7 @@ class Point:
     powers: str = ""
     requests: list = field(default_factory=list)
     offers: dict = field(default_factory=dict)  # open transfers: code to last-resort retailer
+    notices: dict = field(default_factory=dict)  # the D1s that were not withdrawn: code to retailer
 
     def open(self, *processes):
         return [r for r in self.requests if r.message.process in processes and r.is_open]
@@ -132,7 +133,11 @@ class Checker:
                 self.wrong("a code outside its process", f"{code} in {message}")
             self.essentials.sent(message, asked)
             self.decree.sent(message, asked, day)
-            if message.process in TRANSFERS:
+            if message.process in NOTICES:
+                self._own(message)
+            elif message("annulmentreason") in ("022", "023", "024"):
+                self._called_off(message)
+            elif message.process in TRANSFERS:
                 self._transfer(message, owed)
             elif message.meaning.startswith("told"):
                 self._notice(message, owed)
@@ -147,6 +152,26 @@ class Checker:
         for cups, changes in moves.items():
             self._settle(cups, changes)
             self.billing.settle(cups)
+
+    def _own(self, message):
+        point = self._point(message.cups)
+        if message.meaning == "notice_withdrawn":
+            is_party = point.notices.pop(message.code, None) == message.to
+        else:  # a change that is not made may be of a contract that has just ended
+            last = next(retailer for _, retailer in reversed(point.timeline) if retailer)
+            is_party = message.to in point.holders or (message.meaning, message.to) == ("not_changed", last)
+        if not is_party or (message.process, message.step, message.code) in self.seen:
+            self.wrong("sent to no party", message)
+        self.seen.add((message.process, message.step, message.code))
+        if message.meaning == "notice":
+            point.notices[message.code] = message.to
+
+    def _called_off(self, message):
+        request = self.requests.get(("38", message.to, message("annulmentcomreferencenum")))
+        if request is None or not (request.accepted and request.is_open):
+            self.wrong("sent to no party", message)
+        else:
+            request.endings += 1
 
     def _to_requester(self, message, day, owed):
         key, meaning = (message.process, message.to, message.code), message.meaning
@@ -192,7 +217,7 @@ class Checker:
         asked = request.message
         request.answers += 1
         request.accepted = not message.is_no
-        days = 6 if asked.is_gas else 5 if asked.process != "E2" else 20 if request.with_transfer else 15
+        days = (20 if request.with_transfer else 15) if asked.process in REPOSICIONES else 6 if asked.is_gas else 5
         is_cut = asked.process == "B1" and asked("Motivo") == "03"  # answered when the cut is made
         if request.answers > 1 or request.endings:
             self.wrong("answered twice", message)
@@ -201,20 +226,41 @@ class Checker:
         administrative = asked("TipoModificacion") == "S" and asked("TipoSolicitudAdministrativa") not in ("T", "R")
         if request.accepted and asked.process == "M1" and administrative and message("ActuacionCampo") == "N":
             request.endings += 1
-        if request.accepted and message("indanulable") == "S":
-            request.endings += 1
+        if request.accepted and "S" in (message("indanulable"), message("IndAnulable")):
             self._withdrawn(asked).endings += 1
+        if request.accepted and (asked.process == "W1" or message("indanulable") == "S"):
+            request.endings += 1
 
     def _withdrawn(self, withdrawal):
-        keys = ((process, withdrawal.sender, withdrawal("comreferencenumdes")) for process in ("02", "41"))
+        reference = withdrawal("comreferencenumdes", "CodigoDeSolicitudRef")
+        keys = ((process, withdrawal.sender, reference) for process in (*SWITCHES, "A3", "M1"))
         return next(self.requests[key] for key in keys if key in self.requests)
+
+    def _withdrawal(self, message):
+        """The E1 that a message is of."""
+        return next(r for r in self._point(message.cups).requests if r.message.code == message.code)
+
+    def _stays(self, message):
+        """An E1 that leaves the point with its retailer."""
+        return (
+            message("IndAnulable") == "S" or self._withdrawn(self._withdrawal(message).message).message.process == "M1"
+        )
 
     def _notice(self, message, owed):
         point = self._point(message.cups)
         own = [r for r in point.requests if message.process in (r.message.process, "03")]
+        if (message.process, message.meaning) == ("E1", "told_activated") and self._withdrawal(
+            message
+        ).message.sender == message.to:
+            if not self._stays(message):
+                self.wrong("sent to no party", message)
+            return
         if message.meaning != "told":
             # A withdrawal goes on without an earlier retailer that has been disqualified.
             is_dropped = (message.process, message("resultreason")) == ("49", "R77")
+            is_dropped |= (message.process, message.meaning) == ("E1", "told_failed") and self._withdrawal(
+                message
+            ).is_open
             owed[message.meaning, message.cups] -= not is_dropped
             if not (told := [r for r in own if r.told == message.to and r.is_open == is_dropped]):
                 self.wrong("sent to no party", message)
@@ -222,21 +268,31 @@ class Checker:
                 request.told = ""
             return
         owed["told", message.cups] -= message.process in SWITCHES
-        undoes = message.process in ("E2", "49")
+        undoes = message.process in ("E1", "49", *REPOSICIONES)
         parties = point.holders | {retailer for _, retailer in point.timeline[-2:] if undoes}
-        own = [r for r in own if r.message.code == message.code or (message.is_gas and r.accepted)]
+        if message.process == "51":  # it names no request, and two may be alike
+            said = ("solicitudreferencia", "tiporeposicion")
+            own = [r for r in own if not r.answers and all(r.message(name) == message(name) for name in said)]
+            for request in own:
+                request.told = message.to
+            own = [r for r in own if r.message.sender != message.to]
+        else:
+            own = [r for r in own if r.message.code == message.code or (message.is_gas and r.accepted)]
         if message.to not in parties or not own or own[-1].message.sender == message.to:
             self.wrong("sent to no party", message)
         elif message("indanulable") == "S":
             self._withdrawn(own[-1].message).told = ""
         else:
             own[-1].told = message.to
+        if message("IndAnulable") == "S":
+            self._withdrawn(own[-1].message).told = ""
 
     def _reposicion(self, message, owed):
         point = self._point(message.cups)
-        to_cor = message("ResultadoActivacion") == "03"
+        to_cor = message.returns_nothing
         owed["reposición", message.cups] += 0 if to_cor else 1 if message.meaning == "restored" else -1
-        request = next((r for r in point.requests if (r.message.process, r.message.code) == ("E2", message.code)), None)
+        own = (r for r in reversed(point.requests) if r.message.process == message.process)
+        request = next((r for r in own if (r.message.code == message.code if message.code else r.accepted)), None)
         if request is None or not (message.to in (request.message.sender, request.told) or to_cor):
             self.wrong("sent to no party", message)
         elif message.to == request.message.sender:
@@ -253,7 +309,9 @@ class Checker:
             if message.to != self.last_resort or code in point.offers:
                 self.wrong("sent to no party", message)
             point.offers[code] = message.to
-            for request in point.open("E2") if message("MotivoTraspaso") in ("05", "06") else ():
+            for request in (
+                point.open(*REPOSICIONES) if message("MotivoTraspaso", "transferreason") in ("05", "06") else ()
+            ):
                 request.with_transfer = True
         elif message.meaning == "told_activated":
             owed["transfer", message.cups] -= 1
@@ -270,24 +328,34 @@ class Checker:
 
     def _follow_contract(self, message, changes):
         process, meaning, point = message.process, message.meaning, self._point(message.cups)
-        day = message("Fecha", "FechaActivacion", "transfereffectivedate")
+        day = message("Fecha", "FechaActivacion", "transfereffectivedate", "interventiondate")
         if process == "49":
             gains = meaning == "told_activated"
             loses = meaning == "activated" and message("resactivacion") in ("01", "03")
         elif process in ("B1", "04"):
             request = self.requests.get((process, message.to, message.code))
             gains, loses = False, meaning == "activated" and not (request and request.message("cancelreason") == "09")
-        elif process == "E2":
-            moves = message("ResultadoActivacion") != "03"  # else the T1's messages move it
+        elif process == "E1":
+            moves = meaning in ("activated", "told_activated") and not self._stays(message)
+            gains = moves and meaning == "told_activated"
+            loses = moves and message("ResultadoActivacion") in ("01", "02", "04")
+        elif process in (*NEW_SUPPLIES, "B2"):
+            gains, loses = meaning == "activated", meaning == "ended"
+        elif process in REPOSICIONES:
+            moves = not message.returns_nothing
             gains, loses = moves and meaning == "restored", moves and meaning == "undone"
         else:
             moves = process in SWITCHES + TRANSFERS
             gains, loses = moves and meaning == "activated", moves and meaning == "told_activated"
-        if meaning in ("activated", "restored") and "Potencia" in message.values:
+        if meaning in ("activated", "restored", "told_activated") and "Potencia" in message.values:
             point.powers = " ".join(message.values["Potencia"])
         if gains:
             self.billing.gains(message, date.fromisoformat(day))
+            is_first = process in NEW_SUPPLIES and not point.holders
             point.holders.add(message.to)
+            if is_first:
+                point.timeline.append((day, message.to))
+                return
             changes.append((day, +1, message.to))
         if loses:
             # The 06 of a switch or transfer gives the last day. Every other message gives the day after it.
@@ -296,10 +364,10 @@ class Checker:
             day = str(last + timedelta(1))
             if message.to not in point.holders:
                 self.wrong("told of losing a point that it does not have", message)
-            if not any(change == (day, +1, message.to) for change in changes[-1:]):
+            if process == "B2" or (day, +1, message.to) not in changes[-1:]:
                 point.holders.discard(message.to)
             changes.append((day, -1, message.to))
-        if meaning == "activated" and process in ("M1", "44") and message.to not in point.holders:
+        if meaning == "activated" and process in ("M1", "44", "05", "43") and message.to not in point.holders:
             self.wrong("sent to no party", message)
         if gains or loses:
             self._extend_timeline(point, changes)

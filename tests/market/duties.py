@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import pairwise
 
-from tests.market.message import Message, add_business_days, is_business_day
+from tests.market.message import NEW_SUPPLIES, Message, add_business_days, is_business_day
 
 DAY = timedelta(1)
 
@@ -20,7 +20,8 @@ _CHANGES = (
     "H0 H1 H2 H3 H4 H5 H6 H7 "
 )
 _ANY_GAS = "R29 R64 R70 R77 R78 "
-_GAS_SWITCH = "R07 R08 R12 R32 R34 R37 R43 R46 R49 R76 R89 R93 R94 R95 S07 S18 "
+_PRODUCTS = "S19 S20 S21 S22 S24 "
+_GAS_SWITCH = "R07 R08 R12 R32 R34 R37 R43 R46 R49 R76 R89 R93 R94 R95 S07 S18 S35 "
 REJECTIONS = {
     "M1": _ANY + _CHANGES + "12 32 66 67 B5 B6 G4 H9 J4",
     "C1": _ANY + "03 08 26 28 46 62 85 A2 A3 B2 B4 B7 B8 B9 C2 C3 C5 D1 D2 D7 H8",
@@ -30,21 +31,32 @@ REJECTIONS = {
     "B1/03": "35 C8 D1 G4",
     "B1/04": "D1 G4",
     "E2": _ANY + "26 28 31 58 A1 A3 B2 E1 I1 I2 I3 I4 I5 I6 J1 J2 J3 J5 J6",
+    "A3": "01 07 08 09 14 15 17 18 20 21 22 23 26 27 28 29 31 36 37 38 39 40 42 43 46 47 48 50 52 53 54 57 58 "
+    "59 60 61 62 63 70 85 99 A1 A3 A4 A5 A6 A7 A8 A9 B1 B2 B3 B4 B5 B6 B7 B8 C3 C5 D2 D3 D4 D5 E7 E8 G2 G7 "
+    "H0 H1 H2 H3 H4 H7 I7 I8",
+    "E1": "01 03 11 26 28 31 36 42 43 70 99 A1 A3 A4 B2 C9 D6 D8 D9 E1 E2 E3 H8 I7 I8",
+    "W1": "01 11 70 71 72 73 74 75 76 77 78 79 80",  # the table has no code for the first two
+    "M2": "26 99 H0 H4 H7",
     # Gas has no such table. These are the codes whose meaning fits, among those that this market can bring about.
     "02": _ANY_GAS + _GAS_SWITCH,
     "41": _ANY_GAS + _GAS_SWITCH + "R19 R26 R61 S12",
     "03": _ANY_GAS + "R41 R42",
-    "04": _ANY_GAS + "R07 R08 R12 R32 R34 R36 R40 R46 R76 R83 R90 R94",
-    "44": _ANY_GAS + "R34 R36 R40 R46 R76 R79 R83 R85 R88 R90",
-    "49": _ANY_GAS + "R34 R76 R83 R90 R98 R99 S01 S02 S06 S16",
+    "04": _ANY_GAS + "R07 R08 R12 R32 R34 R36 R40 R46 R76 R83 R90 R94 S35",
+    "44": _ANY_GAS + "R34 R36 R40 R46 R76 R79 R83 R85 R88 R90 S08 S35",
+    "49": _ANY_GAS + "R34 R76 R83 R90 R98 R99 S01 S02 S06 S16 S35",
+    "05": _ANY_GAS + "R07 R08 R12 R19 R24 R26 R32 R34 R36 R38 R40 R46 R61 R73 R76 R83 R94 S05 S09 S27 S35",
+    "38": _ANY_GAS + _PRODUCTS + "R07 R08 R32 R35 R43 R44 R51 R62 R76 R94",
+    "42": _ANY_GAS + _GAS_SWITCH + _PRODUCTS + "R19 R61",
+    "43": _ANY_GAS + _PRODUCTS + "R07 R08 R12 R32 R34 R36 R38 R40 R46 R76 R94 S05 S23 S35",
+    "51": _ANY_GAS + "R34 R76 R98 S29 S31 S33 S34 S36 S37 S39 S40 S41 S42",
 }
-INCIDENTS = "01 08 09 10 11 12 14"  # tabla 28; and 13 for an end of activity
+INCIDENTS = "01 08 09 10 11 12 14"  # tabla 28; and 13 for an end of activity or a withdrawal
 
 
 def foreign_codes(message, asked):
     variant = f"{message.process}/{asked('Motivo') if asked else ''}"
     if message.meaning == "incident":
-        allowed = INCIDENTS + " 13" * (variant == "B1/01")
+        allowed = INCIDENTS + " 13" * (variant in ("B1/01", "E1/"))
     else:
         allowed = f"{REJECTIONS.get(message.process, '')} {REJECTIONS.get(variant, '')}"
     codes = (*message.values.get("CodigoMotivo", ()), *message.values.get("resultreason", ()))
@@ -76,7 +88,7 @@ class Billing:
 
 
 class Essentials:
-    """A request that takes effect can make a supply essential. Only an import ends that."""
+    """A request that takes effect can make a supply essential. Only an import or a new contract ends that."""
 
     def __init__(self, wrong):
         self.wrong = wrong
@@ -89,6 +101,8 @@ class Essentials:
     def sent(self, message, asked):
         if message.cups in self.points and _cuts_for_debt(message, asked):
             self.wrong("an essential supply cut for debt", message)
+        if message.meaning == "activated" and message.process in NEW_SUPPLIES:
+            self.imported({"cups": message.cups, "essential": message("IndEsencial", "essentialtype")})
         if message.meaning == "activated" and asked and asked("IndEsencial", "essentialtype").strip("0"):
             self.points.add(message.cups)
 
@@ -96,6 +110,11 @@ class Essentials:
 def _cuts_for_debt(message, asked):
     if message.process == "E2":
         return message("ResultadoActivacion") == "02"
+    if message.process == "51":
+        return message("resactivacion") == "01" and message("enservicio") == "N"
+    if message.process == "E1":  # the COR has refused it for debt, or an earlier retailer gets it back cut
+        is_back_cut = not asked and (message("EnServicio"), message("IndAnulable")) == ("N", "N")
+        return message("ResultadoActivacion") == "04" or is_back_cut
     if not asked or message.is_no:
         return False
     motive = message.process, asked("Motivo", "cancelreason", "operationtype")
@@ -135,6 +154,8 @@ class Decree:
             self.reposiciones[asked.cups].add(key)
             for duty in self.duties.values():
                 duty.pausable |= (duty.asked.cups, duty.asked.process) == (asked.cups, "M1")
+        elif duty := self.duties.get((asked.sender, asked("CodigoDeSolicitudRef"))):
+            duty.pausable = True  # by a withdrawal that is held
         elif asked.process in ("C1", "C2") or (asked.process == "M1" and changes_power):
             self.duties[key] = Duty(asked, day)
 
@@ -149,6 +170,8 @@ class Decree:
         )
         if message.process == "E2" and ends:
             self.reposiciones[message.cups].discard(key)
+        if asked and message("IndAnulable") == "S":
+            self.duties.pop((asked.sender, asked("CodigoDeSolicitudRef")), None)
         if message.process == "B1" and asked:
             self._termination(message, asked, key, day)
         if not (duty := self.duties.get(key)) or duty.asked.process != message.process:

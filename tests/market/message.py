@@ -6,7 +6,10 @@ from datetime import timedelta
 import holidays
 
 HOLIDAYS = holidays.country_holidays("ES", subdiv="CT")
-SWITCHES = ("C1", "C2", "02", "41")
+SWITCHES = ("C1", "C2", "02", "41", "42")
+NEW_SUPPLIES = ("A3", "38")
+REPOSICIONES = ("E2", "51")
+NOTICES = ("B2", "D1", "M2")
 TRANSFERS = ("T1", "50", "19")
 # What each step means. Gas steps mean the same in every process.
 STEPS = {
@@ -22,7 +25,16 @@ STEPS = {
     "03": "A1 cancel A2 cancelled A2S told_cancelled",
     "19": "A2 told_cancelled",
 }
-STEPS["C2"] = STEPS["C1"]
+STEPS |= {
+    "C2": STEPS["C1"],
+    "E1": STEPS["C1"],
+    "A3": STEPS["M1"],
+    "W1": "01 request 02 answer",
+    "B2": "05 ended",
+    "D1": "01 notice 02 reply 10 notice_withdrawn",
+    "M2": "05 changed 02 not_changed",
+    "51": STEPS["gas"] + " A28 told A29 reply A3 restored A3S undone",
+}
 STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
 
 
@@ -56,6 +68,11 @@ class Message:
 
     def __call__(self, *names):
         return next((self.values[name][0] for name in names if name in self.values), "")
+
+    @property
+    def returns_nothing(self):
+        """Of a reposición's result: another process's messages move the point."""
+        return self("ResultadoActivacion") == "03" or self("resactivacion") in ("02", "03", "04")
 
     def __str__(self):
         return f"{self.process} {self.step} {self.code} {self.cups} to {self.to}"

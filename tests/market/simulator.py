@@ -12,6 +12,7 @@ from tests.market.market import GAS_REQUESTS, LIGHT_REQUESTS, Market
 
 # How much more often than a termination each request is made.
 WEIGHTS = {"C1": 4, "C2": 4, "E2": 4, "M1 technical": 3, "M1 holder": 3, "A1_02": 4, "A1_41": 5, "A1_49": 3}
+WEIGHTS |= {"E1": 4, "A1_05": 3, "A1_42": 2, "A1_43": 2, "A1_51": 4}
 
 
 def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **options):
@@ -21,6 +22,7 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
         market.world.configure(rules={"review": ["B1/01", "A1_04/01", "A1_41/03", "A1_49", "E2/02", "C2/A"]})
     daily = -(-requests // days)
     live = market.add_points(chance, 3 * daily + 4)
+    empty = []  # their contracts have ended
     down_until = market.today
 
     for _ in range(days):
@@ -31,8 +33,13 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
             point = chance.choice(recent if chance.random() < 0.5 else live)
             kinds = LIGHT_REQUESTS if len(point) == 22 else GAS_REQUESTS
             [what] = chance.choices(kinds, [WEIGHTS.get(kind, 1) for kind in kinds])
+            if market.history(point)[-1].status == "closed" and chance.random() < 0.6:
+                what = _new_supply(point)
+            elif empty and chance.random() < 0.02:
+                point = empty.pop()
+                what = _new_supply(point)
             files = [market.request(chance, point, what)]
-            if chance.random() < 0.15:
+            if chance.random() < 0.15 and what != "W1":
                 cancellation = market.cancellation(market.asked[-1])
                 if delay := chance.choice((0, 0, 1, 3, 20)):
                     market.later[market.today + timedelta(delay)].append(cancellation)
@@ -55,6 +62,9 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
                     market.work(chance, item)
             for _ in range(-(-daily // 20)):
                 market.flag(chance, chance.choice(recent))
+            for point in chance.choices(recent, k=-(-daily // 8)):
+                if len(point) == 22:
+                    market.start(chance, point)
             if chance.random() < 0.08:
                 market.sanction(chance)
             if chance.random() < 0.04:
@@ -62,9 +72,14 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
             if market.today.weekday() == 0:
                 closed = {point for point in live if market.history(point)[-1].status == "closed"}
                 if closed:
+                    empty += sorted(closed)
                     live = [point for point in live if point not in closed] + market.add_points(chance, len(closed))
         market.next_day()
     return market.finish(chance), market.checker.counts
+
+
+def _new_supply(point):
+    return "A3" if len(point) == 22 else "A1_38"
 
 
 def _send(market, chance, file):

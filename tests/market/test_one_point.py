@@ -12,7 +12,7 @@ from gateway.upkeep import findings
 from tests.market.market import GAS_REQUESTS, LIGHT_REQUESTS, Market
 
 chances = st.integers(0, 999).map(random.Random)
-picks = st.integers(0, 9)
+picks = st.integers(0, 12)
 
 
 class OnePoint(RuleBasedStateMachine):
@@ -33,10 +33,13 @@ class OnePoint(RuleBasedStateMachine):
         if at_once:
             self.market.run()
 
-    @precondition(lambda self: self.market.asked)
+    def cancellable(self):
+        return [asked for asked in self.market.asked if asked[1] != "W1"]
+
+    @precondition(cancellable)
     @rule(pick=picks)
     def a_retailer_cancels(self, pick):
-        asked = self.market.asked
+        asked = self.cancellable()
         self.market.drop(*self.market.cancellation(asked[-1 - pick % len(asked)]))
 
     @precondition(lambda self: self.market.questions)
@@ -55,6 +58,12 @@ class OnePoint(RuleBasedStateMachine):
     def the_operator_works(self, pick, chance):
         items = self.market.world.worklist()
         self.market.work(chance, items[pick % len(items)])
+
+    @precondition(lambda self: self.kinds is LIGHT_REQUESTS)
+    @rule(chance=chances)
+    def the_office_begins_a_process(self, chance):
+        self.market.run()
+        self.market.start(chance, self.point)
 
     @rule(chance=chances, is_agent=st.booleans())
     def an_import_comes(self, chance, is_agent):

@@ -13,10 +13,11 @@ from tests.registry.test_export import copied, registry_data
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_a_simulated_market_keeps_every_invariant(tmp_path, seed):
-    violations, counts = simulate(tmp_path, seed=seed, requests=900, days=90)
+    violations, counts = simulate(tmp_path, seed=seed, requests=1200, days=100)
     assert violations == []
-    for activation in ("M1 05", "C1 05", "C2 05", "B1 05", "E2 05", "02 A3", "41 A3", "04 A3", "44 A3", "49 A3"):
-        assert counts[activation] > 0, activation
+    results = [f"{process} 05" for process in ("M1", "C1", "C2", "B1", "E2", "A3", "E1", "B2", "M2")]
+    results += [f"{process} A3" for process in ("02", "41", "04", "44", "49", "05", "38", "42", "43", "51")]
+    assert [step for step in (*results, "D1 01", "W1 02") if not counts[step]] == []
 
 
 def readdressed(file):
