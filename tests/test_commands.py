@@ -19,8 +19,23 @@ from gateway.cli import main
 from gateway.cli.loading import IMPORT_KINDS
 from gateway.imports.run import LOADERS
 from gateway.market.samples import PROCESSES
+from processes.catalog import CATALOG
 from tests.running import COMMAND, answers, daemon, eventually
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, as_csv, code, gas_row, light_row, simple_request, zipped
+from tests.world import (
+    GAS,
+    HOLDER,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    as_csv,
+    code,
+    cups,
+    gas_row,
+    light_row,
+    simple_request,
+    zipped,
+)
 
 ROOT = Path(__file__).parent.parent
 
@@ -145,6 +160,8 @@ def test_the_report_counts_by_process_and_retailer(world):
 def test_sample_writes_a_request_that_the_registry_accepts(world, process):
     switch = {"since": "2027-01-04", "retailer": NEW, "request_code": "9"}
     world.load("points", light_row(**switch, request_process="C1"), gas_row(**switch, request_process="A1_02"))
+    if CATALOG[process].begins_contract:
+        world.load("points", light_row(cups=cups(7, "0F"), status="closed"), gas_row(cups=cups(8), status="closed"))
     if process == "A1_03":
         world.send(world.third.gas_switch("1", GAS, HOLDER))
     world.cli("sample", process, "-o", world.inbox / "sample.xml")

@@ -279,6 +279,11 @@ def simple_request(world, number=1, point=LIGHT):
     return world.old.change("M1", code(number), point, HOLDER, admin="A")
 
 
+def query(world, number=1):
+    """A P0, which is no contracting process and so is handed on."""
+    return world.old.electricity("P0", "01", "SolicitudInformacionAlRegistroDePS", code(number), LIGHT, {})
+
+
 def zipped(entries, **options):
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", **{"compression": zipfile.ZIP_DEFLATED} | options) as writing:

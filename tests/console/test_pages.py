@@ -29,6 +29,7 @@ from tests.world import (
     cups,
     gas_row,
     light_row,
+    query,
     simple_request,
     zipped,
 )
@@ -46,7 +47,7 @@ def test_today_lists_what_needs_a_person_most_urgent_first(world, clerk):
         world.old.change("M1", code(3), LIGHT, HOLDER, admin="D"),
         world.new.gas_switch("4", GAS, HOLDER),
         b"<",
-        world.old.electricity("A3", "06", "AnulacionSolicitud", code(5), LIGHT, {}),
+        query(world, 5),
     )
     world.act(code(2), "field_incident", code="01")
     world.advance_to("2027-01-12")

@@ -13,7 +13,9 @@ import pytest
 from gateway.store import cases, files, registry, tokens
 from gateway.store.migrations import MIGRATIONS
 from gateway.upkeep import findings
+from gateway.wire.gas import a1_05
 from processes.cases import STATES
+from processes.catalog import FIRST
 from tests.registry.lists import spanish_row, workbook
 from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
 
@@ -38,7 +40,7 @@ def light(number):
     return cups(number, "0F")
 
 
-@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state"])
+@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on"])
 def test_no_stored_field_is_dropped_in_reading(world, name):
     db = opened(world, name).site.db
     assert db.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS)
@@ -67,7 +69,7 @@ def test_format_1_cases_in_every_state_reach_their_ends_under_the_deadlines_that
     """Electricity request n is about `light(n)`, but for the C1 21, which has paused the B1 20."""
     old = opened(world, "1-every-state")
     db = old.site.db
-    assert {state for (state,) in db.execute("SELECT state FROM cases")} == set(STATES)
+    assert {state for (state,) in db.execute("SELECT state FROM cases")} == set(STATES) - {"announced"}  # of format 5
     assert (old.run(), list(findings.stranded_cases(old.site))) == ([], [])
     due = {item["code"]: str(item["due"]) for item in old.worklist()}
     assert [due[code(n)] for n in (11, 12, 14, 15, 17, 22)] == [
@@ -107,6 +109,25 @@ def test_format_1_cases_in_every_state_reach_their_ends_under_the_deadlines_that
     assert retailers == [NEW, OLD, LAST_RESORT, NEW, NEW, NEW, LAST_RESORT, OLD]
     assert [old.contract(light(n))[2] for n in (17, 19, 22, 25)] == ["closed", "closed", "closed", "active"]
     assert old.case(code(23)).closed == old.case(code(24)).closed == day("2027-01-11")
+
+
+def test_x19_u2_a_site_of_format_1_hands_on_and_ends_nothing_until_it_is_told_to(world):
+    """It has handed on an A3 and an A1_05. One short contract has run out, and another ends on 1 February."""
+    world.configure(site={"processes": list(FIRST)})
+    old = opened(world, "1-handed-on")
+    repeats = [files.content(old.site.db, number) for number in (1, 2)]
+    assert (old.send(*repeats), old.tasks()) == ([], ["handed_on"] * 2)
+    assert (old.send(a1_05.request(old.old, "3", GAS, HOLDER, "13", newreqqd=30)), len(old.tasks())) == ([], 3)
+
+    old.configure(site={"processes": "all"})
+    assert old.send(*repeats) == []  # the other system may have answered them
+    [ended] = [item for item in old.worklist() if item["kind"] == "review"]
+    assert (ended["cups"], old.contract(light(11))[2]) == (light(11), "active")
+    for name in ("a3.xml", "a105.xml"):
+        old.cli("retry", name)
+    assert (old.collect(), old.send(*repeats)) == (["A3 02 > 1002", "05 A2 > 1001"], [])
+    assert old.advance_to("2027-02-01") == ["05 A3 > 1001", "B2 05 > 1001"]
+    assert [old.contract(light(n))[2] for n in (11, 12)] == ["active", "closed"]
 
 
 def test_format_2_keeps_its_certificate_minimum_supply_reconnection_and_earlier_self_consumption(world):
@@ -172,3 +193,17 @@ def test_format_4_keeps_its_feed_corrections_answers_token_and_a_point_without_a
     assert tokens.is_valid(old.site.db, "atr_FNl6CQcxeBzYrZQd0gYvJmqJU4Nvp71IAiBc4f0WvR8")
     old.load("points", workbook(spanish_row(11, **{"Cód. municipio": "Tremp"})))
     assert old.point(light(11))["municipality"] == "25234"
+
+
+def test_format_5_keeps_each_familys_details_and_the_end_dates_that_it_has_seen_coming(world):
+    old = opened(world, 5)
+    [changed] = old.run()
+    assert (changed, changed["tolltype"]) == ("05 A3 > 1001", "R3")
+    assert old.act(code(13), "review_accept") == ["W1 02 > 1001"]
+    assert [str(reading["value"]) for reading in old.point(light(11))["readings"]] == ["1100", "2100", "3100"]
+    [connected] = old.act("16", "field_done", reading=0)
+    assert connected.values("street", "productstartdate") == ("del Río", "2027-02-01")
+    [made] = old.start("M2", "04", "--date", "2027-01-12")
+    assert (made, made["PotInstaladaGen"]) == ("M2 05 > 1001", "5000")
+    assert old.case("case-2").request.details.delay.invoice == "F-1"
+    assert sorted(map(repr, old.advance_to("2027-02-01"))) == ["43 A3 > 1001", "B2 05 > 1001"]

@@ -9,7 +9,7 @@ import pytest
 from gateway import operations
 from gateway.errors import Refused
 from gateway.intake import draining
-from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, agent_row, code, simple_request, zipped
+from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, agent_row, code, query, simple_request, zipped
 
 ANSWERED = ["M1 02 > 1001"]
 
@@ -227,7 +227,7 @@ def test_two_companies_with_one_code_have_their_own_mailboxes(world):
 
 
 def test_another_cnmc_process_is_handed_on_once(world):
-    content = world.old.electricity("A3", "06", "AnulacionSolicitud", code(1), LIGHT, {})
+    content = query(world, 1)
     assert world.send(content, content) == []
 
     assert [path.read_bytes() for path in world.handoff.iterdir()] == [content]

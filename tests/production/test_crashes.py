@@ -12,7 +12,7 @@ from gateway.intake import draining, receiving
 from gateway.market.messages import gas_item
 from gateway.site import Site
 from tests.production import sigkill
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, code, cups, simple_request, zipped
+from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, code, cups, query, simple_request, zipped
 
 DISK_EVENTS = ("os.rename", "os.remove", "os.mkdir", "shutil.move")
 
@@ -63,7 +63,7 @@ def test_a_kill_at_each_step_between_claim_and_publish(world, tmp_path, monkeypa
         "3.xml": world.old.change("M1", code(2), LIGHT, NEWCOMER, admin="T"),
         "4.xml": world.old.gas("A1_44", "A1", batch),
         "5.zip": b"PK damaged",
-        "6.xml": world.old.electricity("A3", "06", "AnulacionSolicitud", code(1), LIGHT, {}),
+        "6.xml": query(world, 1),
     }
     expected = ["02 A3 > 1002", "02 A3S > 1001", *["44 A2 > 1001 R29"] * 4, *["M1 02 > 1001"] * 2, "M1 07 > 1001"]
     world.at("2027-01-12").site.close()

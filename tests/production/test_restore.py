@@ -12,7 +12,7 @@ from gateway import ledger
 from gateway.intake import draining
 from tests.production.test_remotes import pushed
 from tests.production.troubles import mounted
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, simple_request
+from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, query, simple_request
 
 ANSWERED = ["M1 02 > 1001"]
 LOSSES = ["nothing", "the database", "the ledger", "both"]
@@ -104,7 +104,7 @@ def test_on_a_new_machine_what_nobody_collected_is_published(world, tmp_path, in
             db.executescript(
                 "DROP TABLE folders; DROP TABLE forgotten; DROP TABLE suspensions; PRAGMA user_version = 2;"
                 "DROP TABLE changes; DROP TABLE exports; DROP TABLE tokens; DROP TABLE corrections; DROP TABLE answers;"
-                "ALTER TABLE contracts DROP COLUMN place;"
+                "ALTER TABLE contracts DROP COLUMN place; DROP TABLE endings;"
             )
             db.executescript("DELETE FROM _sqlite_migrations WHERE name > '0002'")
     [uncollected] = world.collect()
@@ -157,7 +157,7 @@ def test_a_repeat_of_what_was_answered_since_the_backup_goes_to_a_person(world, 
         simple_request(world, 1),
         world.old.cancel("M1", code(77), LIGHT),
         world.new.gas_switch("3", cups(9), HOLDER),
-        world.old.electricity("A3", "06", "AnulacionSolicitud", code(4), LIGHT, {}),
+        query(world, 4),
     ]
     held = world.old.change("M1", code(5), LIGHT, HOLDER, admin="D")
     assert len(world.send(*answered, held, mailbox=OLD)) == 2
