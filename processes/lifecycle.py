@@ -27,7 +27,7 @@ def open_request(desk: Desk, event: Received, request: Request) -> None:
     case.sequence = message.sequence
     case.received = event.on
     case.answer_due = desk.ctx.calendar.add_business_days(event.on, process.answer_days(desk.rules))
-    case.answer_source = limits.source_of(desk.rules, process.answer_setting)
+    case.answer_source = limits.source_of(desk.rules, process.answer_setting, case)
     desk.decision.subject = case.id
     if may_go_on(desk, case):
         process.admit(desk, case, field_work=False)

@@ -16,6 +16,7 @@ __all__ = ()
 
 class Source(Code):
     CNMC = "cnmc", "the CNMC's process descriptions", "las descripciones de procesos de la CNMC"
+    USUAL = "usual", "the usual period of the CNMC's processes", "el plazo habitual de los procesos de la CNMC"
     SITE = "site", "this site's own setting", "la configuración de esta distribuidora"
     ASKED = "asked", "the date asked for", "la fecha pedida"
     ANNOUNCED = "announced", "the date announced", "la fecha anunciada"
@@ -25,6 +26,7 @@ class Source(Code):
     CONNECTION = "rd1955-103.2", "RD 1955/2000, article 103.2", "RD 1955/2000, artículo 103.2"
 
 
+_DESCRIBED = ("M1", "E2", "A1_41")  # we have no description of any other
 DECREE = frozenset({Source.SWITCH, Source.CHANGE, Source.RECONNECTION, Source.CONNECTION})
 
 
@@ -33,8 +35,10 @@ class Limit(NamedTuple):
     source: Source
 
 
-def source_of(rules: Rules, key: str) -> Source:
-    return Source.SITE if rules.is_own(key) else Source.CNMC
+def source_of(rules: Rules, key: str, case: Case) -> Source:
+    if rules.is_own(key):
+        return Source.SITE
+    return Source.CNMC if case.process in _DESCRIBED else Source.USUAL
 
 
 def find(desk: "Desk", case: Case) -> Limit | None:

@@ -172,7 +172,7 @@ class Undoing(Process):
         if not case.accepted:
             setting = "reposicion_transfer_answer_days"
             case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))
-            case.answer_source, case.answer_near = limits.source_of(desk.rules, setting), False
+            case.answer_source, case.answer_near = limits.source_of(desk.rules, setting, case), False
             self.plan(desk, case, field_work=False)
         self.transfer.leave_time_to_reply(desk, case)
         desk.note(

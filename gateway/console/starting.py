@@ -99,4 +99,4 @@ def _field(name: str, label: str) -> Field:
         meanings = vocabulary.of(kind, name, Sector.ELECTRICITY).meanings
         choices = {code: meanings.get(code, Text("", "")) for code in notices.codes(g.site, name)}
     is_day = name in ("counted_from", "first_day", "last_day")
-    return Field(name, label, request.form.get(name, ""), choices, "date" if is_day else "text")
+    return Field(name, label, request.values.get(name, ""), choices, "date" if is_day else "text")

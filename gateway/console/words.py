@@ -1,6 +1,7 @@
 """The console's two languages. Pages are written in English, and spanish.toml translates them."""
 
 import tomllib
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 
@@ -10,7 +11,10 @@ from gateway.imports import catalog
 from gateway.operations import VERBS
 from processes.cases import Case
 from processes.catalog import CATALOG
-from processes.details import Announced
+from processes.details import Announced, GasSupply, OwnReadings
+from processes.gas import products
+from processes.registry import SelfConsumption
+from processes.roles import Requested
 from processes.text import Text
 
 SPANISH: dict[str, str] = tomllib.loads(Path(__file__).with_name("spanish.toml").read_text(encoding="utf-8"))
@@ -96,11 +100,25 @@ def asked_for(case: Case) -> str:
         parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")
     if terms.daily_kwh and request.kind != "01":
         parts.append(f"{figure(terms.daily_kwh)} kWh/{say('day')}")
-    if isinstance(request.details, Announced) and request.details.unit:
-        parts.append(request.details.unit.cau)
+    parts += _details(case)
     if request.reference and not process.is_own:
         parts.append(say("Undo the request {code}", code=request.reference))
     return " · ".join(parts)
+
+
+def _details(case: Case) -> Iterator[str]:
+    match case.request.details:
+        case Announced(unit=SelfConsumption() as unit):
+            yield unit.cau
+            yield from (f"{generator.power_w} W" for generator in unit.generators if generator.power_w)
+        case OwnReadings() as read:
+            yield f"{day(read.day)}: {' / '.join(figure(register.value) for register in read.registers)}"
+        case GasSupply(place=place):
+            street = (place.street_type, place.street, place.street_number, place.floor, place.door)
+            yield f"{' '.join(filter(None, street))}, {place.postcode}"
+    for product in products.asked(case):
+        capacity = f" {figure(product.daily_kwh)} kWh/{say('day')}" if product.daily_kwh else ""
+        yield f"{say(products.Type.describe(product.type))} {product.toll}{capacity}"
 
 
 def say(text: str | Text, **values: object) -> str:
@@ -109,6 +127,11 @@ def say(text: str | Text, **values: object) -> str:
     if isinstance(text, Text):
         return text.es if spanish else text.en
     return (SPANISH[text] if spanish else text).format(**values)
+
+
+def _retailer_of(case: Mapping[str, str]) -> str:
+    """The one that asks, or else the one that the distributor tells."""
+    return case["sender" if isinstance(CATALOG[case["process"]], Requested) else "other"]
 
 
 def name(key: str) -> str:
@@ -153,5 +176,6 @@ def install(app: Flask) -> None:
         moment=moment,
         figure=figure,
         number=lambda label: int(label.rpartition("-")[2]),
+        retailer_of=_retailer_of,
         title_of=lambda process: say(CATALOG[process].title) if process in CATALOG else "",
     )

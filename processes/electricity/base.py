@@ -88,7 +88,7 @@ class Electricity(Procedure):
         legal = self.decree_limit(desk, case) if case.decree else None
         if not case.field_work or (legal and legal.source is Source.RECONNECTION):
             return legal
-        source = source_of(desk.rules, "field_work_days")
+        source = source_of(desk.rules, "field_work_days", case)
         if legal and source is not Source.SITE:
             return legal
         return Limit(desk.today + DAY * desk.rules.field_work_days, source)

@@ -39,7 +39,7 @@ def while_held(desk: Desk, case: Case) -> Limit | None:
     trial = copy(case)
     Process.of(desk, case).plan(desk, trial, field_work=False)
     limit = limits.find(desk, trial)
-    return limit if limit and limit.source not in (Source.CNMC, Source.SITE) else None
+    return limit if limit and limit.source not in (Source.CNMC, Source.USUAL, Source.SITE) else None
 
 
 def forbids_cut(calendar: Calendar, day: date) -> bool:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
-from enum import StrEnum
 
 from msgspec.structs import replace
 
@@ -14,18 +13,18 @@ from processes.details import AskedProduct, GasSupply, Products
 from processes.gas.base import A1_42
 from processes.gas.codes import Rejection
 from processes.registry import Contract, Product, SupplyPoint
-from processes.text import Reason, Refused, Text
+from processes.text import Code, Reason, Refused, Text
 
 __all__ = ()
 
 
-class Type(StrEnum):
-    OPEN_ENDED = "01"
-    YEAR = "02"
-    QUARTER = "03"
-    MONTH = "04"
-    DAY = "05"
-    WITHIN_DAY = "06"
+class Type(Code):
+    OPEN_ENDED = "01", "Open-ended product", "Producto indefinido"
+    YEAR = "02", "Yearly product", "Producto anual"
+    QUARTER = "03", "Quarterly product", "Producto trimestral"
+    MONTH = "04", "Monthly product", "Producto mensual"
+    DAY = "05", "Daily product", "Producto diario"
+    WITHIN_DAY = "06", "Within-day product", "Producto intradiario"
 
 
 UNCHANGED, CHANGED, NEW = "01", "02", "03"  # reqtype

@@ -1,5 +1,7 @@
 """Beginning and calling off the distributor's own processes in the console."""
 
+import re
+
 from tests.electricity.test_d1_and_m2 import SECOND, UNIT, units
 from tests.world import GAS, LIGHT, light_row
 
@@ -20,7 +22,11 @@ def test_a_collective_is_shown_before_it_is_announced_and_a_second_click_sends_n
 
     world.advance_to("2027-01-26")
     assert "inicie su M2" in clerk.get("/")
-    clerk.get(f"{POINT}/start/M2").submit(motive="04", cau=UNIT["cau"], everyone="on").submit(confirm="1")
+    assert "D1 000000000001 Aviso de un cambio 1001" in clerk.get(POINT)
+    assert f"{UNIT['cau']} · 5000 W" in clerk.get("/cases/1")
+    [link] = re.findall(r'href="([^"]+)">Iniciar su M2', clerk.page.text)
+    assert f'value="{UNIT["cau"]}"' in clerk.get(link).page.text
+    clerk.submit(motive="04", cau=UNIT["cau"], everyone="on").submit(confirm="1")
     assert (world.collect(), units(world, SECOND)) == (["M2 05 > 1001"] * 2, [("12", [5000])])
     assert "Modificación unidireccional" in clerk.get("/report?month=2027-01")
 

@@ -206,21 +206,22 @@ def test_x14_an_open_case_keeps_its_limits_when_the_setting_changes(world):
 
 
 class TestWithoutTheDecree:
-    CNMC = "the CNMC's process descriptions"
-
     @pytest.fixture(autouse=True)
     def off(self, world):
         world.configure(rules={"decree_88_2026": False})
 
-    @pytest.mark.parametrize("process", ["M1", "C2"])
-    def test_x14_an_answer_has_five_business_days_and_field_work_fifteen_days(self, world, process):
+    @pytest.mark.parametrize(
+        ("process", "source"),
+        [("M1", "the CNMC's process descriptions"), ("C2", "the usual period of the CNMC's processes")],
+    )
+    def test_x14_an_answer_has_five_business_days_and_field_work_fifteen_days(self, world, process, source):
         world.load("points", light_row(**OLD_METER))
         sender = world.old if process == "M1" else world.new
         world.send(sender.change(process, ONE, LIGHT, HOLDER, admin="D", powers=(5750, 5750)))
-        assert limits(world) == [("Answer", "2027-01-18", self.CNMC)]
+        assert limits(world) == [("Answer", "2027-01-18", source)]
 
         assert world.at(FRIDAY).act(ONE, "review_accept")[0]["FechaActivacionPrevista"] == "2027-01-22"
-        assert limits(world)[1] == ("Field work", "2027-01-30", self.CNMC)
+        assert limits(world)[1] == ("Field work", "2027-01-30", source)
         assert (world.advance_to("2027-01-30"), world.tasks()) == ([], ["field_work"])
         assert (world.advance_to("2027-01-31"), world.tasks()) == ([], ["field_overdue"])
 
