@@ -32,6 +32,7 @@ class Ground(Code):
 
 
 _IMPERATIVE = (Ground.ORDER, Ground.SAFETY)
+_PERSONAL = (Ground.COR_REFUSED, Ground.STILL_CUT)  # about one holder with one retailer
 
 
 class OwnTermination(Electricity, Notice, Scheduled):
@@ -59,6 +60,8 @@ class OwnTermination(Electricity, Notice, Scheduled):
             if day < ends:
                 raise Refused(f"The contract runs to {ends}", f"El contrato dura hasta el {ends:%d/%m/%Y}")
             case.request = replace(request, terms=Terms(end_date=ends))
+        if request.kind in _PERSONAL:
+            case.request = replace(request, customer=desk.contract.holder)
         notices.schedule(desk, case, day, field_work=start.field_work, doubt=start.doubt)
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
@@ -72,7 +75,7 @@ class OwnTermination(Electricity, Notice, Scheduled):
         elif (
             (motive == Ground.END_DATE and end_date(contract) != case.request.terms.end_date)
             or (motive == Ground.STILL_CUT and not desk.is_suspended)
-            or (motive in (Ground.COR_REFUSED, Ground.STILL_CUT) and contract.retailer != case.other)
+            or (motive in _PERSONAL and _has_changed_hands(case, contract))
         ):
             notices.drop(desk, case, "Its cause has gone: the contract stays", "Ya no hay causa: el contrato sigue")
             if case.work_started:
@@ -123,6 +126,11 @@ def run_out(desk: Desk, *, is_foreseen: bool) -> None:
     )
     request = Request(kind=Ground.END_DATE, fixed_date=max(ends, desk.contract.since) if is_foreseen else None)
     notices.start(desk, Start(B2, request, doubt=None if is_foreseen else doubt))
+
+
+def _has_changed_hands(case: Case, contract: Contract) -> bool:
+    holder = case.request.customer
+    return contract.retailer != case.other or not (holder and holder.same_id(contract.holder))
 
 
 def _could_save(desk: Desk, case: Case, other: Case) -> bool:

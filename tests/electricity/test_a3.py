@@ -86,7 +86,9 @@ def test_n2_incident_answer_field_rejection_timeout_and_cancellation(free):
         ({"when": day("2027-02-11")}, {}, "C5"),
         ({"contract_type": "02"}, {}, "08"),
         ({"contract_type": "03", "end_date": day("2028-01-12")}, {}, "08"),
+        ({"contract_type": "02", "end_date": day("2027-01-11")}, {}, "08"),
         ({"contract_type": "08"}, {}, "85"),
+        ({}, {"DatosSolicitud/SolicitudTension": "S"}, "85"),
         ({"self_consumption": {"DatosCAU": SOLAR["DatosCAU"] | {"TipoSubseccion": "10"}}}, {}, "H2"),
         ({}, {"Cliente/IdCliente/Identificador": "11111111A"}, "36"),
         ({}, {"DatosSolicitud/SolicitudTension": "S", "DatosSolicitud/TensionSolicitada": "02"}, "D4"),
@@ -94,6 +96,40 @@ def test_n2_incident_answer_field_rejection_timeout_and_cancellation(free):
 )
 def test_n1_rejections(free, terms, edits, reasons):
     assert free.send(edited(ask(free, **terms), edits)) == [f"A3 02 > 1002 {reasons}"]
+
+
+def test_n1_more_than_the_extension_rights_or_than_is_authorised_in_high_voltage(world):
+    world.load("points", READY | {"extension_rights_w": "3000"})
+    assert world.send(ask(world, 2)) == ["A3 02 > 1002 22"]
+    world.load("points", READY | {"voltage": "15", "max_power_w": "60000", "extension_rights_w": "90000"})
+    assert world.send(ask(world, powers=(70000,) * 6, tariff="020")) == ["A3 02 > 1002 A9"]
+
+
+def test_n1_more_power_on_a_new_certificate_and_another_coming_contract_are_held(free):
+    free.load("points", light_row(cups=FREE, since="2027-02-01"))
+    assert (
+        free.send(
+            edited(
+                ask(free, powers=(9900, 9900)),
+                {
+                    "DocTecnica/DatosCie/CIEElectronico/CodigoCie": "7",
+                    "DocTecnica/DatosCie/CIEElectronico/SelloElectronico": "1",
+                    "DocTecnica/DatosCie/ValidezCIE": "ES",
+                },
+            )
+        )
+        == []
+    )
+    held = " ".join(free.details(code(1))["held_for"])
+    assert ("another contract from 2027-02-01" in held, "new certificate" in held) == (True, True)
+
+
+def test_n2_the_sites_own_period_counts_and_once_connected_it_cannot_be_cancelled(free):
+    free.configure(rules={"field_work_days": 20})
+    free.send(ask(free))
+    assert [str(item["due"]) for item in free.worklist()] == ["2027-01-31"]
+    free.act(code(1), "field_done")
+    assert free.send(free.new.cancel("A3", code(1), FREE)) == ["A3 07 > 1002 43"]
 
 
 @pytest.mark.parametrize(("status", "reason"), [("blocked", "C3"), ("disqualified", "70")])

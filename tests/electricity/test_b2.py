@@ -2,9 +2,10 @@
 
 import pytest
 
+from gateway.wire.electricity import e1
 from processes.catalog import FIRST
 from tests.editing import edited
-from tests.world import HOLDER, LIGHT, NEW, OLD, code, day, light_row
+from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, day, light_row
 
 
 def short(world, ends="2027-01-20", **more):
@@ -51,6 +52,8 @@ def test_u1_it_can_wait_for_its_day_or_its_crew_and_be_called_off_meanwhile(worl
         (["01"], "no short contract"),
         (["05"], "not cut"),
         (["02", "--date", "2029-01-01"], "over a year away"),
+        (["02", "--motive", "03", "--motive", "04"], "Give one motive"),
+        (["02", "--to", "1777"], "1777"),
         (["02", "--set", "essential=01"], "one motive, and a date"),
         (["02", "--set", "colour=red"], "colour is not one of"),
     ],
@@ -60,11 +63,39 @@ def test_x20_what_cannot_be_is_refused_and_leaves_no_case(world, arguments, said
     assert "No cases" in world.cli("cases").stdout
 
 
+@pytest.mark.parametrize("how", ["switch", "transfer", "subrogation", "withdrawal"])
+def test_u1_a_new_retailer_or_holder_takes_away_the_cors_refusal_and_the_crew_is_called_back(world, how):
+    world.load("points", light_row(since="2027-01-04", retailer=NEW, request_code=code(6), request_process="C1"))
+    world.start("B2", "03", "--field-work")
+    world.act("case-1", "field_start")
+    if how == "switch":
+        world.send(world.old.c1(code(7), LIGHT, HOLDER))
+    elif how == "withdrawal":
+        world.send(e1.request(world.new, code(7), LIGHT, HOLDER, code(6)))
+    else:
+        world.send(world.new.change("M1", code(7), LIGHT, NEWCOMER, admin=how[0].upper()))
+    world.advance_to("2027-01-12")
+    assert (world.state(code(7)), world.state("case-1"), world.contract()[2]) == ("activated", "cancelled", "active")
+    assert "Call the crew back, and undo a cut" in [item["text"] for item in world.worklist()]
+
+
+def test_u2_one_that_a_person_starts_is_never_before_the_end_date_and_is_the_only_one(world):
+    short(world)
+    assert "runs to 2027-01-20" in world.start("B2", "01", "--date", "2027-01-19", status=1)
+    assert world.start("B2", "01", "--date", "2027-01-22") + world.advance_to("2027-01-21") == []
+    assert world.advance_to("2027-01-25") == ["B2 05 > 1001"]
+
+
 def test_u1_an_essential_supply_is_ended_only_once_a_person_confirms_it(world):
     short(world, essential="01")
     assert (world.advance_to("2027-01-22"), world.tasks()) == ([], ["review"])
     [sent] = world.act("case-1", "review_accept")
     assert sent.values("Motivo", "FechaActivacion") == ("01", "2027-01-22")
+
+
+def test_x20_it_cannot_be_dated_before_the_contracts_last_change(world):
+    world.load("points", light_row(since="2027-01-08", retailer=NEW))
+    assert "last changed on 2027-01-08" in world.start("B2", "02", "--date", "2027-01-07", status=1)
 
 
 def test_u2_a_short_contract_ends_on_its_date_and_only_once(world):

@@ -7,6 +7,7 @@ from gateway.errors import Refused
 from gateway.wire.electricity import a3, e1
 from tests.editing import edited
 from tests.electricity.test_a3 import FREE, READY, SOLAR
+from tests.electricity.test_d1_and_m2 import has
 from tests.world import (
     HOLDER,
     LAST_RESORT,
@@ -238,3 +239,47 @@ def test_z1_a_switch_that_the_history_may_lack_is_held_until_it_is_imported(worl
         world.act(code(2), "review_accept")
     world.cli("amend", LIGHT, f"request_code={code(1)}", "request_process=C1")
     assert world.act(code(2), "review_accept") == ["E1 02 > 1002", "E1 11 > 1001"]
+
+
+def test_z1_an_imported_switch_on_a_point_with_self_consumption_is_held(world):
+    world.load("points", light_row(since="2027-01-04", retailer=NEW, request_code=code(1), request_process="C2"))
+    has(world)
+    assert withdraw(world) == []
+    assert "may have begun the point's self-consumption" in world.details(code(2))["held_for"][0]
+
+
+def test_z1_the_cors_own_customer_cannot_be_passed_to_the_cor(world):
+    world.send(world.last_resort.change("C2", code(1), LIGHT, NEWCOMER, admin="T"))
+    world.advance_to("2027-01-12")
+    assert withdraw(world, NEWCOMER, by=world.last_resort) == ["E1 02 > 1900 E2"]
+
+
+def test_z1_u4_a_coming_sharing_agreement_rejects_it(world):
+    has(world)
+    switched(world)
+    world.start("M2", "02", "--field-work", "--date", "2027-01-12")
+    assert withdraw(world) == ["E1 02 > 1002 H8"]
+
+
+def test_z2_an_incident_that_is_not_mended_rejects_it_and_once_done_it_cannot_be_cancelled(world):
+    switched(world, HOLDER, voltage="06")
+    withdraw(world)
+    world.act(code(2), "field_incident", code="01")
+    assert (world.advance_to("2027-02-12"), world.contract()[0]) == (["E1 04 > 1002 A1", "E1 12 > 1001"], NEW)
+    withdraw(world, number=3)
+    world.act(code(3), "field_done")
+    assert (world.send(world.new.cancel("E1", code(3), LIGHT)), world.contract()[0]) == (["E1 09 > 1002 43"], OLD)
+
+
+def test_z2_an_m1_that_kept_its_holder_gives_back_the_rest_too(world):
+    world.send(
+        edited(
+            world.old.change("M1", code(1), LIGHT, HOLDER, admin="A", powers=(5750, 5750)),
+            {"DatosSolicitud/CNAE": "4711"},
+        )
+    )
+    world.advance_to("2027-01-12")
+    assert world.point()["cnae"] == "4711"
+    withdraw(world, by=world.old)
+    world.advance_to("2027-01-13")
+    assert (world.point()["cnae"], world.point()["powers_w"]) == ("9820", "4600 4600")

@@ -97,3 +97,9 @@ def test_l1_a_reviewer_accepts_none_before_its_date_and_none_replaces_a_real_rea
 def test_l1_with_no_real_reading_to_compare_it_is_accepted_and_the_trail_says_so(world):
     assert read(world) == ["W1 02 > 1001"]
     assert "No real reading to compare" in world.cli("case", code(1)).stdout
+
+
+def test_l1_a_point_with_no_meter_on_record_is_held(world):
+    world.load("points", light_row(cups=cups(9, "0F"), meter_number=""))
+    assert read(world, point=cups(9, "0F")) == []
+    assert world.details(code(1))["held_for"] == ["the registry has no meter for the point"]

@@ -1,9 +1,10 @@
 """A1_51: the gas reposición."""
 
 import pytest
+from msgspec.structs import replace
 
 from gateway.wire.gas import a1_51
-from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, agent_row, day, gas_row
+from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, agent_row, cups, day, gas_row
 
 
 @pytest.fixture
@@ -133,6 +134,8 @@ def third_switch(world, cancelled=False):
     [
         (None, {"switch": "9"}, "R98"),
         (None, {"kind": "03", "holder": STRANGER}, "S29"),
+        (None, {"kind": "03", "holder": replace(STRANGER, id="33333333A")}, "R64"),
+        (lambda w: w.load("agents", agent_row("gas", OLD, status="disqualified")), {"kind": "03"}, "R77"),
         (lambda w: w.send(w.new.gas_operation("75", GAS, "A10011")), {"switch": "75"}, "S31"),
         (lambda w: third_switch(w) or w.advance_to("2027-01-15"), {}, "S33"),
         (lambda w: w.at("2028-01-13"), {}, "S34"),
@@ -153,3 +156,21 @@ def test_g19_a_stranger_is_rejected_and_an_unknown_holder_or_a_large_toll_is_hel
     assert ask(switched, holder=STRANGER) == []
     assert [cause.split()[1] for cause in switched.details("72")["held_for"]] == ["id", "toll"]
     assert switched.act("72", "review_accept") == ["51 A28 > 1001"]
+
+
+def test_g19_an_unknown_cups_a_used_reference_and_an_incident_that_is_not_mended(switched):
+    assert switched.send(a1_51.request(switched.new, "76", cups(9), HOLDER, "71", "01")) == ["51 A2 > 1002 R29"]
+    reply(switched, *ask(switched))
+    assert ask(switched, "02") == ["51 A2 > 1002 R78"]
+    switched.act("72", "field_incident", code="031")
+    assert switched.advance_to("2027-02-14") == ["51 A4 > 1002 R76", "51 A4S > 1001 R76"]
+    assert switched.contract(GAS) == (NEW, NEWCOMER.id, "active")
+
+
+def test_g19_result_02_the_outgoing_retailer_that_asked_hears_it_too(switched):
+    [question] = ask(switched, "03")
+    reply(switched, question)
+    switched.load("agents", agent_row("gas", OLD, status="disqualified"))
+    sent = switched.advance_to("2027-02-01")
+    assert sent == ["50 A13 > 1900", "50 A15 > 1900", "50 A15S > 1002", "51 A3 > 1001", "51 A3S > 1002"]
+    assert (sent[3]["resactivacion"], switched.contract(GAS)) == ("02", (LAST_RESORT, HOLDER.id, "active"))

@@ -249,18 +249,15 @@ class Checker:
     def _notice(self, message, owed):
         point = self._point(message.cups)
         own = [r for r in point.requests if message.process in (r.message.process, "03")]
-        if (message.process, message.meaning) == ("E1", "told_activated") and self._withdrawal(
-            message
-        ).message.sender == message.to:
+        withdrawal = self._withdrawal(message) if message.process == "E1" else None
+        if withdrawal and (message.meaning, message.to) == ("told_activated", withdrawal.message.sender):
             if not self._stays(message):
                 self.wrong("sent to no party", message)
             return
         if message.meaning != "told":
             # A withdrawal goes on without an earlier retailer that has been disqualified.
             is_dropped = (message.process, message("resultreason")) == ("49", "R77")
-            is_dropped |= (message.process, message.meaning) == ("E1", "told_failed") and self._withdrawal(
-                message
-            ).is_open
+            is_dropped |= bool(withdrawal and withdrawal.is_open and message.meaning == "told_failed")
             owed[message.meaning, message.cups] -= not is_dropped
             if not (told := [r for r in own if r.told == message.to and r.is_open == is_dropped]):
                 self.wrong("sent to no party", message)
