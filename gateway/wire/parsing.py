@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from unicodedata import normalize
 
 from lxml import etree
 
@@ -103,7 +104,7 @@ class Node:
 
     def __getitem__(self, name: str) -> str:
         found = self._children.get(name)
-        return " ".join((found[0].text or "").split()) if found else ""
+        return normalize("NFC", " ".join((found[0].text or "").split())) if found else ""
 
     def __truediv__(self, name: str) -> "Node":
         found = self._children.get(name)

@@ -79,6 +79,12 @@ def test_g16_work_done_before_a_fixed_date_is_told_with_the_contracts_first_day(
     assert (done["interventiondate"], str(free.point(FREE)["since"])) == ("2027-01-25", "2027-01-25")
 
 
+def test_g16_an_accent_saved_apart_from_its_letter_does_not_make_another_address(free):
+    ask(free, street="del Ri\u0301o")
+    [done] = free.act("1", "field_done", reading=0)
+    assert (done["street"], free.point(FREE)["fiscal_street"]) == ("del Río", "")
+
+
 def _saved(world, row):
     path = world.home / "list.csv"
     path.write_text(f"{','.join(row)}\n{','.join(row.values())}\n")
