@@ -184,10 +184,8 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
         if metering := METERING.get(case.request.kind):
             desk.set_installation(replace(desk.point.installation, smart_meter=metering[0]))
             desk.add_version(case, replace(desk.contract, billing_period=metering[1]), day)
-        elif case.request.terms.essential and case.request.terms == _protection(
-            desk
-        ):  # it takes away none that was gained since
-            _flag(desk, case, day)
+        elif case.request.terms.essential and case.request.terms == _protection(desk):
+            _flag(desk, case, day)  # it takes away none that was gained since
         lifecycle.complete(desk, case, "U3", day)
 
     def _withdraw(self, desk: Desk, case: Case, note: str) -> None:
