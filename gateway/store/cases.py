@@ -94,13 +94,15 @@ def last_of(db: sqlite3.Connection, cups: str, processes: Sequence[str]) -> int:
 def received_in(db: sqlite3.Connection, first: date, after: date) -> Iterator[sqlite3.Row]:
     """Counted by all that the report tells apart. A notice goes under the retailer that it tells."""
     own = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_own)
-    return db.execute(
-        f"""SELECT process, iif(process IN ({own}), other, sender) AS retailer, received, answer_due, answered,
-               accepted IS NOT NULL, closed IS NOT NULL, state, reasons, count(*)
-           FROM cases WHERE received >= ? AND received < ? AND parent IS NULL
-           GROUP BY received, process, retailer, answer_due, answered, accepted, closed, state, reasons""",
-        (str(first), str(after)),
+    # The index holds all that the first part reads, in the order in which it groups.
+    parts = (
+        f"""SELECT process, {retailer}, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
+                reasons, count(*)
+            FROM cases WHERE received >= ?1 AND received < ?2 AND parent IS NULL AND process {among} ({own})
+            GROUP BY received, process, {retailer}, answer_due, answered, accepted, closed, state, reasons"""
+        for retailer, among in (("sender", "NOT IN"), ("other", "IN"))
     )
+    return db.execute(" UNION ALL ".join(parts), (str(first), str(after)))
 
 
 def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:
