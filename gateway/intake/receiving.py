@@ -14,7 +14,7 @@ from gateway.intake import admission, ordering, outcomes, preparing, spool
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
-from gateway.intake.reading import Reading
+from gateway.intake.progress import Progress
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
@@ -60,7 +60,7 @@ class Receiver:
         self._session: Session | None = None
         self._messages = self._bytes = 0
         self._finished: list[Claimed] = []
-        self._deferred: dict[str, list[tuple[Reading, Item]]] = defaultdict(list)
+        self._deferred: dict[str, list[tuple[Progress, Item]]] = defaultdict(list)
         self._deferred_count = 0
 
     def __enter__(self) -> "Receiver":
@@ -135,47 +135,47 @@ class Receiver:
         if not admission.admit(self.opened, file, document, prepared.error) or not document:
             self._messages += 1
             return
-        reading = Reading(file, document, claimed)
+        progress = Progress(file, document, claimed)
         claimed.unfinished += 1
         if row:
-            reading.recall(self.opened)
+            progress.recall(self.opened)
         for item in prepared.items:
-            if item.position not in reading.outcomes:
-                reading.unfinished += 1
-                self._take_item(reading, item)
-        self._done_with_item(reading)
+            if item.position not in progress.outcomes:
+                progress.unfinished += 1
+                self._take_item(progress, item)
+        self._done_with_item(progress)
 
-    def _take_item(self, reading: Reading, item: Item, *, may_defer: bool = True) -> None:
+    def _take_item(self, progress: Progress, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
-        opened, sector, message = self.opened, reading.document.sector, item.message
+        opened, sector, message = self.opened, progress.document.sector, item.message
         known = cases.of_point(opened.db, sector, message.cups, codes_named(message)) if message else []
         if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
-            self._take_repeat(reading, item, *seen)
+            self._take_repeat(progress, item, *seen)
         elif message is None or is_anothers(message, known, self.site.runs):
-            reading.record(opened, item, Outcome.HANDED_ON)
+            progress.record(opened, item, Outcome.HANDED_ON)
         else:
             key = cups_key(message.cups)
             # Within one batch a request goes before its own cancellation or follow-up.
             if may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known):
-                self._deferred[key].append((reading, item))
+                self._deferred[key].append((progress, item))
                 self._deferred_count += 1
                 return
-            self._decide(reading, item, known)
-            if reading.document.is_batch and item.element is not None:
+            self._decide(progress, item, known)
+            if progress.document.is_batch and item.element is not None:
                 item.element.clear()  # a large batch gives its memory back as it goes
             if may_defer and isinstance(message.body, Request) and key in self._deferred:
-                self._done_with_item(reading)
+                self._done_with_item(progress)
                 self._retry_deferred(key, may_defer=True)
                 return
-        self._done_with_item(reading)
+        self._done_with_item(progress)
 
-    def _take_repeat(self, reading: Reading, item: Item, case_id: int | None, answered_at: str | None) -> None:
+    def _take_repeat(self, progress: Progress, item: Item, case_id: int | None, answered_at: str | None) -> None:
         opened = self.opened
         if not answered_at:
-            reading.record(opened, item, Outcome.DUPLICATE, case_id)
-            opened.log("info", "duplicate", file=reading.file.name, cups=item.cups)
+            progress.record(opened, item, Outcome.DUPLICATE, case_id)
+            opened.log("info", "duplicate", file=progress.file.name, cups=item.cups)
             return
-        forgotten.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, reading.file.id)
+        forgotten.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, progress.file.id)
         name, day = f"{item.code} {item.cups}", datetime.fromisoformat(answered_at)
         text = Text(
             f"{name}: it was answered on {day:%Y-%m-%d}, and a restore has lost that decision. It is not answered "
@@ -183,18 +183,18 @@ class Receiver:
             f"{name}: se respondió el {day:%d/%m/%Y}, y una restauración ha perdido esa decisión. No se vuelve a "
             "responder, salvo que lo reintente",
         )
-        reading.record(opened, item, Outcome.FAILED, cause=text)
+        progress.record(opened, item, Outcome.FAILED, cause=text)
 
-    def _decide(self, reading: Reading, item: Item, known: list[Case]) -> None:
-        opened, file, message = self.opened, reading.file, item.message
+    def _decide(self, progress: Progress, item: Item, known: list[Case]) -> None:
+        opened, file, message = self.opened, progress.file, item.message
         assert message
-        sector = reading.document.sector
-        while ordering.fire_one_due(opened, sector, message, reading.claimed, known):
+        sector = progress.document.sector
+        while ordering.fire_one_due(opened, sector, message, progress.claimed, known):
             self.timers_fired += 1
             known = cases.of_point(opened.db, sector, message.cups, codes_named(message))
 
         def record(decision: Decision) -> None:
-            reading.record(opened, item, Outcome.DECIDED, decision.subject)
+            progress.record(opened, item, Outcome.DECIDED, decision.subject)
 
         event = Received(message, file.received.date(), cases.earlier_attempt(opened.db, message))
         try:
@@ -202,13 +202,13 @@ class Receiver:
         except Refused as refusal:
             outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
             text = Text(*(f"{item.code} {item.cups}: {said}" for said in refusal.text))
-            reading.record(opened, item, outcome, cause=text)
+            progress.record(opened, item, outcome, cause=text)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])
         self._deferred_count -= len(waiting)
-        for reading, item in waiting:
-            self._take_item(reading, item, may_defer=may_defer)
+        for progress, item in waiting:
+            self._take_item(progress, item, may_defer=may_defer)
 
     def _decide_deferred(self) -> None:
         """No request is left to come. One that names another request goes before its own follow-ups."""
@@ -227,12 +227,12 @@ class Receiver:
     def _recorded(self, claimed: Claimed, number: int) -> sqlite3.Row | None:
         return files.of_claim(self.opened.db, claimed.key, number) if claimed.recovered else None
 
-    def _done_with_item(self, reading: Reading) -> None:
-        reading.unfinished -= 1
-        if reading.unfinished:
+    def _done_with_item(self, progress: Progress) -> None:
+        progress.unfinished -= 1
+        if progress.unfinished:
             return
-        reading.finish(self.opened)
-        self._done_with(reading.claimed)
+        progress.finish(self.opened)
+        self._done_with(progress.claimed)
 
     def _done_with(self, claimed: Claimed) -> None:
         claimed.unfinished -= 1

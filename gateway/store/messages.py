@@ -1,12 +1,46 @@
-"""The messages that were sent."""
+"""The messages that were received, and those that were sent."""
 
 import sqlite3
+from collections.abc import Iterator
 from datetime import datetime
+from typing import NamedTuple
 
 from processes.outcome import Outgoing
 from processes.registry import Sector
 
 __all__ = ()
+
+
+class Received(NamedTuple):
+    """Its fields are the columns."""
+
+    at: str
+    sector: str
+    process: str
+    step: str
+    sender: str
+    recipient: str
+    code: str
+    cups: str
+    case_id: int | None
+    outcome: str
+    file_id: int
+    position: int
+    fingerprint: bytes | None
+    cause_en: str | None
+    cause_es: str | None
+    content: bytes | None
+
+
+_RECEIVE = f"INSERT INTO messages ({', '.join(Received._fields)}) VALUES ({', '.join('?' * len(Received._fields))})"
+
+
+def add_received(db: sqlite3.Connection, received: Received) -> int | None:
+    return db.execute(_RECEIVE, received).lastrowid
+
+
+def outcomes_of(db: sqlite3.Connection, file_id: int) -> Iterator[sqlite3.Row]:
+    return db.execute("SELECT position, outcome, cause_en, cause_es FROM messages WHERE file_id = ?", (file_id,))
 
 
 def add(db: sqlite3.Connection, at: datetime, sector: Sector, sender: str, out: Outgoing, content: bytes) -> int:

@@ -1,0 +1,114 @@
+"""The record of one valid document, as its messages are decided one by one."""
+
+from dataclasses import dataclass, field
+
+from gateway.engine import Session
+from gateway.intake import outcomes
+from gateway.intake.outcomes import Arrived, Outcome
+from gateway.intake.spool import Claimed
+from gateway.store import cases, messages
+from gateway.store.cases import Entry
+from gateway.wire import fields
+from gateway.wire.documents import Document, Envelope, Item
+from gateway.wire.problems import Problem
+from processes.events import Cancellation, IncidentAnswer, Reply, Request
+from processes.text import Text
+
+__all__ = ()
+
+_WORST_FIRST = (Outcome.FAILED, Outcome.SET_ASIDE, Outcome.DECIDED, Outcome.HANDED_ON, Outcome.DUPLICATE)
+_ARRIVALS = {
+    Request: Text("Request", "Solicitud"),
+    Cancellation: Text("Cancellation", "Anulación"),
+    IncidentAnswer: Text("Answer to the incident", "Contestación a la incidencia"),
+    Reply: Text("Reply", "Respuesta"),
+}
+
+
+@dataclass(slots=True)
+class Progress:
+    file: Arrived
+    document: Envelope
+    claimed: Claimed
+    unfinished: int = 1
+    outcomes: dict[int, Outcome] = field(default_factory=dict)
+    problems: list[tuple[Outcome, Problem]] = field(default_factory=list)
+
+    def record(
+        self,
+        opened: Session,
+        item: Item,
+        outcome: Outcome,
+        case_id: int | None = None,
+        cause: Text | None = None,
+    ) -> None:
+        document, file = self.document, self.file
+        # A message that was turned away leaves no fingerprint, so it can be sent again.
+        counts = outcome in (Outcome.DECIDED, Outcome.HANDED_ON)
+        received = messages.Received(
+            at=file.received.isoformat(),
+            sector=document.sector.value,
+            process=document.process,
+            step=document.step,
+            sender=document.sender,
+            recipient=document.recipient,
+            code=item.code,
+            cups=item.cups,
+            case_id=case_id,
+            outcome=outcome.value,
+            file_id=file.id,
+            position=item.position,
+            fingerprint=item.fingerprint if counts else None,
+            cause_en=cause.en if cause else None,
+            cause_es=cause.es if cause else None,
+            content=self._own_xml(item) if case_id else None,
+        )
+        message_id = messages.add_received(opened.db, received)
+        self.outcomes[item.position] = outcome
+        if cause:
+            self.problems.append((outcome, Problem(cause)))
+        if case_id and item.message:
+            what = _ARRIVALS[type(item.message.body)]
+            if outcome is Outcome.DUPLICATE:
+                what = Text("Seen before, so not answered again", "Repetido: no se vuelve a responder")
+            # The rules note an answer to an incident themselves.
+            is_known = outcome is Outcome.DUPLICATE or isinstance(item.message.body, IncidentAnswer)
+            step = f"{document.process} {document.step}"
+            text = Text(f"{step} from {document.sender}: {what.en}", f"{step} de {document.sender}: {what.es}")
+            cases.add_to_trail(
+                opened.db,
+                case_id,
+                file.received,
+                Entry.RECEIVED,
+                text,
+                actor=self.claimed.actor or document.sender,
+                rule="X4" if outcome is Outcome.DUPLICATE else "",
+                message_id=message_id,
+                private="" if is_known else fields.as_line(document.sector, item.message.particulars),
+            )
+
+    def _own_xml(self, item: Item) -> bytes | None:
+        """One request of a batch, so that a case shows no other customer's."""
+        document = self.document
+        if document.is_batch and isinstance(document, Document) and item.element is not None:
+            return document.excerpt([item.element])
+        return None
+
+    def recall(self, opened: Session) -> None:
+        """What was committed of a large file before a crash."""
+        for position, outcome, en, es in messages.outcomes_of(opened.db, self.file.id):
+            self.outcomes[position] = Outcome(outcome)
+            if en:
+                self.problems.append((Outcome(outcome), Problem(Text(en, es))))
+
+    def finish(self, opened: Session) -> None:
+        file, found = self.file, self.outcomes
+        if handed := [position for position, outcome in found.items() if outcome is Outcome.HANDED_ON]:
+            assert isinstance(self.document, Document)
+            outcomes.hand_on(opened, file, self.document, handed, len(found))
+        worst = next(outcome for outcome in _WORST_FIRST if outcome in found.values())
+        if self.problems:
+            theirs = [problem for outcome, problem in self.problems if outcome is Outcome.SET_ASIDE]
+            outcomes.keep(opened, file, worst, "messages", [p for _, p in self.problems], for_sender=theirs)
+        else:
+            outcomes.finish(opened, file, worst)
