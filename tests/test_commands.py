@@ -18,6 +18,7 @@ from gateway import config, setup
 from gateway.cli import main
 from gateway.cli.loading import IMPORT_KINDS
 from gateway.imports.run import LOADERS
+from gateway.market.demo import load_sample_registry
 from gateway.market.samples import PROCESSES
 from processes.catalog import CATALOG
 from tests.running import COMMAND, answers, daemon, eventually
@@ -227,6 +228,15 @@ def test_the_readmes_example_gets_the_answer_that_it_shows(tmp_path):
     assert str(answer.relative_to(tmp_path)) in readme
     for line in ("<ActuacionCampo>N</ActuacionCampo>", "<TipoActivacionPrevista>A0</TipoActivacionPrevista>"):
         assert (line in readme, line in answer.read_text()) == (True, True)
+
+
+@pytest.mark.parametrize("process", ["A3", "A1_38"])
+def test_the_sample_registry_has_a_point_for_a_new_supply(world, process):
+    load_sample_registry(world.site)
+    world.cli("sample", process, "-o", world.inbox / "sample.xml")
+    [accepted] = world.run()
+    [connected] = world.act(accepted.code, "field_done", **{"reading": 0} if process == "A1_38" else {})
+    assert (connected.step in ("05", "A3"), connected.reasons) == (True, [])
 
 
 def test_the_demo_plays_every_ending_from_an_installed_wheel(tmp_path):
