@@ -16,6 +16,7 @@ from gateway.service.daemon import Daemon
 from gateway.site import Site
 from gateway.store import cases, registry
 from processes.events import Action, Verb
+from processes.registry import Sector
 
 DAYS = 36
 PATIENCE_SECONDS = 60
@@ -58,10 +59,9 @@ class Demo:
         north, south, east = (
             Retailer(code, setup.SANDBOX_CODE, site.schemas, site.now) for code in ("1001", "1002", "1003")
         )
-        rows = site.db.execute("SELECT * FROM points ORDER BY sector, key").fetchall()
-        light = [row["cups"] for row in rows if row["sector"] == "electricity"]
-        gas = [row["cups"] for row in rows if row["sector"] == "gas"]
-        holder = {row["cups"]: registry.load_point(site.db, row).history[-1].holder for row in rows}
+        points = {s: [registry.load_point(site.db, row) for row in registry.of_sector(site.db, s)] for s in Sector}
+        light, gas = (sorted(point.cups for point in points[s]) for s in (Sector.ELECTRICITY, Sector.GAS))
+        holder = {p.cups: p.history[-1].holder for listed in points.values() for p in listed if p.history}
         first, second = person(90000001, "Begoña", "Ejemplo"), person(90000002, "Íñigo", "Ejemplo")
 
         # A transfer that is accepted and activates; a request with the wrong holder; an incident left open.
