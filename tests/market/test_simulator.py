@@ -11,7 +11,7 @@ from tests.registry.mirror import Mirror
 from tests.registry.test_export import copied, registry_data
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 6])  # with reviews, and without
 def test_a_simulated_market_keeps_every_invariant(tmp_path, seed):
     violations, counts = simulate(tmp_path, seed=seed, requests=1200, days=100)
     assert violations == []
