@@ -10,7 +10,7 @@ from typing import IO
 
 from msgspec.structs import replace
 
-from gateway import codes, disk, publishing, timers
+from gateway import codes, complaints, disk, publishing, timers
 from gateway.engine import Session, session
 from gateway.errors import NotFound, Refused
 from gateway.intake import unpacking
@@ -23,6 +23,8 @@ from gateway.store import messages as sent
 from gateway.store.cases import Entry
 from gateway.wire import documents, rendering
 from gateway.wire.problems import BadFile, printable
+from processes import agenda
+from processes.complaints import handling
 from processes.decide import is_anothers
 from processes.events import Action, TimerKind, Verb
 from processes.outcome import Decision
@@ -41,6 +43,10 @@ VERBS = {
     Verb.FIELD_DONE: Text("Finish the field work", "Terminar los trabajos"),
     Verb.FIELD_REJECT: Text("Reject after field work", "Rechazar tras los trabajos"),
     Verb.CANCEL: Text("Call it off", "Anular"),
+    Verb.COMPLAINT_PROGRESS: Text("Report progress", "Comunicar el estado"),
+    Verb.COMPLAINT_ASK: Text("Ask for information", "Pedir información"),
+    Verb.COMPLAINT_RETYPE: Text("Retype it", "Reclasificar"),
+    Verb.COMPLAINT_CLOSE: Text("Close the complaint", "Cerrar la reclamación"),
 }
 
 
@@ -60,7 +66,12 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
     with session(site, commit=not preview) as opened:
         case = cases.get(opened.db, action.case_id)
         _check_revision(opened, case.id, revision)
-        action = replace(action, code=codes.checked(site, case, action), note=_plain_note(action.note))
+        limit = complaints.CLOSING_LIMIT if action.verb is Verb.COMPLAINT_CLOSE else NOTE_LIMIT
+        action = replace(action, note=_plain_note(action.note, limit))
+        if action.verb in handling.ACTIONS and action.verb in agenda.actions(case):
+            action = complaints.checked(site, case, action)
+        else:
+            action = replace(action, code=codes.checked(site, case, action))
 
         def record(decision: Decision) -> None:
             cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, VERBS[action.verb], actor=actor)
@@ -252,10 +263,10 @@ def _check_revision(opened: Session, case_id: int, revision: int | None) -> None
         )
 
 
-def _plain_note(note: str) -> str:
-    if len(note) > NOTE_LIMIT:
-        raise Refused(f"The note is over {NOTE_LIMIT} characters", f"La nota supera los {NOTE_LIMIT} caracteres")
-    return " ".join(printable(note).split())
+def _plain_note(note: str, limit: int) -> str:
+    if len(note) > limit:
+        raise Refused(f"The note is over {limit} characters", f"La nota supera los {limit} caracteres")
+    return " ".join(printable(note, limit).split())
 
 
 def sent_in(opened: Session) -> list[sqlite3.Row]:

@@ -1,5 +1,6 @@
 """Look-ups, as plain data that the command line prints and the console shows."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,12 +9,12 @@ from typing import Any
 
 import msgspec
 
-from gateway import records
+from gateway import complaints, records
 from gateway.errors import NotFound
 from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.store.cases import label
-from gateway.wire import fields
+from gateway.wire import fields, meanings
 from processes import agenda
 from processes.cases import Case
 from processes.catalog import CATALOG
@@ -23,6 +24,7 @@ from processes.outcome import ChargeKind
 from processes.registry import Contract, Sector, SupplyPoint
 
 Data = dict[str, Any]
+_OWN_NUMBER = re.compile(r"\d{10}")  # a `Case.number`, which a customer may quote
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def _search_cases(text: str) -> tuple[str, list[object]]:
     if key := _as_cups(text):
         return "cups_key BETWEEN ? AND ?", [key, key + "~"]
     exact: list[object] = [
-        cases.number_in(text, "case"),
+        cases.number_in(f"case-{text.strip()}" if _OWN_NUMBER.fullmatch(text.strip()) else text, "case"),
         code_key(text.strip().rpartition("/")[2]),
         id_key(text),
     ]
@@ -131,7 +133,7 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
         (case.id,),
     )
     overlapping = db.execute(
-        "SELECT data FROM cases WHERE cups_key = ? AND sector = ? AND id != ? AND received <= ? "
+        "SELECT data FROM cases WHERE cups_key = ? AND cups_key != '' AND sector = ? AND id != ? AND received <= ? "
         "AND coalesce(closed, '9999') >= ? ORDER BY id LIMIT 50",
         (cups_key(case.cups), case.sector.value, case.id, str(case.closed or "9999"), str(case.received)),
     )
@@ -152,10 +154,17 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
         ],
         "held_for": [getattr(doubt, language) for doubt in case.doubts],
         "particulars": [
-            {"field": p.field, "label": getattr(fields.label(case.sector, p), language), "value": p.value}
+            {
+                "field": p.field,
+                "label": getattr(fields.label(case.sector, p), language),
+                "value": p.value,
+                "words": getattr(meanings.of(case.sector, p), language),
+            }
             for p in case.request.particulars
         ],
         "new_contact": case.new_contact or None,
+        "complaint": complaints.summary(site, case, language) if CATALOG[case.process].is_complaint else None,
+        "names": [case_summary(other) for other in complaints.named(site, case)],
         "timeline": [_trail_line(row, language) for row in trail],
         "concurrent": [case_summary(cases.read_case(data)) for (data,) in overlapping],
         "charges": list(charges(db, case_id=case.id, language=language)),

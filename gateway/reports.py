@@ -40,7 +40,7 @@ class Tally:
 
 
 def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
-    """By process and retailer. Transfers are the distributor's own requests, and are left out."""
+    """By process and retailer. Transfers and complaints are left out."""
     found: dict[tuple[str, str], Tally] = {}
     today = str(site.today())
     elapsed = cache(lambda a, b: site.calendar.business_days_between(date.fromisoformat(a), date.fromisoformat(b)))

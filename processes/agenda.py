@@ -8,6 +8,7 @@ from datetime import date
 from processes.calendar import DAY, Calendar
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG
+from processes.complaints import handling
 from processes.events import TimerKind, Verb
 from processes.limits import Source
 from processes.outcome import Kind, Task, TaskKind
@@ -50,6 +51,8 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     if state == Stage.HELD:
         text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
         return Task(case.id, TaskKind.REVIEW, text, case.planned if case.accepted else case.answer_due)
+    if case.is_open and CATALOG[case.process].is_complaint:
+        return Task(case.id, TaskKind.COMPLAINT, handling.to_do(case), case.limit)
     if state == "incident":
         what = CATALOG[case.process].codes.incidents.describe(case.incident_code)
         text = Text(f"Open incident: {what.en}", f"Incidencia abierta: {what.es}")
@@ -75,6 +78,8 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
 
 def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] | None:
     """The next day that matters, and why."""
+    if case.is_open and case.limit and CATALOG[case.process].is_complaint:
+        return case.limit, Text("The closing is due", "Vence el cierre")
     if case.stage is Stage.CONSULTING and case.reply_due:
         return case.reply_due, Text(f"{case.other} must reply", f"Debe responder {case.other}")
     if (pending := task(case, calendar, rules)) and pending.due:
@@ -91,6 +96,8 @@ def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] 
 def limits(case: Case) -> list[tuple[Text, date, Source | None]]:
     """The limits that it has been given, each with the text that gives it. Format 1 did not record that."""
     last = Text("Field work", "Trabajos en campo") if case.field_work else Text("Activation", "Activación")
+    if CATALOG[case.process].is_complaint:
+        last = Text("Closing", "Cierre")
     given = (
         (Text("Answer", "Respuesta"), case.answer_due, case.answer_source),
         (last, case.limit or case.field_due, case.limit_source),
@@ -108,6 +115,8 @@ def actions(case: Case) -> list[Verb]:
 def _work(case: Case, process: Procedure) -> list[Verb]:
     if case.stage is Stage.HELD:
         return [Verb.REVIEW_ACCEPT] if process.is_own else [Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT]
+    if process.is_complaint and case.is_open:
+        return list(handling.ACTIONS)
     if case.paused_by or not (isinstance(process, Scheduled) and process.has_field_work):
         return []
     if case.stage is Stage.AWAITING_READING:

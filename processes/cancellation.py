@@ -17,7 +17,7 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
     desk.decision.subject = case.id if case else None
     if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED) or case.reconnecting:
         refuse(desk, event, process.codes.nothing_to_cancel, case)
-    elif case.stage is Stage.ACTIVATED:
+    elif case.stage in (Stage.ACTIVATED, Stage.RESOLVED):
         refuse(desk, event, process.codes.cancel_activated, case)
     elif case.work_started:
         refuse(desk, event, process.codes.cancel_started, case)

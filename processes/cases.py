@@ -1,18 +1,19 @@
 """A case: one request, from its arrival to its end. The store keeps it as JSON."""
 
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
 
 from processes.events import Request
-from processes.registry import Sector
+from processes.registry import Sector, Value
 from processes.text import Reason, Text
 
 
 class Stage(StrEnum):
     HELD = "held"  # a person must decide
-    CONSULTING = "consulting"  # another retailer must reply
+    CONSULTING = "consulting"  # a retailer must reply
     ACCEPTED = "accepted"
     AWAITING_READING = "awaiting_reading"
     SUSPENDED = "suspended"  # B1 motive 03, after the cut
@@ -20,10 +21,35 @@ class Stage(StrEnum):
     ACTIVATED = "activated"
     REJECTED = "rejected"
     CANCELLED = "cancelled"
+    RESOLVED = "resolved"  # a complaint that has had its closing
 
 
-CLOSED = frozenset({Stage.ACTIVATED, Stage.REJECTED, Stage.CANCELLED})
+CLOSED = frozenset({Stage.ACTIVATED, Stage.REJECTED, Stage.CANCELLED, Stage.RESOLVED})
 STATES = (*Stage, "field_work", "incident", "paused")
+
+
+class Waited(StrEnum):
+    """For the reply to the last request for information."""
+
+    NEVER = ""
+    STILL = "still"
+    ANSWERED = "answered"
+    IN_VAIN = "in_vain"
+
+
+class Handling(Value, frozen=True):
+    """What has been done about a complaint."""
+
+    told: int = 0  # messages between its acceptance and its closing
+    waited: Waited = Waited.NEVER
+    wanted: str = ""  # the kind of information last asked for
+    proposed: str = ""  # the subtype whose data were asked for
+    supplied: tuple[str, ...] = ()  # the data that came later
+    retyped: str = ""
+    before: tuple[str, ...] = ()  # its type and subtype until it was last retyped
+    detail: str = ""  # of its result
+    paid: Decimal | None = None  # euros
+    document: str = ""  # its address
 
 
 class Case(Struct, omit_defaults=True, kw_only=True):
@@ -69,7 +95,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     parent: int | None = None  # the case that began this transfer
     paused_by: int | None = None
     paused_on: date | None = None
-    result: str = ""  # how a reposición or a withdrawal is to end
+    result: str = ""  # how a reposición or a withdrawal is to end, or a complaint has ended
     debt_passes: bool | None = None  # whether debt and deposit go to the new holder
     # Review.
     doubts: tuple[Text, ...] = ()  # every cause for which it has been held
@@ -77,7 +103,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     # Limits, each with the `limits.Source` that gives it.
     decree: bool = False  # RD 88/2026 applied when it arrived
     answer_source: str = ""
-    limit: date | None = None  # for the field work, or for the activation
+    limit: date | None = None  # for the field work, the activation, or a complaint's closing
     limit_source: str = ""
     reading_due: date | None = None
     estimate_on: date | None = None  # when it stops waiting for a real reading
@@ -85,10 +111,16 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     new_contact: str = ""  # from the answer to an incident
     verification: bool = False
     reconnecting: bool = False  # a suspension is cancelled, and only the reconnection is left
+    handling: Handling | None = None
 
     @property
     def is_open(self) -> bool:
         return self.stage not in CLOSED
+
+    @property
+    def number(self) -> str:
+        """The distributor's own code for it, as a message gives it."""
+        return f"{self.id:010d}"
 
     @property
     def crew_at_work(self) -> bool:

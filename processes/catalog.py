@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from processes.electricity import a3, b1, b2, c1, d1, e1, e2, m1, m2, t1, w1
-from processes.gas import a1_03, a1_04, a1_05, a1_38, a1_41, a1_42, a1_43, a1_44, a1_49, a1_51, a13_50
+from processes.electricity import a3, b1, b2, c1, d1, e1, e2, m1, m2, r1, t1, w1
+from processes.gas import a1_03, a1_04, a1_05, a1_38, a1_41, a1_42, a1_43, a1_44, a1_46, a1_48, a1_49, a1_51, a13_50
 from processes.registry import Sector
 from processes.roles import Procedure
 
@@ -22,6 +22,7 @@ CATALOG: Mapping[str, Procedure] = {
         b2.OwnTermination(),
         d1.Announcement(),
         m2.OwnChange(),
+        r1.ElectricityComplaint(),
         a1_41.PlainSwitch(),
         a1_41.SwitchWithChanges(),
         a1_03.Cancelling(),
@@ -34,9 +35,12 @@ CATALOG: Mapping[str, Procedure] = {
         a1_42.SwitchWithProducts(),
         a1_43.AddedProducts(),
         a1_51.GasReposicion(),
+        a1_48.GasComplaint(),
+        a1_46.CancellingComplaintOrJob(),
     )
 }
 # By the two digits that a gas heading carries.
 GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
+COMPLAINTS = tuple(name for name, process in CATALOG.items() if process.is_complaint)
 # What a site runs unless it says otherwise: another system may be answering the later ones.
 FIRST = ("M1", "C1", "C2", "B1", "T1", "E2", "A1_02", "A1_41", "A1_03", "A1_04", "A1_44", "A1_49", "A13_50")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from processes import agenda, cancellation, concurrency, fieldwork, lifecycle, notices
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG
+from processes.complaints import handling
 from processes.desk import Context, Desk
 from processes.electricity import b2, suspensions
 from processes.events import (
@@ -13,6 +14,7 @@ from processes.events import (
     ContractRunsOut,
     Event,
     IncidentAnswer,
+    Information,
     Message,
     Received,
     Reply,
@@ -23,8 +25,8 @@ from processes.events import (
     TimerKind,
     Verb,
 )
-from processes.gas import a1_03
-from processes.identifiers import code_key
+from processes.gas.a1_03 import Annulling
+from processes.identifiers import code_key, cups_key
 from processes.outcome import Decision
 from processes.planning import planned
 from processes.process import Process
@@ -42,6 +44,7 @@ ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
     Verb.FIELD_DONE: fieldwork.done,
     Verb.FIELD_REJECT: fieldwork.reject,
     Verb.CANCEL: lambda desk, case, action: Cancellable.of(desk, case).call_off(desk, case, action),
+    **handling.ACTIONS,
 }
 
 
@@ -72,6 +75,12 @@ def codes_named(message: Message) -> list[str]:
     return [code_key(code) for code in (message.code, named) if code] + numbered
 
 
+def followed_up(message: Message, cases: list[Case]) -> Case | None:
+    """The case of a message that can leave its CUPS out, or give one where its case has none."""
+    key = cups_key(message.cups)
+    return _case_named(message, [case for case in cases if not key or cups_key(case.cups) in ("", key)])
+
+
 def lacks_request(message: Message, cases: list[Case]) -> bool:
     """A follow-up whose request has not been seen: it may be further on in the same batch."""
     body = message.body
@@ -83,9 +92,8 @@ def lacks_request(message: Message, cases: list[Case]) -> bool:
 
 def is_anothers(message: Message, cases: list[Case], runs: Container[str]) -> bool:
     """X19. It is for the system that runs what this site does not, unless it follows up a case of the gateway's."""
-    if message.process in runs and not (
-        message.process == a1_03.Cancelling.name and a1_03.is_for_another(message, runs)
-    ):
+    process = CATALOG[message.process]
+    if process.name in runs and not (isinstance(process, Annulling) and process.is_for_another(message, runs)):
         return False
     return isinstance(message.body, Request) or _case_named(message, cases) is None
 
@@ -97,8 +105,8 @@ def _names_by_number(message: Message) -> bool:
 
 def _case_named(message: Message, cases: list[Case]) -> Case | None:
     """Only a party can act on a case: the consulted retailer replies, the requester does the rest."""
-    if message.process == a1_03.Cancelling.name:
-        return a1_03.target(message, cases)
+    if isinstance(process := CATALOG[message.process], Annulling):
+        return process.target(message, cases)
     is_reply = isinstance(message.body, Reply)
     own = [
         case
@@ -131,6 +139,8 @@ def _receive(desk: Desk, event: Received) -> None:
     desk.decision.subject = case.id
     if isinstance(body, IncidentAnswer):
         fieldwork.answered(desk, case, body)
+    elif isinstance(body, Information):
+        handling.informed(desk, case, body)
     elif case.stage is Stage.CONSULTING and case.reply_due:
         Consulting.of(desk, case).replied(desk, case, body)
     else:

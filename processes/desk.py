@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from processes.calendar import Calendar
 from processes.cases import Case, Stage
 from processes.events import Request
+from processes.identifiers import code_key
 from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
 from processes.registry import (
     Agent,
@@ -168,6 +169,11 @@ class Desk:
     def earlier(self, case: Case) -> list[Case]:
         """The open cases that came first: only these can stand in a request's way."""
         return [other for other in self.others(case) if other.id < case.id]
+
+    def referred(self, case: Case) -> list[Case]:
+        """The other cases under the code that it names. A complaint may have the same code, and is not meant."""
+        key = code_key(case.request.reference)
+        return [c for c in self.cases if c is not case and code_key(c.code) == key and not self.process(c).is_complaint]
 
     def transfer_of(self, case: Case) -> Case | None:
         return next((c for c in self.cases if c.parent == case.id and c.is_open), None)

@@ -85,4 +85,16 @@ class GasSupply(Value, frozen=True, tag=True):
     products: tuple[AskedProduct, ...] = ()
 
 
-Details = OwnReadings | Announced | GasChange | GasSupply | Products
+class Grievance(Value, frozen=True, tag=True):
+    """R1 and A1_48. The request's `kind` and `subkind` are its type and subtype."""
+
+    claimant: str  # tabla 83
+    given: tuple[str, ...] = ()  # which of the data that a subtype can require it has
+    requests: tuple[str, ...] = ()  # the codes that it names
+    complaints: tuple[str, ...] = ()
+    query: str = ""  # tabla 140
+    wanted_by: date | None = None
+    is_urgent: bool = False
+
+
+Details = OwnReadings | Announced | GasChange | GasSupply | Products | Grievance

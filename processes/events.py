@@ -73,6 +73,14 @@ class Cancellation(Value, frozen=True):
     reference: str = ""  # gas: the request to cancel, where it is named
     reason: str = ""
     customer: Holder | None = None
+    operation: str = ""  # A1_46: the type of the job
+
+
+class Information(Value, frozen=True):
+    """More about a complaint. Its words are among the message's particulars."""
+
+    given: tuple[str, ...] = ()  # as in `details.Grievance`
+    is_reply: bool = True  # gas says when it is unprompted
 
 
 class IncidentAnswer(Value, frozen=True):
@@ -88,7 +96,7 @@ class Reply(Value, frozen=True):
     reference: str = ""  # gas: the last-resort retailer's own reference
 
 
-Body = Request | Cancellation | IncidentAnswer | Reply
+Body = Request | Cancellation | IncidentAnswer | Reply | Information
 
 
 class Message(Value, frozen=True):
@@ -166,6 +174,10 @@ class Verb(StrEnum):
     FIELD_DONE = "field_done"
     FIELD_REJECT = "field_reject"
     CANCEL = "cancel"
+    COMPLAINT_PROGRESS = "complaint_progress"
+    COMPLAINT_ASK = "complaint_ask"
+    COMPLAINT_RETYPE = "complaint_retype"
+    COMPLAINT_CLOSE = "complaint_close"
 
 
 class Action(Value, frozen=True):
@@ -181,6 +193,11 @@ class Action(Value, frozen=True):
     new_meter: str = ""
     confirmed_day: bool = False  # the cut was really made on a day that the law forbids
     keep_self_consumption: bool = False  # a reposición leaves it, since a certificate covers its change
+    # Of a complaint. Its `code` is the kind of information to ask for, or the result.
+    subtype: str = ""
+    detail: str = ""
+    paid: Decimal | None = None
+    document: str = ""
 
 
 Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start

@@ -24,6 +24,10 @@ class Source(Code):
     CHANGE = "rd88-38.6", "RD 88/2026, article 38.6", "RD 88/2026, artículo 38.6"
     RECONNECTION = "rd88-51.2", "RD 88/2026, article 51.2", "RD 88/2026, artículo 51.2"
     CONNECTION = "rd1955-103.2", "RD 1955/2000, article 103.2", "RD 1955/2000, artículo 103.2"
+    COMPLAINT = "rd88-55.3", "RD 88/2026, article 55.3", "RD 88/2026, artículo 55.3"
+    METERING_COMPLAINT = "rd1955-103.2.d", "RD 1955/2000, article 103.2.D", "RD 1955/2000, artículo 103.2.D"
+    CONSUMER_COMPLAINT = "l10-17.1", "Ley 10/2025, article 17.1", "Ley 10/2025, artículo 17.1"
+    BILLING_COMPLAINT = "l10-17.3", "Ley 10/2025, article 17.3", "Ley 10/2025, artículo 17.3"
 
 
 _DESCRIBED = ("M1", "E2", "A1_41")  # we have no description of any other

@@ -8,7 +8,7 @@ from processes import protection
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity.codes import ANNUAL, ReposicionType, TransferMotive
-from processes.identifiers import IdType, code_key, is_valid_id
+from processes.identifiers import IdType, is_valid_id
 from processes.registry import Contract, Holder, PastSwitch, Status
 from processes.text import Blocked
 
@@ -18,11 +18,6 @@ __all__ = ()
 def customer(case: Case) -> Holder:
     assert case.request.customer
     return case.request.customer
-
-
-def named(desk: Desk, case: Case) -> list[Case]:
-    """The other cases under the code that it names."""
-    return [c for c in desk.cases if c is not case and code_key(c.code) == code_key(case.request.reference)]
 
 
 def has_moved_on(mistake: PastSwitch) -> bool:

@@ -26,6 +26,14 @@ class Kind(Code):
     CANCELLATION_ACCEPTED = "cancellation_accepted", "Cancellation accepted", "Anulación aceptada"
     CANCELLATION_REJECTED = "cancellation_rejected", "Cancellation rejected", "Anulación rechazada"
     CANCELLATION_NOTICE = "cancellation_notice", "Notice of cancellation", "Aviso de anulación"
+    PROGRESS = "progress", "Progress", "Estado de la reclamación"
+    QUESTION = "question", "Request for information", "Petición de información"
+    RETYPING_QUESTION = "retyping_question", "Request for data to retype it", "Petición de datos para reclasificarla"
+    RETYPING = "retyping", "Retyping", "Reclasificación"
+    CLOSING = "closing", "Closing", "Cierre"
+
+
+INTERIM = (Kind.PROGRESS, Kind.QUESTION, Kind.RETYPING_QUESTION, Kind.RETYPING)  # of a complaint
 
 
 class Outgoing(Value, frozen=True):
@@ -41,7 +49,7 @@ class Outgoing(Value, frozen=True):
     contract: Contract | None = None  # the only contract that this recipient may be told of
     customer: Holder | None = None  # whom the recipient named
     reasons: tuple[Reason, ...] = ()
-    detail: str = ""  # a closing type, a cancellation's reason or an activation's result
+    detail: str = ""  # a closing type, a cancellation's reason, an activation's result, or a person's text
     readings: tuple[Reading, ...] = ()
     day: date | None = None  # of an appointment, or a new expected date
 
@@ -80,6 +88,7 @@ class TaskKind(StrEnum):
     INCIDENT = "incident"
     READING = "reading"
     ANNOUNCED = "announced"
+    COMPLAINT = "complaint"
     ATTENTION = "attention"  # raised once by a rule, and closed by a person
 
 

@@ -78,6 +78,8 @@ class Procedure:
     begins_contract: ClassVar[bool] = False
     may_cut: ClassVar[bool] = False
     is_own: ClassVar[bool] = False  # the distributor begins it, and tells `case.other`
+    is_complaint: ClassVar[bool] = False
+    may_lack_cups: ClassVar[bool] = False
     stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`
 
     @classmethod

@@ -51,6 +51,12 @@ class Rules(Struct, frozen=True, forbid_unknown_fields=True):
     minimum_supply_months: Period = 6
     objection_days: Period = 10  # business days
     _written: frozenset[str] = frozenset()  # the keys that the site's file gives
+    # Complaints: business days, and then calendar days.
+    gas_complaint_answer_days: Period = 5
+    complaint_days: Period = 15
+    metering_complaint_days: Period = 5
+    billing_complaint_days: Period = 5
+    complaint_reply_days: Period = 20
 
     def is_own(self, key: str) -> bool:
         """Whether the site has set this period itself, so that it counts ahead of the decree's."""

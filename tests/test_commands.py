@@ -165,6 +165,8 @@ def test_sample_writes_a_request_that_the_registry_accepts(world, process):
         world.load("points", light_row(cups=cups(7, "0F"), status="closed"), gas_row(cups=cups(8), status="closed"))
     if process == "A1_03":
         world.send(world.third.gas_switch("1", GAS, HOLDER))
+    if process == "A1_46":
+        world.send(world.new.gas_operation("1", GAS, "A10011"))
     world.cli("sample", process, "-o", world.inbox / "sample.xml")
     sent = world.run()
     assert sent[0].process == process[-2:]

@@ -13,8 +13,8 @@ from gateway import operations, queries, starting
 from gateway.errors import Refused
 from gateway.store import cases
 from gateway.upkeep import findings
-from gateway.wire.electricity import a3, e1, w1
-from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_51
+from gateway.wire.electricity import a3, e1, r1, w1
+from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_46, a1_48, a1_51
 from processes.catalog import CATALOG
 from processes.events import Action, Verb
 from tests.electricity.test_d1_and_m2 import UNIT
@@ -39,6 +39,7 @@ BEGIN = {
     "B2": lambda w, n, c, _: starting.Order("B2", [c], ["04"], LATER),
     "D1": lambda w, n, c, _: starting.Order("D1", [c], ["15"], values=UNIT),
     "M2": lambda w, n, c, _: starting.Order("M2", [c], ["04"], LATER, UNIT),
+    "R1": lambda w, n, c, first: r1.request(w.new, n, c, HOLDER, "012" if first else "009"),
     "A1_02": lambda w, n, c, _: w.third.gas_switch(n, c, HOLDER),
     "A1_41": lambda w, n, c, _: w.third.gas_switch(n, c, HOLDER, new_holder=NEWCOMER),
     "A1_42": lambda w, n, c, _: a1_42.request(w.third, n, c, HOLDER, MONTH),
@@ -50,7 +51,13 @@ BEGIN = {
     "A1_05": lambda w, n, c, _: a1_05.request(w.new, n, c, HOLDER, "01", new=NEWCOMER),
     "A1_43": lambda w, n, c, _: a1_43.request(w.new, n, c, HOLDER, MONTH),
     "A1_38": lambda w, n, c, _: a1_38.request(w.new, n, c, NEWCOMER, HOME),
-    "A1_03": lambda w, n, c, first: w.retailer(first.sender).cancel(first.process, first.code, c, own_code=n),
+    "A1_48": lambda w, n, c, first: a1_48.request(w.new, n, c, HOLDER, "012" if first else "009"),
+    "A1_03": lambda w, n, c, first: w.retailer(first.sender).cancel(
+        first.process.replace("A1_48", "A1_04"), first.code, c, own_code=n
+    ),
+    "A1_46": lambda w, n, c, first: a1_46.request(
+        w.retailer(first.sender), n, c, "A1_44" if first.process == "A1_44" else "A1_48", first.code
+    ),
 }
 
 
@@ -118,6 +125,8 @@ def finish(world):
                 operations.act(
                     world.site, Action(case.id, Verb.FIELD_DONE, readings=reading, confirmed_day=True), "tester"
                 )
+            elif item["kind"] == "complaint":
+                operations.act(world.site, Action(case.id, Verb.COMPLAINT_CLOSE, code="01"), "tester")
             elif case.state == "announced":
                 starting.start(world.site, starting.Order("M2", [case.cups], ["04"]), "tester")
         assert list(findings.stranded_cases(world.site)) == list(findings.invariants(world.site)) == []
@@ -132,7 +141,7 @@ def test_x21_each_pair_meets_as_the_manuals_table_says_and_both_come_to_an_end(w
     firsts, laters = (list(dict.fromkeys(names)) for names in zip(*expected, strict=True))
     named = {part.partition("/")[0].replace("50", "A13_50") for name in laters for part in name.split(", ")}
     assert named == {name for name, process in CATALOG.items() if process.sector == sector}
-    assert firsts == [name for name in laters if name != "A1_03"]  # which is never open
+    assert firsts == [name for name in laters if name not in ("A1_03", "A1_46")]  # which are never open
 
     assert played(world, sector, list(product(firsts, laters))) == expected
     assert finish(world) == []

@@ -20,7 +20,7 @@ from tests.world import LIGHT
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 21, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4}
+COUNTS = {"X": 21, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 

@@ -14,6 +14,7 @@ from gateway.wire import documents, electricity_in, fields, gas_in, gas_out
 from gateway.wire.problems import BadFile
 from gateway.wire.schemas import BUNDLED, electricity_root
 from processes import details
+from processes.catalog import GAS_PROCESSES
 from processes.events import Request, Terms
 from processes.registry import Sector
 from tests.world import HOLDER, LIGHT, code, second_validator, simple_request
@@ -45,7 +46,9 @@ def leaves_of(root):
 
 def row_of(root, path):
     parents = (root, *(element.name for element in path))
-    found = (fields.row_of(READ[root][0], parent, element.name) for parent, element in zip(parents, path, strict=False))
+    sector, header = READ[root]
+    process = header.get("CodigoDelProceso") or GAS_PROCESSES[header["processcode"]]
+    found = (fields.row_of(sector, parent, each.name, process) for parent, each in zip(parents, path, strict=False))
     return next(filter(None, found), None)
 
 

@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from gateway.store import registry
+from gateway.wire.electricity import r1
 from tests.editing import edited
-from tests.world import agent_row, gas_row, light_row
+from tests.world import HOLDER, Sent, agent_row, gas_row, light_row
 
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 LIGHT, GAS = "ES1234000000000001JN0F", "ES1234000000000001JN"
@@ -37,9 +38,9 @@ def test_m101r_is_held_where_the_holder_is_its_own(world, send):
     assert (send("m101r.xml"), world.tasks()) == ([], ["review"])
 
 
-def test_r101_is_handed_on_and_a441_bad_is_refused(world, send):
+def test_r101_is_another_distributors_and_a441_bad_is_refused(world, send):
     assert send("r101.xml") + send("a441_bad.xml") == []
-    assert world.tasks() == ["handed_on", "refused"]
+    assert world.tasks() == ["set_aside", "refused"]
     assert "Line: 13\n  Element: badtag" in world.reports()["a441_bad.xml"]
 
 
@@ -115,7 +116,40 @@ def test_a138_lacks_three_required_fields_and_with_them_names_a_town_of_another_
     assert send_then("a138.xml", "2020-03-02", ended, changes=added) == ["38 A2 > 1234 R11"]
 
 
+def readdressed(name):
+    return (SAMPLES / "peer" / name).read_bytes().replace(b">0321<", b">1234<").replace(b">0123<", b">4321<")
+
+
+def test_r101_readdressed_names_another_holder_and_is_accepted_once_that_is_the_registrys(world, send):
+    assert world.send(readdressed("r101.xml")) == ["R1 02 > 1234 03"]
+    points = (SAMPLES / "registry" / "points-electricity.csv").read_bytes()
+    world.load("points", points.replace(b"11111111H", b"B36385870"))
+    again = readdressed("r101.xml").replace(b"Solicitud>01<", b"Solicitud>02<")
+    assert world.send(again) == ["R1 02 > 1234"]
+    shown = world.cli("case", "201650008314").stdout
+    assert ("Poor treatment by: Network staff" in shown, "MILLAN Y MUÑOZ" in shown) == (True, True)
+    cancellation = readdressed("r108.xml").replace(b">201607211259<", b">201650008314<")
+    assert world.send(cancellation.replace(b"Solicitud>01<", b"Solicitud>02<")) == ["R1 09 > 1234"]
+
+
+def test_a148_has_an_invalid_id_and_with_a_valid_one_is_accepted_and_cancelled_by_a146(world, send):
+    assert send("a148.xml") == ["48 A2 > 1234 R64"]
+    mended = {
+        "comreferencenum": "999123456789",
+        "claimreferencelist/claimreference/client/document/documentnum": "11111111H",
+    }
+    assert world.send(edited((SAMPLES / "peer/a148.xml").read_bytes(), mended)) == ["48 A2 > 1234"]
+    assert (send("a146.xml"), world.state("999123456789")) == (["46 A2 > 1234"], "cancelled")
+
+
+def test_r104_adds_to_a_complaint(world, send):
+    content = readdressed("r104.xml")
+    code = Sent("", "", content).code
+    assert world.send(r1.request(world.retailer("1234"), code, LIGHT, HOLDER, "007")) == ["R1 02 > 1234"]
+    assert (world.send(content), sorted(world.tasks())) == ([], ["attention", "complaint"])
+
+
 def test_what_a_distributor_sends_is_valid(world):
-    names = ("m105.xml", "a241.xml", "e214.xml", "b205.xml", "d101.xml", "m205.xml")
+    names = ("m105.xml", "a241.xml", "e214.xml", "b205.xml", "d101.xml", "m205.xml", "r105.xml")
     world.cli("validate", *(SAMPLES / "peer" / name for name in names))
     world.cli("validate", SAMPLES / "peer" / "a104.xml", status=1)

@@ -21,8 +21,12 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _code = click.option("--code", required=True, help="The CNMC's code.")
-_note = click.option("--note", default="", help="In Spanish: it is sent to the retailer.")
-_report = (_code, _note, click.option("--date", "day", type=Day(), help="The appointment, or the new expected date."))
+note_option = click.option("--note", default="", help="In Spanish: it is sent to the retailer.")
+_report = (
+    _code,
+    note_option,
+    click.option("--date", "day", type=Day(), help="The appointment, or the new expected date."),
+)
 
 
 def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[tuple[str, Decimal], ...]:
@@ -50,15 +54,19 @@ def show(site: Site, done: "Done") -> None:
         sys.exit(1)
 
 
-def _action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -> None:
-    def run(place: Place, /, reference: str, **details: Any) -> None:
-        from gateway import operations
+def perform(site: Site, action: Action, revision: int | None = None) -> None:
+    from gateway import operations
 
+    done = operations.act(site, action, operator(), revision=revision)
+    case = cases.get(site.db, action.case_id)
+    click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {case.state}")
+    show(site, done)
+
+
+def add_action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -> None:
+    def run(place: Place, /, reference: str, **details: Any) -> None:
         site = place.site()
-        case = cases.find(site.db, reference)
-        done = operations.act(site, Action(case.id, verb, **details), operator())
-        click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {cases.get(site.db, case.id).state}")
-        show(site, done)
+        perform(site, Action(cases.find(site.db, reference).id, verb, **details))
 
     command: Callable[..., Any] = click.pass_obj(run)
     for option in (*reversed(options), click.argument("reference", metavar="CASE")):
@@ -76,19 +84,19 @@ def review() -> None:
     """Decide a held request."""
 
 
-_action(field, Verb.FIELD_START, "Work began on site. The request can no longer be cancelled.")
-_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", *_report)
-_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", *_report)
-_action(field, Verb.FIELD_RESOLVE, "The open incident is mended.")
-_action(
+add_action(field, Verb.FIELD_START, "Work began on site. The request can no longer be cancelled.")
+add_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", *_report)
+add_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", *_report)
+add_action(field, Verb.FIELD_RESOLVE, "The open incident is mended.")
+add_action(
     field,
     Verb.FIELD_REJECT,
     "Reject the request after field work.",
     _code,
-    _note,
+    note_option,
     click.option("--closing", default="", help="Gas: 028 the customer's cause, 029 the distributor's."),
 )
-_action(
+add_action(
     field,
     Verb.FIELD_DONE,
     "The work is finished; or, give the reading that a case waits for.",
@@ -107,20 +115,20 @@ _action(
         "--confirm-day", "confirmed_day", is_flag=True, help="The cut was made on a day that the law forbids."
     ),
 )
-_action(
+add_action(
     review,
     Verb.REVIEW_ACCEPT,
     "Accept it. Its checks are made again first.",
     click.option("--field-work", is_flag=True, help="It needs field work."),
     click.option("--keep-self-consumption", is_flag=True, help="E2: a certificate covers its change, so it stays."),
 )
-_action(review, Verb.REVIEW_REJECT, "Reject it.", _code, _note)
-_action(
+add_action(review, Verb.REVIEW_REJECT, "Reject it.", _code, note_option)
+add_action(
     main,
     Verb.CANCEL,
     "Call off a B2, D1 or M2, or an A1_38 that was accepted.",
     click.option("--code", default="", help="Why, for an M2 or an A1_38."),
-    _note,
+    note_option,
 )
 
 

@@ -7,7 +7,7 @@ from typing import IO
 
 import click
 
-from gateway import export, queries, reports
+from gateway import complaint_report, export, queries, reports
 from gateway.cli import output
 from gateway.cli.root import Day, Place, json_option, main, sector_option
 from gateway.store import cases as case_store
@@ -114,21 +114,27 @@ def charges(place: Place, first: date | None, last: date | None, excel: bool, as
 
 @main.command()
 @click.option("--month", type=Day("%Y-%m"), help="Default: this month.")
+@click.option("--complaints", is_flag=True, help="Only the complaints, by subtype, result and lateness.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 @excel_option
 @json_option
 @click.pass_obj
-def report(place: Place, month: date | None, as_csv: bool, excel: bool, as_json: bool) -> None:
-    """The requests of a month, by process and retailer."""
+def report(place: Place, month: date | None, as_csv: bool, excel: bool, as_json: bool, complaints: bool) -> None:
+    """The requests of a month, by process and retailer; and its complaints."""
     site = place.site()
     month = month or site.today().replace(day=1)
-    rows = reports.rows(reports.tallies(site, month), month)
+    grievances = complaint_report.rows(site, month)
+    columns = complaint_report.COLUMNS if complaints else reports.COLUMNS
+    rows = grievances if complaints else reports.rows(reports.tallies(site, month), month)
     if as_json:
         output.json(rows)
     elif as_csv or excel:
-        sys.stdout.writelines(export.as_csv(reports.COLUMNS, rows, excel=excel))
+        sys.stdout.writelines(export.as_csv(columns, rows, excel=excel))
     else:
-        output.table(reports.COLUMNS, rows, f"No requests were received in {month:%Y-%m}.")
+        output.table(columns, rows, f"No {'complaints' if complaints else 'requests'} were received in {month:%Y-%m}.")
+        if grievances and not complaints:
+            click.echo()
+            output.table(complaint_report.COLUMNS, grievances, "")
 
 
 @main.command()
@@ -151,7 +157,7 @@ def validate(place: Place, files: tuple[Path, ...]) -> None:
 @click.argument("process")
 @click.argument("cups", default="")
 @click.option("--sender", metavar="CODE", default="", help="Default: a retailer that may ask for it.")
-@click.option("--type", "kind", default="", help="The process's type or motive code; `power` for an M1 or C2.")
+@click.option("--type", "kind", default="", help="The process's type, subtype or motive; `power` for an M1 or C2.")
 @click.option("--date", "when", type=Day(), help="Ask for a fixed date.")
 @click.option("--code", default="", help="The request code. Default: a new one.")
 @click.option(

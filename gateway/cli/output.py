@@ -32,8 +32,12 @@ def table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], empty: str,
 def case(details: Mapping[str, Any]) -> None:
     name = f"{details['id']}  {details['process']} {details['title']}"
     click.secho(f"{name}  {details['sender']}/{details['code']}  {details['cups']}  {details['state']}", bold=True)
+    complaint = details["complaint"] or {}
+    for key in ("subtype", "result", "detail"):
+        if coded := complaint.get(key):
+            click.echo(f"  {key.title()}: {coded['code']} {coded['text']}")
     for particular in details["particulars"]:
-        click.echo(plain(f"  {particular['label']}: {particular['value']}"))
+        click.echo(plain(f"  {particular['label']}: {particular['words']}"))
     for line in details["timeline"]:
         message = line["message"]
         notes = [
@@ -47,8 +51,15 @@ def case(details: Mapping[str, Any]) -> None:
     for charge in details["charges"]:
         period = f"{charge['first_day']} to {charge['last_day']}"
         click.echo(f"  Charge to {charge['payer']}: {charge['description']}, {period}")
-    for other in details["concurrent"]:
-        click.echo(f"  Concurrent: {other['id']} {other['process']} {other['sender']}/{other['code']} {other['state']}")
+    for key, title in (("names", "It names"), ("concurrent", "Concurrent")):
+        for other in details[key]:
+            click.echo(
+                f"  {title}: {other['id']} {other['process']} {other['sender']}/{other['code']} {other['state']}"
+            )
+    for remark in complaint.get("remarks", ()):
+        click.echo(f"  {remark}")
+    if draft := complaint.get("draft"):
+        click.echo(plain(f"  Draft of its closing: «{draft['text']}»"))
     for limit in details["limits"] if not details["closed"] else ():
         source = f", by {limit['source']}" if limit["source"] else ""
         click.echo(f"  Limit ({limit['what'].lower()}): {limit['date']}{source}")

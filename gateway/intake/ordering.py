@@ -44,7 +44,7 @@ def _arrival(opened: Session, sector: Sector, message: Message, claimed: Claimed
 
 def _may_be_answered(opened: Session, timer: sqlite3.Row, case: Case, message: Message) -> bool:
     """Whether a timeout must wait for the sweep, since the message that would stop it may be on a remote."""
-    party = case.other if timer["kind"] == TimerKind.REPLY_LIMIT else case.sender
+    party = (timer["kind"] == TimerKind.REPLY_LIMIT and case.other) or case.sender
     is_that_message = (message.sender, code_key(message.code)) == (party, code_key(case.code))
     if timer["kind"] not in _TIMEOUTS or is_that_message:
         return False

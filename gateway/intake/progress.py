@@ -11,7 +11,7 @@ from gateway.store.cases import Entry
 from gateway.wire import fields
 from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import Problem
-from processes.events import Cancellation, IncidentAnswer, Reply, Request
+from processes.events import Cancellation, IncidentAnswer, Information, Reply, Request
 from processes.text import Text
 
 __all__ = ()
@@ -21,6 +21,7 @@ _ARRIVALS = {
     Request: Text("Request", "Solicitud"),
     Cancellation: Text("Cancellation", "Anulación"),
     IncidentAnswer: Text("Answer to the incident", "Contestación a la incidencia"),
+    Information: Text("Information", "Información"),
     Reply: Text("Reply", "Respuesta"),
 }
 

@@ -22,10 +22,12 @@ from gateway.store import cases, files, forgotten
 from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
-from processes.decide import codes_named, is_anothers, lacks_request
-from processes.events import Received, Request
+from processes.catalog import CATALOG
+from processes.decide import codes_named, followed_up, is_anothers, lacks_request
+from processes.events import Cancellation, Message, Received, Request
 from processes.identifiers import cups_key
 from processes.outcome import Decision
+from processes.registry import Sector
 from processes.text import SetAside, Text
 
 GROUP = 1000  # messages to a commit
@@ -148,19 +150,21 @@ class Receiver:
     def _take_item(self, progress: Progress, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
         opened, sector, message = self.opened, progress.document.sector, item.message
-        known = cases.of_point(opened.db, sector, message.cups, codes_named(message)) if message else []
+        cups = _place(opened.db, sector, message) if message else ""
+        known = cases.of_point(opened.db, sector, cups, codes_named(message)) if message else []
+        # Within one batch a request goes before its own cancellation or follow-up.
+        waits = message and may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known)
         if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
             self._take_repeat(progress, item, *seen)
-        elif message is None or is_anothers(message, known, self.site.runs):
+        elif message is None or (is_anothers(message, known, self.site.runs) and not (waits and _cancels(message))):
             progress.record(opened, item, Outcome.HANDED_ON)
         else:
             key = cups_key(message.cups)
-            # Within one batch a request goes before its own cancellation or follow-up.
-            if may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known):
+            if waits:
                 self._deferred[key].append((progress, item))
                 self._deferred_count += 1
                 return
-            self._decide(progress, item, known)
+            self._decide(progress, item, cups, known)
             if progress.document.is_batch and item.element is not None:
                 item.element.clear()  # a large batch gives its memory back as it goes
             if may_defer and isinstance(message.body, Request) and key in self._deferred:
@@ -176,7 +180,7 @@ class Receiver:
             opened.log("info", "duplicate", file=progress.file.name, cups=item.cups)
             return
         forgotten.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, progress.file.id)
-        name, day = f"{item.code} {item.cups}", datetime.fromisoformat(answered_at)
+        name, day = item.name, datetime.fromisoformat(answered_at)
         text = Text(
             f"{name}: it was answered on {day:%Y-%m-%d}, and a restore has lost that decision. It is not answered "
             "again, unless you `retry`",
@@ -185,23 +189,23 @@ class Receiver:
         )
         progress.record(opened, item, Outcome.FAILED, cause=text)
 
-    def _decide(self, progress: Progress, item: Item, known: list[Case]) -> None:
+    def _decide(self, progress: Progress, item: Item, cups: str, known: list[Case]) -> None:
         opened, file, message = self.opened, progress.file, item.message
         assert message
         sector = progress.document.sector
         while ordering.fire_one_due(opened, sector, message, progress.claimed, known):
             self.timers_fired += 1
-            known = cases.of_point(opened.db, sector, message.cups, codes_named(message))
+            known = cases.of_point(opened.db, sector, cups, codes_named(message))
 
         def record(decision: Decision) -> None:
             progress.record(opened, item, Outcome.DECIDED, decision.subject)
 
         event = Received(message, file.received.date(), cases.earlier_attempt(opened.db, message))
         try:
-            opened.apply(sector, message.cups, known, event, record, file=file.name)
+            opened.apply(sector, cups, known, event, record, file=file.name)
         except Refused as refusal:
             outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
-            text = Text(*(f"{item.code} {item.cups}: {said}" for said in refusal.text))
+            text = Text(*(f"{item.name}: {said}" for said in refusal.text))
             progress.record(opened, item, outcome, cause=text)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
@@ -246,6 +250,19 @@ class Receiver:
             self.commit()
         self._messages += messages
         self._bytes += size
+
+
+def _cancels(message: Message) -> bool:
+    """An A1_46 need not say whose job it cancels: only the request can show that it is the gateway's."""
+    return isinstance(message.body, Cancellation)
+
+
+def _place(db: sqlite3.Connection, sector: Sector, message: Message) -> str:
+    """The CUPS under which it is decided. A complaint and its follow-ups need not all give one."""
+    if isinstance(message.body, Request) or not CATALOG[message.process].may_lack_cups:
+        return message.cups
+    case = followed_up(message, cases.with_codes(db, sector, codes_named(message)))
+    return case.cups if case else message.cups
 
 
 def _request_key(item: Item) -> bytes | None:

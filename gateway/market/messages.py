@@ -7,12 +7,13 @@ from datetime import date, datetime
 from gateway.wire import electricity_in, electricity_out, gas_out, messages
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Attributed, Fields, build, serialise
-from gateway.wire.electricity import reading
+from gateway.wire.electricity import Reader, reading
+from gateway.wire.gas import a1_46
 from gateway.wire.gas import reading as gas_reading
 from gateway.wire.schemas import Schemas, electricity_root
 from processes.catalog import CATALOG
 from processes.electricity.codes import Tariff
-from processes.gas.base import ANNULMENTS
+from processes.gas.base import A1_48, ANNULMENTS
 from processes.identifiers import IdType
 from processes.registry import Holder, Sector
 
@@ -44,7 +45,8 @@ class Retailer:
         self, process: str, step: str, root: str, code: str, cups: str, body: Fields, sequence: str = "01"
     ) -> bytes:
         head = electricity_out.header(self.code, self.distributor, process, step, code, sequence, self.now(), cups)
-        return serialise(build(electricity_root(root), {"Cabecera": head, **body}))
+        name = messages.ELECTRICITY[process].header if process in CATALOG else "Cabecera"
+        return serialise(build(electricity_root(root), {name: head, **body}))
 
     def change(
         self,
@@ -142,11 +144,14 @@ class Retailer:
 
     def cancel(self, process: str, code: str, cups: str, *, own_code: str = "") -> bytes:
         """A gas cancellation may have a reference of its own."""
+        if process == A1_48:
+            return a1_46.request(self, own_code or code, cups, process, code)
         if _is_gas(process):
             reason = ANNULMENTS.get(process, ANNULMENTS["A1_04"])
             named = {"comreferencenumanul": own_code and code, "annulmentreason": reason}
             return self.gas("A1_03", "A1", [gas_item(own_code or code, cups) | named])
-        return self.electricity(process, _step(process, "AnulacionSolicitud"), "AnulacionSolicitud", code, cups, {})
+        step, root = _read_by(process, reading.cancellation)
+        return self.electricity(process, step, root, code, cups, {})
 
     def answer_incident(self, process: str, code: str, cups: str, *, mended: bool) -> bytes:
         answer = "02" if mended else "01"
@@ -165,8 +170,7 @@ class Retailer:
             item: Fields = {"reqcode": code, "cups": cups, "result": "05" if refusal else "01", "resultreason": refusal}
             step = next(step for step, read in messages.GAS[process].reads.items() if read is gas_reading.reply)
             return self.gas(process, step, [item])
-        wanted = reading.refusal if refusal else reading.consent
-        step, root = next(key for key, read in messages.ELECTRICITY[process].reads.items() if read is wanted)
+        step, root = _read_by(process, reading.refusal if refusal else reading.consent)
         body: Fields = {}
         if refusal:
             reason = {"Secuencial": 1, "CodigoMotivo": refusal, "Comentarios": "Motivo de ejemplo"}
@@ -216,3 +220,7 @@ def _root(process: str, step: str) -> str:
 
 def _step(process: str, root: str) -> str:
     return next(step for p, step, r in electricity_in.READERS if (p, r) == (process, root))
+
+
+def _read_by(process: str, reader: Reader) -> tuple[str, str]:
+    return next(key for key, read in messages.ELECTRICITY[process].reads.items() if read is reader)

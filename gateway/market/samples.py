@@ -11,7 +11,7 @@ from gateway.market.sampling import Sampling
 from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.wire import messages
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, COMPLAINTS
 from processes.registry import Status
 from processes.roles import Requested
 
@@ -35,9 +35,10 @@ def sample(
 
     def asked(row: sqlite3.Row) -> Sampling:
         known = cases.of_point(db, sector, row["cups"], ())
-        pending = [case for case in known if isinstance(CATALOG[case.process], Requested)]
+        complaints = [case for case in known if case.process in COMPLAINTS]
+        pending = [case for case in known if isinstance(CATALOG[case.process], Requested) and case not in complaints]
         point = registry.load_point(db, row)
-        return Sampling(process, point, pending, agents, retailer, site.today(), sender, kind, when, code)
+        return Sampling(process, point, pending, agents, retailer, site.today(), sender, kind, when, code, complaints)
 
     if cups:
         return write(asked(registry.find_point(db, cups, sector)))

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from gateway.errors import Refused
 from gateway.market.messages import Retailer, When, person
 from processes.cases import Case
@@ -26,6 +28,7 @@ class Sampling:
     kind: str
     when: When
     code: str
+    complaints: Sequence[Case] = ()  # the open ones
 
     @property
     def cups(self) -> str:
@@ -36,6 +39,12 @@ class Sampling:
         if not self.point.history:
             raise Refused(f"{self.cups} has never had a contract", f"{self.cups} nunca ha tenido contrato")
         return self.point.contract_on(self.today) or self.point.history[-1]
+
+    @property
+    def customer(self) -> Holder:
+        """The holder, with a telephone."""
+        holder = self.contract.holder
+        return holder if holder.phone else replace(holder, phone=self.newcomer.phone)
 
     @property
     def newcomer(self) -> Holder:

@@ -1,7 +1,7 @@
 """Cases with their timers, trail and charges."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from enum import StrEnum
 
@@ -10,9 +10,9 @@ import msgspec
 from gateway.errors import NotFound, Refused
 from gateway.store.registry import to_json
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, COMPLAINTS
 from processes.events import Attempt, Cancellation, Message, Request, TimerKind
-from processes.gas.base import A1_03
+from processes.gas.base import A1_03, A1_46
 from processes.identifiers import code_key, cups_key, fold, id_key
 from processes.outcome import Charge
 from processes.registry import Holder, Sector
@@ -20,6 +20,7 @@ from processes.text import Text
 
 read_case = msgspec.json.Decoder(Case).decode
 GATEWAY = "gateway"
+_COMPLAINTS = ", ".join(f"'{name}'" for name in COMPLAINTS)
 
 
 class Entry(StrEnum):
@@ -85,6 +86,13 @@ def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[
     return [read_case(data) for data in rows.values()]
 
 
+def with_codes(db: sqlite3.Connection, sector: Sector, codes: Iterable[str]) -> list[Case]:
+    """On any point, or on none."""
+    sql = "SELECT id, data FROM cases WHERE code_key = ? AND sector = ?"
+    rows = dict(row for code in codes for row in db.execute(sql, (code_key(code), sector.value)))
+    return [read_case(data) for _, data in sorted(rows.items())]
+
+
 def last_of(db: sqlite3.Connection, cups: str, processes: Sequence[str]) -> int:
     """The id of the point's last case of those processes, or 0."""
     sql = f"SELECT max(id) FROM cases WHERE cups_key = ? AND process IN ({', '.join('?' * len(processes))})"
@@ -94,15 +102,30 @@ def last_of(db: sqlite3.Connection, cups: str, processes: Sequence[str]) -> int:
 def received_in(db: sqlite3.Connection, first: date, after: date) -> Iterator[sqlite3.Row]:
     """Counted by all that the report tells apart. A notice goes under the retailer that it tells."""
     own = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_own)
+    apart = f"{own}, {_COMPLAINTS}"
     # The index holds all that the first part reads, in the order in which it groups.
     parts = (
         f"""SELECT process, {retailer}, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
                 reasons, count(*)
-            FROM cases WHERE received >= ?1 AND received < ?2 AND parent IS NULL AND process {among} ({own})
+            FROM cases WHERE received >= ?1 AND received < ?2 AND parent IS NULL AND process {among}
             GROUP BY received, process, {retailer}, answer_due, answered, accepted, closed, state, reasons"""
-        for retailer, among in (("sender", "NOT IN"), ("other", "IN"))
+        for retailer, among in (("sender", f"NOT IN ({apart})"), ("other", f"IN ({own})"))
     )
     return db.execute(" UNION ALL ".join(parts), (str(first), str(after)))
+
+
+def complaints_in(db: sqlite3.Connection, first: date, after: date, today: date) -> Iterator[sqlite3.Row]:
+    """Those received then, counted by process, subtype, state, result, lateness, and whether we asked for more."""
+    return db.execute(
+        f"""SELECT process,
+                coalesce(json_extract(data, '$.handling.retyped'), json_extract(data, '$.request.subkind')), state,
+                json_extract(data, '$.result'),
+                coalesce(closed, ?3) > coalesce(json_extract(data, '$.limit'), answer_due),
+                json_extract(data, '$.handling.waited') NOT NULL, count(*)
+            FROM cases WHERE received >= ?1 AND received < ?2 AND process IN ({_COMPLAINTS})
+            GROUP BY 1, 2, 3, 4, 5, 6""",
+        (str(first), str(after), str(today)),
+    )
 
 
 def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:
@@ -114,10 +137,11 @@ def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:
         ).fetchone()
         case = row and read_case(row[0])
         return Attempt(case.id, case.sequence, case.stage is Stage.REJECTED) if case else None
-    if isinstance(message.body, Cancellation) and message.process == A1_03:
+    if isinstance(message.body, Cancellation) and message.process in (A1_03, A1_46):
         row = db.execute(
-            "SELECT case_id FROM messages WHERE process = 'A1_03' AND sender = ? AND ltrim(code, '0') = ? "
-            "AND outcome = 'decided'",
+            # Each has an index of its own, which only its name in the text selects.
+            f"SELECT case_id FROM messages WHERE process = '{message.process}' AND sender = ? "
+            "AND ltrim(code, '0') = ? AND outcome = 'decided'",
             (message.sender, message.code.lstrip("0")),
         ).fetchone()
         return Attempt(row[0]) if row else None

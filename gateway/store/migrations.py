@@ -230,4 +230,7 @@ _FORMAT_5 = [
        WHERE superseded = 0 AND json_extract(data, '$.end_date') NOT NULL""",
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5]
+# A case can be a complaint, with its `handling`, and can be `resolved`.
+_FORMAT_6 = ["CREATE INDEX messages_annulment ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_46'"]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6]

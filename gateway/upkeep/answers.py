@@ -25,7 +25,7 @@ from processes.registry import Agent, Sector
 
 __all__ = ()
 
-_MESSAGE = re.compile(r"(?:[A-Za-z\d]+_){6}(?P<number>\d{9})(?:_copy[\d-]+)?\.xml")
+_MESSAGE = re.compile(r"(?:[A-Za-z\d]+_){5}[A-Za-z\d]*_(?P<number>\d{9})(?:_copy[\d-]+)?\.xml")
 _MOST_SINCE = 10**8
 _UNLISTED = 0  # as the publication number of a message that only the outbox shows
 

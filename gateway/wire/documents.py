@@ -44,6 +44,10 @@ class Item(NamedTuple):
     message: Message | None  # None where the gateway hands it on
     of_file: bytes = b""  # the whole file's fingerprint, under which an earlier release may have handed it on
 
+    @property
+    def name(self) -> str:
+        return f"{self.code} {self.cups}".strip()
+
 
 class Envelope(Struct, kw_only=True):
     """What a valid file says of itself."""
@@ -119,7 +123,7 @@ class Document(Envelope, kw_only=True):
         self, code: str, cups: str, body: Body, elements: list[Element], dated: date | None, sequence: str = ""
     ) -> Message:
         """What a person should read stays with a request, and goes to the trail from any other message."""
-        shown = tuple(each for element in elements for each in fields.particulars(self.sector, element))
+        shown = tuple(each for element in elements for each in fields.particulars(self.sector, element, self.process))
         if isinstance(body, Request):
             body, dated, shown = replace(body, particulars=shown) if shown else body, None, ()
         return Message(self.process, self.step, self.sender, code, cups, body, sequence, dated, shown)

@@ -39,4 +39,4 @@ def write(draft: Draft) -> str:
     root, content, body = writer(out.process, out.kind)
     fields = content(draft) if body == "" else {body or root: content(draft)}
     head = header(draft.distributor, out.to, out.process, out.step, out.code, out.sequence, draft.now, out.cups)
-    return build(electricity_root(root), {"Cabecera": head, **fields})
+    return build(electricity_root(root), {messages.ELECTRICITY[out.process].header: head, **fields})

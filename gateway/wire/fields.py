@@ -1,8 +1,9 @@
 """What becomes of each element that a retailer can send, from `fields.txt`; and those kept for a person (X16).
 
-A row names an element as `name` or `parent/name`. Its treatment is `applied`, `checked`, `shown` or `ignored`, or
-several. Its text says how or why, or is the label of one that is shown. A group that is shown becomes one line.
-An element with no row, as a newer schema may bring, is shown under its own name.
+A row names an element as `name` or `parent/name`, after `PROCESS:` if it holds only in that process. Its treatment
+is `applied`, `checked`, `shown` or `ignored`, or several. Its text says how or why, or is the label of one that is
+shown. A group that is shown becomes one line. An element with no row, as a newer schema may bring, is shown under its
+own name.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from gateway.wire import meanings
 from processes.events import Particular
 from processes.registry import Sector
 from processes.text import Text
@@ -41,18 +43,19 @@ def rows(sector: Sector) -> dict[str, Row]:
 
 
 @cache
-def row_of(sector: Sector, parent_tag: str, tag: str) -> Row | None:
+def row_of(sector: Sector, parent_tag: str, tag: str, process: str = "") -> Row | None:
     parent, name = (tag.rpartition("}")[2] for tag in (parent_tag, tag))
-    return rows(sector).get(f"{parent}/{name}") or rows(sector).get(name)
+    keys = (f"{process}:{parent}/{name}", f"{process}:{name}", f"{parent}/{name}", name)
+    return next(filter(None, map(rows(sector).get, keys)), None)
 
 
-def particulars(sector: Sector, parent: "Element") -> Iterator[Particular]:
+def particulars(sector: Sector, parent: "Element", process: str = "") -> Iterator[Particular]:
     """All below `parent` that is for a person to read."""
     parent_tag = str(parent.tag)
     for element in parent:
-        row = row_of(sector, parent_tag, str(element.tag))
+        row = row_of(sector, parent_tag, str(element.tag), process)
         if row is None and len(element):
-            yield from particulars(sector, element)
+            yield from particulars(sector, element, process)
         elif (row is None or row.is_shown) and (value := _words(element)):
             yield Particular(row.element if row else str(element.tag).rpartition("}")[2], value)
 
@@ -64,7 +67,7 @@ def label(sector: Sector, particular: Particular) -> Text:
 
 def as_line(sector: Sector, found: Iterable[Particular]) -> str:
     """In Spanish, as the values are."""
-    return "; ".join(f"{label(sector, particular).es}: {particular.value}" for particular in found)
+    return "; ".join(f"{label(sector, particular).es}: {meanings.of(sector, particular).es}" for particular in found)
 
 
 def _words(element: "Element") -> str:

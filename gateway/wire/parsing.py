@@ -110,6 +110,10 @@ class Node:
         found = self._children.get(name)
         return Node(found[0]) if found else _ABSENT
 
+    def has(self, name: str) -> bool:
+        """Whether such a child holds any text, at any depth."""
+        return any(part.text and not part.text.isspace() for child in self.elements(name) for part in child.iter())
+
     def elements(self, name: str) -> list[Element]:
         return self._children.get(name, [])
 

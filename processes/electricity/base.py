@@ -17,7 +17,7 @@ from processes.settings import Rules
 from processes.text import Reason, SetAside
 
 M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
-A3, E1, W1, B2, D1, M2 = "A3", "E1", "W1", "B2", "D1", "M2"
+A3, E1, W1, B2, D1, M2, R1 = "A3", "E1", "W1", "B2", "D1", "M2", "R1"
 # M1, C1, C2 and E2 number the steps of a request alike.
 REQUESTER_STEPS = {Kind.ACCEPTANCE: "02", Kind.REJECTION: "02", Kind.FIELD_REJECTION: "04", Kind.ACTIVATION: "05"}
 # C1, C2 and E2 concern a second retailer, and number its notices and their cancellation alike.

@@ -17,7 +17,7 @@ __all__ = ()
 
 
 def why_none(desk: Desk, case: Case) -> Rejection:
-    reference, named = case.request.reference, mistakes.named(desk, case)
+    reference, named = case.request.reference, desk.referred(case)
     if any(c.is_open and desk.process(c).is_switch for c in named):
         return Rejection.NOT_YET_ACTIVE
     if named or desk.point.versions_begun_by(reference):

@@ -45,9 +45,7 @@ class Made(NamedTuple):
 
 def named(desk: Desk, case: Case) -> list[Case]:
     """The retailers' requests under the code that it names."""
-    key = code_key(case.request.reference)
-    found = (c for c in desk.cases if c is not case and code_key(c.code) == key)
-    return [c for c in found if not (c.parent or desk.process(c).is_own)]
+    return [c for c in desk.referred(case) if not (c.parent or desk.process(c).is_own)]
 
 
 def pending(desk: Desk, case: Case) -> Case | None:

@@ -14,7 +14,6 @@ from processes.gas import a1_41, base, products
 from processes.gas.a13_50 import TransferToCur
 from processes.gas.base import A1_02, A1_41, A1_42, A1_49, GasProcess
 from processes.gas.codes import MovedDate, Rejection, TransferMotive, WithdrawalResult
-from processes.identifiers import code_key
 from processes.outcome import Kind
 from processes.process import Basis
 from processes.registry import Contract, Holder, PastSwitch, Reading, Status
@@ -138,8 +137,7 @@ class Withdrawal(GasProcess, Termination):
 
 
 def _named(desk: Desk, case: Case) -> list[Case]:
-    key = code_key(case.request.reference)
-    return [c for c in desk.cases if c is not case and c.sender == case.sender and code_key(c.code) == key]
+    return [c for c in desk.referred(case) if c.sender == case.sender]
 
 
 def _pending_switch(desk: Desk, case: Case) -> Case | None:

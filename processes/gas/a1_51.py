@@ -116,7 +116,7 @@ def _is_reopening(case: Case) -> bool:
 
 
 def _why_none(desk: Desk, case: Case) -> Rejection:
-    named = mistakes.named(desk, case)
+    named = desk.referred(case)
     if switches := [other for other in named if desk.process(other).is_switch]:
         if any(other.is_open for other in switches):
             return Rejection.NOT_YET_ACTIVE

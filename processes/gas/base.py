@@ -30,6 +30,7 @@ A1_02, A1_03, A1_04, A1_41, A1_44, A1_49, A13_50 = (
     "A13_50",
 )
 A1_05, A1_38, A1_42, A1_43, A1_51 = "A1_05", "A1_38", "A1_42", "A1_43", "A1_51"
+A1_46, A1_48 = "A1_46", "A1_48"
 A2_19 = "A2_19"  # the distributor's own cancellation: a message, and no process
 ANNULMENTS = {
     A1_02: Annulment.SWITCH,

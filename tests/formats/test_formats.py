@@ -5,6 +5,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing, suppress
+from decimal import Decimal
 from pathlib import Path
 
 import msgspec
@@ -69,7 +70,7 @@ def test_format_1_cases_in_every_state_reach_their_ends_under_the_deadlines_that
     """Electricity request n is about `light(n)`, but for the C1 21, which has paused the B1 20."""
     old = opened(world, "1-every-state")
     db = old.site.db
-    assert {state for (state,) in db.execute("SELECT state FROM cases")} == set(STATES) - {"announced"}  # of format 5
+    assert {state for (state,) in db.execute("SELECT state FROM cases")} == set(STATES) - {"announced", "resolved"}
     assert (old.run(), list(findings.stranded_cases(old.site))) == ([], [])
     due = {item["code"]: str(item["due"]) for item in old.worklist()}
     assert [due[code(n)] for n in (11, 12, 14, 15, 17, 22)] == [
@@ -207,3 +208,12 @@ def test_format_5_keeps_each_familys_details_and_the_end_dates_that_it_has_seen_
     assert (made, made["PotInstaladaGen"]) == ("M2 05 > 1001", "5000")
     assert old.case("case-2").request.details.delay.invoice == "F-1"
     assert sorted(map(repr, old.advance_to("2027-02-01"))) == ["43 A3 > 1001", "B2 05 > 1001"]
+
+
+def test_format_6_keeps_what_was_done_about_each_complaint_and_the_references_of_its_cancellations(world):
+    old = opened(world, 6)
+    assert old.details(code(1))["complaint"]["paid"] == Decimal("30.05")
+    assert old.details(code(2))["complaint"]["draft"]["detail"] == "0290201"
+    assert (old.advance_to("2027-02-01"), old.state(code(3))) == ([], "accepted")
+    assert old.act(code(3), "complaint_retype", subtype="012") == ["48 A25 > 1001"]  # its invoice came later
+    assert old.send(old.old.cancel("A1_48", code(3), "", own_code=code(900))) == ["46 A2 > 1001 R78"]

@@ -27,3 +27,4 @@ class Messages(NamedTuple):
     reads: Mapping[tuple[str, str], Reader]  # by step and root
     writes: Mapping[Kind, Writer]  # besides those of `writing.SHARED`
     sample: "Callable[[Sampling], bytes] | None" = None
+    header: str = "Cabecera"

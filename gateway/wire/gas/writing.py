@@ -213,7 +213,7 @@ def _meters(draft: Draft, readings: tuple[Reading, ...]) -> Fields:
 
 def _acceptance(draft: Draft) -> Fields:
     case = draft.case
-    facts = {**terms(draft, draft.contract), **_ACCEPTED}
+    facts = {**(terms(draft, draft.contract) if draft.out.contract else {}), **_ACCEPTED}
     facts |= {"foreseentransferdate": case.planned, "newmodeffectdate": case.date_code}
     if case.date_note:
         facts["extrainfo"] = case.date_note
@@ -229,12 +229,12 @@ def _rejection(draft: Draft) -> Fields:
 
 
 def _cancelled(draft: Draft) -> Fields:
-    return {**_ACCEPTED, "annulmentreason": draft.out.detail}
+    return {**_ACCEPTED, "annulmentreason": draft.out.detail, "reqcodetoanul": f"{draft.out.case_id:010d}"}
 
 
 def _cancellation_notice(draft: Draft) -> Fields:
     """An A2S_03, or an A2_19, which names the case that it takes back."""
-    return {**_cancelled(draft), "annulmentreqcode": f"{draft.case.id:010d}"}
+    return {**_cancelled(draft), "annulmentreqcode": draft.case.number}
 
 
 def _incident(draft: Draft) -> Fields:

@@ -1,0 +1,1 @@
+"""What the complaints of both sectors share."""
