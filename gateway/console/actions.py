@@ -7,7 +7,7 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import codes, operations, queries
-from gateway.console import reader
+from gateway.console import complaining, reader
 from gateway.console.pages import ID
 from gateway.console.words import say
 from gateway.errors import Refused
@@ -15,10 +15,13 @@ from gateway.operations import Done, Stale
 from gateway.store import cases, registry
 from processes import agenda
 from processes.cases import Case
+from processes.catalog import CATALOG
+from processes.complaints import handling
 from processes.electricity.base import E2
 from processes.events import Action, Verb
 from processes.outcome import Kind
 from processes.registry import Meter, Sector
+from processes.roles import Scheduled
 from processes.text import Unconfirmed
 
 blueprint = Blueprint("actions", __name__)
@@ -49,20 +52,20 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         return back
     except Refused as refusal:
         error, asks_day = say(refusal.text), isinstance(refusal, Unconfirmed)
+    common = {"case": queries.case_summary(case), "number": case_id, "verb": chosen, "revision": revision}
+    common |= {"title": say(operations.VERBS[chosen]), "error": error}
+    if chosen in handling.ACTIONS:
+        return render_template("complaint.html", **common, **complaining.page(case, chosen)), (422 if error else 200)
     return render_template(
         "action.html",
-        case=queries.case_summary(case),
-        number=case_id,
-        verb=chosen,
-        title=say(operations.VERBS[chosen]),
-        revision=revision,
+        **common,
         choices=codes.choices(site, case, chosen),
         closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
         meters=_meters(case),
         asks_day=asks_day or "confirmed_day" in request.form,
         is_reposicion=case.process == E2,
         default_day=case.effective or site.today(),
-        error=error,
+        has_field_work=isinstance(CATALOG[case.process], Scheduled),
     ), (422 if error else 200)
 
 
@@ -122,6 +125,8 @@ def _action(case: Case, verb: Verb) -> Action:
         day = date.fromisoformat(form["day"]) if form.get("day") else None
     except ValueError:
         raise Refused("The date is not valid", "La fecha no es válida") from None
+    if verb in handling.ACTIONS:
+        return complaining.action(case, verb, day)
     typed = [(meter.number, form.get(f"reading{n}", "").strip()) for n, meter in enumerate(meters)]
     new_meter = form.get("new_meter", "").strip()
     return Action(

@@ -8,7 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import export, queries, records, reports
+from gateway import complaint_report, export, queries, records, reports
 from gateway.console import drawing, reader
 from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
 from gateway.errors import NotFound
@@ -18,7 +18,7 @@ from processes import agenda
 from processes.calendar import add_months
 from processes.cases import STATES, Case
 from processes.catalog import CATALOG
-from processes.gas.base import A1_03
+from processes.gas.a1_03 import Annulling
 
 PAGE, TODAY_PAGE, POINTS_SHOWN = 50, 100, 20
 CASE_COLUMNS = ("id", "process", "sender", "code", "cups", "holder_id", "holder", "received", "state", "reasons")
@@ -59,7 +59,7 @@ def search() -> ResponseReturnValue:
         more_points=len(points) > POINTS_SHOWN,
         page=page,
         more=len(found) > PAGE,
-        processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if name != A1_03],
+        processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if not isinstance(p, Annulling)],
         states=[(state, name(state)) for state in ("open", "closed", *map(str, STATES))],
         retailers=sorted({(a.code, f"{a.code} · {a.name}") for a in registry.everyone(registry.agents(db))}),
     )
@@ -160,6 +160,7 @@ def report() -> ResponseReturnValue:
         outcomes=drawing.outcome_bars(by_process),
         outcome_kinds=drawing.OUTCOMES,
         reasons=drawing.reason_bars(tallies),
+        complaints=complaint_report.rows(g.site, month, g.language),
     )
 
 
@@ -167,6 +168,12 @@ def report() -> ResponseReturnValue:
 def report_csv() -> ResponseReturnValue:
     month = _month()
     return _csv(f"report-{month:%Y-%m}", reports.COLUMNS, reports.rows(reports.tallies(g.site, month), month))
+
+
+@blueprint.get("/complaints.csv")
+def complaints_csv() -> ResponseReturnValue:
+    month = _month()
+    return _csv(f"complaints-{month:%Y-%m}", complaint_report.COLUMNS, complaint_report.rows(g.site, month, g.language))
 
 
 def _case_row(case: Case) -> dict[str, Any]:

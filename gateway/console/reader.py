@@ -1,25 +1,41 @@
 """A message as lines that a clerk can read: each field with its value, and what its code means."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from gateway.config import Limits
 from gateway.wire.parsing import parse
 from gateway.wire.schemas import Element
+from processes.complaints import subtypes
+from processes.complaints.codes import Result, Wanted, detail
 from processes.electricity import codes as electricity
 from processes.gas import codes as gas
 from processes.text import Code, Text
 
 MOST_LINES = 1500
-_MEANINGS: dict[tuple[str, str], type[Code]] = {
+_CODES: dict[tuple[str, str], type[Code]] = {
     ("Rechazo", "CodigoMotivo"): electricity.Rejection,
     ("Incidencia", "CodigoMotivo"): electricity.Incident,
     ("", "resultreason"): gas.Rejection,
     ("", "informationtype"): gas.Information,
     ("", "closingtype"): gas.Closing,
+    ("", "ResultadoReclamacion"): Result,
+    ("a3", "result"): Result,
+    ("", "TipoInformacionAdicional"): Wanted,
+    ("", "moreinformationtype"): Wanted,
+}
+_MEANINGS: dict[tuple[str, str], Callable[[str], Text] | None] = {
+    **{key: table.describe for key, table in _CODES.items()},
+    **{("", tag): lambda code: subtypes.get(code).text for tag in ("Subtipo", "claimsubtype", "newclaimsubtype")},
+    **{
+        key: lambda code: detail(code).text for key in (("DatosCierre", "DetalleResultado"), ("a3", "resolutiondetail"))
+    },
+    ("a26", "informationtype"): None,  # of a complaint: another table
 }
 _KEY_FIELDS = {"Fecha", "FechaActivacion", "FechaActivacionPrevista", "Potencia", "Comentarios", "extrainfo"}
 _KEY_FIELDS |= {"foreseentransferdate", "transfereffectivedate", "reallecture", "correctedlecture"}
+_KEY_FIELDS |= {"FechaLimiteEnvio", "limitsenddate", "IndemnizacionAbonada", "creditedcompensation"}
 # The gas schemas name their fields in run-together English.
 _GAS_FIELDS = {
     "heading": "Cabecera",
@@ -52,6 +68,13 @@ _GAS_FIELDS = {
     "reallecture": "Lectura",
     "tolltype": "Peaje",
     "newreqqd": "Caudal diario pedido",
+    "claimtype": "Tipo",
+    "claimsubtype": "Subtipo",
+    "newclaimsubtype": "Nuevo subtipo",
+    "resolutiondetail": "Detalle del resultado",
+    "creditedcompensation": "Indemnización abonada",
+    "moreinformationtype": "Tipo de información",
+    "limitsenddate": "Fecha límite de envío",
     "extrainfo": "Observaciones",
 }
 
@@ -84,5 +107,5 @@ def _walk(parent: Element, parent_name: str, depth: int, lines: list[Line]) -> N
             value = (element.text or "").strip()
             if dated := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:T(\d\d:\d\d).*)?", value):
                 value = dated.expand(r"\3/\2/\1 \4").strip()
-            table = _MEANINGS.get((parent_name, tag)) or _MEANINGS.get(("", tag))
-            lines.append(Line(depth, name, value, table.describe(value) if table else None, tag in _KEY_FIELDS))
+            describe = _MEANINGS.get((parent_name, tag), _MEANINGS.get(("", tag)))
+            lines.append(Line(depth, name, value, describe(value) if describe else None, tag in _KEY_FIELDS))

@@ -33,6 +33,8 @@ NAMES = {
     "rejected": "Rejected",
     "rejected_later": "Rejected after acceptance",
     "cancelled": "Cancelled",
+    "resolved": "Resolved",
+    "complaint": "Complaint",
     "open": "Open",
     "closed": "Closed",
     "active": "In service",
@@ -91,6 +93,8 @@ def asked_for(case: Case) -> str:
     """The request in a few words."""
     request, terms = case.request, case.request.terms
     process = CATALOG[case.process]
+    if process.is_complaint:
+        return ""
     phrases = (
         process.kinds.get(request.kind),
         _ADMINISTRATIVE.get(request.subkind) or process.kinds.get(request.subkind),

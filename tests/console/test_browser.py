@@ -3,16 +3,18 @@
 import re
 import shutil
 import subprocess
+from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from gateway.market.messages import person
+from gateway.market.messages import Retailer, person
+from gateway.wire.electricity import r1
 from tests.registry.lists import spanish_row, workbook
 from tests.running import COMMAND, needs
-from tests.world import Sent, cups
+from tests.world import SCHEMAS, Sent, cups
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -80,6 +82,42 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
     sent = [Sent("", "", path.read_bytes()) for path in sorted(tmp_path.glob("site/outbox/1001/*202701110001*"))]
     assert sent == ["M1 02 > 1001", "M1 03 > 1001 01", "M1 05 > 1001"]
     assert (sent[2]["TensionDelSuministro"], complaints) == ("06", [])
+
+
+def test_a_clerk_takes_a_complaint_from_upload_through_a_request_for_information_to_its_closing(page, demo, tmp_path):
+    retailer, number, point = Retailer("1001", "4321", SCHEMAS, datetime.now), "202701110009", "ES4321000000000104QL0F"
+
+    def upload(content):
+        (tmp_path / "r1.xml").write_bytes(content)
+        page.get_by_role("link", name="Subir").click()
+        page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "r1.xml")
+        page.get_by_role("button", name="Subir y responder").click()
+        page.get_by_role("link", name=f"R1 {number}").click()
+
+    def send(state):
+        page.get_by_role("button", name="Continuar").click()
+        page.get_by_role("button", name="Confirmar y enviar").click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text(state, timeout=60_000)
+
+    log_in(page, *demo)
+    upload(r1.request(retailer, number, point, person(10000004), "004"))
+    expect(page.get_by_role("main")).to_contain_text("RD 1955/2000, artículo 103.2.D")
+    page.get_by_role("link", name="Pedir información").click()
+    page.get_by_label("Qué se necesita").select_option(label="La factura de una reparación")
+    send("Esperando respuesta")
+
+    upload(r1.information(retailer, number, point, "La reparación costó 80 €"))
+    expect(page.get_by_role("main")).to_contain_text("La reparación costó 80 €")
+    page.get_by_role("link", name="Cerrar la reclamación").click()
+    page.get_by_label("Resultado").select_option(label="Procede: Se da la razón a quien reclama")
+    page.get_by_label("Texto para la comercializadora").fill("Pagamos la reparación.")
+    page.get_by_label("Indemnización abonada").fill("80")
+    send("Resuelta")
+
+    sent = [Sent("", "", path.read_bytes()) for path in sorted(tmp_path.glob(f"site/outbox/1001/*{number}*"))]
+    assert sent == ["R1 02 > 1001", "R1 03 > 1001", "R1 05 > 1001"]
+    closing = sent[2].values("DetalleResultado", "IndemnizacionAbonada", "Comentarios")
+    assert (sent[1]["TipoInformacionAdicional"], closing) == ("01", ("0040101", "80.00", "Pagamos la reparación."))
 
 
 def test_a_clerk_loads_a_workbook_with_one_answer_and_a_request_is_answered(page, demo, tmp_path):
