@@ -34,7 +34,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
             assert cases.get(db, number).cups in world.cli("case", f"case-{number}").stdout
 
     simulate(tmp_path, seed=1, requests=500, days=50, each_day=look)
-    assert {process for process, _ in seen} == set(CATALOG) - {"A1_03"}
+    assert {process for process, _ in seen} == set(CATALOG) - {"A1_03", "A1_46"}
 
 
 def test_a_case_says_what_is_asked_in_words(world, clerk):

@@ -13,6 +13,7 @@ from pathlib import Path
 from lxml import etree
 
 from tests.market.duties import Billing, Decree, Essentials, foreign_codes
+from tests.market.grievances import Complaints, is_about_a_complaint
 from tests.market.message import NEW_SUPPLIES, NOTICES, REPOSICIONES, SWITCHES, TRANSFERS, Message, add_business_days
 
 XSD = Path(find_spec("gateway").origin).parent / "_xsd"
@@ -80,6 +81,7 @@ class Checker:
         self.seen = set()
         self.counts = Counter()
         self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
+        self.complaints = Complaints(self.wrong)
 
     def wrong(self, what, subject):
         self.violations.append(f"{what}: {subject}")
@@ -102,7 +104,10 @@ class Checker:
         root = etree.fromstring(content)
         for message in [Message(root[0], item) for item in root[1:]] if "sctd" in root.tag else [Message(root)]:
             key = (message.process, message.sender, message.code)
-            if message.meaning == "request" and key in self.requests:
+            if is_about_a_complaint(message):
+                self.complaints.received(message, day)
+                self.counts["complaints"] += message.meaning == "request"
+            elif message.meaning == "request" and key in self.requests:
                 self.reused[key] += message.is_gas
             elif message.meaning == "request":
                 self.requests[key] = Request(message, day)
@@ -110,7 +115,9 @@ class Checker:
                 self.counts["requests"] += 1
                 self.decree.received(message, day, self._point(message.cups).powers)
             elif message.meaning == "cancel":
-                self.cancellations.setdefault(key, [message("comreferencenumanul") or message.code, 0])[1] += 1
+                self.cancellations.setdefault(
+                    key, [message("comreferencenumanul", "comreferencenumdes") or message.code, 0]
+                )[1] += 1
                 self.decree.cancellation(message)
 
     # Files from the gateway: all that one pass or one action left in the outbox, in order.
@@ -127,6 +134,9 @@ class Checker:
                 self.wrong("invalid", message)
             if mailbox != message.to:
                 self.wrong("in another's mailbox", message)
+            if is_about_a_complaint(message):
+                self.complaints.sent(message, day)
+                continue
             request = self.requests.get((message.process, message.to, message.code))
             asked = request and request.message
             for code in foreign_codes(message, asked):
@@ -395,6 +405,7 @@ class Checker:
     # The end: the market has been left to run until the worklist is empty and no timer is left.
 
     def finish(self, printed_points):
+        self.complaints.finish()
         for request in self.requests.values():
             if not request.answers and not request.endings:
                 self.wrong("never answered", request.message)

@@ -13,7 +13,7 @@ from gateway.intake import draining
 from gateway.market.messages import CYCLE, gas_item, person
 from gateway.store import cases, registry
 from gateway.wire.electricity import a3, e1, w1
-from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_51
+from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_46, a1_51
 from processes import agenda
 from processes.events import Action, Verb
 from processes.text import Unconfirmed
@@ -21,6 +21,7 @@ from tests.editing import edited
 from tests.electricity.test_d1_and_m2 import UNIT
 from tests.gas.test_a1_38 import HOME
 from tests.market.checker import Checker
+from tests.market.complaining import Complaining
 from tests.market.message import Message
 from tests.world import LAST_RESORT, NEW, OLD, THIRD, World, agent_row, code, cups, gas_row, held_by, light_row
 
@@ -38,7 +39,7 @@ _REFUSALS = ("is not possible", "has no field work", "import them", "only for a 
 
 
 class Market:
-    def __init__(self, home, tamper=lambda files: files, hide=lambda items: items):
+    def __init__(self, home, tamper=lambda files: files, hide=lambda items: items, seed=0):
         self.world = world = World(home)
         self.checker = Checker(LAST_RESORT)
         self.tamper, self.hide = tamper, hide  # to plant a fault in the messages, or in the worklist
@@ -48,9 +49,10 @@ class Market:
         self.questions = []  # messages that a retailer may answer
         self.later = defaultdict(list)  # files still on their way, by day
         self.last_file = None
+        self.complaining = Complaining(self, seed)
         self._unseen = []
         self._codes = 0
-        self._retailers = {agent: world.retailer(agent) for agent in (*RETAILERS, LAST_RESORT)}
+        self.retailers = {agent: world.retailer(agent) for agent in (*RETAILERS, LAST_RESORT)}
 
     @property
     def today(self):
@@ -105,7 +107,7 @@ class Market:
     def request(self, chance, point, what):
         """Mostly a sensible one; now and then from the wrong retailer, or for the wrong holder."""
         history, (process, _, detail) = self.history(point), what.partition(" ")
-        contract, number = history[-1], self._code()
+        contract, number = history[-1], self.new_code()
         holder = contract.holder if chance.random() < 0.95 else person(7)
         newcomer = person(chance.randrange(10**7, 10**8))
         switches = process in SWITCHES
@@ -125,7 +127,7 @@ class Market:
         kind = chance.choice(("01", "02", "03"))
         if process in ("E2", "A1_51") and kind == "03":
             sender = earlier.retailer
-        retailer = self._retailers[sender]
+        retailer = self.retailers[sender]
         match process:
             case "M1" if detail == "admin":
                 content = retailer.change("M1", number, point, holder, admin=chance.choice("AACDR"), **terms)
@@ -179,7 +181,7 @@ class Market:
                 content = retailer.gas_withdrawal(number, point, holder, reference)
             case _:
                 # A batch: a cut, the same reference again with other content, and the reopening.
-                process, asked = "A1_44", ((number, "A10011"), (number, "A10002"), (self._code(), "A10002"))
+                process, asked = "A1_44", ((number, "A10011"), (number, "A10002"), (self.new_code(), "A10002"))
                 content = retailer.gas(process, "A1", [gas_item(n, point) | {"operationtype": o} for n, o in asked])
         if process in ("C1", "C2") and chance.random() < 0.5:
             content = edited(content, {"DatosSolicitud/ContratacionIncondicionalBS": "N"})
@@ -191,13 +193,15 @@ class Market:
 
     def cancellation(self, asked):
         sender, process, number, point = asked
-        return sender, self._retailers[sender].cancel(process, number, point, own_code=self._code())
+        if process == "A1_44" and len(self.asked) % 2:
+            return sender, a1_46.request(self.retailers[sender], self.new_code(), point, process, number, "A10011")
+        return sender, self.retailers[sender].cancel(process, number, point, own_code=self.new_code())
 
     def answer(self, chance, question):
         process = {"50": "A13_50"}.get(
             question.process, f"A1_{question.process}" if question.is_gas else question.process
         )
-        retailer, point = self._retailers[question.to], question("CUPS", "cups")
+        retailer, point = self.retailers[question.to], question("CUPS", "cups")
         if question.meaning == "incident":
             return question.to, retailer.answer_incident(process, question.code, point, mended=chance.random() < 0.7)
         refusals = {"E2": ("J1", "J2"), "T1": ("E4", "E4", "08"), "50": ("R97", "R97", "R43")}
@@ -206,11 +210,11 @@ class Market:
         return question.to, retailer.reply(process, question("reqcode") or question.code, point, refusal=refusal)
 
     def drop(self, sender, content):
-        self.world.drop(content, mailbox=sender, name=f"{self._code()}.xml")
+        self.world.drop(content, mailbox=sender, name=f"{self.new_code()}.xml")
         self._unseen.append(content)
         self.last_file = sender, content
 
-    def _code(self):
+    def new_code(self):
         self._codes += 1
         return code(10**6 + self._codes)
 
@@ -222,7 +226,12 @@ class Market:
         self._unseen = []
         assert draining.run_pass(self.world.site).problems == {}
         self.collect()
-        self.checker.decree.look_at(self.hide(self.world.worklist()), self.today)
+        shown = self.hide(self.world.worklist())
+        self.checker.decree.look_at(shown, self.today)
+        self.checker.complaints.look_at(shown)
+
+    def worklist(self, *, complaints=False):
+        return [item for item in self.world.worklist() if (item["process"] in ("R1", "A1_48")) == complaints]
 
     def start(self, chance, point, *, closing=False):
         """The office begins a process of its own, or closes a D1. What does not fit the point is refused."""
@@ -245,7 +254,9 @@ class Market:
         self.checker.sent(self.tamper(files), self.today)
         for _, content in files:
             message = Message(etree.fromstring(content))
-            if message.meaning in ("incident", "offer", "notice") or message.step in ("14", "A28"):
+            if message.process in ("R1", "48"):
+                self.complaining.hear(message)
+            elif message.meaning in ("incident", "offer", "notice") or message.step in ("14", "A28"):
                 self.questions.append(message)
 
     def work(self, chance, item):
@@ -304,7 +315,7 @@ class Market:
             self.drop(*file)
 
     def review_in_time(self, chance):
-        for item in self.world.worklist():
+        for item in self.worklist():
             if item["kind"] in ("review", "answer_near"):
                 self.work(chance, item)
 
@@ -313,8 +324,11 @@ class Market:
         db = self.world.site.db
         for _ in range(400):
             self.run()
-            for item in (items := self.world.worklist()):
+            items = self.world.worklist()
+            for item in self.worklist():
                 self.work(chance, item)
+            for item in self.worklist(complaints=True):
+                self.complaining.work(item, always=True)
             if not (items or self.later or db.execute("SELECT 1 FROM timers").fetchone()):
                 break
             self.next_day()

@@ -23,7 +23,9 @@ STEPS = {
     "gas": "A1 request A2 answer A2S told A25 incident A3 activated A3S told_activated A4 failed A4S told_failed "
     "A13 offer A14 reply A15 activated A15S told_activated",
     "03": "A1 cancel A2 cancelled A2S told_cancelled",
+    "46": "A1 cancel A2 cancelled",
     "19": "A2 told_cancelled",
+    "R1": "01 request",  # `grievances` follows the rest
 }
 STEPS |= {
     "C2": STEPS["C1"],

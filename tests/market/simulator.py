@@ -17,7 +17,7 @@ WEIGHTS |= {"E1": 4, "A1_05": 3, "A1_42": 2, "A1_43": 2, "A1_51": 4}
 
 def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **options):
     chance = random.Random(seed)
-    market = Market(home, **options)
+    market = Market(home, seed=seed, **options)
     if seed % 2:
         market.world.configure(rules={"review": ["B1/01", "A1_04/01", "A1_41/03", "A1_49", "E2/02", "C2/A"]})
     daily = -(-requests // days)
@@ -47,6 +47,8 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
                     files.insert(chance.randint(0, 1), cancellation)  # it may overtake its own request
             for file in files:
                 _send(market, chance, file)
+        for asked in market.complaining.chance.choices(market.asked[-10 * daily :], k=-(-daily // 10)):
+            market.complaining.complain(asked)
         for question in market.questions:
             if chance.random() < 0.75:  # the rest are never answered
                 delay = timedelta(chance.choice((1, 1, 2, 5, 13, 16, 35)))
@@ -56,7 +58,9 @@ def simulate(home, *, seed, requests, days=365, each_day=lambda market: None, **
         if market.today >= down_until:
             market.run()
             market.review_in_time(chance)
-            for item in market.world.worklist():
+            for item in market.worklist(complaints=True):
+                market.complaining.work(item)
+            for item in market.worklist():
                 # Most incidents are left alone, so that some run out.
                 if chance.random() < (0.02 if item["kind"] == "incident" else 0.25):
                     market.work(chance, item)
