@@ -10,7 +10,7 @@ from typing import IO
 from gateway import disk
 from gateway.engine import Session, session
 from gateway.errors import Refused
-from gateway.intake import admission, ordering, outcomes, preparing, spool
+from gateway.intake import admission, ordering, outcomes, placing, preparing, spool
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
@@ -22,12 +22,10 @@ from gateway.store import cases, files, forgotten
 from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
-from processes.catalog import CATALOG
-from processes.decide import codes_named, followed_up, is_anothers, lacks_request
+from processes.decide import is_anothers, lacks_request
 from processes.events import Cancellation, Message, Received, Request
 from processes.identifiers import cups_key
 from processes.outcome import Decision
-from processes.registry import Sector
 from processes.text import SetAside, Text
 
 GROUP = 1000  # messages to a commit
@@ -150,8 +148,8 @@ class Receiver:
     def _take_item(self, progress: Progress, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
         opened, sector, message = self.opened, progress.document.sector, item.message
-        cups = _place(opened.db, sector, message) if message else ""
-        known = cases.of_point(opened.db, sector, cups, codes_named(message)) if message else []
+        cups = placing.cups_of(opened.db, sector, message) if message else ""
+        known = placing.known(opened.db, sector, cups, message) if message else []
         # Within one batch a request goes before its own cancellation or follow-up.
         waits = message and may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known)
         if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
@@ -195,7 +193,7 @@ class Receiver:
         sector = progress.document.sector
         while ordering.fire_one_due(opened, sector, message, progress.claimed, known):
             self.timers_fired += 1
-            known = cases.of_point(opened.db, sector, cups, codes_named(message))
+            known = placing.known(opened.db, sector, cups, message)
 
         def record(decision: Decision) -> None:
             progress.record(opened, item, Outcome.DECIDED, decision.subject)
@@ -255,14 +253,6 @@ class Receiver:
 def _cancels(message: Message) -> bool:
     """An A1_46 need not say whose job it cancels: only the request can show that it is the gateway's."""
     return isinstance(message.body, Cancellation)
-
-
-def _place(db: sqlite3.Connection, sector: Sector, message: Message) -> str:
-    """The CUPS under which it is decided. A complaint and its follow-ups need not all give one."""
-    if isinstance(message.body, Request) or not CATALOG[message.process].may_lack_cups:
-        return message.cups
-    case = followed_up(message, cases.with_codes(db, sector, codes_named(message)))
-    return case.cups if case else message.cups
 
 
 def _request_key(item: Item) -> bytes | None:

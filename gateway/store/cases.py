@@ -20,6 +20,7 @@ from processes.text import Text
 
 read_case = msgspec.json.Decoder(Case).decode
 GATEWAY = "gateway"
+_OPEN = "FROM cases WHERE cups_key = ? AND closed IS NULL AND sector = ?"
 _COMPLAINTS = ", ".join(f"'{name}'" for name in COMPLAINTS)
 
 
@@ -78,12 +79,19 @@ def find(db: sqlite3.Connection, reference: str) -> Case:
 def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[str]) -> list[Case]:
     """The open cases, and those with one of the given code keys or labels."""
     place = (cups_key(cups), sector.value)
-    rows = dict(db.execute("SELECT id, data FROM cases WHERE cups_key = ? AND closed IS NULL AND sector = ?", place))
+    # Complaints that name no point have nothing to do with each other, and may be many.
+    rows = dict(db.execute(f"SELECT id, data {_OPEN}", place)) if cups else {}
     for code in codes:
         number = number_in(code, "case")
         sql = f"SELECT id, data FROM cases WHERE {'id' if number else 'code_key'} = ? AND +cups_key = ? AND sector = ?"
         rows.update(db.execute(sql, (number or code, *place)))
     return [read_case(data) for data in rows.values()]
+
+
+def alike(db: sqlite3.Connection, sector: Sector, request: Request) -> list[Case]:
+    """The open complaints with no CUPS that say what this one says."""
+    rows = db.execute(f"SELECT data {_OPEN} AND instr(data, ?)", ("", sector.value, to_json(request.particulars)))
+    return [read_case(data) for (data,) in rows]
 
 
 def with_codes(db: sqlite3.Connection, sector: Sector, codes: Iterable[str]) -> list[Case]:

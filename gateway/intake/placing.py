@@ -1,0 +1,27 @@
+"""The point under which a message is decided, and the cases that its decision needs."""
+
+import sqlite3
+
+from gateway.store import cases
+from processes.cases import Case
+from processes.catalog import CATALOG
+from processes.decide import codes_named, followed_up
+from processes.events import Message, Request
+from processes.registry import Sector
+
+__all__ = ()
+
+
+def cups_of(db: sqlite3.Connection, sector: Sector, message: Message) -> str:
+    """A complaint and its follow-ups need not all give one."""
+    if isinstance(message.body, Request) or not CATALOG[message.process].may_lack_cups:
+        return message.cups
+    case = followed_up(message, cases.with_codes(db, sector, codes_named(message)))
+    return case.cups if case else message.cups
+
+
+def known(db: sqlite3.Connection, sector: Sector, cups: str, message: Message) -> list[Case]:
+    found = cases.of_point(db, sector, cups, codes_named(message))
+    if not cups and isinstance(message.body, Request):
+        found += [case for case in cases.alike(db, sector, message.body) if case not in found]
+    return found
