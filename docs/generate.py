@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gateway.wire import fields
 from processes.catalog import CATALOG
+from processes.complaints import subtypes
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.gas.codes import TABLE as GAS
 from processes.registry import Sector
@@ -20,6 +21,10 @@ goes to the retailer.
   `B1/03` is one motive or type of a process. A process in italics is one that the gateway hands on.
 - **Given by** says whether the gateway finds the cause itself, or a person chooses the code, or both. An asterisk marks
   a cause that is still sought after the acceptance, and two mark one that is also sought after each import (X12).
+"""
+_SUBTYPES = """
+These are from `processes/complaints/subtypes.txt`; each sector's schema takes most of them. The retailer that can have cause for one is
+`any`, a `past` or present one, the `present` one, or `nobody` ([Q1](processes/R1-A1_48.md#arrival)). `complaint codes` lists a case's results.
 """
 _FIELDS = """# Fields of a request
 
@@ -44,6 +49,12 @@ def _code_rows(codes: Codes) -> Iterator[tuple[str, ...]]:
         yield row.code, meaning, row.text.es, processes, giver
 
 
+def _subtype_rows() -> Iterator[tuple[str, ...]]:
+    for each in subtypes.listed().values():
+        needs = ", ".join(datum.replace("_", " ") for datum in each.needs)
+        yield each.code, each.type, each.text.en, needs, " ".join(each.matters), each.asker
+
+
 def pages() -> dict[str, str]:
     lists = {
         "Electricity rejections": ELECTRICITY.rejections,
@@ -61,7 +72,10 @@ def pages() -> dict[str, str]:
         )
         for sector in Sector
     )
-    return {"codes.md": _CODES + "".join(codes), "fields.md": _FIELDS + "".join(elements)}
+    complaints = _table(
+        "Complaint subtypes", ("subtype", "type", "meaning", "needs", "shorter period", "retailer"), _subtype_rows()
+    )
+    return {"codes.md": _CODES + "".join(codes) + complaints + _SUBTYPES, "fields.md": _FIELDS + "".join(elements)}
 
 
 if __name__ == "__main__":
