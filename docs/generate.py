@@ -23,8 +23,9 @@ goes to the retailer.
   a cause that is still sought after the acceptance, and two mark one that is also sought after each import (X12).
 """
 _SUBTYPES = """
-These are from `processes/complaints/subtypes.txt`; each sector's schema takes most of them. The retailer that can have cause for one is
-`any`, a `past` or present one, the `present` one, or `nobody` ([Q1](processes/R1-A1_48.md#arrival)). `complaint codes` lists a case's results.
+These are from `processes/complaints/subtypes.txt`; each sector's schema takes most of them. The retailer that can have
+cause for one is `any`, a `past` or present one, the `present` one, or `nobody` ([Q1](processes/R1-A1_48.md#arrival)).
+`complaint codes` lists a case's results.
 """
 _FIELDS = """# Fields of a request
 
