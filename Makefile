@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GATEWAY := $(BIN)/atr-gateway --home .
 
-.PHONY: demo run test lint lowest crash simulate bench docs
+.PHONY: demo run test lint lowest crash simulate bench docs pictures
 
 .venv/installed: pyproject.toml xsd/pin.txt
 	$(PYTHON) -m venv .venv
@@ -20,7 +20,11 @@ run: .venv/installed
 	$(GATEWAY) init --sample-registry
 	$(GATEWAY) run
 
-test: .venv/installed-dev
+# Without npm, the test of accessibility skips.
+.venv/axe: | .venv/installed
+	-npm install --silent --no-save --no-audit --no-fund --prefix $@ axe-core@4
+
+test: .venv/installed-dev .venv/axe
 	$(BIN)/python -m pytest -n auto
 
 lint: .venv/installed-dev
@@ -31,6 +35,9 @@ lint: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
+
+pictures: .venv/installed-dev
+	PICTURES=docs/guia $(BIN)/python -m pytest -q tests/console/test_a_day.py -k plays
 
 # Each dependency at the version that pyproject.toml gives as its least.
 lowest:

@@ -42,6 +42,8 @@ class SiteSettings(Table, frozen=True):
     working_days: tuple[date, ...] = ()
     holidays_checked: Annotated[int, Meta(ge=0, le=2200)] = 0
     processes: Literal["all"] | tuple[str, ...] = FIRST
+    name: str = ""
+    contact: str = ""
 
     @property
     def runs(self) -> frozenset[str]:
@@ -91,6 +93,44 @@ class ConsoleSettings(Table, frozen=True):
     host: str = "127.0.0.1"
     port: Annotated[int, Meta(ge=0, le=65_535)] = 8080
     behind_proxy: bool = False
+    url: Annotated[str, Meta(pattern=r"^(https?://\S+)?$")] = ""
+
+    @property
+    def address(self) -> str:
+        """For links in a mail."""
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return self.url.rstrip("/") or f"http://{host}:{self.port}"
+
+
+class Mail(Table, frozen=True, rename={"sender": "from"}):
+    host: str = ""
+    port: Annotated[int, Meta(ge=1, le=65_535)] = 587
+    sender: str = ""
+    to: str | tuple[str, ...] = ()
+    security: Literal["", "starttls", "tls"] = ""
+    user: str = ""
+    password_file: str = ""
+    password_env: str = ""
+    ca_file: str = ""
+    timeout_seconds: Interval = 30
+    digest_hour: Annotated[int, Meta(ge=0, le=23)] = 7
+    notices: bool = False
+
+    @property
+    def recipients(self) -> tuple[str, ...]:
+        listed = re.split("[,;]", self.to) if isinstance(self.to, str) else self.to
+        return tuple(filter(None, map(str.strip, listed)))
+
+    @property
+    def is_tls_at_once(self) -> bool:
+        return self.security == "tls" or (not self.security and self.port == 465)
+
+
+def mail_address(text: str) -> str:
+    """The one plain address in `name@host` or `Name <name@host>`, or else nothing."""
+    address = r"[A-Za-z0-9_%+'-]+(?:\.[A-Za-z0-9_%+'-]+)*@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)*"
+    found = re.fullmatch(rf"({address})|[^<>]*<({address})>", text.strip())
+    return (found[1] or found[2]) if found and text.strip().isprintable() else ""
 
 
 class Remote(Table, frozen=True):
@@ -126,6 +166,7 @@ class Config(Table, frozen=True):
     upkeep: Upkeep = Upkeep()
     console: ConsoleSettings = ConsoleSettings()
     remotes: tuple[Remote, ...] = ()
+    mail: Mail = Mail()
 
     def route(self, sector: str, agent: str) -> Remote | None:
         """The remote that takes this agent's messages. One that names the agent wins over a whole sector's."""
@@ -196,6 +237,7 @@ def _mistakes(config: Config) -> Iterator[tuple[str, str]]:
             yield "rules.review", f"{entry!r} is not PROCESS or PROCESS/TYPE, for one of {' '.join(CATALOG)}"
     if 0 < config.upkeep.retention_months <= (needed := max(rules.reposicion_months, rules.withdrawal_months)):
         yield "upkeep.retention_months", f"must be over {needed}: a switch can be undone for that long"
+    yield from _mail_mistakes(config.mail)
     names = [remote.name for remote in config.remotes]
     for n, remote in enumerate(config.remotes):
         if names.index(remote.name) != n:
@@ -208,6 +250,21 @@ def _mistakes(config: Config) -> Iterator[tuple[str, str]]:
             yield f"remotes[{n}].push", "must differ from fetch, or the gateway would fetch its own messages"
         if not remote.hub and len(remote.agents) != 1:
             yield f"remotes[{n}].agents", "name the one agent whose server this is, or set hub = true"
+
+
+def _mail_mistakes(mail: Mail) -> Iterator[tuple[str, str]]:
+    if not mail.host:
+        if mail.sender or mail.recipients or mail.notices:
+            yield "mail.host", "give the SMTP server"
+        return
+    if not mail_address(mail.sender):
+        yield "mail.from", "give one address, as in atr@example.org"
+    if not (mail.recipients or mail.notices):
+        yield "mail.to", "give the office's address, or a list of them"
+    for address in (address for address in mail.recipients if not mail_address(address)):
+        yield "mail.to", f"{address!r} is not an address"
+    if bool(mail.user) != bool(mail.password_file or mail.password_env):
+        yield "mail.user", "give both this and password_file or password_env, or neither"
 
 
 def _is_holiday(text: str) -> bool:

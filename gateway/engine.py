@@ -7,7 +7,7 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from gateway import feed
+from gateway import feed, letters, recalls
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.site import Site
@@ -45,6 +45,18 @@ class Session:
     def flush_log(self) -> None:
         write_many(self._lines)
 
+    def context(self, sector: Sector) -> Context:
+        site = self.site
+        return Context(
+            sector=sector,
+            today=self.today,
+            calendar=site.calendar,
+            rules=site.rules,
+            distributor=site.config.site.code(sector),
+            agents=self.agents[sector],
+            next_case_id=self._next_case_id,
+        )
+
     def apply(
         self,
         sector: Sector,
@@ -61,12 +73,12 @@ class Session:
         except (Refused, *ENVIRONMENT):
             raise
         except ConfigError as error:
-            raise Blocked(str(error), str(error)) from error
+            raise Blocked(str(error), "Falla la configuración o un esquema: avise al administrador") from error
         except Exception as error:
             # One message that meets a fault must not stop the others.
             log.error("fault", cups=cups, **origin, **fault(error))
             said = f"{type(error).__name__}: {error}"
-            raise Blocked(f"Internal fault. {said}", f"Fallo interno. {said}") from error
+            raise Blocked(f"Internal fault. {said}", "Fallo interno del programa: avise al administrador") from error
         self.sent += sent
         self._next_case_id = max((self._next_case_id, *(case.id + 1 for case in decision.cases)))
         self.log(
@@ -88,18 +100,10 @@ class Session:
         event: Event,
         record_cause: Callable[[Decision], None] | None,
     ) -> tuple[Decision, list[int]]:
-        site, db = self.site, self.db
+        db = self.db
         row = registry.point_row(db, sector, cups)
         point = row and registry.load_point(db, row)
-        ctx = Context(
-            sector=sector,
-            today=self.today,
-            calendar=site.calendar,
-            rules=site.rules,
-            distributor=site.config.site.code(sector),
-            agents=self.agents[sector],
-            next_case_id=self._next_case_id,
-        )
+        ctx = self.context(sector)
         decision = decide(point or None, known, event, ctx)
         contract = point.contract_on(self.today) if point else None
         for case in decision.cases:
@@ -134,6 +138,10 @@ class Session:
             )
         for task in decision.tasks:
             worklist.add(db, task.kind, task.text, self.now, case_id=task.case_id, due=task.due)
+        if decision.point:
+            for letter in decision.letters:
+                letters.queue(self.site, letter, decision.point, ctx.agents, self.now)
+        recalls.follow(db, known, event, decision, self.now)
         return decision, sent
 
     def schedule(self, case: Case) -> None:

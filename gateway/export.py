@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from itertools import chain, islice, zip_longest
 from typing import IO, Any
@@ -47,15 +48,19 @@ def delimited(rows: Iterable[Iterable[str]], separator: str, ending: str = "\r\n
         yield buffer.getvalue()
 
 
-def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[str]]]) -> None:
-    """Every cell is text, as are those typed in later: no code loses its zeros, and no text is run."""
+def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[object]]]) -> None:
+    """A text stays text, as do the cells typed in later: no code loses its zeros, and nothing is run."""
     from openpyxl import Workbook  # slow to import
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell, WriteOnlyCell
     from openpyxl.utils import get_column_letter
 
     book = Workbook(write_only=True)
 
-    def text(page: Any, value: str) -> Cell:
+    def written(page: Any, value: Any) -> Cell:
+        if not isinstance(value, str):
+            cell = WriteOnlyCell(page, value)
+            cell.number_format = "dd/mm/yyyy" if isinstance(value, date) else "General"
+            return cell
         cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
         cell.data_type, cell.number_format = "s", "@"
         return cell
@@ -66,7 +71,7 @@ def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[str
         first = list(islice(lines, 20))
         for place, cells in enumerate(zip_longest(*first, fillvalue=""), start=1):
             column = page.column_dimensions[get_column_letter(place)]
-            column.width, column.number_format = min(max(map(len, cells)) + 3, 60), "@"
+            column.width, column.number_format = min(max(len(str(cell)) for cell in cells) + 3, 60), "@"
         page.freeze_panes = "A2"
         for count, row in enumerate(chain(first, lines)):
             if count == _MOST_ROWS:
@@ -74,7 +79,7 @@ def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[str
                 raise Refused(
                     f"A sheet holds {_MOST_ROWS} rows: use CSV", f"En una hoja caben {_MOST_ROWS} filas: use CSV"
                 )
-            page.append([text(page, value) if value else None for value in row])
+            page.append([None if value in ("", None) else written(page, value) for value in row])
     book.save(target)
 
 

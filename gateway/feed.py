@@ -51,6 +51,8 @@ def record(
 
     for old, new in decision.replaced_meters.items():
         add(Kind.METER, {"replaces": old, "number": new})
+    if decision.fitted and (listed := registry.listed_meters(registry.point_by_id(db, point_id))):
+        add(Kind.METERS, listed)
     for reading in decision.readings:
         add(Kind.READING, reading)
     sent = {reading: out.case_id for out in decision.messages for reading in out.readings}

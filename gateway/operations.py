@@ -59,6 +59,7 @@ class Done:
     messages: list[sqlite3.Row] = field(default_factory=list)  # sent, or in a preview about to be
     file_ids: list[int] = field(default_factory=list)
     unpublished: list[str] = field(default_factory=list)  # why some are still only queued
+    questions: list[Text] = field(default_factory=list)  # about readings that are far from the usual
 
 
 def act(site: Site, action: Action, actor: str, *, revision: int | None = None, preview: bool = False) -> Done:
@@ -76,9 +77,11 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
         def record(decision: Decision) -> None:
             cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, VERBS[action.verb], actor=actor)
 
-        opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
+        decision = opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
         messages = sent_in(opened)
-    return Done(messages) if preview else published(site, messages)
+    done = Done(messages) if preview else published(site, messages)
+    done.questions = decision.questions
+    return done
 
 
 def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:

@@ -12,7 +12,8 @@ import msgspec
 from gateway import complaints, records
 from gateway.errors import NotFound
 from gateway.site import Site
-from gateway.store import cases, registry
+from gateway.store import cases, finder, registry, undecided
+from gateway.store import worklist as items_store
 from gateway.store.cases import label
 from gateway.wire import fields, meanings
 from processes import agenda
@@ -35,9 +36,10 @@ class CaseFilter:
     retailer: str = ""
     first: date | None = None
     last: date | None = None
+    points: tuple[str, ...] = ()  # the CUPS that the text has found, whose cases count too
 
     def sql(self) -> tuple[str, list[object]]:
-        terms: list[tuple[str, list[object]]] = [_search_cases(self.text)] if self.text.strip() else []
+        terms: list[tuple[str, list[object]]] = [_search_cases(self.text, self.points)] if self.text.strip() else []
         if self.process:
             terms.append(("process = ?", [self.process.upper()]))
         if self.state in ("open", "closed"):
@@ -61,20 +63,28 @@ def _as_cups(text: str) -> str | None:
 
 
 def _name_terms(text: str) -> tuple[str, list[object]]:
-    words = sorted(fold(text).split()[:8], key=len, reverse=True) or [text]  # the longest rules out most rows
+    words = sorted(fold(text.replace(",", " ")).split()[:8], key=len, reverse=True) or [
+        text
+    ]  # the longest rules out most rows
     return " AND ".join("instr(holder_name, ?)" for _ in words), list(words)
 
 
-def _search_cases(text: str) -> tuple[str, list[object]]:
+def _search_cases(text: str, points: tuple[str, ...]) -> tuple[str, list[object]]:
     if key := _as_cups(text):
         return "cups_key BETWEEN ? AND ?", [key, key + "~"]
+    text = re.sub(r"(?i)^\s*caso[ -](?=\d)", "case-", text)
     exact: list[object] = [
         cases.number_in(f"case-{text.strip()}" if _OWN_NUMBER.fullmatch(text.strip()) else text, "case"),
         code_key(text.strip().rpartition("/")[2]),
         id_key(text),
     ]
     names, words = _name_terms(text)
-    return f"(id = ? OR code_key = ? OR holder_id = ? OR ({names}))", [*exact, *words]
+    among = f"cups_key IN ({', '.join('?' * len(points))})"
+    return f"(id = ? OR code_key = ? OR holder_id = ? OR {among} OR ({names}))", [
+        *exact,
+        *map(cups_key, points),
+        *words,
+    ]
 
 
 def case_summary(case: Case) -> Data:
@@ -110,15 +120,10 @@ def list_cases(
 
 
 def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
-    """By CUPS, or by the id or name of any holder that the point has had."""
-    if key := _as_cups(text):
-        return db.execute("SELECT * FROM points WHERE key BETWEEN ? AND ? LIMIT ?", (key, key + "~", limit)).fetchall()
-    held = "SELECT DISTINCT point_id FROM contracts INDEXED BY contracts_holder WHERE superseded = 0 AND"
-    ids = db.execute(f"{held} holder_id = ? LIMIT ?", (id_key(text), limit)).fetchall()
-    if not ids and any(c.isalpha() for c in text):
-        names, words = _name_terms(text)
-        ids = db.execute(f"{held} {names} LIMIT ?", (*words, limit)).fetchall()
-    return [db.execute("SELECT * FROM points WHERE id = ?", (point_id,)).fetchone() for (point_id,) in ids]
+    """By CUPS, street or meter; or by the id, name, telephone or contract number of any holder that it has had."""
+    from gateway import finding
+
+    return finder.starting(db, key, limit) if (key := _as_cups(text)) else finding.points(db, text, limit)
 
 
 def case_details(site: Site, case: Case, language: str = "en") -> Data:
@@ -210,22 +215,14 @@ def charges(
 
 
 def worklist_counts(db: sqlite3.Connection) -> dict[str, int]:
-    sql = "SELECT kind, count(*) FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL GROUP BY kind"
-    return dict(db.execute(sql).fetchall())
+    return items_store.counts(db)
 
 
 def worklist(site: Site, language: str = "en", *, kind: str = "", limit: int = -1, offset: int = 0) -> list[Data]:
     """Most urgent first."""
     today, left = site.today(), {}
     items = []
-    for row in site.db.execute(
-        """SELECT w.*, c.process, c.sender, c.code, c.cups, f.name, f.kept_as
-           FROM (SELECT * FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND ? IN ('', kind)
-                 ORDER BY due IS NULL, due, id LIMIT ? OFFSET ?) w
-           LEFT JOIN cases c ON c.id = w.case_id LEFT JOIN files f ON f.id = w.file_id
-           ORDER BY w.due IS NULL, w.due, w.id""",
-        (kind, limit, offset),
-    ):
+    for row in items_store.listed(site.db, kind, limit, offset):
         due = row["due"] and date.fromisoformat(row["due"])
         if due and due not in left:
             left[due] = site.calendar.business_days_between(today, due)
@@ -258,7 +255,9 @@ def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "
                 "SELECT data FROM cases WHERE id IN (SELECT case_id FROM messages WHERE file_id = ?) LIMIT 200",
                 (file_id,),
             )
-            found.append({**row, "cases": [case_summary(cases.read_case(data)) for (data,) in touched]})
+            opened = [case_summary(cases.read_case(data)) for (data,) in touched]
+            others = [dict(message) for message in undecided.messages_of(db, file_id, 200)]
+            found.append({**row, "cases": opened, "messages": others})
     return found
 
 

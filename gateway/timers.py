@@ -7,8 +7,9 @@ from datetime import date
 from gateway import endings, suspensions
 from gateway.engine import Session, session
 from gateway.errors import Refused
+from gateway.intake import undecided
 from gateway.site import Site
-from gateway.store import cases, worklist
+from gateway.store import cases, files, worklist
 from gateway.store import suspensions as watched
 from gateway.store import timers as store
 from processes.events import TimerDue, TimerKind
@@ -19,7 +20,12 @@ GROUP = 300
 
 def any_due(site: Site) -> bool:
     today = site.today()
-    return store.any_due(site.db, today) or watched.any_due(site.db, today) or endings.any_due(site)
+    return (
+        store.any_due(site.db, today)
+        or watched.any_due(site.db, today)
+        or endings.any_due(site)
+        or files.any_unread(site.db)
+    )
 
 
 def due_for(opened: Session, case_ids: Sequence[int], by: date) -> list[sqlite3.Row]:
@@ -41,7 +47,7 @@ def sweep(
             # A new day's timers wait for a new look at the inbox.
             if opened.today != today:
                 break
-            looked = suspensions.look(opened, except_cups, GROUP)
+            looked = suspensions.look(opened, except_cups, GROUP) + undecided.look(opened, GROUP)
             fired = _fire_some(opened, except_cups, only)
             if not fired:  # an activation that is due may extend the contract
                 looked += endings.look(opened, except_cups, GROUP)

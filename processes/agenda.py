@@ -17,14 +17,18 @@ from processes.roles import Cancellable, Procedure, Scheduled
 from processes.settings import Rules
 from processes.text import Text
 
+MISSED = Text("The answer has missed its limit", "La respuesta está fuera de plazo")
+
 
 def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date]:
     """The day on which each timer fires. A period runs to the end of its last day (X1)."""
     due: dict[TimerKind, date] = {}
     if case.stage in (Stage.HELD, Stage.CONSULTING):
-        if case.answer_due and not (case.answer_near or case.accepted):
-            near = calendar.add_business_days(case.answer_due, -rules.near_limit_days)
-            due[TimerKind.ANSWER_NEAR] = max(near, case.received + DAY)
+        if case.answer_due and not (case.answer_missed or case.accepted):
+            due[TimerKind.ANSWER_MISSED] = case.answer_due + DAY
+            if not case.answer_near:
+                near = calendar.add_business_days(case.answer_due, -rules.near_limit_days)
+                due[TimerKind.ANSWER_NEAR] = max(near, case.received + DAY)
         if case.stage is Stage.CONSULTING and case.reply_due:
             due[TimerKind.REPLY_LIMIT] = case.reply_due + DAY
     elif case.paused_by or case.parent:
@@ -45,7 +49,10 @@ def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date
 def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     """What a person has to do, or to watch."""
     state = case.state
-    if case.stage in (Stage.HELD, Stage.CONSULTING) and case.answer_near and not case.accepted:
+    is_unanswered = case.stage in (Stage.HELD, Stage.CONSULTING) and not case.accepted
+    if is_unanswered and case.answer_missed:
+        return Task(case.id, TaskKind.ANSWER_MISSED, MISSED, case.answer_due)
+    if is_unanswered and case.answer_near:
         text = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
         return Task(case.id, TaskKind.ANSWER_NEAR, text, case.answer_due)
     if state == Stage.HELD:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from processes.events import Request
-from processes.registry import Sector, Value
+from processes.registry import Meter, Sector, Value
 from processes.text import Reason, Text
 
 
@@ -112,6 +112,9 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     verification: bool = False
     reconnecting: bool = False  # a suspension is cancelled, and only the reconnection is left
     handling: Handling | None = None
+    answer_missed: bool = False
+    removed_meter: Meter | None = None  # by its crew
+    fitted_meter: str = ""
 
     @property
     def is_open(self) -> bool:
@@ -126,6 +129,11 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     def crew_at_work(self) -> bool:
         """While an incident is open the crew has left, with the work undone."""
         return self.work_started and not self.incident_due
+
+    @property
+    def has_job(self) -> bool:
+        """Somebody has to go to the point."""
+        return self.state in ("field_work", "incident", Stage.AWAITING_READING) or (self.is_open and self.reconnecting)
 
     @property
     def state(self) -> str:

@@ -7,7 +7,7 @@ from processes.cases import Case, Stage
 from processes.catalog import CATALOG
 from processes.complaints import handling
 from processes.desk import Context, Desk
-from processes.electricity import b2, suspensions
+from processes.electricity import b2, consumers, suspensions
 from processes.events import (
     Action,
     Cancellation,
@@ -65,6 +65,7 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
         case Start():
             notices.start(desk, event)
     concurrency.settle(desk)
+    consumers.tell(desk)
     return desk.finish()
 
 
@@ -168,6 +169,9 @@ def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
             Consulting.of(desk, case).replied(desk, case, None)
         case TimerKind.SUSPENSION_LIMIT:
             Process.of(desk, case).suspension_expired(desk, case)
+        case TimerKind.ANSWER_NEAR | TimerKind.ANSWER_MISSED if case.answer_due and case.answer_due < desk.today:
+            case.answer_missed = True
+            desk.note(case, "X9", *agenda.MISSED)
         case TimerKind.ANSWER_NEAR:
             case.answer_near = True
             desk.note(case, "X9", "The answer is near its limit", "La respuesta está cerca de su plazo")

@@ -161,6 +161,10 @@ class Desk:
     def case(self, case_id: int) -> Case:
         return next(case for case in self.cases if case.id == case_id)
 
+    def before(self, case: Case) -> Case | None:
+        """As it was when the event came, unless the event opened it."""
+        return self._before.get(case.id)
+
     def others(self, case: Case) -> list[Case]:
         """The other open requests about the contract. A transfer is none: it stands or falls with its parent."""
         still_open = (c for c in self.cases if c.is_open and c is not case and not c.reconnecting)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from processes.details import Details
-from processes.registry import Certificate, Holder, SelfConsumption, Value
+from processes.registry import Certificate, Holder, Meter, SelfConsumption, Value
 from processes.text import Reason, Text
 
 
@@ -135,6 +135,7 @@ class TimerKind(StrEnum):
     ANSWER_NEAR = "answer_near"
     NEW_READING = "new_reading"  # set by any import: it may have brought a reading, or a protection from cuts
     READING_LIMIT = "reading_limit"
+    ANSWER_MISSED = "answer_missed"
 
 
 class TimerDue(Value, frozen=True):
@@ -180,6 +181,15 @@ class Verb(StrEnum):
     COMPLAINT_CLOSE = "complaint_close"
 
 
+class Read(Value, frozen=True):
+    """One figure of a dial, as a crew reports it."""
+
+    value: Decimal
+    meter: str = ""  # empty for the only one
+    period: str = ""  # 1 to 6, or empty for the total
+    magnitude: str = ""  # tabla 43, or empty for the energy consumed
+
+
 class Action(Value, frozen=True):
     case_id: int
     verb: Verb
@@ -198,6 +208,10 @@ class Action(Value, frozen=True):
     detail: str = ""
     paid: Decimal | None = None
     document: str = ""
+    # Of the end of field work.
+    registers: tuple[Read, ...] = ()  # like `readings`, of the meters that the crew leaves in place
+    last_readings: tuple[Read, ...] = ()  # of the one that it takes away
+    meter: Meter | None = None  # what `new_meter` is
 
 
 Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start

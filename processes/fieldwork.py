@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from processes import lifecycle, limits, readings, reconnection
+from processes import lifecycle, limits, metering, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -80,7 +80,7 @@ def done(desk: Desk, case: Case, action: Action) -> None:
     case.visits += 1
     case.incident_due = None
     desk.note(case, "X7", f"Field work done on {day}", f"Trabajos terminados el {day:%d/%m/%Y}")
-    readings.record(desk, case, action, day)
+    metering.record(desk, case, action, day)
     case.planned = max(day, case.not_before or day)
     if case.reconnecting:
         limits.note_if_missed(desk, case)
@@ -139,12 +139,12 @@ def _check_cut_day(desk: Desk, case: Case, action: Action, day: date) -> None:
 def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
     """The date has come and no work is left: at most the reading is missing."""
     effective = case.effective or planned(case)
-    if case.stage is Stage.AWAITING_READING and not action.readings:
+    if case.stage is Stage.AWAITING_READING and not (action.readings or action.registers):
         raise Refused(
             f"The case waits for the reading of {effective}: give it with --reading",
             f"El caso espera la lectura del {effective:%d/%m/%Y}: indíquela",
         )
-    readings.record(desk, case, action, action.day or effective)
+    metering.record(desk, case, action, action.day or effective)
     lifecycle.activate(desk, case, effective)
 
 

@@ -18,6 +18,18 @@ from processes.text import Refused, Text
 
 __all__ = ()
 
+_IN_SPANISH = {
+    "voltage": "tensión",
+    "smart_meter": "telegestión",
+    "meter_number": "número del contador",
+    "meter_model": "modelo del contador",
+    "meter_type": "tipo de contador",
+    "street_type": "tipo de vía",
+    "street": "vía",
+    "street_number": "número",
+    "pressure_bar": "presión",
+}
+
 
 class NewSupply(Process):
     begins_contract = True
@@ -97,5 +109,6 @@ def need(desk: Desk, columns: list[str]) -> None:
         typed = " ".join(f"{column}=…" for column in columns)
         raise Refused(
             f"The registry lacks what the retailer must be told. First run: amend {desk.point.cups} {typed}",
-            f"Faltan datos que hay que comunicar a la comercializadora. Corrija antes el punto: {', '.join(columns)}",
+            "Faltan datos que hay que comunicar a la comercializadora. La oficina debe corregir antes el punto: "
+            + ", ".join(_IN_SPANISH[column] for column in columns),
         )

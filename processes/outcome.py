@@ -6,7 +6,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from processes.cases import Case
-from processes.registry import Contract, Holder, Reading, SupplyPoint, Value
+from processes.registry import Contract, Holder, Meter, Reading, SupplyPoint, Value
 from processes.text import Code, Reason, Text
 
 
@@ -83,12 +83,14 @@ class TaskKind(StrEnum):
 
     REVIEW = "review"
     ANSWER_NEAR = "answer_near"
+    ANSWER_MISSED = "answer_missed"
     FIELD_WORK = "field_work"
     FIELD_OVERDUE = "field_overdue"
     INCIDENT = "incident"
     READING = "reading"
     ANNOUNCED = "announced"
     COMPLAINT = "complaint"
+    CALL_BACK = "call_back"  # a job that was given out is not to be done
     ATTENTION = "attention"  # raised once by a rule, and closed by a person
 
 
@@ -97,6 +99,20 @@ class Task(Value, frozen=True):
     kind: TaskKind
     text: Text
     due: date | None = None
+
+
+class News(Code):
+    """What a consumer is told of a switch."""
+
+    ACCEPTED = "accepted", "acceptance", "aceptación"
+    CANCELLED = "cancelled", "cancellation", "anulación"
+    FAILED = "failed", "rejection", "rechazo"
+
+
+class Letter(Value, frozen=True):
+    case: Case
+    news: News
+    to: Holder
 
 
 class Decision(Struct):
@@ -109,6 +125,9 @@ class Decision(Struct):
     journal: list[Note | Outgoing] = []  # in the order decided
     charges: list[Charge] = []
     tasks: list[Task] = []
+    letters: list[Letter] = []
+    fitted: Meter | None = None  # a new meter, as its crew described it
+    questions: list[Text] = []  # what a person should look at again before confirming
 
     @property
     def messages(self) -> list[Outgoing]:

@@ -3,17 +3,15 @@
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
-from msgspec.structs import replace
-
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
-from processes.events import Action, Timing
+from processes.events import Timing
+from processes.metering import record as record
 from processes.planning import next_reading
 from processes.protection import UNKNOWN_DATE
-from processes.registry import Meter, Reading, ReadingKind, SupplyPoint
+from processes.registry import Reading, ReadingKind, SupplyPoint
 from processes.roles import Scheduled
-from processes.text import Refused
 
 _LARGE_KWH = 100_000
 
@@ -127,68 +125,6 @@ def estimate(series: list[Reading], day: date) -> Reading | None:
     value = first.value + (second.value - first.value) * (day - first.day).days / (second.day - first.day).days
     whole = max(value.quantize(Decimal(1), ROUND_HALF_UP), before[-1].value)
     return Reading(first.meter, day, min(whole, second.value) if after else whole, ReadingKind.ESTIMATED)
-
-
-def record(desk: Desk, case: Case, action: Action, day: date) -> None:
-    """Keep what the operator read on `day`."""
-    if action.new_meter:
-        _replace_meter(desk, case, action)
-    numbers = [meter.number for meter in desk.point.meters]
-    for named, value in action.readings:
-        if not named and len(numbers) > 1:
-            listed = ", ".join(numbers)
-            raise Refused(
-                f"The point has several devices ({listed}): give each reading as METER=VALUE",
-                f"El punto tiene varios aparatos ({listed}): indique a cuál corresponde cada lectura",
-            )
-        number = desk.decision.replaced_meters.get(named, named) or next(iter(numbers), "")
-        if number not in numbers:
-            raise Refused(f"The point has no meter {named}", f"El punto no tiene el contador {named}")
-        series = [r for r in _series(desk.point, number) if r.kind is not ReadingKind.CUSTOMER]
-        previous = next((r for r in reversed(series) if r.day < day), None)
-        following = next((r for r in series if r.day > day), None)
-        lower = previous is not None and value < previous.value
-        if previous and lower and not action.rollover:
-            raise Refused(
-                f"The reading {value} is below the previous one ({previous.value} on {previous.day}); "
-                "if it is right, confirm it with --rollover or --new-meter",
-                f"La lectura {value} es menor que la anterior ({previous.value} el {previous.day:%d/%m/%Y}); "
-                "si es correcta, confirme la vuelta de contador o el contador nuevo",
-            )
-        if following and value > following.value and not following.reset and not action.rollover:
-            raise Refused(
-                f"The reading {value} is above a later one ({following.value} on {following.day})",
-                f"La lectura {value} supera una posterior ({following.value} el {following.day:%d/%m/%Y})",
-            )
-        desk.add_reading(Reading(number, day, value, ReadingKind.REAL, reset=lower))
-        desk.note(
-            case,
-            "G3",
-            f"Meter {number} read {value} on {day}" + (", after a rollover" if lower else ""),
-            f"Contador {number}: {value} el {day:%d/%m/%Y}" + (", tras dar la vuelta" if lower else ""),
-        )
-
-
-def _replace_meter(desk: Desk, case: Case, action: Action) -> None:
-    meters = desk.point.meters
-    numbers = [meter.number for meter in meters]
-    old, _, new = action.new_meter.rpartition("=")
-    if new and not (old or meters):
-        desk.set_installation(replace(desk.point.installation, meter=Meter(new)))
-        desk.decision.point = replace(desk.point, meters=(Meter(new),))
-        desk.note(case, "G3", f"Meter {new} installed", f"Contador {new} instalado")
-        return
-    old = old or (numbers[0] if len(numbers) == 1 else "")
-    if old not in numbers or new in numbers or not new:
-        listed = ", ".join(numbers)
-        raise Refused(
-            f"Give the new meter's number, as OLD=NEW where there are several (in place: {listed})",
-            f"Indique el número del contador nuevo, como ANTIGUO=NUEVO si hay varios (instalados: {listed})",
-        )
-    renumbered = tuple(replace(m, number=new) if m.number == old else m for m in meters)
-    desk.decision.point = replace(desk.point, meters=renumbered)
-    desk.decision.replaced_meters[old] = new
-    desk.note(case, "G3", f"Meter {old} replaced by {new}", f"Contador {old} sustituido por {new}")
 
 
 def _series(point: SupplyPoint, meter: str) -> list[Reading]:

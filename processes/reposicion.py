@@ -172,7 +172,8 @@ class Undoing(Process):
         if not case.accepted:
             setting = "reposicion_transfer_answer_days"
             case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))
-            case.answer_source, case.answer_near = limits.source_of(desk.rules, setting, case), False
+            case.answer_source = limits.source_of(desk.rules, setting, case)
+            case.answer_near = case.answer_missed = False
             self.plan(desk, case, field_work=False)
         self.transfer.leave_time_to_reply(desk, case)
         desk.note(

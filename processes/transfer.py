@@ -38,7 +38,7 @@ def last_resort(desk: Desk) -> str:
             f"A transfer needs one active last-resort retailer and the registry has {len(able)}: "
             f"import it, or name it in rules.{sector}_last_resort",
             f"El traspaso necesita una comercializadora de último recurso activa y el registro tiene "
-            f"{len(able)}: impórtela o indíquela en rules.{sector}_last_resort",
+            f"{len(able)}: añádala, o pida al administrador que elija una",
         )
     return able[0]
 

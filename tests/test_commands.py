@@ -64,8 +64,8 @@ def test_the_commented_defaults_are_the_real_ones_and_cover_every_key():
     uncommented = re.sub(r"(?m)^# (?=\w+ = )", "", text)
     written = config.parse(uncommented.encode(), "")
     assert replace(written, rules=replace(written.rules, _written=frozenset())) == config.parse(text.encode(), "")
-    for table in config.Config.__struct_fields__[:-1]:
-        for key in getattr(config.Config(), table).__struct_fields__:
+    for table in set(config.Config.__struct_fields__) - {"remotes"}:
+        for key in getattr(config.Config(), table).__struct_encode_fields__:
             assert key.startswith("_") or f"\n{key} = " in uncommented
 
 

@@ -20,7 +20,7 @@ from tests.world import LIGHT
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 21, "M": 13, "B": 4, "C": 2, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
+COUNTS = {"X": 24, "M": 13, "B": 4, "C": 3, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 
@@ -34,9 +34,12 @@ def test_every_link_leads_somewhere():
 
 
 def test_every_command_key_column_state_and_finding_is_described():
-    tables = [*(getattr(config.Config(), name) for name in config.Config.__struct_fields__[:-1]), config.Remote]
+    tables = [
+        *(getattr(config.Config(), name) for name in config.Config.__struct_fields__ if name != "remotes"),
+        config.Remote,
+    ]
     names = {*main.commands, *STATES, *TaskKind, *Kind}
-    names |= {key for table in tables for key in table.__struct_fields__ if not key.startswith("_")}
+    names |= {key for table in tables for key in table.__struct_encode_fields__ if not key.startswith("_")}
     names |= {column for loader in LOADERS.values() for column in loader.columns}
     assert {name for name in names if not re.search(rf"`(atr-gateway )?{name}[` ]", MANUAL)} == set()
 

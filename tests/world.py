@@ -23,6 +23,7 @@ from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.wire.schemas import Schemas
 from processes.events import Action, Verb
+from tests.wording import unworded
 
 SCHEMAS = Schemas()
 US = "4321"
@@ -223,11 +224,12 @@ class World:
         return sent
 
     def collect(self):
-        """Empty the outbox, in the order sent, checking each message with the second validator."""
+        """Empty the outbox, in the order sent, checking each message with the second validator, and its words."""
         sent = []
         for path in sorted(self.outbox.glob("*/*.xml"), key=lambda path: path.name.split("_")[6]):
             message = Sent(path.parent.name, path.name, path.read_bytes())
             second_validator(message.root.tag).validate(message.root)
+            assert not list(unworded(second_validator(message.root.tag), message.root, message.process))
             sent.append(message)
             path.unlink()
         return sent

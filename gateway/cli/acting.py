@@ -2,19 +2,19 @@
 
 import sys
 from collections.abc import Callable
-from decimal import Decimal
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from gateway import queries
 from gateway.cli import output
-from gateway.cli.root import Day, Place, main, operator
+from gateway.cli.root import Day, Place, json_option, main, operator
 from gateway.errors import Refused
 from gateway.site import Site
 from gateway.store import cases
 from processes.catalog import CATALOG
-from processes.events import Action, Verb
+from processes.events import Action, Read, Verb
 
 if TYPE_CHECKING:
     from gateway.operations import Done
@@ -29,13 +29,19 @@ _report = (
 )
 
 
-def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[tuple[str, Decimal], ...]:
-    from gateway.operations import parse_reading
+def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[Read, ...]:
+    from gateway.meters import parse_read
 
     try:
-        return tuple((meter, parse_reading(number)) for meter, _, number in (text.rpartition("=") for text in given))
+        return tuple(map(parse_read, given))
     except Refused as refusal:
         raise click.BadParameter(str(refusal)) from None
+
+
+def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if odd := [text for text in given if "=" not in text]:
+        raise click.BadParameter(f"{odd[0]!r} is not NAME=VALUE")
+    return {name: value for name, _, value in (text.partition("=") for text in given)}
 
 
 def show(site: Site, done: "Done") -> None:
@@ -60,13 +66,20 @@ def perform(site: Site, action: Action, revision: int | None = None) -> None:
     done = operations.act(site, action, operator(), revision=revision)
     case = cases.get(site.db, action.case_id)
     click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {case.state}")
+    for question in done.questions:
+        click.echo(f"Warning: an unusual reading was recorded. {output.plain(question.en)}", err=True)
     show(site, done)
 
 
 def add_action(group: click.Group, verb: Verb, summary: str, *options: Decorator) -> None:
     def run(place: Place, /, reference: str, **details: Any) -> None:
         site = place.site()
-        perform(site, Action(cases.find(site.db, reference).id, verb, **details))
+        case = cases.find(site.db, reference)
+        if described := details.pop("described", None):
+            from gateway import meters
+
+            details["meter"] = meters.describe(site, case, details["new_meter"], described)
+        perform(site, Action(case.id, verb, **details))
 
     command: Callable[..., Any] = click.pass_obj(run)
     for option in (*reversed(options), click.argument("reference", metavar="CASE")):
@@ -103,11 +116,27 @@ add_action(
     click.option("--date", "day", type=Day(), help="Default: today, or the day whose reading is awaited."),
     click.option(
         "--reading",
-        "readings",
-        metavar="[METER=]N",
+        "registers",
+        metavar="[METER=][AS/][P1:]N",
         callback=_readings,
         multiple=True,
-        help="Repeat it for each device.",
+        help="Repeat it for each device, magnitude and period.",
+    ),
+    click.option(
+        "--last-reading",
+        "last_readings",
+        metavar="[AS/][P1:]N",
+        callback=_readings,
+        multiple=True,
+        help="Of the meter that is taken away.",
+    ),
+    click.option(
+        "--meter",
+        "described",
+        metavar="COLUMN=VALUE",
+        callback=_pairs,
+        multiple=True,
+        help="What the new meter is, by the columns of the meters import.",
     ),
     click.option("--rollover", is_flag=True, help="The reading is lower because the meter passed through zero."),
     click.option("--new-meter", metavar="[OLD=]NUMBER", default="", help="The reading is of a new meter."),
@@ -132,23 +161,56 @@ add_action(
 )
 
 
+@field.command()
+@click.argument("references", metavar="CASE...", nargs=-1, required=True)
+@click.option("--to", "technician", metavar="NAME", required=True, help="A technician's user; empty takes it back.")
+@click.option("--date", "day", type=Day(), help="When it is to be done.")
+@click.pass_obj
+def assign(place: Place, references: tuple[str, ...], technician: str, day: date | None) -> None:
+    """Give jobs to a technician and a day."""
+    from gateway import jobs
+
+    site = place.site()
+    found = [cases.find(site.db, reference).id for reference in references]
+    for name in jobs.assign(site, found, technician, day, operator()):
+        click.echo(f"Tell {name} that the job is no longer theirs.")
+    click.echo(f"Gave {', '.join(map(cases.label, found))} to {technician or 'nobody'}.")
+
+
+@main.command("jobs")
+@click.option("--technician", metavar="NAME", default="", help="Only this one's.")
+@click.option("--date", "day", type=Day(), help="Only those planned for this day.")
+@json_option
+@click.pass_obj
+def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) -> None:
+    """List the field work to do. With --json, each whole work order."""
+    from gateway import jobs
+
+    found = jobs.listed(place.site(), technician=technician, day=day)
+    if as_json:
+        output.json(found)
+        return
+    rows = (job | {"to do": "ESSENTIAL SUPPLY: " * job["essential"] + "; ".join(job["to_do"])} for job in found)
+    output.table(("case", "day", "technician", "limit", "cups", "address", "to do"), rows, "No jobs.")
+
+
 @main.command()
 @click.argument("process", type=click.Choice([name for name, p in CATALOG.items() if p.is_own], case_sensitive=False))
 @click.argument("subjects", metavar="CUPS...", nargs=-1, required=True)
 @click.option("--motive", "motives", metavar="CODE", multiple=True, required=True, help="An M2 may have two.")
 @click.option("--date", "day", type=Day(), help="When it takes effect. Default: as soon as it can.")
-@click.option("--set", "values", metavar="NAME=VALUE", multiple=True, help="What a D1 or M2 is to say.")
+@click.option(
+    "--set", "values", metavar="NAME=VALUE", multiple=True, callback=_pairs, help="What a D1 or M2 is to say."
+)
 @click.option("--to", metavar="CODE", default="", help="The retailer to tell that a point can be contracted.")
 @click.option("--field-work", is_flag=True, help="A B2 or M2 waits for `field done`.")
 @click.pass_obj
-def start(place: Place, /, values: tuple[str, ...], **order: Any) -> None:
+def start(place: Place, /, **order: Any) -> None:
     """Begin a process on the distributor's own initiative. A CAU stands for all its points."""
     from gateway import starting
 
-    if odd := [text for text in values if "=" not in text]:
-        raise click.BadParameter(f"{odd[0]!r} is not NAME=VALUE", param_hint="--set")
-    site, typed = place.site(), {name: value for name, _, value in (text.partition("=") for text in values)}
-    made, done = starting.start(site, starting.Order(values=typed, **order), operator())
+    site = place.site()
+    made, done = starting.start(site, starting.Order(**order), operator())
     for case in (cases.get(site.db, case_id) for case_id in made):
         click.echo(f"{cases.label(case.id)} {case.process} {case.code} {case.cups} is {case.state}")
     show(site, done)

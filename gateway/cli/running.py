@@ -73,6 +73,10 @@ def once(place: Place) -> None:
     waiting = f", {len(done.not_ready)} still being written" if done.not_ready else ""
     click.echo(f"{done.files} files, {done.timers} timers{waiting}.")
     problems = [*publishing.describe(done.problems), *(f"remote {name}: {said}" for name, said in remotes.items())]
+    if site.config.mail.host:
+        from gateway.mail.post import Post
+
+        problems += (problem.en for problem in filter(None, [Post(site).send_due()]))
     for problem in problems:
         click.echo(f"Error: {problem}", err=True)
     sys.exit(1 if problems else 0)

@@ -137,7 +137,7 @@ def user() -> None:
 
 @user.command("add")
 @click.argument("name")
-@click.option("--role", type=click.Choice(["viewer", "operator"]), required=True)
+@click.option("--role", type=click.Choice(["viewer", "operator", "technician"]), required=True)
 @click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
 @click.pass_obj
 def add_user(place: Place, name: str, role: str, password_stdin: bool) -> None:

@@ -15,7 +15,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from gateway.errors import NotFound, Refused
 from gateway.store.database import transaction
 
-OPERATOR, VIEWER = "operator", "viewer"
+OPERATOR, VIEWER, TECHNICIAN = "operator", "viewer", "technician"
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 8, 200
 LOGIN_SECONDS = 12 * 3600
 
@@ -27,6 +27,10 @@ class User(NamedTuple):
     @property
     def can_act(self) -> bool:
         return self.role == OPERATOR
+
+    @property
+    def is_technician(self) -> bool:
+        return self.role == TECHNICIAN
 
 
 def set_user(db: sqlite3.Connection, name: str, role: str, password: str, *, single_use: bool = False) -> None:

@@ -7,9 +7,9 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import codes, operations, queries
-from gateway.console import complaining, reader
+from gateway.console import complaining, crews, finishing, reader
 from gateway.console.pages import ID
-from gateway.console.words import say
+from gateway.console.words import day, say
 from gateway.errors import Refused
 from gateway.operations import Done, Stale
 from gateway.store import cases, registry
@@ -20,7 +20,7 @@ from processes.complaints import handling
 from processes.electricity.base import E2
 from processes.events import Action, Verb
 from processes.outcome import Kind
-from processes.registry import Meter, Sector
+from processes.registry import Sector
 from processes.roles import Scheduled
 from processes.text import Unconfirmed
 
@@ -32,18 +32,23 @@ _VERBS = ", ".join(Verb)
 def act(case_id: int, verb: str) -> ResponseReturnValue:
     site, chosen = g.site, Verb(verb)
     case = cases.get(site.db, case_id)
-    back = redirect(url_for("pages.case", case_id=case_id))
+    back = redirect(crews.case_page(case_id))
+    finish = finishing.Form(case) if chosen is Verb.FIELD_DONE else None
     revision = posted_revision() if request.method == "POST" else cases.revision(site.db, case_id)
     error, asks_day = "", False
     try:
         if request.method == "POST" and "edit" not in request.form:
-            action = _action(case, chosen)
-            if "confirm" not in request.form:
+            action = finish.completed(_action(case, chosen)) if finish else _action(case, chosen)
+            is_confirmed = "confirm" in request.form
+            if not is_confirmed or (finish and "checked" not in request.form):
                 preview = operations.act(site, action, g.user.name, revision=revision, preview=True)
-                if preview.messages:
-                    return ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True)
+                if preview.questions or (
+                    not is_confirmed and (preview.messages or action.registers or action.new_meter)
+                ):
+                    typed = [(say("Date"), day(action.day or site.today())), *finish.typed(action)] if finish else []
+                    return ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True, typed=typed)
             tell(operations.act(site, action, g.user.name, revision=revision))
-            return back
+            return redirect(url_for("crews.listed")) if finish and g.user.is_technician else back
         if chosen not in agenda.actions(case):
             flash(say("The case no longer allows that action."), "error")
             return back
@@ -61,7 +66,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         **common,
         choices=codes.choices(site, case, chosen),
         closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
-        meters=_meters(case),
+        **(finish.page() if finish else {}),
         asks_day=asks_day or "confirmed_day" in request.form,
         is_reposicion=case.process == E2,
         default_day=case.effective or site.today(),
@@ -114,21 +119,14 @@ def posted_revision() -> int:
     return abort(400) if revision is None else revision
 
 
-def _meters(case: Case) -> tuple[Meter, ...]:
-    row = registry.point_row(g.site.db, case.sector, case.cups)
-    return registry.devices(row) if row and case.sector is Sector.GAS else ()
-
-
 def _action(case: Case, verb: Verb) -> Action:
-    form, meters = request.form, _meters(case)
+    form = request.form
     try:
-        day = date.fromisoformat(form["day"]) if form.get("day") else None
+        when = date.fromisoformat(form["day"]) if form.get("day") else None
     except ValueError:
         raise Refused("The date is not valid", "La fecha no es válida") from None
     if verb in handling.ACTIONS:
-        return complaining.action(case, verb, day)
-    typed = [(meter.number, form.get(f"reading{n}", "").strip()) for n, meter in enumerate(meters)]
-    new_meter = form.get("new_meter", "").strip()
+        return complaining.action(case, verb, when)
     return Action(
         case.id,
         verb,
@@ -136,10 +134,8 @@ def _action(case: Case, verb: Verb) -> Action:
         note=" ".join(form.get("note", "").split()),
         closing=form.get("closing", ""),
         field_work="field_work" in form,
-        day=day,
-        readings=tuple((number, operations.parse_reading(text)) for number, text in typed if text),
+        day=when,
         rollover="rollover" in form,
-        new_meter=f"{form['old_meter']}={new_meter}" if new_meter and form.get("old_meter") else new_meter,
         confirmed_day="confirmed_day" in form,
         keep_self_consumption="keep_self_consumption" in form,
     )
@@ -147,19 +143,23 @@ def _action(case: Case, verb: Verb) -> Action:
 
 def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
     agents, limits = registry.agents(g.site.db), g.site.config.limits
+    is_office = not g.user.is_technician
     messages = [
         {
             **message,
             "what": Kind(message["kind"]).text,
             "to": agents[message["sector"]][message["recipient"]].name,
-            "lines": reader.outline(message["content"], limits) if message["content"] else [],
+            "lines": reader.outline(message["content"], limits, g.site.schemas)
+            if message["content"] and is_office
+            else [],
         }
         for message in preview.messages[:20]
     ]
-    carried = {key: value for key, value in request.form.items() if key != "csrf"}
+    carried = {key: value for key, value in request.form.items() if key not in ("csrf", "confirm", "checked")}
     if "revision" in extra:
         carried["revision"] = str(extra.pop("revision"))
     more = len(preview.messages) - len(messages)
+    extra["questions"] = preview.questions
     return render_template(
         "confirm.html", title=title, number=case_id, messages=messages, more=more, carried=carried, **extra
     )

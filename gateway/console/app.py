@@ -11,13 +11,29 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
-from gateway import pulse
+from gateway import pulse, undecided
 from gateway.config import MEGABYTE
-from gateway.console import access, actions, api, editing, loading, login, pages, sharing, starting, words
+from gateway.console import (
+    access,
+    actions,
+    api,
+    crews,
+    editing,
+    guide,
+    loading,
+    login,
+    pages,
+    posting,
+    sharing,
+    starting,
+    words,
+    workbooks,
+)
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.logs import fault, log
 from gateway.site import Site
+from gateway.store import mail
 
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
@@ -29,10 +45,11 @@ FOR_OPERATORS = {
     editing.blueprint.name,
     sharing.blueprint.name,
     starting.blueprint.name,
+    posting.blueprint.name,
 }
 _ERRORS = {
     400: "The form has expired or is incomplete. Go back, reload the page and try again.",
-    403: "Your user can look, but not act.",
+    403: "Your user is not allowed that.",
     404: "There is no such page.",
     413: "The file is too large.",
     500: "Something went wrong. Look at the case before you try again.",
@@ -58,7 +75,10 @@ def create_app(site: Site) -> Flask:
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
     app.add_template_global(lambda: pulse.read(g.site), "daemon_status")
-    for module in (login, pages, actions, loading, editing, sharing, starting, api):
+    app.add_template_global(lambda file_id: undecided.stranger(g.site, file_id), "stranger")
+    app.add_template_global(lambda: g.site.config.mail.host and mail.trouble(g.site.db), "mail_trouble")
+    app.add_template_global(crews.case_page, "case_page")
+    for module in (login, pages, actions, loading, editing, sharing, starting, crews, posting, workbooks, guide, api):
         app.register_blueprint(module.blueprint)
     own = threading.local()  # a site's connection and schemas are for one thread
 
@@ -74,7 +94,10 @@ def create_app(site: Site) -> Flask:
         g.user = access.user_of(g.site.db, session.get("login", ""))
         if g.user is None and request.endpoint not in OPEN_TO_ALL:
             return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else None))
-        if request.blueprint in FOR_OPERATORS and not (g.user and g.user.can_act):
+        if g.user and g.user.is_technician and request.endpoint not in OPEN_TO_ALL:
+            if elsewhere := crews.admit_technician():
+                return elsewhere
+        elif (request.blueprint in FOR_OPERATORS or request.endpoint in crews.FOR_OPERATORS) and not g.user.can_act:
             abort(403)
         if request.method == "POST":
             if request.blueprint != loading.blueprint.name:

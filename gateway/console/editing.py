@@ -1,13 +1,14 @@
 """The forms that correct a point, and add or edit an agent."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
 from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from gateway import operations, records
-from gateway.console.pages import SECTOR
+from gateway import operations, records, undecided
+from gateway.console import actions
+from gateway.console.forms import Field
+from gateway.console.pages import ID, SECTOR
 from gateway.console.words import column_labels, say
 from gateway.errors import Refused
 from gateway.imports import by_hand, catalog, vocabulary
@@ -16,6 +17,7 @@ from gateway.imports.completing import OF_THE_HOLDER
 from gateway.imports.result import Result
 from gateway.records import as_cell
 from gateway.store import registry
+from gateway.store.undecided import waiting_from
 from processes.registry import Sector
 from processes.text import Text
 
@@ -30,15 +32,7 @@ _FLAGS = (
 _DAYS = ("since", "_date", "next_reading", "_expire", "_expires")
 _HOLDER = ("holder_", "phone", "email", "language", "usual_home")
 _ENCODINGS = dict.fromkeys(("UTF-8", "ISO-8859-1"), Text("", ""))
-
-
-class Field(NamedTuple):
-    name: str
-    label: str
-    value: str
-    choices: Mapping[str, Text]
-    type: str = "text"
-    is_optional: bool = True
+_BLANK = {"name": "", "role": "retailer", "status": "active", "encoding": "UTF-8", "mailbox": ""}
 
 
 @blueprint.route(f"/points/<{SECTOR}:sector>/<cups>/amend", methods=["GET", "POST"])
@@ -106,8 +100,7 @@ def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field
 @blueprint.route("/agents/new", methods=["GET", "POST"])
 def new_agent() -> ResponseReturnValue:
     served = [sector.value for sector in Sector if g.site.config.site.code(sector)]
-    blank = {"sector": served[0], "code": "", "name": "", "role": "retailer", "status": "active"}
-    return _agent_form(blank | {"encoding": "UTF-8", "mailbox": ""}, {})
+    return _agent_form({"sector": served[0], "code": "", **_BLANK}, {})
 
 
 @blueprint.route(f"/agents/<{SECTOR}:sector>/<code>", methods=["GET", "POST"])
@@ -116,13 +109,45 @@ def agent(sector: str, code: str) -> ResponseReturnValue:
     return _agent_form(records.agent_row(known), {"sector": sector, "code": code})
 
 
-def _agent_form(stored: Mapping[str, str], fixed: Mapping[str, str]) -> ResponseReturnValue:
+@blueprint.route(f"/items/<{ID}:item_id>/agent", methods=["GET", "POST"])
+def welcome(item_id: int) -> ResponseReturnValue:
+    """Add the sender of a file that was set aside, and decide all that it has sent."""
+    site = g.site
+    if not (message := undecided.stranger(site, operations.find_item(site.db, f"item-{item_id}")["file_id"])):
+        return redirect(url_for("actions.retry", item_id=item_id))
+    fixed = {"sector": message["sector"], "code": message["sender"]}
+    waiting = waiting_from(site.db, message["sector"], message["sender"], message["recipient"])
+    return _agent_form(fixed | _BLANK, fixed, waiting)
+
+
+def _retry_all(waiting: Sequence[int]) -> ResponseReturnValue:
+    done = operations.Done()
+    for item_id in waiting:
+        try:
+            retried = operations.retry(g.site, f"item-{item_id}", g.user.name)
+        except Refused as refusal:
+            flash(say(refusal.text), "error")
+        else:
+            done = operations.Done(
+                done.messages + retried.messages, done.file_ids + retried.file_ids, retried.unpublished
+            )
+    actions.tell(done)
+    return redirect(
+        url_for("pages.file", file_id=done.file_ids[0]) if len(done.file_ids) == 1 else url_for("pages.today")
+    )
+
+
+def _agent_form(
+    stored: Mapping[str, str], fixed: Mapping[str, str], waiting: Sequence[int] = ()
+) -> ResponseReturnValue:
     values = {name: request.form.get(name, value) for name, value in stored.items()} | dict(fixed)
     errors = []
     if request.method == "POST":
-        result = by_hand.save_agent(g.site, values, g.user.name, is_new=not fixed)
+        result = by_hand.save_agent(g.site, values, g.user.name, is_new=not fixed or bool(waiting))
         if result.is_loaded:
             operations.resume_after_import(g.site)
+            if waiting:
+                return _retry_all(waiting)
             flash(say("Saved."), "done")
             return redirect(url_for("pages.agents"))
         errors = _errors(result, "agents")
@@ -133,7 +158,9 @@ def _agent_form(stored: Mapping[str, str], fixed: Mapping[str, str]) -> Response
         for name, value in values.items()
         if name not in fixed
     ]
-    return render_template("agent.html", fixed=fixed, fields=fields, listed=errors), (422 if errors else 200)
+    return render_template("agent.html", fixed=fixed, fields=fields, listed=errors, waiting=len(waiting)), (
+        422 if errors else 200
+    )
 
 
 def _errors(result: Result, kind: str) -> list[str]:

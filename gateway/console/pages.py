@@ -1,6 +1,9 @@
 """The pages that only show."""
 
+import sqlite3
 from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -8,12 +11,15 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import complaint_report, export, queries, records, reports
+from gateway import comparing, complaint_report, export, queries, records, reports, undecided
 from gateway.console import drawing, reader
 from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
+from gateway.engine import Session
 from gateway.errors import NotFound
-from gateway.store import cases, corrections, files, registry
+from gateway.letters import count_to_print
+from gateway.store import cases, corrections, files, jobs, letters, registry
 from gateway.upkeep import findings
+from gateway.wire.problems import BadFile
 from processes import agenda
 from processes.calendar import add_months
 from processes.cases import STATES, Case
@@ -38,6 +44,7 @@ def today() -> ResponseReturnValue:
         page=page,
         more=len(items) > TODAY_PAGE,
         kind=kind,
+        letters=count_to_print(site),
         counts=queries.worklist_counts(site.db),
         stuck=[
             (key, row, row["message_id"] and queries.message(site.db, row["message_id"])) for key, row in stuck[:PAGE]
@@ -48,15 +55,16 @@ def today() -> ResponseReturnValue:
 
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
-    db, page, wanted = g.site.db, _page(), _filter()
+    db, page, (wanted, points) = g.site.db, _page(), asked()
     found = list(queries.list_cases(db, wanted, newest_first=True, limit=PAGE + 1, offset=(page - 1) * PAGE))
-    points = queries.search_points(db, wanted.text, POINTS_SHOWN + 1) if wanted.text and page == 1 else []
+    points = points if page == 1 else []
     return render_template(
         "search.html",
         wanted=wanted,
-        found=[_case_row(case) for case in found[:PAGE]],
+        found=[case_row(case) for case in found[:PAGE]],
         points=[queries.point_details(g.site, row) for row in points[:POINTS_SHOWN]],
         more_points=len(points) > POINTS_SHOWN,
+        files=undecided.find(g.site, wanted.text, POINTS_SHOWN) if wanted.text and page == 1 else [],
         page=page,
         more=len(found) > PAGE,
         processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if not isinstance(p, Annulling)],
@@ -67,8 +75,8 @@ def search() -> ResponseReturnValue:
 
 @blueprint.get("/search.csv")
 def search_csv() -> ResponseReturnValue:
-    found = queries.list_cases(g.site.db, _filter(), newest_first=True)
-    return _csv("cases", CASE_COLUMNS, map(_case_row, found))
+    found = queries.list_cases(g.site.db, asked()[0], newest_first=True)
+    return _csv("cases", CASE_COLUMNS, map(case_row, found))
 
 
 @blueprint.get(f"/cases/<{ID}:case_id>")
@@ -79,14 +87,22 @@ def case(case_id: int) -> ResponseReturnValue:
     known = registry.agents(site.db)[found.sector]
     deadline = details["next_deadline"]
     row = registry.point_row(site.db, found.sector, found.cups)
+    opened = Session(site)
+    before, after = comparing.foresee(opened, found)
+    compared = comparing.rows(opened, found.sector, before, after) if before and after else []
+    same = {"generation", "powers", "tariff"} - {each.key for each in compared if each.differs} if compared else set()
     return render_template(
         "case.html",
+        compared=compared,
+        job=jobs.of_case(site.db, case_id),
+        letters=letters.of_case(site.db, case_id),
+        has_job=found.has_job,
         case=details,
         number=case_id,
         request_=found.request,
-        asks=asked_for(found),
+        asks=asked_for(found, same),
         is_own=CATALOG[found.process].is_own,
-        holder=_case_row(found),
+        holder=case_row(found),
         point=row and queries.point_details(site, row),
         verbs=agenda.actions(found),
         days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
@@ -103,7 +119,7 @@ def point(sector: str, cups: str) -> ResponseReturnValue:
     return render_template(
         "point.html",
         point=queries.point_details(g.site, row),
-        found=[_case_row(case) for case in own if case.sector == sector],
+        found=[case_row(case) for case in own if case.sector == sector],
         agents=registry.agents(db)[row["sector"]],
         tariffs=TARIFFS,
         startable=[key for key, p in CATALOG.items() if p.is_own and p.sector == sector and key in g.site.runs],
@@ -121,7 +137,7 @@ def agents() -> ResponseReturnValue:
 @blueprint.get(f"/messages/<{ID}:message_id>")
 def message(message_id: int) -> ResponseReturnValue:
     found = queries.message(g.site.db, message_id)
-    lines = reader.outline(found["content"], g.site.config.limits) if found["content"] else None
+    lines = reader.outline(found["content"], g.site.config.limits, g.site.schemas) if found["content"] else None
     return render_template("message.html", message=found, lines=lines)
 
 
@@ -131,11 +147,22 @@ def message_download(message_id: int) -> ResponseReturnValue:
     return _download(found["name"], found["content"])
 
 
+@blueprint.get("/files")
+def undecided_files() -> ResponseReturnValue:
+    page, text = _page(), _filter().text
+    found = undecided.find(g.site, text, PAGE + 1, (page - 1) * PAGE)
+    return render_template("undecided.html", found=found[:PAGE], text=text, page=page, more=len(found) > PAGE)
+
+
 @blueprint.get(f"/files/<{ID}:file_id>")
 def file(file_id: int) -> ResponseReturnValue:
-    if not (found := queries.file_outcomes(g.site.db, [file_id], g.language)):
+    site, lines = g.site, None
+    if not (found := queries.file_outcomes(site.db, [file_id], g.language)):
         abort(404)
-    return render_template("files.html", files=found, uploaded=False)
+    if found[0]["messages"] and (content := files.content(site.db, file_id)):
+        with suppress(BadFile):  # the limits may have been lowered since
+            lines = reader.outline(content, site.config.limits, site.schemas)
+    return render_template("files.html", files=found, uploaded=False, lines=lines)
 
 
 @blueprint.get(f"/files/<{ID}:file_id>/download")
@@ -146,7 +173,7 @@ def file_download(file_id: int) -> ResponseReturnValue:
 
 @blueprint.get("/report")
 def report() -> ResponseReturnValue:
-    month = _month()
+    month = month_asked()
     tallies = reports.tallies(g.site, month)
     total = reports.total(tallies)
     by_process = [reports.total(tallies, name).row(month, name, "") for name in sorted({p for p, _ in tallies})]
@@ -166,17 +193,17 @@ def report() -> ResponseReturnValue:
 
 @blueprint.get("/report.csv")
 def report_csv() -> ResponseReturnValue:
-    month = _month()
+    month = month_asked()
     return _csv(f"report-{month:%Y-%m}", reports.COLUMNS, reports.rows(reports.tallies(g.site, month), month))
 
 
 @blueprint.get("/complaints.csv")
 def complaints_csv() -> ResponseReturnValue:
-    month = _month()
+    month = month_asked()
     return _csv(f"complaints-{month:%Y-%m}", complaint_report.COLUMNS, complaint_report.rows(g.site, month, g.language))
 
 
-def _case_row(case: Case) -> dict[str, Any]:
+def case_row(case: Case) -> dict[str, Any]:
     named = case.request.new_holder or case.request.customer
     holder = {"holder_id": named.id if named else "", "holder": named.full_name if named else ""}
     return queries.case_summary(case) | holder
@@ -194,7 +221,14 @@ def _filter() -> queries.CaseFilter:
     return queries.CaseFilter(text, process, state, retailer, first, last)
 
 
-def _month() -> date:
+def asked() -> tuple[queries.CaseFilter, list[sqlite3.Row]]:
+    """The search, and its points. Where those are few, their cases are found too."""
+    wanted = _filter()
+    points = queries.search_points(g.site.db, wanted.text, POINTS_SHOWN + 1) if wanted.text else []
+    return replace(wanted, points=tuple(row["cups"] for row in points if len(points) <= POINTS_SHOWN)), points
+
+
+def month_asked() -> date:
     asked = request.args.get("month", None, lambda text: date.fromisoformat(f"{text}-01"))
     today: date = g.site.today()
     return asked if asked and 1900 < asked.year < 2200 else today.replace(day=1)

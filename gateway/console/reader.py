@@ -1,82 +1,26 @@
 """A message as lines that a clerk can read: each field with its value, and what its code means."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from gateway.config import Limits
-from gateway.wire.parsing import parse
-from gateway.wire.schemas import Element
-from processes.complaints import subtypes
-from processes.complaints.codes import Result, Wanted, detail
-from processes.electricity import codes as electricity
-from processes.gas import codes as gas
-from processes.text import Code, Text
+from gateway.wire import labels, meanings
+from gateway.wire.parsing import Node, parse
+from gateway.wire.schemas import ELECTRICITY, Element, Schemas
+from processes.catalog import GAS_PROCESSES
+from processes.registry import Sector
+from processes.text import Text
 
 MOST_LINES = 1500
-_CODES: dict[tuple[str, str], type[Code]] = {
-    ("Rechazo", "CodigoMotivo"): electricity.Rejection,
-    ("Incidencia", "CodigoMotivo"): electricity.Incident,
-    ("", "resultreason"): gas.Rejection,
-    ("", "informationtype"): gas.Information,
-    ("", "closingtype"): gas.Closing,
-    ("", "ResultadoReclamacion"): Result,
-    ("a3", "result"): Result,
-    ("", "TipoInformacionAdicional"): Wanted,
-    ("", "moreinformationtype"): Wanted,
-}
-_MEANINGS: dict[tuple[str, str], Callable[[str], Text] | None] = {
-    **{key: table.describe for key, table in _CODES.items()},
-    **{("", tag): lambda code: subtypes.get(code).text for tag in ("Subtipo", "claimsubtype", "newclaimsubtype")},
-    **{
-        key: lambda code: detail(code).text for key in (("DatosCierre", "DetalleResultado"), ("a3", "resolutiondetail"))
-    },
-    ("a26", "informationtype"): None,  # of a complaint: another table
-}
 _KEY_FIELDS = {"Fecha", "FechaActivacion", "FechaActivacionPrevista", "Potencia", "Comentarios", "extrainfo"}
 _KEY_FIELDS |= {"foreseentransferdate", "transfereffectivedate", "reallecture", "correctedlecture"}
 _KEY_FIELDS |= {"FechaLimiteEnvio", "limitsenddate", "IndemnizacionAbonada", "creditedcompensation"}
-# The gas schemas name their fields in run-together English.
-_GAS_FIELDS = {
-    "heading": "Cabecera",
-    "dispatchingcompany": "Emisor",
-    "destinycompany": "Destinatario",
-    "communicationsdate": "Fecha de envío",
-    "communicationshour": "Hora de envío",
-    "processcode": "Proceso",
-    "messagetype": "Paso",
-    "reqcode": "Código de la distribuidora",
-    "comreferencenum": "Referencia de la comercializadora",
-    "reqdate": "Fecha de solicitud",
-    "responsedate": "Fecha de respuesta",
-    "documentnum": "Documento",
-    "newdocumentnum": "Documento del nuevo titular",
-    "newfirstname": "Nombre del nuevo titular",
-    "newfamilyname1": "Apellido del nuevo titular",
-    "firstname": "Nombre",
-    "familyname1": "Primer apellido",
-    "cups": "CUPS",
-    "result": "Resultado",
-    "resultdesc": "Descripción del resultado",
-    "resultreason": "Motivo",
-    "resultreasondesc": "Descripción del motivo",
-    "reqtransferdate": "Fecha pedida",
-    "foreseentransferdate": "Fecha prevista",
-    "transfereffectivedate": "Fecha de efecto",
-    "informationtype": "Tipo de aviso",
-    "counternumber": "Contador",
-    "reallecture": "Lectura",
-    "tolltype": "Peaje",
-    "newreqqd": "Caudal diario pedido",
-    "claimtype": "Tipo",
-    "claimsubtype": "Subtipo",
-    "newclaimsubtype": "Nuevo subtipo",
-    "resolutiondetail": "Detalle del resultado",
-    "creditedcompensation": "Indemnización abonada",
-    "moreinformationtype": "Tipo de información",
-    "limitsenddate": "Fecha límite de envío",
-    "extrainfo": "Observaciones",
-}
+_KEY_FIELDS |= {"CodigoMotivo", "resultreason", "informationtype", "closingtype", "Subtipo", "newclaimsubtype"}
+_KEY_FIELDS |= {"ResultadoReclamacion", "DetalleResultado", "result", "resolutiondetail"}
+_KEY_FIELDS |= {"TipoInformacionAdicional", "moreinformationtype"}
+_BODY = labels.Label(Text("Content", "Contenido"))
 
 
 class Line(NamedTuple):
@@ -87,25 +31,37 @@ class Line(NamedTuple):
     is_key: bool = False  # worth showing before the message is sent
 
 
-def outline(content: bytes, limits: Limits) -> list[Line]:
-    lines: list[Line] = []
-    _walk(parse(content, limits)[0], "", 0, lines)
-    return lines
+def outline(content: bytes, limits: Limits, schemas: Schemas | None = None) -> list[Line]:
+    """Raises BadFile."""
+    root = parse(content, limits)[0]
+    header = Node(root[0] if len(root) else None)
+    is_gas = not str(root.tag).startswith(f"{{{ELECTRICITY}}}")
+    sector = Sector.GAS if is_gas else Sector.ELECTRICITY
+    process = GAS_PROCESSES.get(header["processcode"], "") if is_gas else header["CodigoDelProceso"]
 
+    def label_of(parent: Element, element: Element) -> labels.Label:
+        name = _name(element)
+        if parent is root and len(element) and element is not root[0]:
+            return _BODY
+        own = labels.find(sector, process, _name(parent), name)
+        return own or labels.documented(schemas or Schemas(), str(root.tag), sector, name)
 
-def _walk(parent: Element, parent_name: str, depth: int, lines: list[Line]) -> None:
-    for element in parent:
-        if len(lines) >= MOST_LINES:
-            return
-        tag = str(element.tag).rpartition("}")[2]
-        spaced = " ".join((re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", tag), *element.attrib.values()))
-        name = Text(spaced, _GAS_FIELDS.get(tag, spaced))
-        if len(element):
-            lines.append(Line(depth, name, None))
-            _walk(element, tag, depth + 1, lines)
-        else:
+    def below(parent: Element, depth: int) -> Iterator[Line]:
+        for element in parent:
+            label = label_of(parent, element)
+            name = Text(*(" ".join((said, *element.attrib.values())) for said in label.text))
+            if len(element):
+                yield Line(depth, name, None)
+                yield from below(element, depth + 1)
+                continue
             value = (element.text or "").strip()
             if dated := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)(?:T(\d\d:\d\d).*)?", value):
                 value = dated.expand(r"\3/\2/\1 \4").strip()
-            describe = _MEANINGS.get((parent_name, tag), _MEANINGS.get(("", tag)))
-            lines.append(Line(depth, name, value, describe(value) if describe else None, tag in _KEY_FIELDS))
+            meaning = meanings.of_code(sector, process, label, value)
+            yield Line(depth, name, value, meaning, _name(element) in _KEY_FIELDS)
+
+    return list(islice(below(root, 0), MOST_LINES))
+
+
+def _name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from gateway import starting
 from gateway.console import actions
-from gateway.console.editing import Field
+from gateway.console.forms import Field
 from gateway.console.words import column_labels, say
 from gateway.errors import Refused
 from gateway.imports import notices, vocabulary

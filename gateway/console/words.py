@@ -1,14 +1,19 @@
 """The console's two languages. Pages are written in English, and spanish.toml translates them."""
 
+import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from datetime import date, datetime
 from pathlib import Path
 
 from flask import Flask, g, request, url_for
+from markupsafe import Markup
 
+from gateway.comparing import kilowatts
 from gateway.imports import catalog
 from gateway.operations import VERBS
+from gateway.store.cases import in_spanish
+from gateway.wire import meanings
 from processes.cases import Case
 from processes.catalog import CATALOG
 from processes.details import Announced, GasSupply, OwnReadings
@@ -42,9 +47,11 @@ NAMES = {
     "never": "Never had a contract",
     "review": "Held for review",
     "answer_near": "Answer near its limit",
+    "answer_missed": "Answer overdue",
     "field_overdue": "Field work overdue",
     "reading": "Reading missing",
     "attention": "Needs attention",
+    "call_back": "Call the crew back",
     "timer_failed": "Timer failed",
     "refused": "File refused",
     "set_aside": "File set aside",
@@ -68,6 +75,9 @@ NAMES = {
     "estimated": "Estimated",
     "customer": "From the customer",
     "operator": "operator",
+    "reconcile": "nightly audit",
+    "import": "import",
+    "technician": "technician",
     "viewer": "read only",
     "retailer": "Retailer",
     "last_resort": "Last-resort retailer",
@@ -75,32 +85,24 @@ NAMES = {
     "disqualified": "Disqualified",
 }
 TARIFFS = {"018": "2.0TD", "019": "3.0TD", "020": "6.1TD", "021": "6.2TD", "022": "6.3TD", "023": "6.4TD"}
-_ADMINISTRATIVE = {
-    "T": "New holder (transfer)",
-    "S": "New holder (subrogation)",
-    "A": "New contact details",
-    "C": "Correction of the holder's data",
-    "D": "New documents",
-    "F": "New end date",
-    "P": "New billing period",
-    "R": "Self-consumption sharing agreement",
-    "U": "Self-consumption details",
-    "G": "Renewable hydrogen documents",
-}
 
 
-def asked_for(case: Case) -> str:
-    """The request in a few words."""
+def asked_for(case: Case, unchanged: Container[str] = ()) -> str:
+    """The request in a few words, without the terms that it only repeats."""
     request, terms = case.request, case.request.terms
     process = CATALOG[case.process]
     if process.is_complaint:
         return ""
     phrases = (
         process.kinds.get(request.kind),
-        _ADMINISTRATIVE.get(request.subkind) or process.kinds.get(request.subkind),
+        meanings.table(case.sector).get("TipoSolicitudAdministrativa", {}).get(0, {}).get(request.subkind)
+        or process.kinds.get(request.subkind),
     )
     parts = [say(phrase) for phrase in phrases if phrase]
-    if terms.powers_w and request.kind != "S":
+    watts = sum(generator.power_w for unit in terms.self_consumption or () for generator in unit.generators)
+    if watts and "generation" not in unchanged:
+        parts.append(f"{say('Self-consumption')} {say(kilowatts(watts))}")
+    if terms.powers_w and request.kind != "S" and not ("powers" in unchanged and "tariff" in unchanged):
         parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")
     if terms.daily_kwh and request.kind != "01":
         parts.append(f"{figure(terms.daily_kwh)} kWh/{say('day')}")
@@ -129,11 +131,11 @@ def say(text: str | Text, **values: object) -> str:
     """Plain text: the template escapes it, values and all."""
     spanish = g.get("language", "es") == "es"
     if isinstance(text, Text):
-        return text.es if spanish else text.en
+        return in_spanish(text.es) if spanish else text.en
     return (SPANISH[text] if spanish else text).format(**values)
 
 
-def _retailer_of(case: Mapping[str, str]) -> str:
+def retailer_of(case: Mapping[str, str]) -> str:
     """The one that asks, or else the one that the distributor tells."""
     return case["sender" if isinstance(CATALOG[case["process"]], Requested) else "other"]
 
@@ -166,6 +168,13 @@ def figure(value: object) -> str:
     return text.replace(".", ",") if g.language == "es" else text
 
 
+def linked(text: str) -> Markup:
+    """A retailer's text, with its http and https addresses as links. Nothing else in it becomes one."""
+    parts = re.split(r"(?i)((?<!\S)https?://[^\s/]\S*)", text)
+    link = Markup('<a href="{0}" rel="noopener noreferrer" target="_blank">{0}</a>')
+    return Markup().join(link.format(part) if n % 2 else part for n, part in enumerate(parts))
+
+
 def with_args(endpoint: str | None = None, **changes: object) -> str:
     """This page's address, or another's, with the same query but for `changes`."""
     kept = {key: value for key, value in request.args.items() if key.isalpha() and key != "endpoint" and value}
@@ -179,7 +188,9 @@ def install(app: Flask) -> None:
         day=day,
         moment=moment,
         figure=figure,
+        linked=linked,
+        said=lambda text: say(text if isinstance(text, Text) else Text(text, text)),
         number=lambda label: int(label.rpartition("-")[2]),
-        retailer_of=_retailer_of,
+        retailer_of=retailer_of,
         title_of=lambda process: say(CATALOG[process].title) if process in CATALOG else "",
     )

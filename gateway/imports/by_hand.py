@@ -11,6 +11,7 @@ from gateway.imports import catalog, headers
 from gateway.imports.agents import Agents
 from gateway.imports.answers import Answers
 from gateway.imports.cells import Row
+from gateway.imports.equipment import Meters
 from gateway.imports.headers import Fit, Heading
 from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
@@ -22,7 +23,7 @@ from gateway.store import answers as remembered
 from gateway.store import cases, corrections, registry, staging
 from gateway.store.changes import Source
 from gateway.store.database import transaction
-from processes.registry import Sector
+from processes.registry import Meter, Sector
 
 __all__ = ()
 
@@ -78,6 +79,17 @@ def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: boo
             result.fail(1, "code", "there is an agent with that code already", "ya hay un agente con ese código")
         _finish(site.db, result)
     return result
+
+
+def read_meter(site: Site, point: sqlite3.Row, values: Mapping[str, str]) -> tuple[Meter, Result]:
+    """Nothing is saved."""
+    result = Result()
+    loader, cells = Meters(site, result), {name: clean(value) for name, value in values.items()}
+    headings = {name: Heading(0, name) for name in loader.columns}
+    layout = Layout(loader.kind, headings, Answers(loader.kind), result, by_hand=True)
+    row = Row(1, {name: value for name, value in cells.items() if value}, "", result.fail, layout)
+    row.sector = Sector(point["sector"])
+    return loader.read_item(row, point), result
 
 
 def _headings(sector: Sector, values: Mapping[str, str]) -> dict[str, Heading]:

@@ -252,7 +252,7 @@ def check_powers(new: Columns, found: Findings) -> None:
         found.fail(
             "powers_before_w",
             "it needs minimum_supply_since, and as many figures as powers_w",
-            "necesita minimum_supply_since, y tantas cifras como powers_w",
+            "necesita la fecha del suministro mínimo vital, y una cifra por periodo",
         )
 
 

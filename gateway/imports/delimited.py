@@ -65,7 +65,7 @@ def _rows(lines: Iterable[str], before: int, separator: str, width: int) -> Iter
                 is_ragged = True
             yield start, cells
     except csv.Error as error:
-        raise Unreadable(line, f"not CSV from here on ({error})", f"deja de ser CSV ({error})") from None
+        raise Unreadable(line, f"not CSV from here on ({error})", "deja de ser CSV: revise las comillas") from None
 
 
 def _lines(file: IO[bytes]) -> Generator[str, None, None]:

@@ -10,6 +10,7 @@ from gateway.imports.loader import Loader
 from gateway.imports.point_cells import check_reading
 from gateway.store import changes, registry, staging
 from gateway.store.registry import to_json
+from processes.metering import NO_TOTALS as NO_TOTALS
 from processes.registry import ReadingKind, Sector
 from processes.text import Text
 
@@ -17,7 +18,6 @@ _KINDS = {kind.value: kind for kind in ReadingKind}
 # "1", "P1", and the CNMC's "91" and "A1" all name the first period; 0 is the total.
 _PERIODS = {f"{prefix}{n}": str(n or "") for n in range(7) for prefix in ("", "p", "9", "a")} | {"total": ""}
 _ACTIVE_ENERGY = "AE"
-NO_TOTALS = ("PM", "EP")  # maximum demand and excess power may fall
 
 
 class Readings(Loader):
@@ -95,7 +95,7 @@ def _fault(row: sqlite3.Row) -> Text | None:
     if previous and float(value) < float(previous) and not row["reset"]:
         return Text(
             f"{value} is below the previous reading, {previous}: if it is right, put yes under `rollover`",
-            f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en `rollover`",
+            f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en «Vuelta de contador»",
         )
     if following and float(value) > float(following):
         return Text(

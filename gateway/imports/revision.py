@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from gateway import feed, records
+from gateway.imports import catalog
 from gateway.records import Facts
 from gateway.store import cases, changes, corrections, importing, registry, suspensions, worklist
 from gateway.store.changes import Kind, Origin
@@ -106,7 +107,8 @@ def _tell_cases(db: sqlite3.Connection, revision: Revision, origin: Origin) -> N
     for version in revision.versions:
         if case_id := version.contract.case_id:
             named = ", ".join(version.corrected)
-            text = Text(f"The contract that it activated is corrected: {named}", f"Se corrige su contrato: {named}")
+            labels = ", ".join(catalog.columns("points")[column].label for column in version.corrected)
+            text = Text(f"The contract that it activated is corrected: {named}", f"Se corrige su contrato: {labels}")
             cases.add_to_trail(db, case_id, origin.at, cases.Entry.ACTION, text, actor=origin.actor or origin.source)
 
 

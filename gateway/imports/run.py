@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
 from typing import IO
 
-from gateway import disk
+from gateway import disk, finding
 from gateway.imports import bad_rows, table
 from gateway.imports.agents import Agents
 from gateway.imports.answers import Answers
@@ -67,6 +67,8 @@ def run(
                 break
             if not _apply(loader, answers, keep, commit=not dry_run):
                 loader.leave_out(line for line, _, _ in bad)
+    if result.is_loaded and not dry_run:
+        finding.index_all(site.db)
     result.on_error = None
     result.errors.sort(key=lambda mistake: mistake.line)
     return result

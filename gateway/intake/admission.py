@@ -1,16 +1,20 @@
 """Who may send what: the checks on a valid file before any message of it is decided."""
 
+from collections.abc import Sequence
+
 from gateway.engine import Session
-from gateway.intake import outcomes
+from gateway.intake import outcomes, undecided
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.logs import fault, log
 from gateway.store import registry
-from gateway.wire.documents import Envelope
+from gateway.wire.documents import Envelope, Item
 from gateway.wire.problems import BadFile, Problem
 from processes.text import SetAside, Text
 
 
-def admit(opened: Session, file: Arrived, document: Envelope | None, error: Exception | None) -> bool:
+def admit(
+    opened: Session, file: Arrived, document: Envelope | None, error: Exception | None, items: Sequence[Item] = ()
+) -> bool:
     """False if the file as a whole is turned away, which is then recorded. `error` is from reading it."""
     if error and not isinstance(error, BadFile):
         keep_failed(opened, file, error)
@@ -26,7 +30,10 @@ def admit(opened: Session, file: Arrived, document: Envelope | None, error: Exce
     except BadFile as bad:
         outcomes.keep(opened, file, Outcome.REFUSED, bad.cause, bad.problems, more=bad.more)
     except SetAside as aside:
-        outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)])
+        assert document
+        undecided.note_set_aside(opened, document, items, file.id, file.received)
+        due = undecided.earliest(opened, document, items, file.received)
+        outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)], due=due)
     else:
         return True
     return False
@@ -36,7 +43,9 @@ def keep_failed(opened: Session, file: Arrived, error: Exception) -> str:
     """Reading it met a fault of ours. Returns its name in var/rejected."""
     log.error("fault", file=file.name, **fault(error))
     said = f"{type(error).__name__}: {error}"
-    problem = Problem(Text(f"It could not be read. {said}", f"No se pudo leer. {said}"))
+    problem = Problem(
+        Text(f"It could not be read. {said}", "No se pudo leer, por un fallo interno: avise al administrador")
+    )
     return outcomes.keep(opened, file, Outcome.FAILED, "unreadable", [problem], for_sender=[])
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 
 from gateway.engine import Session
@@ -53,6 +53,7 @@ def keep(
     *,
     for_sender: Sequence[Problem] | None = None,
     more: int = 0,
+    due: date | None = None,
 ) -> str:
     """Keep the file in var/rejected with its report, tell its mailbox, and list it. Returns its name there."""
     db, now = opened.db, opened.now
@@ -74,15 +75,17 @@ def keep(
     first = found[0]
     place = Text(f" (line {first.line})", f" (línea {first.line})") if first.line else Text("", "")
     text = Text(*(problems.printable(said + where) for said, where in zip(first.text, place, strict=True)))
-    # A request that failed on our side is still waiting for its answer.
-    due = file.received.date() if outcome is Outcome.FAILED else None
+    if due is None and outcome is Outcome.FAILED:
+        due = file.received.date()  # somebody may be waiting for it, and nothing says until when
     worklist.add(db, outcome, text, now, file_id=file.id, due=due)
     level = "error" if outcome is Outcome.FAILED else "warning"
     opened.log(level, outcome.value, file=file.name, mailbox=file.mailbox, cause=cause, kept_as=name)
     return name
 
 
-def hand_on(opened: Session, file: Arrived, document: Document, positions: Sequence[int], total: int) -> None:
+def hand_on(
+    opened: Session, file: Arrived, document: Document, positions: Sequence[int], total: int, due: date | None = None
+) -> None:
     """Of a mixed gas batch only the requests that the gateway did not answer are handed on."""
     name = f"{file.id:09d}_{file.name.rpartition('/')[2]}"
     children = list(document.root)
@@ -93,7 +96,7 @@ def hand_on(opened: Session, file: Arrived, document: Document, positions: Seque
         f"{what} is not run here: it is in var/handoff/{name}",
         f"{what} no se tramita aquí: está en var/handoff/{name}",
     )
-    worklist.add(opened.db, Outcome.HANDED_ON, text, opened.now, file_id=file.id)
+    worklist.add(opened.db, Outcome.HANDED_ON, text, opened.now, file_id=file.id, due=due)
     opened.log("info", "handed_on", file=file.name, process=document.process, cups=document.header["CUPS"])
 
 

@@ -1,9 +1,11 @@
 """The record of one valid document, as its messages are decided one by one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 
 from gateway.engine import Session
-from gateway.intake import outcomes
+from gateway.intake import outcomes, undecided
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.spool import Claimed
 from gateway.store import cases, messages
@@ -34,6 +36,8 @@ class Progress:
     unfinished: int = 1
     outcomes: dict[int, Outcome] = field(default_factory=dict)
     problems: list[tuple[Outcome, Problem]] = field(default_factory=list)
+    handed_due: date | None = None  # the earliest limit of what is handed on
+    kept_due: date | None = None  # and of what is set aside or has failed
 
     def record(
         self,
@@ -46,19 +50,8 @@ class Progress:
         document, file = self.document, self.file
         # A message that was turned away leaves no fingerprint, so it can be sent again.
         counts = outcome in (Outcome.DECIDED, Outcome.HANDED_ON)
-        received = messages.Received(
-            at=file.received.isoformat(),
-            sector=document.sector.value,
-            process=document.process,
-            step=document.step,
-            sender=document.sender,
-            recipient=document.recipient,
-            code=item.code,
-            cups=item.cups,
+        received = undecided.row(document, item, file.id, file.received, outcome.value)._replace(
             case_id=case_id,
-            outcome=outcome.value,
-            file_id=file.id,
-            position=item.position,
             fingerprint=item.fingerprint if counts else None,
             cause_en=cause.en if cause else None,
             cause_es=cause.es if cause else None,
@@ -88,6 +81,13 @@ class Progress:
                 private="" if is_known else fields.as_line(document.sector, item.message.particulars),
             )
 
+    def note_limit(self, opened: Session, item: Item, outcome: Outcome) -> None:
+        if due := undecided.limit(opened, self.document, item, self.file.received):
+            if outcome is Outcome.HANDED_ON:
+                self.handed_due = min(due, self.handed_due or due)
+            else:
+                self.kept_due = min(due, self.kept_due or due)
+
     def _own_xml(self, item: Item) -> bytes | None:
         """One request of a batch, so that a case shows no other customer's."""
         document = self.document
@@ -95,21 +95,25 @@ class Progress:
             return document.excerpt([item.element])
         return None
 
-    def recall(self, opened: Session) -> None:
+    def recall(self, opened: Session, items: Iterable[Item] = ()) -> None:
         """What was committed of a large file before a crash."""
         for position, outcome, en, es in messages.outcomes_of(opened.db, self.file.id):
             self.outcomes[position] = Outcome(outcome)
             if en:
                 self.problems.append((Outcome(outcome), Problem(Text(en, es))))
+        for item in items:
+            if (outcome := self.outcomes.get(item.position)) in (Outcome.HANDED_ON, Outcome.SET_ASIDE, Outcome.FAILED):
+                self.note_limit(opened, item, outcome)
 
     def finish(self, opened: Session) -> None:
         file, found = self.file, self.outcomes
         if handed := [position for position, outcome in found.items() if outcome is Outcome.HANDED_ON]:
             assert isinstance(self.document, Document)
-            outcomes.hand_on(opened, file, self.document, handed, len(found))
+            outcomes.hand_on(opened, file, self.document, handed, len(found), self.handed_due)
         worst = next(outcome for outcome in _WORST_FIRST if outcome in found.values())
         if self.problems:
             theirs = [problem for outcome, problem in self.problems if outcome is Outcome.SET_ASIDE]
-            outcomes.keep(opened, file, worst, "messages", [p for _, p in self.problems], for_sender=theirs)
+            every = [problem for _, problem in self.problems]
+            outcomes.keep(opened, file, worst, "messages", every, for_sender=theirs, due=self.kept_due)
         else:
             outcomes.finish(opened, file, worst)

@@ -132,13 +132,13 @@ class Receiver:
             file = Arrived(row["id"], entry.name, claimed.mailbox, claimed.received)
         else:
             file = self._record(claimed, entry.number, entry.name, entry.data)
-        if not admission.admit(self.opened, file, document, prepared.error) or not document:
+        if not admission.admit(self.opened, file, document, prepared.error, prepared.items) or not document:
             self._messages += 1
             return
         progress = Progress(file, document, claimed)
         claimed.unfinished += 1
         if row:
-            progress.recall(self.opened)
+            progress.recall(self.opened, prepared.items)
         for item in prepared.items:
             if item.position not in progress.outcomes:
                 progress.unfinished += 1
@@ -156,6 +156,7 @@ class Receiver:
             self._take_repeat(progress, item, *seen)
         elif message is None or (is_anothers(message, known, self.site.runs) and not (waits and _cancels(message))):
             progress.record(opened, item, Outcome.HANDED_ON)
+            progress.note_limit(opened, item, Outcome.HANDED_ON)
         else:
             key = cups_key(message.cups)
             if waits:
@@ -205,6 +206,7 @@ class Receiver:
             outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
             text = Text(*(f"{item.name}: {said}" for said in refusal.text))
             progress.record(opened, item, outcome, cause=text)
+            progress.note_limit(opened, item, outcome)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])

@@ -9,6 +9,7 @@ from cryptography.exceptions import InvalidTag, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 
+from gateway import passwords
 from gateway.config import Remote
 
 __all__ = ()
@@ -27,34 +28,21 @@ def credentials(remote: Remote, home: Path) -> tuple[paramiko.PKey | None, str]:
     An encrypted key with no passphrase of its own takes the password for it, which is then never sent.
     """
     try:
-        password = _secret(home, "password", remote.password_file, remote.password_env)
+        password = passwords.read(home, "password", remote.password_file, remote.password_env)
         if not remote.key_file:
             return None, password
-        passphrase = _secret(home, "passphrase", remote.passphrase_file, remote.passphrase_env)
+        passphrase = passwords.read(home, "passphrase", remote.passphrase_file, remote.passphrase_env)
         path = Path(str(home / os.path.expandvars(remote.key_file)).removesuffix(_CERTIFICATE))
         key, was_encrypted = _key(path, passphrase or password)
         if (certificate := Path(f"{path}{_CERTIFICATE}")).exists():
             key.load_certificate(str(certificate))
         return key, "" if was_encrypted and not passphrase else password
+    except passwords.Unreadable as error:
+        raise RemoteError(str(error)) from None
     except OSError as error:
         raise RemoteError(f"cannot read {error.filename}: {error.strerror}") from None
     except (paramiko.SSHException, ValueError) as error:
         raise RemoteError(f"key_file: {error}") from None
-
-
-def _secret(home: Path, what: str, file: str, variable: str) -> str:
-    if file:
-        try:
-            return (home / os.path.expandvars(file)).read_text("utf-8-sig").rstrip("\r\n")
-        except UnicodeError:
-            raise RemoteError(f"{what}_file: save it as UTF-8") from None
-    if variable and not os.environ.get(variable):
-        raise RemoteError(f"{what}_env: the variable {variable} is not set")
-    raw = os.environb.get(variable.encode(), b"")
-    try:
-        return raw.decode()
-    except UnicodeError:
-        return os.fsdecode(raw)
 
 
 def _key(path: Path, passphrase: str) -> tuple[paramiko.PKey, bool]:

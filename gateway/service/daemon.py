@@ -3,14 +3,14 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from queue import Empty, SimpleQueue
 
 from apscheduler.schedulers.background import BackgroundScheduler
 from watchdog import events
 from watchdog.observers import Observer
 
-from gateway import disk, publishing
+from gateway import disk, finding, publishing
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
@@ -65,7 +65,7 @@ class Daemon:
 
     def run(self) -> None:
         site = self.site
-        with self._only_daemon(), self._watching(), self._scheduling(), self._workers:
+        with self._only_daemon(), self._watching(), self._scheduling(), self._workers, self._mailing():
             log.info("started", home=str(site.folders.home), schemas=len(site.schemas.roots))
             self.status.last_progress = time.time()
             notify("READY=1")
@@ -98,9 +98,16 @@ class Daemon:
         self._report(publishing.describe(done.problems), is_idle=True)
         if done.files:
             self._alert_until = time.monotonic() + ALERT_SECONDS
-        if time.monotonic() < self._alert_until:
+        if time.monotonic() < self._alert_until or self._index_some():
             return ALERT_POLL
         return min(*done.not_ready.values(), RETRY_SECONDS) if done.not_ready else None
+
+    def _index_some(self) -> bool:
+        """So that no search has to. Returns whether it did any."""
+        try:
+            return finding.index_some(self.site.db)
+        except ENVIRONMENT:
+            return False  # the next pass meets the same trouble, and reports it
 
     def _sleep(self, seconds: float | None) -> None:
         limits = [limit for limit in (seconds, (watchdog_seconds() or 0) / 3) if limit]
@@ -162,6 +169,13 @@ class Daemon:
                 raise Refused("A daemon is already running on this site", "El servicio ya está en marcha")
             self.site.folders.create()
             yield
+
+    def _mailing(self) -> AbstractContextManager[None]:
+        if not self.site.config.mail.host:
+            return nullcontext()
+        from gateway.mail.post import Postman
+
+        return Postman(self.site)
 
     @contextmanager
     def _watching(self) -> Iterator[None]:

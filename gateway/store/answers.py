@@ -42,3 +42,10 @@ def forget(db: sqlite3.Connection, answer_id: int) -> None:
     with transaction(db):
         if not db.execute("DELETE FROM answers WHERE id = ?", (answer_id,)).rowcount:
             raise NotFound(f"No answer {answer_id}", f"No existe la respuesta {answer_id}")
+
+
+def written_for(db: sqlite3.Connection, name: str, meant: str) -> str:
+    """The words that were last said to stand for a code, folded; or nothing."""
+    sql = "SELECT written FROM answers WHERE name = ? AND meant = ? AND written != '' ORDER BY id DESC"
+    row = db.execute(sql, (name, meant)).fetchone()
+    return str(row[0]) if row else ""

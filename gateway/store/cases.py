@@ -1,5 +1,6 @@
 """Cases with their timers, trail and charges."""
 
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
@@ -36,6 +37,11 @@ class Entry(StrEnum):
 def label(case_id: int) -> str:
     """The gateway's own id. It has a prefix, since a gas reference may be a small number too."""
     return f"case-{case_id}"
+
+
+def in_spanish(text: str) -> str:
+    """The rules name a case by its label in both languages."""
+    return re.sub(r"\bcase-(?=\d)", "caso ", text)
 
 
 def number_in(reference: str, prefix: str) -> int | None:

@@ -37,6 +37,7 @@ def erase_case(db: sqlite3.Connection, emptied: Case) -> None:
     db.execute(sql, (to_json(emptied), case_id))
     db.execute("UPDATE trail SET private = NULL WHERE case_id = ? AND private IS NOT NULL", (case_id,))
     db.execute("UPDATE messages SET content = NULL WHERE case_id = ?", (case_id,))
+    db.execute("DELETE FROM letters WHERE case_id = ?", (case_id,))
     db.execute("UPDATE worklist SET text_en = '', text_es = '' WHERE case_id = ? AND kind = 'timer_failed'", (case_id,))
 
 

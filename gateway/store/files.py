@@ -51,3 +51,14 @@ def hands_on(db: sqlite3.Connection, file_id: int) -> int:
     """How many of its messages."""
     sql = "SELECT count(*) FROM messages WHERE file_id = ? AND outcome = 'handed_on'"
     return int(db.execute(sql, (file_id,)).fetchone()[0])
+
+
+def any_unread(db: sqlite3.Connection) -> bool:
+    return db.execute("SELECT 1 FROM unread").fetchone() is not None
+
+
+def take_unread(db: sqlite3.Connection, most: int) -> list[sqlite3.Row]:
+    rows = db.execute("SELECT f.* FROM unread JOIN files f ON f.id = file_id ORDER BY file_id LIMIT ?", (most,))
+    taken = rows.fetchall()
+    db.executemany("DELETE FROM unread WHERE file_id = ?", [(row["id"],) for row in taken])
+    return taken

@@ -26,10 +26,10 @@ class Received(NamedTuple):
     outcome: str
     file_id: int
     position: int
-    fingerprint: bytes | None
-    cause_en: str | None
-    cause_es: str | None
-    content: bytes | None
+    fingerprint: bytes | None = None
+    cause_en: str | None = None
+    cause_es: str | None = None
+    content: bytes | None = None
 
 
 _RECEIVE = f"INSERT INTO messages ({', '.join(Received._fields)}) VALUES ({', '.join('?' * len(Received._fields))})"

@@ -233,4 +233,54 @@ _FORMAT_5 = [
 # A case can be a complaint, with its `handling`, and can be `resolved`.
 _FORMAT_6 = ["CREATE INDEX messages_annulment ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_46'"]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6]
+_UNDECIDED = "outcome IN ('refused', 'set_aside', 'failed', 'handed_on')"
+_UNINDEXED = "BEGIN INSERT INTO unindexed VALUES (new.{}) ON CONFLICT DO NOTHING; END"
+
+# A case can have `answer_missed` and a change of meter, and a user can be a `technician`.
+_FORMAT_7 = [
+    """INSERT INTO timers (case_id, kind, due) SELECT id, 'answer_missed', date(answer_due, '+1 day') FROM cases
+       WHERE closed IS NULL AND state IN ('held', 'consulting') AND accepted IS NULL AND answer_due NOT NULL""",
+    f"CREATE INDEX files_undecided ON files (id, name) WHERE {_UNDECIDED}",
+    f"CREATE INDEX messages_undecided ON messages (file_id, sender, code, cups) WHERE {_UNDECIDED}",
+    "CREATE TABLE unread (file_id INTEGER PRIMARY KEY REFERENCES files)  -- its sender and limit are yet to be noted",
+    """INSERT INTO unread SELECT DISTINCT file_id FROM worklist
+       WHERE kind = 'set_aside' OR (kind IN ('failed', 'handed_on') AND closed_at IS NULL)""",
+    "ALTER TABLE points ADD COLUMN fitted_meters TEXT",  # as the crews described them
+    """CREATE TABLE jobs (  -- field work that was given out or printed
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases,
+        technician TEXT NOT NULL COLLATE NOCASE, day TEXT, printed_at TEXT, ended_at TEXT,
+        item INTEGER REFERENCES worklist  -- that says to call the crew back
+    )""",
+    "CREATE UNIQUE INDEX jobs_open ON jobs (case_id) WHERE ended_at IS NULL",
+    "CREATE INDEX jobs_case ON jobs (case_id)",
+    "CREATE INDEX jobs_recalled ON jobs (item) WHERE item IS NOT NULL",
+    """CREATE TABLE letters (  -- to consumers
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, at TEXT NOT NULL, news TEXT NOT NULL,
+        addressee TEXT NOT NULL, text TEXT NOT NULL,
+        email TEXT NOT NULL,  -- empty for one to print
+        done_at TEXT
+    )""",
+    "CREATE INDEX letters_case ON letters (case_id)",
+    "CREATE INDEX letters_waiting ON letters (id) WHERE done_at IS NULL",
+    "CREATE TABLE digests (day TEXT PRIMARY KEY, at TEXT NOT NULL, last_item INTEGER NOT NULL)",
+    """CREATE TABLE alerts (  -- the limits that the office has been mailed
+        due TEXT NOT NULL, subject TEXT NOT NULL, PRIMARY KEY (due, subject)
+    ) WITHOUT ROWID""",
+    "CREATE TABLE mail_trouble (since TEXT NOT NULL, text_en TEXT NOT NULL, text_es TEXT NOT NULL)",
+    "CREATE INDEX worklist_case ON worklist (case_id, kind) WHERE case_id IS NOT NULL",
+    # The words by which each point is found, under its id. `unindexed` lists those that may be out of date.
+    "CREATE VIRTUAL TABLE finder USING fts5 (words, tokenize = 'trigram case_sensitive 1', detail = none)",
+    "CREATE TABLE unindexed (point_id INTEGER PRIMARY KEY)",
+    "INSERT INTO unindexed SELECT id FROM points",
+    f"CREATE TRIGGER points_added AFTER INSERT ON points {_UNINDEXED.format('id')}",
+    f"""CREATE TRIGGER points_changed AFTER UPDATE OF installation, meters, replaced_meters ON points
+        {_UNINDEXED.format("id")}""",
+    f"CREATE TRIGGER contracts_superseded AFTER UPDATE OF superseded ON contracts {_UNINDEXED.format('point_id')}",
+    f"""CREATE TRIGGER contracts_added AFTER INSERT ON contracts WHEN new.case_id IS NULL OR NOT EXISTS (
+            SELECT 1 FROM contracts WHERE point_id = new.point_id AND id < new.id AND superseded = 0
+            AND json_extract(data, '$.holder', '$.contract_code')
+                = json_extract(new.data, '$.holder', '$.contract_code')
+        ) {_UNINDEXED.format("point_id")}""",
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7]

@@ -137,16 +137,21 @@ def devices(row: sqlite3.Row, installation: Installation | None = None) -> tuple
 
 
 def listed_meters(row: sqlite3.Row) -> tuple[Meter, ...]:
-    """Those of the meters import alone."""
-    return renumbered(row, _meters(row["meters"] or "[]"))
+    """Those of the meters import, and those whose description a crew gave and the point's own row cannot hold."""
+    listed = renumbered(row, _meters(row["meters"] or "[]"))
+    if not row["fitted_meters"] or row["sector"] == Sector.GAS:
+        return listed
+    return tuple(meter for meter in devices(row) if meter.seal)
 
 
 def renumbered(row: sqlite3.Row, meters: Iterable[Meter]) -> tuple[Meter, ...]:
+    """A crew's description of a meter holds until an import describes it under its own number."""
     replaced, by_number = replaced_meters(row), {}
+    fitted = {meter.number: meter for meter in _meters(row["fitted_meters"])} if row["fitted_meters"] else {}
     for meter in meters:
         if meter.number in replaced:
-            meter = replace(meter, number=replaced[meter.number])
-        by_number[meter.number] = meter
+            meter = fitted.get(replaced[meter.number]) or replace(meter, number=replaced[meter.number])
+        by_number[meter.number] = meter if meter.type else fitted.get(meter.number, meter)
     return tuple(by_number.values())
 
 
@@ -225,7 +230,11 @@ def save_changes(
         earlier = replaced_meters(row)
         replaced = {old: decision.replaced_meters.get(new, new) for old, new in earlier.items()}
         replaced |= decision.replaced_meters
+        replaced = {old: new for old, new in replaced.items() if old != new}  # a meter has come back
         db.execute("UPDATE points SET replaced_meters = ? WHERE id = ?", (to_json(replaced), point_id))
+    if decision.fitted:
+        described = (*_meters(row["fitted_meters"] or "[]"), decision.fitted)
+        db.execute("UPDATE points SET fitted_meters = ? WHERE id = ?", (to_json(described), point_id))
     after = decision.point or before
     if after.products != before.products:
         db.execute("UPDATE points SET products = ? WHERE id = ?", (to_json(after.products), point_id))

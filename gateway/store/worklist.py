@@ -1,6 +1,7 @@
 """What needs a person."""
 
 import sqlite3
+from collections.abc import Iterator
 from datetime import date, datetime
 
 from gateway.store.database import insert
@@ -77,3 +78,34 @@ def find(db: sqlite3.Connection, number: int | None, name: str) -> sqlite3.Row |
         (number, name),
     ).fetchone()
     return row
+
+
+def open_of_file(db: sqlite3.Connection, file_id: int) -> list[sqlite3.Row]:
+    return db.execute("SELECT * FROM worklist WHERE file_id = ? AND closed_at IS NULL", (file_id,)).fetchall()
+
+
+def set_due(db: sqlite3.Connection, item_id: int, due: date) -> None:
+    db.execute("UPDATE worklist SET due = ? WHERE id = ?", (str(due), item_id))
+
+
+def counts(db: sqlite3.Connection) -> dict[str, int]:
+    sql = "SELECT kind, count(*) FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL GROUP BY kind"
+    return dict(db.execute(sql).fetchall())
+
+
+def listed(
+    db: sqlite3.Connection, kind: str = "", limit: int = -1, offset: int = 0, due_by: date | None = None
+) -> Iterator[sqlite3.Row]:
+    """The open items, most urgent first. Each has what its case, or else its file's first message, is about."""
+    about = ", ".join(
+        f"coalesce(c.{column}, m.{column}) AS {column}" for column in ("process", "sender", "code", "cups")
+    )
+    return db.execute(
+        f"""SELECT w.*, {about}, f.name, f.kept_as
+            FROM (SELECT * FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND ?1 IN ('', kind)
+                  AND (?4 IS NULL OR due <= ?4) ORDER BY due IS NULL, due, id LIMIT ?2 OFFSET ?3) w
+            LEFT JOIN cases c ON c.id = w.case_id LEFT JOIN files f ON f.id = w.file_id
+            LEFT JOIN messages m ON m.id = (SELECT min(id) FROM messages WHERE file_id = f.id AND outcome = w.kind)
+            ORDER BY w.due IS NULL, w.due, w.id""",
+        (kind, limit, offset, due_by and str(due_by)),
+    )

@@ -42,6 +42,18 @@ def run(site: Site) -> Iterator[Check]:
     yield from _registry(site)
     for remote in site.config.remotes:
         yield _remote(site, remote)
+    if site.config.mail.host:
+        yield _mail(site)
+
+
+def _mail(site: Site) -> Check:
+    from gateway.mail import smtp
+
+    try:
+        with smtp.connected(site.config.mail, site.folders.home):
+            return Check(True, "mail", "the server is verified, and lets us in")
+    except smtp.MailError as error:
+        return Check(False, "mail", str(error))
 
 
 def _processes(site: Site) -> Check:

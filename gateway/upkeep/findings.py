@@ -16,7 +16,7 @@ import msgspec
 from gateway import disk, marks, pulse
 from gateway.intake import inbox
 from gateway.site import Site
-from gateway.store import audit, cases
+from gateway.store import audit, cases, mail
 from gateway.store.cases import label
 from gateway.upkeep import deadlines, places
 from gateway.wire.problems import printable
@@ -42,6 +42,7 @@ class Kind(StrEnum):
     REMOTE = "remote"
     ERP = "erp"
     FOLDER = "folder"
+    MAIL = "mail"
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ def daemon(site: Site) -> Iterator[Finding]:
         stalled = ["it has made no progress for minutes"] if running.is_stalled else []
         for problem in (*stalled, *running.problems):
             yield Finding(Kind.DAEMON, "daemon", problem)
+
+
+def mailing(site: Site) -> Iterator[Finding]:
+    if site.config.mail.host and (trouble := mail.trouble(site.db)):
+        yield Finding(Kind.MAIL, site.config.mail.host, f"since {trouble['since']}, {trouble['text_en']}")
 
 
 def folders(site: Site) -> Iterator[Finding]:

@@ -1,12 +1,13 @@
 """The nightly audit: look, repair what is safe, and write a dated report."""
 
+import sqlite3
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from gateway import disk, publishing
+from gateway import disk, letters, publishing
 from gateway.engine import session
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.site import Site
@@ -55,6 +56,9 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
     now = site.now()
     audit = Audit(found, repaired, site.folders.reports / f"reconcile-{now:%Y-%m-%d-%H%M%S}.txt")
     audit.notes += filter(None, [holidays.warning(site)])
+    with suppress(sqlite3.DatabaseError):  # which is a finding already
+        if waiting := letters.count_to_print(site):
+            audit.notes.append(f"{waiting} letters to consumers are waiting to be printed: see `letters`")
     audit.report.parent.mkdir(mode=0o700, exist_ok=True)
     disk.replace_file(audit.report, "\n".join((f"Reconciliation of {now}", "", *audit.lines(None), "")).encode())
     return audit
@@ -63,7 +67,7 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
 def _look(site: Site) -> list[Finding]:
     checks = (
         *(findings.daemon, findings.folders, findings.unprocessed, findings.messages),
-        *(findings.stranded, findings.pressing, findings.invariants),
+        *(findings.stranded, findings.pressing, findings.invariants, findings.mailing),
     )
     with snapshot(site.db):
         return [finding for check in checks for finding in findings.guarded(check(site))]

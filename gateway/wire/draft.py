@@ -54,5 +54,5 @@ class Draft:
         raise Blocked(
             "The last-resort retailer must be given a telephone number and the holder has none: "
             "amend the point, or set defaults.contact_phone",
-            "El traspaso necesita un teléfono y el titular no tiene: corrija el punto o fije defaults.contact_phone",
+            "El traspaso necesita un teléfono y el titular no tiene: corrija el punto",
         )

@@ -10,6 +10,7 @@ from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.electricity.reading import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
 from processes.identifiers import IdType
+from processes.metering import dial
 from processes.protection import UNKNOWN_DATE
 from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind, Sector, SelfConsumption
 
@@ -17,7 +18,7 @@ ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
 _ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
 _MAIN_POINT, _SOLE_FRONTIER = "P", "0F"
 _REMOTE_READING, _MANUAL_READING = "4", "1"  # tabla 38
-_CONNECTED, _DISCONNECTED = "CX", "DX"  # tabla 31
+_CONNECTED, _DISCONNECTED, _FITTED = "CX", "DX", "MO"  # tabla 31
 _MEASURES, _CONTROLS = "M", "C"  # tabla 33
 _LIMITERS = ("IP", "CO", "IH", "RT")  # tabla 24: the devices that measure nothing
 _THREE_PERIODS, _SIX_PERIODS = "9", "A"  # tabla 35
@@ -118,8 +119,13 @@ def units(given: Sequence[SelfConsumption], *, is_offer: bool = False) -> Fields
 
 def metering_points(draft: Draft, movement: str, *, removed_on: date | None = None) -> Fields:
     point, installation, day = draft.point, draft.point.installation, draft.case.effective
-    described = [meter for meter in point.meters if meter.seal]
-    by_number_only = ", ".join(meter.number for meter in point.meters if not meter.seal)
+    removed = [draft.case.removed_meter] if draft.case.removed_meter else []
+    described = [meter for meter in (*removed, *point.meters) if meter.seal]
+    comments = [
+        f"{what}: {', '.join(_in_words(draft, meter) for meter in meters if not meter.seal)}"
+        for what, meters in (("Contador retirado", removed), ("Contador", point.meters))
+        if not all(meter.seal for meter in meters)
+    ]
     remote = installation.smart_meter in SMART_METERS
     return {
         "PuntoDeMedida": {
@@ -132,20 +138,33 @@ def metering_points(draft: Draft, movement: str, *, removed_on: date | None = No
             "FechaAlta": installation.supply_since or point.history[0].since,
             "FechaBaja": (removed_on or day) if movement == REMOVED else None,
             "Aparatos": {"Aparato": [_device(draft, m, movement) for m in described]} if described else None,
-            "Comentarios": by_number_only and f"Contador: {by_number_only}",
+            "Comentarios": ". ".join(comments),
         }
     }
+
+
+def _in_words(draft: Draft, meter: Meter) -> str:
+    """The schema takes no reading of a meter that is known only by its number."""
+    read = [r for r in draft.point.readings if (r.meter, r.day) == (meter.number, draft.case.work_done)]
+    figures = "; ".join(f"{dial('', r.magnitude or 'AE', r.period)} {r.value}" for r in read)
+    return f"{meter.number} ({figures})" if figures else meter.number
 
 
 def _device(draft: Draft, meter: Meter, movement: str) -> Fields:
     day = draft.case.effective or draft.today
     latest = {(r.magnitude, r.period): r for r in draft.point.readings if r.meter == meter.number and r.day <= day}
-    three = draft.contract.tariff == Tariff.T20 and all(period <= "3" for _, period in latest)
+    last = max((period for _, period in latest), default="")
+    three = last == "3" or (last < "3" and draft.contract.tariff == Tariff.T20)
+    is_gone = movement == REMOVED or meter == draft.case.removed_meter
     periods = _THREE_PERIODS if three else _SIX_PERIODS
     measures = [_measure(draft, latest[key], periods) for key in sorted(latest)]
     return {
         "ModeloAparato": {"TipoAparato": meter.type, "MarcaAparato": meter.brand, "ModeloMarca": meter.model},
-        "TipoMovimiento": _DISCONNECTED if movement == REMOVED else _CONNECTED,
+        "TipoMovimiento": _DISCONNECTED
+        if is_gone
+        else _FITTED
+        if meter.number == draft.case.fitted_meter
+        else _CONNECTED,
         "TipoEquipoMedida": meter.equipment_type,
         "TipoPropiedadAparato": meter.owner,
         "Propietario": meter.owner_name,
@@ -161,7 +180,8 @@ def _device(draft: Draft, meter: Meter, movement: str) -> Fields:
 
 
 def _measure(draft: Draft, reading: Reading, periods: str) -> Fields:
-    real = _REMOTE_SOURCE if draft.point.installation.smart_meter in SMART_METERS else _VISUAL_SOURCE
+    is_remote = draft.point.installation.smart_meter in SMART_METERS and reading.day != draft.case.work_done
+    real = _REMOTE_SOURCE if is_remote else _VISUAL_SOURCE
     return {
         "TipoDHEdM": periods,
         "Periodo": periods + (reading.period or "0"),

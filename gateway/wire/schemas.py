@@ -70,6 +70,11 @@ class Schemas:
                 found[f"{{{schema.get('targetNamespace')}}}{element.get('name')}"] = path
         return found
 
+    def locate(self, address: str) -> str:
+        """Where a file that a schema includes really is."""
+        path = self._files.get(address.rpartition("/")[2].lower())
+        return path.as_uri() if path else address
+
     def compiled(self, root: str) -> etree.XMLSchema:
         if root not in self._compiled:
             try:

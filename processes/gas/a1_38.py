@@ -116,7 +116,7 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
 
     def lacking(self, desk: Desk, case: Case, action: Action) -> Iterator[str]:
         known, order = desk.point.installation, _order(case)
-        meter, place = next(iter(desk.point.meters), Meter("")), _place(desk, case)
+        meter, place = action.meter or next(iter(desk.point.meters), Meter("")), _place(desk, case)
         needed = {"meter_number": meter.number, "meter_model": meter.model, "meter_type": meter.type}
         needed |= {"street_type": place.street_type, "street": place.street, "street_number": place.street_number}
         yield from (column for column, value in needed.items() if not value)

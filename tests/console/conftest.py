@@ -1,8 +1,15 @@
+import shutil
+
 import pytest
+from playwright.sync_api import sync_playwright
 
 from gateway.console import access
 from gateway.console.app import create_app
 from tests.console.visitor import PASSWORD, Visitor
+from tests.running import needs
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
 @pytest.fixture
@@ -19,3 +26,17 @@ def visitor(app):
 def clerk(world, app):
     access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
     return Visitor(app).log_in("oficina")
+
+
+@pytest.fixture
+def browser():
+    needs(CHROMIUM, "Chromium on PATH")
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    return browser.new_page()

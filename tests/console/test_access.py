@@ -6,25 +6,28 @@ import pytest
 
 from gateway.console import access
 from gateway.console.app import create_app
+from processes.events import Verb
 from tests.console.visitor import PASSWORD, Visitor
-from tests.world import HOLDER, LIGHT, code
+from tests.world import HOLDER, LIGHT, code, cups, light_row
 
 VALUES = {"case_id": 1, "message_id": 2, "file_id": 1, "item_id": 2, "verb": "field_done", "sector": "electricity"}
 VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "process": "D1"}
+VALUES |= {"letter_id": 1, "name": "hoy"}
 
 
-def routes(app):
+def routes(app, values=VALUES):
     urls = app.url_map.bind("localhost")
     for rule in app.url_map.iter_rules():
         if rule.endpoint not in ("static", "login.form", "login.language", "api.changes"):
             for method in rule.methods - {"HEAD", "OPTIONS"}:
-                yield method, urls.build(rule.endpoint, {name: VALUES[name] for name in rule.arguments}, method)
+                yield method, urls.build(rule.endpoint, {name: values[name] for name in rule.arguments}, method)
 
 
 @pytest.fixture
 def unchanged(world):
-    """A case with field work and a refused file, which the test must leave as they are."""
-    world.send(world.old.b1(code(1), LIGHT, HOLDER, "01"), b"<")
+    """A case with field work, a refused file and a letter, which the test must leave as they are."""
+    world.load("points", light_row(cups=cups(3)))
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "01"), b"<", world.new.c1(code(2), cups(3), HOLDER))
     before = world.details(code(1)), world.worklist()
     yield
     assert (world.details(code(1)), world.worklist(), world.collect()) == (*before, [])
@@ -43,15 +46,45 @@ def test_a_viewer_can_look_and_cannot_act(world, app, visitor, unchanged):
     world.cli("user", "add", "consulta", "--role", "viewer", "--password-stdin", input=PASSWORD + "\n")
     form = visitor.log_in("consulta").hidden() | {"revision": "3", "confirm": "1"}
     acting = {path for method, path in routes(app) if method == "POST"} - {"/logout"}
-    assert len(acting) == 13
+    assert len(acting) == 17
     # What is only for those who load and take out the registry.
-    acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes"))}
+    acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes", "/letters"))}
     for method, path in routes(app):
         if path != "/logout":
             response = visitor.client.open(path, method=method, data=form)
             assert response.status_code == (403 if path in acting else 200), path
             response.close()
     assert "Terminar los trabajos" not in visitor.get("/cases/1")
+
+
+def test_a_technician_reaches_its_own_job_and_the_guide_and_nothing_else(world, app, visitor):
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "01"), b"<")
+    for name in ("ana", "luis"):
+        world.cli("user", "add", name, "--role", "technician", "--password-stdin", input=PASSWORD + "\n")
+    form = visitor.log_in("ANA").hidden() | {"revision": "0", "confirm": "1", "case": "1", "technician": "ana"}
+
+    def reached():
+        tried = [(method, path) for method, path in routes(app) if path != "/logout"]
+        tried += [(method, f"/cases/1/{verb}") for method in ("GET", "POST") for verb in Verb]
+        statuses = {each: visitor.client.open(each[1], method=each[0], data=form).status_code for each in tried}
+        return {path for (_, path), status in statuses.items() if status != 403}
+
+    open_to_all = {"/", "/jobs", "/guide", "/guide/hoy.png"}
+    assert reached() == open_to_all
+    world.cli("field", "assign", code(1), "--to", "luis")
+    assert reached() == open_to_all
+    assert LIGHT not in visitor.get("/jobs?technician=luis")
+
+    world.cli("field", "assign", code(1), "--to", "ana")
+    own = {f"/cases/1/field_{verb}" for verb in ("start", "progress", "incident", "resolve", "done")}
+    assert reached() == open_to_all | own | {"/jobs/1"}
+    assert (world.state(code(1)), world.collect()) == ("field_work", [])
+
+
+def test_an_operator_reaches_every_page(app, clerk, unchanged):
+    for method, path in routes(app):
+        if method == "GET":
+            clerk.get(path).page.close()
 
 
 def test_no_post_works_without_the_sessions_own_token(app, clerk, visitor, unchanged):
@@ -118,10 +151,10 @@ def test_a_redirect_never_leaves_the_console(visitor, target, goes):
 
 def test_pages_load_nothing_from_elsewhere_and_say_so(app, clerk, unchanged):
     for method, path in routes(app):
-        if method == "GET" and not path.endswith(("download", ".csv", ".xlsx")):
+        if method == "GET" and not path.endswith(("download", ".csv", ".xlsx", ".png")):
             page = clerk.get(path).page
             assert "default-src 'none'" in page.headers["Content-Security-Policy"]
-            assert not re.search(r"<script|style=|(src|href|action)=\"(?!/[^/]|/\")", page.text), path
+            assert not re.search(r"<script|style=|(src|href|action)=\"(?!/[^/]|/\"|tel:)", page.text), path
 
 
 def test_it_listens_on_loopback_and_behind_a_proxy_its_cookie_is_secure(world):

@@ -1,23 +1,20 @@
 """The demo's console in headless Chromium, as a clerk would use it."""
 
 import re
-import shutil
 import subprocess
 from datetime import datetime
 from pathlib import Path
 
 import openpyxl
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from gateway.market.messages import Retailer, person
 from gateway.wire.electricity import r1
 from tests.registry.lists import spanish_row, workbook
-from tests.running import COMMAND, needs
+from tests.running import COMMAND
 from tests.world import SCHEMAS, Sent, cups
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 EXAMPLE = Path(__file__).parents[2] / "config/examples/m1-less-power.xml"
 
 
@@ -36,15 +33,6 @@ def demo(tmp_path):
         finally:
             process.terminate()
     assert process.returncode == 0
-
-
-@pytest.fixture
-def page():
-    needs(CHROMIUM, "Chromium on PATH")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        yield browser.new_page()
-        browser.close()
 
 
 def log_in(page, address, password):

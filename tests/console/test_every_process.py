@@ -3,18 +3,31 @@
 import json
 import re
 
+from gateway import queries
 from gateway.console import access
 from gateway.console.app import create_app
-from gateway.store import cases
+from gateway.engine import Session
+from gateway.store import cases, registry
+from processes import foresight
 from processes.catalog import CATALOG
 from tests.console.visitor import PASSWORD, Visitor
 from tests.electricity.test_w1 import read
 from tests.gas.test_a1_38 import READY, ask, product
 from tests.market.simulator import simulate
 
+_ENGLISH = re.compile(
+    r"\b(?:the|of|is|and|not|with|for|to|by|from|case|request|retailer|field|meter|reading|held|yes|true|false|none"
+    r"|electricity|(?<!se )active|closed|rejected|accepted|[a-z]+_[a-z_]+)\b",
+    re.IGNORECASE,
+)
+
+
+def english(visitor):
+    return [visitor.text[max(found.start() - 40, 0) : found.end() + 10] for found in _ENGLISH.finditer(visitor.text)]
+
 
 def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_path):
-    seen, clerks = set(), []
+    seen, foreseen, clerks = set(), set(), []
 
     def look(market):
         world, db = market.world, market.world.site.db
@@ -28,12 +41,28 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
             if clerks[0].get("/").page.request.path == "/login":
                 clerks[0].log_in("oficina")
             assert CATALOG[process].title.es in clerks[0].get(f"/cases/{number}")
-            for link in set(re.findall(r'href="(/(?:cases|messages|points)/[^"#]*)"', clerks[0].page.text)):
-                clerks[0].get(link)
+            assert english(clerks[0]) == []
+            for link in set(
+                re.findall(r'href="(/(?:cases|messages|points|jobs|letters)/[^"#]*)"', clerks[0].page.text)
+            ):
+                assert english(clerks[0].get(link)) == [], link
             assert json.loads(world.cli("case", f"case-{number}", "--json").stdout)["state"] == state
             assert cases.get(db, number).cups in world.cli("case", f"case-{number}").stdout
 
-    simulate(tmp_path, seed=1, requests=500, days=50, each_day=look)
+    def each_day(market):
+        look(market)
+        opened = Session(market.world.site)
+        for case in queries.list_cases(opened.db, queries.CaseFilter(state="open")):
+            if row := registry.point_row(opened.db, case.sector, case.cups):
+                point = registry.load_point(opened.db, row)
+                after = foresight.point_after(point, opened.open_cases(case), case.id, opened.context(case.sector))
+                foreseen.update([case.process] if after else [])
+        if market.world.now.day == 1:
+            for page in ("/", "/jobs", "/files", "/report", "/search", "/agents", "/export", "/import", "/upload"):
+                assert english(clerks[0].get(page)) == [], page
+
+    simulate(tmp_path, seed=1, requests=500, days=50, each_day=each_day)
+    assert foreseen >= {"M1", "C1", "C2", "B1", "E2", "A3", "A1_41", "A1_04", "A1_05", "A1_44"}
     assert {process for process, _ in seen} == set(CATALOG) - {"A1_03", "A1_46"}
 
 

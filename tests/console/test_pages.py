@@ -262,7 +262,7 @@ def test_every_text_has_its_spanish_and_nothing_else_has():
     folder = Path(words.__file__).parent
     source = "".join(path.read_text() for path in (*folder.glob("*.py"), *folder.glob("templates/*")))
     used = {a or b for a, b in re.findall(r"""(?:\b_|say)\(\s*(?:"([^"]+)"|'([^']+)')""", source)}
-    tables = (words.NAMES, words._ADMINISTRATIVE, application._ERRORS)
+    tables = (words.NAMES, application._ERRORS)
     assert used | {text for table in tables for text in table.values()} == set(words.SPANISH)
     assert {*STATES, *TaskKind} <= set(words.NAMES)
 

@@ -38,7 +38,10 @@ def test_n2_it_waits_for_the_crew_and_begins_a_contract_with_a_new_code(free, tm
 
     [activation] = free.act(code(1), "field_done", new_meter="E7", reading=0)
     told = activation.values("Fecha", "CodContrato", "TensionDelSuministro", "TipoPM", "Comentarios", "IndEsencial")
-    assert (activation, told) == ("A3 05 > 1002", ("2027-01-20", "900000000001", "02", "05", "Contador: E7", "00"))
+    assert (activation, told) == (
+        "A3 05 > 1002",
+        ("2027-01-20", "900000000001", "02", "05", "Contador: E7 (AE 0)", "00"),
+    )
     point = free.point(FREE)
     assert free.contract(FREE) == (NEW, NEWCOMER.id, "active")
     assert (point["meter_number"], point["next_reading"], point["cnae"]) == ("E7", day("2027-02-20"), "9820")

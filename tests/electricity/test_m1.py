@@ -266,12 +266,23 @@ def test_x9_a_later_fixed_date_or_an_incident_is_not_overdue(world):
     assert world.tasks() == ["incident"]
 
 
+def test_x9_a_limit_that_passed_while_the_daemon_was_down_is_never_called_near(world):
+    world.send(m1(world, admin="D"))
+    world.at("2027-02-20").run()
+    said = [line["text"] for line in world.details(ONE)["timeline"] if line["rule"] == "X9"]
+    assert (said, world.tasks()) == (["The answer has missed its limit"], ["answer_missed"])
+    assert "near" not in world.cli("reconcile", status=1).stdout
+
+
 def test_x9_x11_a_held_request_nears_its_limit_and_is_never_rejected(world):
     assert world.send(m1(world, admin="D")) == []
     assert [(i["kind"], i["business_days_left"]) for i in world.worklist()] == [("review", 5)]
 
     assert world.advance_to("2027-01-14") == []
     assert world.tasks() == ["answer_near"]
+    assert (world.advance_to("2027-01-18"), world.tasks()) == ([], ["answer_near"])
+    assert (world.advance_to("2027-01-19"), world.tasks()) == ([], ["answer_missed"])
+    assert "missed its limit" in world.worklist()[0]["text"]
     assert world.advance_to("2027-02-01") == []
     assert world.act(ONE, "review_accept") == ["M1 02 > 1001"]
     assert world.tasks() == []

@@ -199,7 +199,7 @@ def test_m7_x16_a_power_that_rests_on_a_new_certificate_is_held_and_accepting_re
     assert world.send(edited(m1(world, powers=(9900, 9900)), cie(11500) | contact | more)) == []
 
     shown = world.cli("case", ONE).stdout
-    for part in ("(CIE): CIE-77", "(W): 11500", "Cargador <nuevo>", "Portería +34 611222333", "08 http://x.es/1"):
+    for part in ("(CIE): CIE-77", "(W): 11500", "Cargador <nuevo>", "Portería +34 611222333", "Other: http://x.es/1"):
         assert part in shown
     assert (world.state(ONE), world.point()["max_power_w"]) == ("held", 9200)
     assert world.worklist()[0]["due"] == day("2027-01-14")  # once accepted it needs no visit, so it has 72 hours

@@ -60,7 +60,7 @@ class Complaining:
 
     def work(self, item, *, always=False):
         market, chance, site = self.market, self.chance, self.market.world.site
-        if not (always or item["kind"] in ("review", "answer_near") or chance.random() < 0.25):
+        if not (always or item["kind"] in ("review", "answer_near", "answer_missed") or chance.random() < 0.25):
             return
         if item["can_dismiss"]:
             operations.dismiss(site, item["id"], "operator")

@@ -316,7 +316,7 @@ class Market:
 
     def review_in_time(self, chance):
         for item in self.worklist():
-            if item["kind"] in ("review", "answer_near"):
+            if item["kind"] in ("review", "answer_near", "answer_missed"):
                 self.work(chance, item)
 
     def finish(self, chance):

@@ -211,6 +211,24 @@ def _meters(draft: Draft, readings: tuple[Reading, ...]) -> Fields:
     }
 
 
+def _read_by_crew(draft: Draft) -> tuple[Reading, ...]:
+    """For a process that needs no reading. One device left unread leaves them all out."""
+    read = {r.meter: r for r in draft.point.readings if r.day == draft.case.work_done}
+    numbers = [meter.number for meter in draft.point.meters]
+    return tuple(read[number] for number in numbers) if read.keys() >= set(numbers) else ()
+
+
+def _with_removed(draft: Draft, facts: Fields) -> Fields:
+    """Only the A3 of an A1_44 has fields for a meter that was taken away."""
+    if (meter := draft.case.removed_meter) is None:
+        return facts
+    day = draft.case.work_done or draft.case.effective
+    last = next((int(r.value) for r in draft.point.readings if (r.meter, r.day) == (meter.number, day)), None)
+    said = f"Contador retirado: {meter.number}" + ("" if last is None else f", con lectura {last}")
+    extra = ". ".join(filter(None, (str(facts.get("extrainfo") or ""), said)))
+    return facts | {"counterchange": True, "removallecture": last, "extrainfo": extra}
+
+
 def _acceptance(draft: Draft) -> Fields:
     case = draft.case
     facts = {**(terms(draft, draft.contract) if draft.out.contract else {}), **_ACCEPTED}
@@ -270,7 +288,7 @@ def _activation(draft: Draft) -> Fields:
     return {
         **terms(draft, contract),
         **person(draft, contract.holder),
-        **_meters(draft, draft.out.readings),
+        **_with_removed(draft, _meters(draft, draft.out.readings or _read_by_crew(draft))),
         **_DONE,
         **(_ON_SITE if case.work_done else _ON_PAPER),
         "atrcode": atr_code,

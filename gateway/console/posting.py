@@ -1,0 +1,31 @@
+"""The letters to consumers."""
+
+from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from gateway import letters
+from gateway.console.pages import ID
+from gateway.console.words import say
+from gateway.store import letters as store
+
+__all__ = ()
+
+blueprint = Blueprint("posting", __name__)
+BATCH = 100
+
+
+@blueprint.route("/letters", methods=["GET", "POST"])
+def waiting() -> ResponseReturnValue:
+    if request.method == "POST":
+        shown = (number for number in request.form.getlist("letter", int) if 0 < number < 10**15)
+        letters.note_printed(g.site, shown, g.user.name)
+        flash(say("Done."), "done")
+        return redirect(url_for("posting.waiting"))
+    found = letters.to_print(g.site, BATCH)
+    return render_template("letters.html", found=found, total=letters.count_to_print(g.site), subjects=letters.SUBJECTS)
+
+
+@blueprint.get(f"/letters/<{ID}:letter_id>")
+def one(letter_id: int) -> ResponseReturnValue:
+    found = store.get(g.site.db, letter_id) or abort(404)
+    return render_template("letters.html", found=[found], total=0, subjects=letters.SUBJECTS)

@@ -1,0 +1,3 @@
+"""Mail to the office and to consumers."""
+
+__all__ = ()

@@ -1,0 +1,31 @@
+"""The files that opened no case, as plain data."""
+
+import sqlite3
+from typing import Any
+
+from gateway.site import Site
+from gateway.store import registry, undecided
+from processes.identifiers import code_key, cups_key
+from processes.registry import Sector
+
+__all__ = ()
+
+MOST_MESSAGES = 50
+
+
+def find(site: Site, text: str, limit: int, offset: int = 0) -> list[dict[str, Any]]:
+    """By name, sender, request code, or the start of a CUPS."""
+    squeezed = "".join(text.split()).upper()
+    cups = cups_key(squeezed) if len(squeezed) >= 12 else ""
+    rows = undecided.find(site.db, name=text, code=code_key(squeezed), cups=cups, limit=limit, offset=offset)
+    return [{**row, "messages": undecided.messages_of(site.db, row["id"], 3)} for row in rows]
+
+
+def stranger(site: Site, file_id: int) -> sqlite3.Row | None:
+    """The file's first message, if it is for this distributor and was set aside from a sender that is no agent."""
+    for message in undecided.messages_of(site.db, file_id, 1):
+        sector = Sector(message["sector"])
+        is_ours = message["outcome"] == "set_aside" and message["recipient"] == site.config.site.code(sector)
+        if is_ours and message["sender"] not in registry.agents(site.db)[sector]:
+            return message
+    return None

@@ -1,0 +1,57 @@
+"""What the rules would do, tried on a desk that is then thrown away."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+
+from msgspec.structs import replace
+
+from processes import conditions
+from processes.cases import Case, Stage
+from processes.catalog import CATALOG
+from processes.decide import decide
+from processes.desk import Context, Desk
+from processes.events import Message, Received
+from processes.registry import Agent, Status, SupplyPoint
+from processes.roles import Requested, Scheduled
+from processes.text import Refused
+
+__all__ = ()
+
+
+def point_after(point: SupplyPoint, cases: Iterable[Case], case_id: int, ctx: Context) -> SupplyPoint | None:
+    """As an open case would leave it. None where the case changes nothing more, or can no longer go ahead."""
+    desk = Desk(point, cases, ctx, CATALOG)
+    case = desk.case(case_id)
+    process = desk.process(case)
+    if not isinstance(process, Scheduled) or not case.is_open or case.parent or case.stage is Stage.SUSPENDED:
+        return None
+    with suppress(Refused):
+        if case.reconnecting:
+            desk.add_version(case, replace(desk.contract, status=Status.ACTIVE), desk.today)
+            return desk.point
+        if isinstance(process, Requested):
+            if conditions.objections(desk, case):
+                return None
+            if case.stage is Stage.HELD and not case.accepted:
+                process.admit(desk, case, field_work=False)
+        if case.is_open:
+            process.carry_out(desk, case, max(case.planned or desk.today, desk.last_change), [])
+        return desk.point
+    return None
+
+
+def usual_answer_limit(process: str, ctx: Context) -> date:
+    """Of a message received on the context's day."""
+    return ctx.calendar.add_business_days(ctx.today, CATALOG[process].answer_days(ctx.rules))
+
+
+def first_limit(point: SupplyPoint | None, cases: Iterable[Case], message: Message, ctx: Context) -> date:
+    """The earliest that a request would be given on the context's day, even if its sender were registered."""
+    sender = Agent(ctx.sector, message.sender, "", "")
+    ctx = replace(ctx, agents={message.sender: sender, **ctx.agents})
+    found = []
+    with suppress(Refused):
+        decision = decide(point, cases, Received(message, ctx.today), ctx)
+        found = [day for c in decision.cases if c.id == decision.subject for day in (c.answer_due, c.limit) if day]
+    return max(min(found, default=usual_answer_limit(message.process, ctx)), ctx.today)

@@ -1,0 +1,124 @@
+"""The consumer's notice of a switch."""
+
+import pytest
+from msgspec.structs import replace
+
+from gateway import letters
+from gateway.console import access
+from gateway.console.app import create_app
+from tests.console.visitor import PASSWORD, Visitor
+from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
+
+ONE = code(1)
+
+
+def waiting(world):
+    return [(letter["news"], letter["addressee"].split("\n")[0]) for letter in letters.to_print(world.site)]
+
+
+def trail(world):
+    return [line["text"] for line in world.details(ONE)["timeline"] if "consumer" in line["text"]]
+
+
+@pytest.fixture
+def mailing(world, smtp):
+    world.configure(mail={"notices": True, "to": []}, site={"name": "Eléctrica del Valle", "contact": "973 000 000"})
+    world.load("points", light_row(email="nuria@example.org"))
+    return world
+
+
+def test_c3_an_acceptance_and_a_cancellation_each_make_a_letter_which_the_case_records(world):
+    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
+    clerk = Visitor(create_app(world.site)).log_in("oficina")
+    world.load("points", light_row(email="nuria@example.org"))
+    world.send(request := world.new.c1(ONE, LIGHT, HOLDER), request)
+    assert "Cartas por imprimir, que avisan a los consumidores de su cambio: 1" in clerk.get("/")
+    assert "Cartas a consumidores por imprimir: 1" in world.cli("digest").stdout
+    assert "Núria Muñoz Calle del Río, 7 08001 (Barcelona)" in clerk.get("/letters")
+    assert "el cambio a Agente 1002" in clerk
+    assert "previsto para el 12/01/2027" in clerk
+
+    world.send(world.new.cancel("C1", ONE, LIGHT))
+    clerk.submit()  # only what the page showed
+    assert waiting(world) == [("cancelled", "Núria Muñoz")]
+    assert "Se ha anulado el cambio" in world.cli("letters", "--printed").stdout
+    assert (waiting(world), world.cli("letters").stdout) == ([], "")
+    assert trail(world) == [
+        "The consumer is to be told of the acceptance, by letter",
+        "The consumer is to be told of the cancellation, by letter",
+        "The consumer's notice of the acceptance: printed",
+        "The consumer's notice of the cancellation: printed",
+    ]
+
+
+def test_c3_a_new_holder_is_told_and_hears_too_if_it_fails_after_all(world):
+    world.send(world.new.change("C2", ONE, LIGHT, NEWCOMER, admin="T", voltage="06"))
+    world.act(ONE, "field_reject", code="31")
+    assert waiting(world) == [("accepted", "Íñigo Ibáñez"), ("failed", "Íñigo Ibáñez")]
+
+
+def test_c3_nothing_else_makes_one(world):
+    world.send(world.new.c1(code(2), LIGHT, STRANGER), world.new.gas_switch("3", GAS, HOLDER))
+    world.configure(rules={"review": ["C1"]})
+    world.send(world.new.c1(ONE, LIGHT, HOLDER))
+    assert waiting(world) == []
+    world.act(ONE, "review_accept")
+    world.advance_to("2027-01-13")
+    world.send(world.new.cancel("C1", ONE, LIGHT))  # too late
+    assert waiting(world) == [("accepted", "Núria Muñoz")]
+
+
+def test_c3_it_is_mailed_to_the_registrys_address_and_not_to_the_one_that_the_switch_brings(mailing, smtp):
+    mailing.drop(mailing.new.c1(ONE, LIGHT, replace(HOLDER, email="otra@example.org")))
+    [message] = smtp.after_once()
+    assert (message.recipients, message["Subject"]) == (
+        ["nuria@example.org"],
+        "Hemos aceptado su cambio de comercializadora",
+    )
+    assert "Eléctrica del Valle\r\n973 000 000" in message.get_content()
+    assert (smtp.after_once(), waiting(mailing), trail(mailing)[-1][-8:]) == ([], [], ": mailed")
+
+
+@pytest.mark.parametrize("trouble", ["refused", "down for a day", "turned off"])
+def test_c3_a_mail_that_cannot_go_becomes_a_letter(mailing, smtp, trouble):
+    mailing.send(mailing.new.c1(ONE, LIGHT, HOLDER))
+    if trouble == "refused":
+        smtp.refusals["nuria@example.org"] = "550 No such user"
+    elif trouble == "turned off":
+        mailing.configure(mail={"notices": False, "to": "a@example.org", "digest_hour": 23})
+    else:
+        smtp.stop()
+        assert (smtp.after_once(status=1), waiting(mailing)) == ([], [])
+        mailing.at("2027-01-12")
+    assert (smtp.after_once(), waiting(mailing)) == ([], [("accepted", "Núria Muñoz")])
+
+
+@pytest.mark.parametrize(
+    ("email", "is_mailed"),
+    [
+        ("inigo@example.org", True),
+        ("a@example.org\nBcc: b@example.org", False),
+        ("a@example.org, b@example.org", False),
+        ("a@example.org> NOTIFY=NEVER", False),
+    ],
+)
+def test_users_text_cannot_add_a_header_or_a_recipient(mailing, smtp, email, is_mailed):
+    forged = "X\r\nBcc: b@example.org\r\n.\r\nRCPT TO:<b@example.org>"
+    mailing.site.db.execute("UPDATE agents SET name = ?", (forged,))
+    mailing.configure(site={"name": "Luz"}, mail={"to": "oficina@example.org"})
+    mailing.drop(mailing.new.change("C2", ONE, LIGHT, replace(NEWCOMER, name="Í\nBcc: b@x.es", email=email), admin="T"))
+    mailing.drop(b"<", name="x\nBcc: b@example.org.xml")
+    sent = smtp.after_once()
+    assert [message.recipients for message in sent] == [["oficina@example.org"], *[[email]] * is_mailed]
+    own = {"From", "To", "Subject", "Date", "Message-ID", "Auto-Submitted", "MIME-Version"}
+    assert {name for message in sent for name in message} == own | {"Content-Type", "Content-Transfer-Encoding"}
+    assert len(waiting(mailing)) == (not is_mailed)
+
+
+def test_retention_erases_a_letter_with_its_case(world):
+    world.send(world.new.c1(ONE, LIGHT, HOLDER))
+    world.advance_to("2027-01-12")
+    world.cli("once")
+    world.configure(upkeep={"retention_months": 13})
+    world.at("2028-06-01").cli("backup")
+    assert world.site.db.execute("SELECT count(*) FROM letters").fetchone()[0] == 0
