@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 pytest.register_assert_rewrite("tests.world")
 
 from gateway import logs  # noqa: E402
+from tests.mail.server import MailServer  # noqa: E402
 from tests.production.sftp_server import PASSWORD, Server  # noqa: E402
 from tests.world import World  # noqa: E402
 
@@ -36,3 +37,10 @@ def server(world, tmp_path, monkeypatch):
     world.configure(remotes=[started.settings()])
     yield started
     started.close()
+
+
+@pytest.fixture
+def smtp(world, tmp_path):
+    started = MailServer(world, tmp_path)
+    yield started
+    started.stop()

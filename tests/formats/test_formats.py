@@ -11,6 +11,7 @@ from pathlib import Path
 import msgspec
 import pytest
 
+from gateway import queries
 from gateway.store import cases, files, registry, tokens
 from gateway.store.migrations import MIGRATIONS
 from gateway.upkeep import findings
@@ -217,3 +218,34 @@ def test_format_6_keeps_what_was_done_about_each_complaint_and_the_references_of
     assert (old.advance_to("2027-02-01"), old.state(code(3))) == ([], "accepted")
     assert old.act(code(3), "complaint_retype", subtype="012") == ["48 A25 > 1001"]  # its invoice came later
     assert old.send(old.old.cancel("A1_48", code(3), "", own_code=code(900))) == ["46 A2 > 1001 R78"]
+
+
+def test_format_7_keeps_its_jobs_letters_fitted_meter_digest_and_index(world, smtp):
+    """A switch has overtaken the cut 3, which ana was given with the job 2. Today's digest has gone."""
+    old = opened(world, 7)
+    [job] = json.loads(old.cli("jobs", "--technician", "ana", "--json").stdout)
+    assert (job["code"], job["day"], "call_back" in old.tasks()) == (code(2), "2027-01-12", True)
+    assert "Hemos aceptado su cambio" in old.cli("letters").stdout
+    assert [(meter["number"], meter["seal"]) for meter in old.point(light(11))["meters"]] == [("N77", "P2")]
+    assert [[row["cups"] for row in queries.search_points(old.site.db, meter, 5)] for meter in ("E11", "N77")] == [
+        [light(11)]
+    ] * 2
+    old.cli("once")
+    assert smtp.take() == []
+    old.advance_to("2027-01-19")
+    assert "answer_missed" in old.tasks()
+
+
+def test_x9_x22_an_upgraded_site_gets_its_missed_limits_and_its_index(world):
+    old = opened(world, "1-every-state")
+    assert light(11) in [row["cups"] for row in queries.search_points(old.site.db, "calle del rio 7", 50)]
+    old.advance_to("2027-01-19")
+    missed = [item["code"] for item in old.worklist() if item["kind"] == "answer_missed"]
+    assert (missed, "answer_near" in old.tasks()) == ([code(11), code(12)], False)
+
+
+def test_x22_what_an_earlier_format_handed_on_gets_its_limit(world):
+    world.configure(site={"processes": list(FIRST)})
+    old = opened(world, "1-handed-on")
+    assert old.run() == []
+    assert [str(item["due"]) for item in old.worklist()] == ["2027-01-18", "2027-01-19"]  # the A3, and the A1_05

@@ -3,7 +3,6 @@ import email.policy
 import socket
 import ssl
 
-import pytest
 import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
@@ -72,10 +71,3 @@ class MailServer:
     def after_once(self, status=0):
         self.world.cli("once", status=status)
         return self.take()
-
-
-@pytest.fixture
-def smtp(world, tmp_path):
-    server = MailServer(world, tmp_path)
-    yield server
-    server.stop()
