@@ -30,6 +30,8 @@ from gateway.cli import main
 main()
 """
 SURNAMES = ("García", "Muñoz", "Ibáñez", "Puig", "Etxeberria", "Núñez", "Soler")
+STREETS = ("Mayor", "del Molino", "de la Iglesia", "San José", "Real", "de la Fuente", "del Río")
+WITHOUT_SMART_METER = range(800_001, 800_301)
 SCHEMAS = Schemas()
 
 
@@ -125,6 +127,10 @@ def new_site(site: Path, points: int, sector: str = "electricity") -> Run:
         writer.writeheader()
         for n in range(1, points + 1):
             own = {"cups": cups(n) + ("" if sector == "gas" else "0F"), "holder_id": person(n).id, "contract_code": n}
+            own |= {"phone": 600_000_000 + n, "meter_number": f"E-{n:07d}"}
+            own |= {"street": STREETS[n // 7 % 7], "street_number": n % 997 + 1}
+            if n in WITHOUT_SMART_METER:
+                own["smart_meter"] = "03"
             writer.writerow(model | own | {"holder_surname1": SURNAMES[n % 7], "holder_surname2": f"N{n}"})
     os.sync()
     imported = run(site, "import", "points", export)

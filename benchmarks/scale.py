@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from benchmarks import rig
-from gateway import logs
+from gateway import jobs, logs, undecided
 from gateway.console import access
 from gateway.console.app import create_app
 from gateway.market.messages import gas_changes, gas_item, person
@@ -114,16 +114,25 @@ def _look_ups(site: Path) -> None:
 
 
 def _pages(home: Path) -> None:
+    """With 300 field jobs open, and as many files set aside."""
+    for sender, offset in ((rig.retailer(), 0), (rig.retailer("9999"), 1000)):
+        points = (n + offset for n in rig.WITHOUT_SMART_METER)
+        asked = ((n, sender.change("M1", f"{n:012d}", rig.cups(n), person(n), powers=(5750, 5750))) for n in points)
+        rig.drop(home, asked)
+    rig.run(home, "once")
+    rig.collect(home)
     logs.configure("error")
     site = Site(home, lambda: datetime.fromisoformat(rig.NOW))
+    assert len(jobs.listed(site)) == len(undecided.find(site, "", 1000)) == len(rig.WITHOUT_SMART_METER)
     client = create_app(site).test_client()
     with client.session_transaction() as session:
         session["login"] = access.log_in(site.db, "bench", access.add_single_use(site.db, "bench"))
     searches = (rig.cups(5), person(999_999).id, "munoz", "nuria+n999999", "nobody")
+    searches += ("munoz,+nuria", "calle+mayor+12", "mayor+5000", "600+777+777", "E-0777777", "777777")
     for path in (
         *("/", "/search", "/search?page=1500", "/search?state=paused&retailer=1003"),
         *(f"/search?q={text}" for text in searches),
-        *("/cases/50000", "/messages/50000", f"/points/electricity/{rig.cups(5)}", "/report"),
+        *("/cases/50000", "/messages/50000", f"/points/electricity/{rig.cups(5)}", "/report", "/jobs", "/files"),
     ):
         times = []
         for _ in range(5):
