@@ -95,7 +95,7 @@ def _with_job(site: Site, case_id: int) -> Case:
     if not (case := cases.get(site.db, case_id)).has_job:
         raise NotFound(
             f"{label(case_id)} has no field work to do: it is {case.state}",
-            f"{case.process} {case.code} ya no tiene trabajos pendientes",
+            f"{case.process} {case.code} no tiene trabajos pendientes",
         )
     return case
 

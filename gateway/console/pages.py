@@ -138,7 +138,8 @@ def agents() -> ResponseReturnValue:
 def message(message_id: int) -> ResponseReturnValue:
     found = queries.message(g.site.db, message_id)
     lines = reader.outline(found["content"], g.site.config.limits, g.site.schemas) if found["content"] else None
-    return render_template("message.html", message=found, lines=lines)
+    what = cases.said_of(g.site.db, found["case_id"], message_id)
+    return render_template("message.html", message=found, lines=lines, what=what)
 
 
 @blueprint.get(f"/messages/<{ID}:message_id>/download")

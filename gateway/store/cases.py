@@ -229,6 +229,13 @@ def add_to_trail(
     )
 
 
+def said_of(db: sqlite3.Connection, case_id: int | None, message_id: int) -> Text | None:
+    """What the trail calls that message."""
+    sql = "SELECT text_en, text_es FROM trail WHERE case_id = ? AND message_id = ? ORDER BY id"
+    row = db.execute(sql, (case_id, message_id)).fetchone()
+    return Text(*row) if row else None
+
+
 def revision(db: sqlite3.Connection, case_id: int) -> int:
     """It grows with everything that happens to the case."""
     return int(db.execute("SELECT count(*) FROM trail WHERE case_id = ?", (case_id,)).fetchone()[0])

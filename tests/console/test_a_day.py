@@ -145,7 +145,7 @@ def test_axe_finds_nothing_and_no_page_is_wider_than_the_screen(world, app, brow
 
     def visit(page, *paths):
         for path in paths:
-            page.goto(path)
+            assert page.goto(path).status == (404 if path == "/none" else 200), path
             judge(page, path)
 
     def press(page, button):

@@ -28,6 +28,7 @@ def test_a_page_has_them_in_both_sectors_and_both_languages(world, clerk):
     world.send(world.new.gas_switch("2", GAS, HOLDER, new_holder=NEWCOMER))
     assert "Tipo de modificación N Técnica Para cuándo se pide A Lo antes posible" in clerk.get("/messages/1")
     assert "Peaje 018 2.0TD Potencias Potencia (W), periodo 1 3300" in clerk
+    assert "M1 02 a 1001: Aceptación" in clerk.get("/messages/2")
     assert "Qué cambia 01 Nuevo titular" in clerk.get("/messages/3")
     assert f"Tipo de documento (dato nuevo) 01 NIF Documento (dato nuevo) {NEWCOMER.id}" in clerk
     assert "What changes 01 New holder" in clerk.get("/language/en").get("/messages/3")
