@@ -127,8 +127,8 @@ def _pages(home: Path) -> None:
     client = create_app(site).test_client()
     with client.session_transaction() as session:
         session["login"] = access.log_in(site.db, "bench", access.add_single_use(site.db, "bench"))
-    searches = (rig.cups(5), person(999_999).id, "munoz", "nuria+n999999", "nobody")
-    searches += ("munoz,+nuria", "calle+mayor+12", "mayor+5000", "600+777+777", "E-0777777", "777777")
+    searches = [rig.cups(5), person(999_999).id, "munoz", "nuria+n999999", "nobody", "munoz,+nuria", "munoz+garcia"]
+    searches += ["calle+mayor+12", "mayor+5000", "600+777+777", "E-0777777", "777777"]
     for path in (
         *("/", "/search", "/search?page=1500", "/search?state=paused&retailer=1003"),
         *(f"/search?q={text}" for text in searches),
