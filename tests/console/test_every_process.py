@@ -62,7 +62,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
                 assert english(clerks[0].get(page)) == [], page
 
     simulate(tmp_path, seed=1, requests=500, days=50, each_day=each_day)
-    assert foreseen >= {"M1", "C1", "C2", "B1", "E2", "A3", "A1_41", "A1_04", "A1_05", "A1_44"}
+    assert foreseen >= {"M1", "C1", "C2", "B1", "E2", "A1_38", "A1_41", "A1_04", "A1_05", "A1_44"}
     assert {process for process, _ in seen} == set(CATALOG) - {"A1_03", "A1_46"}
 
 

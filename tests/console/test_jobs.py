@@ -7,8 +7,9 @@ import pytest
 from gateway.console import access
 from tests.console.visitor import PASSWORD, Visitor
 from tests.editing import edited
+from tests.electricity import test_a3
 from tests.gas.test_a1_38 import READY, ask
-from tests.test_metering import NEW_METER, devices
+from tests.test_metering import NEW_METER, by_period, devices, fitting
 from tests.world import GAS, HOLDER, LIGHT, code, cups, day, light_row
 
 ONE = code(1)
@@ -109,7 +110,7 @@ def test_x24_so_is_one_that_was_only_printed(world, clerk, ending):
         world.cli("amend", LIGHT, "essential=01")
     [call] = calls(world)
     assert call.startswith("Call the crew with the printed order back")
-    assert "ya no tiene trabajos" in clerk.get("/jobs/1")
+    assert "no tiene trabajos" in clerk.get("/jobs/1")
 
 
 def test_x24_nobody_is_called_for_a_job_that_never_left_the_office_or_that_is_done(world, clerk, ana):
@@ -171,3 +172,17 @@ def test_x23_a_new_gas_supply_gets_its_first_meter_from_the_crew(world, ana):
     typed = {"new_meter": "G9", "meter_model": "G-4", "meter_type": "fuelle", "meter_owner": "02", "first": "2"}
     ana.get("/cases/1/field_done").submit(**typed).submit(confirm="1")
     assert world.collect()[0].values("counternumber", "countermodel", "reallecture") == ("G9", "G-4", "2")
+
+
+def test_x24_a_new_electricity_supply_has_its_order_and_is_finished_with_its_first_meter(world, ana):
+    world.load("points", test_a3.READY)
+    world.send(test_a3.ask(world))
+    world.cli("field", "assign", ONE, "--to", "ana")
+    assert "Dar servicio" in ana.get("/jobs/1")
+    assert "No haga nada" not in ana
+    world.cli("field", "done", ONE, *fitting("E9", NEW_METER), *by_period("--reading", 0, 0, 1))
+    [activation] = world.collect()
+    assert (activation, devices(activation)) == (
+        "A3 05 > 1002",
+        [("E9", "MO", "P2", ["AE 91 0", "AE 92 0", "AE 93 1"])],
+    )

@@ -97,7 +97,7 @@ def test_deadlines_near_and_missed_are_reported_and_never_repaired(world):
     world.advance_to("2027-01-14")
     assert kinds(world) == ["deadline_near"]
     world.advance_to("2027-01-19")
-    assert found(world, "--repair") == ["deadline_missed: case-1: due on 2027-01-18: The answer is near its limit"]
+    assert found(world, "--repair") == ["deadline_missed: case-1: due on 2027-01-18: The answer has missed its limit"]
 
 
 def test_a_timer_that_nobody_fired(world):

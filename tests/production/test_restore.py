@@ -92,6 +92,20 @@ def test_a_file_that_a_retailer_left_in_its_mailbox_gets_it_no_other_message_and
     assert sorted(name[-13:-4] for name in names) == ["000000002", "002000002"]
 
 
+def take_back_to_format_2(path):
+    """Drops whatever the frozen database of that format lacks."""
+    with closing(sqlite3.connect(":memory:")) as old, closing(sqlite3.connect(path, isolation_level=None)) as db:
+        old.executescript((Path(__file__).parents[1] / "formats/2.sql").read_text())
+        objects = "SELECT type, name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY type = 'table', name"
+        columns = "SELECT m.name, c.name FROM sqlite_master m, pragma_table_info(m.name) c WHERE m.type = 'table'"
+        kept = {*old.execute(objects), *old.execute(columns)}
+        for kind, name in [each for each in db.execute(objects) if each not in kept]:
+            db.execute(f"DROP {kind} IF EXISTS {name}")
+        for table, column in set(db.execute(columns)) - kept:
+            db.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
+        db.executescript("DELETE FROM _sqlite_migrations WHERE name > '0002'; PRAGMA user_version = 2;")
+
+
 @pytest.mark.parametrize("init", [True, False])
 @pytest.mark.parametrize("backup_format", [2, 3])
 def test_on_a_new_machine_what_nobody_collected_is_published(world, tmp_path, init, backup_format):
@@ -100,13 +114,7 @@ def test_on_a_new_machine_what_nobody_collected_is_published(world, tmp_path, in
     draining.run_pass(world.site)
     copy = world.cli("backup").stdout.strip()
     if backup_format == 2:
-        with closing(sqlite3.connect(copy)) as db:
-            db.executescript(
-                "DROP TABLE folders; DROP TABLE forgotten; DROP TABLE suspensions; PRAGMA user_version = 2;"
-                "DROP TABLE changes; DROP TABLE exports; DROP TABLE tokens; DROP TABLE corrections; DROP TABLE answers;"
-                "ALTER TABLE contracts DROP COLUMN place; DROP TABLE endings;"
-            )
-            db.executescript("DELETE FROM _sqlite_migrations WHERE name > '0002'")
+        take_back_to_format_2(copy)
     [uncollected] = world.collect()
 
     new = moved(world, tmp_path / "new", init=init)

@@ -193,6 +193,8 @@ def test_metrics(world):
         "deadlines_near": 1,
         "deadlines_missed": 1,
         "problems": 0,
+        "letters_waiting": 0,
+        "mail_failing": 0,
     }
 
 
