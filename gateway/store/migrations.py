@@ -233,7 +233,8 @@ _FORMAT_5 = [
 # A case can be a complaint, with its `handling`, and can be `resolved`.
 _FORMAT_6 = ["CREATE INDEX messages_annulment ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_46'"]
 
-_UNDECIDED = "outcome IN ('refused', 'set_aside', 'failed', 'handed_on')"
+# With IN, SQLite would build a table of the four values for each row that is written.
+_UNDECIDED = "(outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on')"
 _UNINDEXED = "BEGIN INSERT INTO unindexed VALUES (new.{}) ON CONFLICT DO NOTHING; END"
 
 # A case can have `answer_missed` and a change of meter, and a user can be a `technician`.

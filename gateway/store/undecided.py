@@ -5,7 +5,7 @@ import sqlite3
 __all__ = ()
 
 # As the two indexes have it.
-_UNDECIDED = "outcome IN ('refused', 'set_aside', 'failed', 'handed_on')"
+_UNDECIDED = "(outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on')"
 _FILES = f"SELECT id FROM files INDEXED BY files_undecided WHERE {_UNDECIDED}"
 _MESSAGES = f"SELECT file_id FROM messages INDEXED BY messages_undecided WHERE {_UNDECIDED}"
 

@@ -360,8 +360,8 @@ CREATE TRIGGER changes_kept BEFORE DELETE ON changes
 CREATE INDEX corrections_point ON corrections (point_id);
 CREATE INDEX endings_due ON endings (look_on);
 CREATE INDEX messages_annulment ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_46';
-CREATE INDEX files_undecided ON files (id, name) WHERE outcome IN ('refused', 'set_aside', 'failed', 'handed_on');
-CREATE INDEX messages_undecided ON messages (file_id, sender, code, cups) WHERE outcome IN ('refused', 'set_aside', 'failed', 'handed_on');
+CREATE INDEX files_undecided ON files (id, name) WHERE (outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on');
+CREATE INDEX messages_undecided ON messages (file_id, sender, code, cups) WHERE (outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on');
 CREATE UNIQUE INDEX jobs_open ON jobs (case_id) WHERE ended_at IS NULL;
 CREATE INDEX jobs_case ON jobs (case_id);
 CREATE INDEX jobs_recalled ON jobs (item) WHERE item IS NOT NULL;
