@@ -255,3 +255,10 @@ def test_the_demo_plays_every_ending_from_an_installed_wheel(tmp_path):
     endings = ("M1 02 to 1001: Acceptance", "M1 02 to 1001: Rejection", "M1 05 to 1001", "Incidencia no subsanada")
     for ending in (*endings, "Paused: A1_41", "Rejected: R83", "A1_41 A3S to 1001", "E2 05 to 1001", "E2 06 to 1002"):
         assert ending in story
+
+    [supply], [complaint] = (
+        [case for case in story.split("\n\n") if f"  {name} " in case[:12]] for name in ("A3", "R1")
+    )
+    assert re.search("(?s)activated.*A3 01.*A3 02.*Field work began.*Meter E-0006 installed.*A3 05 to 1003", supply)
+    assert re.search("(?s)resolved.*R1 01.*R1 02.*R1 03 to 1002.*R1 04 from 1002.*Upheld.*R1 05 to 1002", complaint)
+    assert "was missed" not in supply + complaint

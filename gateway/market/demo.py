@@ -15,11 +15,15 @@ from gateway.market.messages import Retailer, person
 from gateway.service.daemon import Daemon
 from gateway.site import Site
 from gateway.store import cases, registry
-from processes.events import Action, Verb
-from processes.registry import Sector
+from gateway.wire.electricity import a3, r1
+from processes.complaints.codes import Result, Wanted
+from processes.events import Action, Read, Verb
+from processes.registry import Meter, Sector
 
 DAYS = 36
 PATIENCE_SECONDS = 60
+_DAMAGE = "004"  # a complaint's subtype
+_METER = Meter("E-0006", type="TG", owner="1", brand="199", equipment_type="L09", seal="P0006", year=2026)
 
 
 def load_sample_registry(site: Site) -> None:
@@ -71,11 +75,21 @@ class Demo:
         # A switch of the wrong point, to be undone; and a gas termination that a switch will overtake.
         self._drop(south, south.change("C2", "000000000201", light[3], second, admin="T"))
         self._drop(north, north.gas_termination("301", gas[0], holder[gas[0]], "01", when=site.today() + timedelta(20)))
+        # A new supply, on the point that has never had a contract; and a complaint about damage.
+        self._drop(east, a3.request(east, "000000000501", light[5], person(90000003, "Marta", "Ejemplo")))
+        self._drop(south, r1.request(south, "000000000601", light[4], holder[light[4]], _DAMAGE))
         self._go_on(1)
+        self._act("000000000501", Verb.FIELD_START)
+        self._act("000000000601", Verb.COMPLAINT_ASK, code=Wanted.REPAIR_BILL, note="Envíen la factura")
         self._act("000000000103", Verb.FIELD_INCIDENT, code="09", note="El cuadro no admite la nueva potencia")
         self._drop(east, east.gas_switch("401", gas[0], holder[gas[0]], new_holder=first, daily_kwh=60))
-        self._go_on(6)
+        self._go_on(2)
+        self._drop(south, r1.information(south, "000000000601", light[4], "La reparación costó 100 €"))
+        self._act("000000000601", Verb.COMPLAINT_CLOSE, code=Result.UPHELD, note="La abonamos", paid=Decimal(100))
+        self._go_on(4)
         self._act("401", Verb.FIELD_DONE, readings=(("", Decimal(1710)),))
+        zeros = tuple(Read(Decimal(0), _METER.number, period) for period in "123")
+        self._act("000000000501", Verb.FIELD_DONE, new_meter=_METER.number, meter=_METER, registers=zeros)
         self._drop(north, north.e2("000000000104", light[3], holder[light[3]], "000000000201", "03"))
         self._go_on(2)
         self._drop(south, south.reply("E2", "000000000104", light[3]))
