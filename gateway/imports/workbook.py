@@ -32,11 +32,12 @@ _UNCOMPUTED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)(?:<(?:\w+:)?v
 @contextmanager
 def opened(file: IO[bytes], score: Score, limits: Limits) -> Iterator[list[Sheet]]:
     """The visible sheets that have a header."""
-    import openpyxl  # slow to import, and most files are CSV
+    with _reading(1):
+        has_uncomputed = _inspect(file, limits)
+    import openpyxl  # slow to import, and neither a CSV file nor a refusal needs it
 
     with ExitStack() as stack:
         with _reading(1):
-            has_uncomputed = _inspect(file, limits)
             values = stack.enter_context(closing(openpyxl.load_workbook(file, True, data_only=True, keep_links=False)))
             formulas = openpyxl.load_workbook(file, True, keep_links=False) if has_uncomputed else None
         if len(values.worksheets) > MOST_SHEETS:
@@ -104,7 +105,7 @@ def _inspect(file: IO[bytes], limits: Limits) -> bool:
 def _scan(chunks: Iterator[bytes], most: int) -> bool:
     count, since_end, has_uncomputed, tail = 0, 0, False, b""
     for chunk in chunks:
-        ends = len(_ITEM_END.findall(chunk))
+        ends = _item_ends(chunk)
         count, since_end = count + ends, 0 if ends else since_end + len(chunk)
         if count > most:
             raise _too_large(f"over {most} rows or distinct texts", f"más de {most} filas o textos distintos")
@@ -114,6 +115,13 @@ def _scan(chunks: Iterator[bytes], most: int) -> bool:
             has_uncomputed = bool(_UNCOMPUTED.search(tail + chunk))
         tail = chunk[-200:]
     return has_uncomputed
+
+
+def _item_ends(chunk: bytes) -> int:
+    """Where no tag is empty or has a prefix, as in most lists of texts, counting is many times faster than matching."""
+    if b"/>" in chunk or b":si>" in chunk or b":row>" in chunk:
+        return len(_ITEM_END.findall(chunk))
+    return chunk.count(b"</si>") + chunk.count(b"</row>")
 
 
 def _too_large(en: str, es: str) -> Unreadable:

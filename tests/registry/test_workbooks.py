@@ -76,6 +76,14 @@ def test_a_workbook_past_a_limit_or_damaged_is_refused_whole(world, monkeypatch,
     assert ([cause in error.text.en for error in result.errors], result.is_loaded) == ([True], False)
 
 
+@pytest.mark.parametrize("text", [b"<si><t>a</t></si>", b"<x:si><x:t>a</x:t></x:si>", b"<si/>", b"<si><t/></si>"])
+@pytest.mark.parametrize("count", [50, 51])
+def test_texts_are_counted_however_they_are_written(world, monkeypatch, text, count):
+    monkeypatch.setattr(reader, "MOST_TEXTS", 50)
+    [error] = load(world, zipped({"xl/sharedStrings.xml": b"<sst>" + text * count + b"</sst>"})).errors
+    assert ("over 50 rows or distinct texts" in error.text.en) is (count > 50)
+
+
 FILLED = {
     "agents": {"Sector": "Gas", "Código": "31", "Nombre": "Nueva", "Papel": "Comercializadora", "Estado": "Activa"},
     "points": {"CUPS": A, "Fecha de inicio": "04/03/2021", "Comercializadora": OLD, "NIF": "11111111H"}
