@@ -8,6 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 from gateway import queries
+from gateway.wire.electricity import r1
 from tests.running import daemon, eventually
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, cups, light_row
 
@@ -101,3 +102,11 @@ def test_workbooks_are_in_the_pages_language_and_the_csv_keeps_its_columns(world
 
     clerk.get("/language/en")
     assert sheets(clerk, "/charges.xlsx")["Charges"][0]["To be billed"] == "Reconnection fee"
+
+
+def test_in_english_requests_and_complaints_are_each_counted_under_their_own_name(world, clerk):
+    world.send(r1.request(world.old, code(1), cups(999), HOLDER, "004"))
+    report = openpyxl.load_workbook(io.BytesIO(clerk.get("/language/en").client.get("/report.xlsx").data))
+    requests, complaints = (" ".join(next(report[title].values)).lower() for title in ("Requests", "Complaints"))
+    assert ("complaints" in requests, "requests" in complaints) == (False, False)
+    assert "Rejected complaints: 1" in clerk.get("/report")
