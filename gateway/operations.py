@@ -67,8 +67,7 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
     with session(site, commit=not preview) as opened:
         case = cases.get(opened.db, action.case_id)
         _check_revision(opened, case.id, revision)
-        limit = complaints.CLOSING_LIMIT if action.verb is Verb.COMPLAINT_CLOSE else NOTE_LIMIT
-        action = replace(action, note=_plain_note(action.note, limit))
+        action = replace(action, note=_plain_note(action.note, note_limit(action.verb)))
         if action.verb in handling.ACTIONS and action.verb in agenda.actions(case):
             action = complaints.checked(site, case, action)
         else:
@@ -264,6 +263,10 @@ def _check_revision(opened: Session, case_id: int, revision: int | None) -> None
             "The case has changed since this page was loaded, so nothing was done. Look at it again",
             "El caso ha cambiado desde que se cargó la página, así que no se ha hecho nada. Revíselo",
         )
+
+
+def note_limit(verb: Verb) -> int:
+    return complaints.CLOSING_LIMIT if verb is Verb.COMPLAINT_CLOSE else NOTE_LIMIT
 
 
 def _plain_note(note: str, limit: int) -> str:

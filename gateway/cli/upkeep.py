@@ -168,4 +168,6 @@ def remove_user(place: Place, name: str) -> None:
 @click.pass_obj
 def list_users(place: Place) -> None:
     """List the users."""
-    output.table(("name", "role"), place.site().db.execute("SELECT name, role FROM users ORDER BY name"), "No users.")
+    from gateway.console import access
+
+    output.table(("name", "role"), (each._asdict() for each in access.users(place.site().db)), "No users.")

@@ -59,6 +59,10 @@ def remove_user(db: sqlite3.Connection, name: str) -> None:
             raise NotFound(f"No user {name}", f"No existe el usuario {name}")
 
 
+def users(db: sqlite3.Connection) -> list[User]:
+    return [User(*row) for row in db.execute("SELECT name, role FROM users ORDER BY name")]
+
+
 def any_users(db: sqlite3.Connection) -> bool:
     return db.execute("SELECT 1 FROM users").fetchone() is not None
 

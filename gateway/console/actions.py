@@ -1,13 +1,13 @@
 """The pages that act on a case or a worklist item. Whatever sends a message shows it first, and asks."""
 
-from datetime import date
 from typing import Any
 
-from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
+from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway import codes, operations, queries
 from gateway.console import complaining, crews, finishing, reader
+from gateway.console.forms import posted_day, posted_revision
 from gateway.console.pages import ID
 from gateway.console.words import day, say
 from gateway.errors import Refused
@@ -114,17 +114,8 @@ def dismiss(item_id: int) -> ResponseReturnValue:
     return redirect(url_for("pages.today"))
 
 
-def posted_revision() -> int:
-    revision = request.form.get("revision", None, int)
-    return abort(400) if revision is None else revision
-
-
 def _action(case: Case, verb: Verb) -> Action:
-    form = request.form
-    try:
-        when = date.fromisoformat(form["day"]) if form.get("day") else None
-    except ValueError:
-        raise Refused("The date is not valid", "La fecha no es válida") from None
+    form, when = request.form, posted_day()
     if verb in handling.ACTIONS:
         return complaining.action(case, verb, when)
     return Action(

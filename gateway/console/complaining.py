@@ -44,7 +44,7 @@ def page(case: Case, verb: Verb) -> dict[str, Any]:
         "groups": _groups(case, verb),
         "values": request.form or offered,
         "is_drafted": bool(draft),
-        "longest": complaints.CLOSING_LIMIT if verb is Verb.COMPLAINT_CLOSE else operations.NOTE_LIMIT,
+        "longest": operations.note_limit(verb),
     }
 
 

@@ -6,7 +6,8 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import jobs
-from gateway.console.pages import ID
+from gateway.console.forms import posted_day, posted_ids
+from gateway.console.pages import ID, page_asked
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.store import jobs as store
@@ -45,7 +46,7 @@ def case_page(case_id: int) -> str:
 
 @blueprint.get("/jobs")
 def listed() -> ResponseReturnValue:
-    site, page = g.site, min(max(request.args.get("page", 1, int), 1), 10**6)
+    site, page = g.site, page_asked()
     technician = g.user.name if g.user.is_technician else request.args.get("technician", "")
     day = request.args.get("day", None, date.fromisoformat)
     found = jobs.listed(site, g.language, technician=technician, day=day, limit=PAGE + 1, offset=(page - 1) * PAGE)
@@ -77,9 +78,7 @@ def order(case_id: int) -> ResponseReturnValue:
 def assign() -> ResponseReturnValue:
     form, technician = request.form, request.form.get("technician", "")
     try:
-        day = form.get("day", None, date.fromisoformat)
-        if form.get("day") and not day:
-            raise Refused("The date is not valid", "La fecha no es válida")
+        day = posted_day()
         relieved = jobs.assign(g.site, _ticked(), technician, day, g.user.name)
     except Refused as refusal:
         flash(say(refusal.text), "error")
@@ -101,6 +100,6 @@ def sheets() -> ResponseReturnValue:
 
 
 def _ticked() -> list[int]:
-    if not (ticked := [number for number in request.form.getlist("case", int) if 0 < number < 10**15]):
+    if not (ticked := posted_ids("case")):
         raise Refused("Tick at least one job", "Marque al menos un trabajo")
     return ticked

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from gateway import operations, records, undecided
 from gateway.console import actions
-from gateway.console.forms import Field
+from gateway.console.forms import Field, retailers
 from gateway.console.pages import ID, SECTOR
 from gateway.console.words import column_labels, say
 from gateway.errors import Refused
@@ -75,7 +75,6 @@ def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field
     )
     sections: dict[str, list[Field]] = {title: [] for title in (holder, contract, address, fiscal, rest)}
     labels, terms = column_labels("points"), records.contract_columns(sector, records.NO_CONTRACT)
-    retailers = {code: Text(agent.name, agent.name) for code, agent in registry.agents(g.site.db)[sector].items()}
     for name in (name for name in catalog.columns("points") if name in values and name != "since"):
         choices = YES_OR_NO if name in _FLAGS else vocabulary.of("points", name, sector).meanings
         if name == "holder_nationality":
@@ -85,7 +84,7 @@ def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field
             name,
             labels[name] + unit,
             values[name],
-            retailers if name == "retailer" else choices,
+            retailers(sector) if name == "retailer" else choices,
             "date" if name.endswith(_DAYS) else "text",
         )
         if name.startswith(_HOLDER):

@@ -22,7 +22,7 @@ from gateway.upkeep import retention
 from processes.registry import Sector
 
 SHOWN_FILES = 200
-PREVIEW_SECONDS = retention.PREVIEW_SECONDS
+PREVIEW_SECONDS = retention.PREVIEW_SECONDS  # a released name
 KIND = f"any({', '.join(map(repr, imports.LOADERS))})"
 Given = dict[tuple[str, str], str]  # the answers, by column and what is written there
 _read_answers = msgspec.json.Decoder(list[tuple[str, str, str]]).decode

@@ -35,7 +35,7 @@ SECTOR = "any(electricity, gas)"
 
 @blueprint.get("/")
 def today() -> ResponseReturnValue:
-    site, page, kind = g.site, _page(), request.args.get("kind", "")
+    site, page, kind = g.site, page_asked(), request.args.get("kind", "")
     items = queries.worklist(site, g.language, kind=kind, limit=TODAY_PAGE + 1, offset=(page - 1) * TODAY_PAGE)
     stuck = list(islice(findings.stuck_publications(site), PAGE + 1))
     return render_template(
@@ -55,7 +55,7 @@ def today() -> ResponseReturnValue:
 
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
-    db, page, (wanted, points) = g.site.db, _page(), asked()
+    db, page, (wanted, points) = g.site.db, page_asked(), asked()
     found = list(queries.list_cases(db, wanted, newest_first=True, limit=PAGE + 1, offset=(page - 1) * PAGE))
     points = points if page == 1 else []
     return render_template(
@@ -150,7 +150,7 @@ def message_download(message_id: int) -> ResponseReturnValue:
 
 @blueprint.get("/files")
 def undecided_files() -> ResponseReturnValue:
-    page, text = _page(), _filter().text
+    page, text = page_asked(), _filter().text
     found = undecided.find(g.site, text, PAGE + 1, (page - 1) * PAGE)
     return render_template("undecided.html", found=found[:PAGE], text=text, page=page, more=len(found) > PAGE)
 
@@ -210,7 +210,7 @@ def case_row(case: Case) -> dict[str, Any]:
     return queries.case_summary(case) | holder
 
 
-def _page() -> int:
+def page_asked() -> int:
     return min(max(request.args.get("page", 1, int), 1), 10**6)
 
 

@@ -4,6 +4,7 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import letters
+from gateway.console.forms import posted_ids
 from gateway.console.pages import ID
 from gateway.console.words import say
 from gateway.store import letters as store
@@ -17,8 +18,7 @@ BATCH = 100
 @blueprint.route("/letters", methods=["GET", "POST"])
 def waiting() -> ResponseReturnValue:
     if request.method == "POST":
-        shown = (number for number in request.form.getlist("letter", int) if 0 < number < 10**15)
-        letters.note_printed(g.site, shown, g.user.name)
+        letters.note_printed(g.site, posted_ids("letter"), g.user.name)
         flash(say("Done."), "done")
         return redirect(url_for("posting.waiting"))
     found = letters.to_print(g.site, BATCH)

@@ -1,14 +1,13 @@
 """The form that begins a B2, a D1 or an M2."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway import starting
 from gateway.console import actions
-from gateway.console.forms import Field
+from gateway.console.forms import Field, posted_day, posted_revision, retailers
 from gateway.console.words import column_labels, say
 from gateway.errors import Refused
 from gateway.imports import notices, vocabulary
@@ -35,7 +34,7 @@ def start(cups: str, process: str) -> ResponseReturnValue:
     cups = registry.find_point(site.db, cups, Sector.ELECTRICITY)["cups"]
     title = f"{process} · {say(CATALOG[process].title)}"
     back = url_for("pages.point", sector=Sector.ELECTRICITY, cups=cups)
-    seen = actions.posted_revision() if request.method == "POST" else starting.last_started(site.db, cups)
+    seen = posted_revision() if request.method == "POST" else starting.last_started(site.db, cups)
     try:
         if request.method == "POST" and "edit" not in form:
             order = _order(cups, process)
@@ -65,11 +64,7 @@ def start(cups: str, process: str) -> ResponseReturnValue:
 
 
 def _order(cups: str, process: str) -> starting.Order:
-    form = request.form
-    try:
-        day = date.fromisoformat(form["day"]) if form.get("day") else None
-    except ValueError:
-        raise Refused("The date is not valid", "La fecha no es válida") from None
+    form, day = request.form, posted_day()
     subjects = [cups, *form.get("others", "").replace(",", " ").replace(";", " ").split()]
     if "everyone" in form:
         if not form.get("cau"):
@@ -86,8 +81,9 @@ def _sections(process: str) -> Iterator[tuple[str, list[Field]]]:
     labels = column_labels(notices.KIND)
     yield say("Self-consumption"), [_field(name, labels[name]) for name in (*notices.UNIT, *GENERATOR)]
     if process == D1:
-        agents = {a.code: Text(a.name, a.name) for a in registry.agents(g.site.db)[Sector.ELECTRICITY].values()}
-        to = Field("to", say("Retailer to tell, for motive 20"), request.form.get("to", ""), agents)
+        to = Field(
+            "to", say("Retailer to tell, for motive 20"), request.form.get("to", ""), retailers(Sector.ELECTRICITY)
+        )
         yield say("Other motives"), [_field("essential", say("Essential supply")), to]
         yield say("Discount for a delay"), [_field(name, say(label)) for name, label in notices.DELAY.items()]
 
