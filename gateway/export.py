@@ -12,7 +12,7 @@ import msgspec
 
 from gateway.errors import Refused
 
-_MOST_ROWS = 1_048_576
+MOST_ROWS = 1_048_576  # of a sheet, as in Excel
 
 _json = msgspec.json.Encoder(decimal_format="number", enc_hook=str)
 
@@ -74,10 +74,10 @@ def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[obj
             column.width, column.number_format = min(max(len(str(cell)) for cell in cells) + 3, 60), "@"
         page.freeze_panes = "A2"
         for count, row in enumerate(chain(first, lines)):
-            if count == _MOST_ROWS:
+            if count == MOST_ROWS:
                 page.close()
                 raise Refused(
-                    f"A sheet holds {_MOST_ROWS} rows: use CSV", f"En una hoja caben {_MOST_ROWS} filas: use CSV"
+                    f"A sheet holds {MOST_ROWS} rows: use CSV", f"En una hoja caben {MOST_ROWS} filas: use CSV"
                 )
             page.append([None if value in ("", None) else written(page, value) for value in row])
     book.save(target)

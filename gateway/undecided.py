@@ -10,8 +10,6 @@ from processes.registry import Sector
 
 __all__ = ()
 
-MOST_MESSAGES = 50
-
 
 def find(site: Site, text: str, limit: int, offset: int = 0) -> list[dict[str, Any]]:
     """By name, sender, request code, or the start of a CUPS."""

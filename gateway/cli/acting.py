@@ -9,7 +9,7 @@ import click
 
 from gateway import queries
 from gateway.cli import output
-from gateway.cli.root import Day, Place, json_option, main, operator
+from gateway.cli.root import Day, Place, main, operator
 from gateway.errors import Refused
 from gateway.site import Site
 from gateway.store import cases
@@ -175,23 +175,6 @@ def assign(place: Place, references: tuple[str, ...], technician: str, day: date
     for name in jobs.assign(site, found, technician, day, operator()):
         click.echo(f"Tell {name} that the job is no longer theirs.")
     click.echo(f"Gave {', '.join(map(cases.label, found))} to {technician or 'nobody'}.")
-
-
-@main.command("jobs")
-@click.option("--technician", metavar="NAME", default="", help="Only this one's.")
-@click.option("--date", "day", type=Day(), help="Only those planned for this day.")
-@json_option
-@click.pass_obj
-def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) -> None:
-    """List the field work to do. With --json, each whole work order."""
-    from gateway import jobs
-
-    found = jobs.listed(place.site(), technician=technician, day=day)
-    if as_json:
-        output.json(found)
-        return
-    rows = (job | {"to do": "ESSENTIAL SUPPLY: " * job["essential"] + "; ".join(job["to_do"])} for job in found)
-    output.table(("case", "day", "technician", "limit", "cups", "address", "to do"), rows, "No jobs.")
 
 
 @main.command()

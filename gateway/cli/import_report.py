@@ -35,8 +35,7 @@ def show(result: Result, name: str) -> None:
     elif result.ignored_columns:
         _complain(f"Unknown columns, not read: {', '.join(result.ignored_columns)}")
     for (column, text), count in result.notes.items():
-        counted = f" ({_rows(count)})" if count else ""
-        click.echo(output.plain(f"Note: {column + ': ' if column else ''}{text.en}{counted}"))
+        _note(column, f"{text.en} ({_rows(count)})" if count else text.en)
     for line in (*_grouped(result.warnings, name, "Warning"), *_grouped(result.causes, name, "Error")):
         _complain(line)
     by_column = sorted(result.questions.values(), key=lambda question: (question.column, -question.rows))
@@ -48,13 +47,17 @@ def show(result: Result, name: str) -> None:
 def show_for_one(result: Result) -> None:
     """Where there is no file, and so no lines and no answers to give."""
     for column, text in result.notes:
-        click.echo(output.plain(f"Note: {column + ': ' if column else ''}{text.en}"))
+        _note(column, text.en)
     for title, groups in (("Warning", result.warnings), ("Error", result.causes)):
         for _, column, text in (group.examples[0] for group in groups):
             _complain(f"{title}: {column}: {text.en}")
     for question in result.questions.values():
         for line in (f"Error: {question.column}: {question.text.en}", *_choices(question.choices)):
             _complain(line)
+
+
+def _note(column: str, text: str) -> None:
+    click.echo(output.plain(f"Note: {column}: {text}" if column else f"Note: {text}"))
 
 
 def _complain(line: str) -> None:

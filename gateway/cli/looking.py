@@ -97,6 +97,23 @@ def worklist(place: Place, as_json: bool) -> None:
     output.table(("id", "kind", "due", "left", "about", "text"), items, "Nothing needs a person.")
 
 
+@main.command("jobs")
+@click.option("--technician", metavar="NAME", default="", help="Only this one's.")
+@click.option("--date", "day", type=Day(), help="Only those planned for this day.")
+@json_option
+@click.pass_obj
+def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) -> None:
+    """List the field work to do. With --json, each whole work order."""
+    from gateway import jobs
+
+    found = jobs.listed(place.site(), technician=technician, day=day)
+    if as_json:
+        output.json(found)
+        return
+    rows = (job | {"to do": "ESSENTIAL SUPPLY: " * job["essential"] + "; ".join(job["to_do"])} for job in found)
+    output.table(("case", "day", "technician", "limit", "cups", "address", "to do"), rows, "No jobs.")
+
+
 @main.command()
 @click.option("--from", "first", type=Day(), help="Recorded on or after this day.")
 @click.option("--to", "last", type=Day(), help="Recorded on or before this day.")

@@ -2,6 +2,7 @@
 
 import click
 
+from gateway.cli import output
 from gateway.cli.root import Place, main, operator
 
 __all__ = ()
@@ -31,13 +32,12 @@ def digest(place: Place, send: bool) -> None:
 def list_letters(place: Place, printed: bool) -> None:
     """Print the letters to consumers that are waiting, with a form feed after each."""
     from gateway import letters
-    from gateway.cli.output import plain
 
     site = place.site()
     waiting = letters.to_print(site)
     for letter in waiting:
         day = "/".join(reversed(letter["at"][:10].split("-")))
         page = "\n\n".join((letter["addressee"], day, letters.SUBJECTS[letter["news"]], letter["text"]))
-        click.echo("\n".join(map(plain, page.split("\n"))) + "\n\f", nl=False)
+        click.echo("\n".join(map(output.plain, page.split("\n"))) + "\n\f", nl=False)
     if printed:
         letters.note_printed(site, (letter["id"] for letter in waiting), operator())

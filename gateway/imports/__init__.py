@@ -1,1 +1,1 @@
-"""Loading the registry from CSV files: all rows or none."""
+"""The registry in and out as tables: CSV, workbooks and SIPS files, and what a person types in their columns."""

@@ -62,7 +62,7 @@ _DEPENDENT = {
 }
 _LEAST_HIGH_VOLTAGE_W = 1000
 _SPAIN = "34"
-_LOW_VOLTAGE = frozenset(Tariff)
+LOW_VOLTAGE_TARIFFS = frozenset(Tariff)
 _WITH_UNIT = Text("if those are kW, say so in the header or the cell", "si son kW, indíquelo en la cabecera o la celda")
 _INFERRED = {
     "status": Text("not given: in service, as it has a retailer", "no consta: de alta, al tener comercializadora"),
@@ -218,7 +218,7 @@ def check_powers(new: Columns, found: Findings) -> None:
     tariff, voltage, powers = new["tariff"], new["voltage"], tuple(map(int, new["powers_w"].split()))
     if not (tariff and powers):
         return
-    least = LEAST_POWER_W if tariff in _LOW_VOLTAGE else _LEAST_HIGH_VOLTAGE_W
+    least = LEAST_POWER_W if tariff in LOW_VOLTAGE_TARIFFS else _LEAST_HIGH_VOLTAGE_W
     lowest = min(filter(None, powers), default=0) if tariff == Tariff.T20 else max(powers)
     if 0 < lowest < least:
         found.fail(
@@ -228,13 +228,13 @@ def check_powers(new: Columns, found: Findings) -> None:
         )
     elif fault := powers_fault(tariff, powers):
         fits = "two powers of up to 15 kW" if tariff == Tariff.T20 else "six powers"
-        fits += ", one of them over 15 kW" if tariff in _LOW_VOLTAGE and tariff != Tariff.T20 else ""
+        fits += ", one of them over 15 kW" if tariff in LOW_VOLTAGE_TARIFFS and tariff != Tariff.T20 else ""
         found.fail(
             "powers_w",
             f"{new['powers_w']!r} W does not fit the tariff, which takes {fits}",
             f"{new['powers_w']!r} W no cuadra: {fault}",
         )
-    elif tariff not in _LOW_VOLTAGE and max(powers) <= SMALL_SUPPLY_W:
+    elif tariff not in LOW_VOLTAGE_TARIFFS and max(powers) <= SMALL_SUPPLY_W:
         found.warn(
             "powers_w",
             f"{max(powers)} W is little for high voltage: {_WITH_UNIT.en}",
@@ -242,7 +242,7 @@ def check_powers(new: Columns, found: Findings) -> None:
         )
     elif len(powers) == len(PERIODS) and any(later < earlier for earlier, later in pairwise(powers)):
         found.warn("powers_w", "a period has less than the one before", "un periodo tiene menos que el anterior")
-    if voltage and voltage != OBSOLETE_VOLTAGE and (voltage in LOW_VOLTAGES) != (tariff in _LOW_VOLTAGE):
+    if voltage and voltage != OBSOLETE_VOLTAGE and (voltage in LOW_VOLTAGES) != (tariff in LOW_VOLTAGE_TARIFFS):
         found.fail(
             "voltage",
             "the voltage is low and the tariff is for high voltage, or the reverse",

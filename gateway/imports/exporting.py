@@ -9,12 +9,12 @@ from typing import IO, NamedTuple
 
 from gateway import export, records
 from gateway.imports import catalog
-from gateway.imports.readings import NO_TOTALS
 from gateway.records import Columns, Facts, as_cell
 from gateway.site import Site
 from gateway.store import changes, importing, registry
 from gateway.store.cases import label
 from gateway.store.database import snapshot, transaction
+from processes.metering import NO_TOTALS
 from processes.registry import Sector
 
 __all__ = ()

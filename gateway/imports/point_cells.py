@@ -11,6 +11,7 @@ from stdnum.es.cups import calc_check_digits
 
 from gateway.imports import people, vocabulary
 from gateway.imports.cells import Row, as_digits
+from gateway.imports.completing import LOW_VOLTAGE_TARIFFS
 from gateway.imports.headers import TELLING
 from gateway.imports.layout import PERIODS
 from gateway.imports.loader import SECTORS, Loader
@@ -18,7 +19,6 @@ from gateway.records import FISCAL, Columns
 from gateway.store import registry
 from gateway.wire.schemas import electricity_root
 from processes.catalog import GAS_PROCESSES
-from processes.electricity.codes import Tariff
 from processes.identifiers import IdType, cups_key
 from processes.registry import Sector, Status
 from processes.text import Text
@@ -30,7 +30,6 @@ LONGEST = 200  # of a name or a street, which is stored whole and shortened in e
 _CUPS = re.compile(r"ES\d{16}[A-Z]{2}(\d[A-Z])?", re.ASCII)
 _STATUSES = {status.value: status.value for status in Status}
 _ID_TYPES = {id_type.lower(): id_type.value for id_type in IdType}
-_LOW_VOLTAGE = frozenset(Tariff)
 _AS_SENT = frozenset(("holder_id", "holder_name", "phone", "phone2", "phone_prefix", "email", "cnae", *FISCAL))
 _INE = Text("is not the INE's five-digit code of a municipality", "no es el código INE del municipio, de cinco cifras")
 
@@ -322,7 +321,7 @@ def _last_reading(row: Row, column: str) -> Decimal | None:
 
 
 def _read_powers(row: Row, values: Columns) -> None:
-    small = values.get("tariff") in _LOW_VOLTAGE
+    small = values.get("tariff") in LOW_VOLTAGE_TARIFFS
 
     def watts(column: str, part: str = "") -> int | None:
         written = part or row.raw(column, False)

@@ -8,7 +8,7 @@ from gateway.imports import catalog, point_cells, revising
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import Cells, check_reading
-from gateway.imports.reviser import File
+from gateway.imports.reviser import File, reading_months
 from processes.registry import Contract, Installation, Sector
 
 __all__ = ["COLUMNS", "COMMON", "PointRow", "check_reading", "read"]
@@ -30,10 +30,10 @@ def read(row: Row, loader: Loader) -> PointRow | None:
     cells, cups = Cells(loader), point_cells.cups_of(row)
     if (sector := cells.sector(row, cups)) is None:
         return None
-    given, rules = cells.read(row, sector, cups), loader.site.rules
+    given = cells.read(row, sector, cups)
     if row.failed:
         return None
-    months = {Sector.ELECTRICITY: rules.electricity_reading_months, Sector.GAS: rules.gas_reading_months}
+    months = reading_months(loader.site.rules)
     file = File(date.max, months, {sector: [given.values.get("retailer", "")]}, columns=("postcode",))
     revision, found = revising.revise(file, sector, None, [given])
     for _, column, text in found.errors:

@@ -14,7 +14,7 @@ from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import Cells, Given
 from gateway.imports.result import Result
-from gateway.imports.reviser import File
+from gateway.imports.reviser import File, reading_months
 from gateway.imports.revision import Revision
 from gateway.records import Columns
 from gateway.site import Site
@@ -92,10 +92,7 @@ class Points(Loader):
         is_whole = columns.issuperset(_WHOLE) and not layout.is_sips and self.source is Source.IMPORT
         return File(
             today=site.today(),
-            reading_months={
-                Sector.ELECTRICITY: site.rules.electricity_reading_months,
-                Sector.GAS: site.rules.gas_reading_months,
-            },
+            reading_months=reading_months(site.rules),
             agents=registry.agents(self.db),
             has_default_phone=bool(site.config.defaults.contact_phone),
             columns=columns,

@@ -10,7 +10,7 @@ from gateway.imports.loader import Loader
 from gateway.imports.point_cells import check_reading
 from gateway.store import changes, registry, staging
 from gateway.store.registry import to_json
-from processes.metering import NO_TOTALS as NO_TOTALS
+from processes.metering import NO_TOTALS
 from processes.registry import ReadingKind, Sector
 from processes.text import Text
 

@@ -12,6 +12,7 @@ from gateway.records import Columns, as_cell
 from gateway.store.changes import Source
 from gateway.store.corrections import Change
 from processes.registry import Sector
+from processes.settings import Rules
 
 __all__ = ()
 
@@ -30,6 +31,10 @@ class File:
     is_export: bool = False
     by_hand: bool = False
     remembered: Mapping[Sector, Columns] = field(default_factory=dict)
+
+
+def reading_months(rules: Rules) -> dict[Sector, int]:
+    return {Sector.ELECTRICITY: rules.electricity_reading_months, Sector.GAS: rules.gas_reading_months}
 
 
 class Reviser:

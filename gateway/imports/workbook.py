@@ -11,13 +11,13 @@ from itertools import chain, islice, repeat
 from typing import IO, Any
 
 from gateway.config import MEGABYTE, Limits
+from gateway.export import MOST_ROWS
 from gateway.imports.result import Unreadable
 from gateway.imports.sheet import EXCEL_ZERO, HEADER_WITHIN, NO_VALUE, Line, Score, Sheet, clean
 
 __all__ = ()
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-MOST_ROWS = 1_048_576  # as in Excel
 MOST_COLUMNS = 1000
 MOST_SHEETS = 100
 MOST_TEXTS = 3_000_000  # distinct ones, which are all held in memory

@@ -39,7 +39,8 @@ class Retailer:
 
     @staticmethod
     def timing(when: When) -> Fields:
-        return _timing(when)
+        how = "A" if when is None else "L" if when == CYCLE else "F"
+        return {"IndActivacion": how, "FechaPrevistaAccion": when if isinstance(when, date) else None}
 
     def electricity(
         self, process: str, step: str, root: str, code: str, cups: str, body: Fields, sequence: str = "01"
@@ -70,7 +71,7 @@ class Retailer:
         data = {
             "TipoModificacion": kind or ("A" if admin and technical else "N" if technical else "S"),
             "TipoSolicitudAdministrativa": admin,
-            **_timing(when),
+            **self.timing(when),
             **(_conditions(unconditional) if process == "C2" else {}),
             "SolicitudTension": bool(voltage) or None,
             "TensionSolicitada": voltage,
@@ -87,12 +88,15 @@ class Retailer:
         return self.electricity(process, "01", root, code, cups, {root: body}, sequence)
 
     def c1(self, code: str, cups: str, holder: Holder, *, when: When = None, unconditional: bool = True) -> bytes:
-        body = {"DatosSolicitud": _timing(when) | _conditions(unconditional), "Cliente": parts.customer(holder, "34")}
+        body = {
+            "DatosSolicitud": self.timing(when) | _conditions(unconditional),
+            "Cliente": parts.customer(holder, "34"),
+        }
         root = _root("C1", "01")
         return self.electricity("C1", "01", root, code, cups, {root: body})
 
     def b1(self, code: str, cups: str, holder: Holder, motive: str, *, when: When = None) -> bytes:
-        body = {"DatosSolicitud": {**_timing(when), "Motivo": motive}, "Cliente": parts.customer(holder, "34")}
+        body = {"DatosSolicitud": {**self.timing(when), "Motivo": motive}, "Cliente": parts.customer(holder, "34")}
         return self.electricity("B1", "01", "BajaSuspension", code, cups, {"BajaSuspension": body})
 
     def e2(self, code: str, cups: str, holder: Holder, switch: str, kind: str) -> bytes:
@@ -199,11 +203,6 @@ def gas_changes(new_holder: Holder | None, daily_kwh: int | None) -> Fields:
         facts |= {"newfirstname": new_holder.name, "newfamilyname1": new_holder.surname1}
         facts |= {"newtelephone1": new_holder.phone, "surrogacy": False}
     return facts | {"newreqqd": daily_kwh}
-
-
-def _timing(when: When) -> Fields:
-    how = "A" if when is None else "L" if when == CYCLE else "F"
-    return {"IndActivacion": how, "FechaPrevistaAccion": when if isinstance(when, date) else None}
 
 
 def _conditions(unconditional: bool) -> Fields:
