@@ -3,10 +3,10 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gateway.console import access
 from gateway.console.app import create_app
-from tests.console.visitor import PASSWORD, Visitor
+from tests.console.visitor import Visitor, new_clerk
 from tests.running import needs
+from tests.world import LIGHT
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -24,8 +24,17 @@ def visitor(app):
 
 @pytest.fixture
 def clerk(world, app):
-    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
-    return Visitor(app).log_in("oficina")
+    return new_clerk(world, app)
+
+
+@pytest.fixture
+def dials(world):
+    """Each of the electricity meter's has counted 10 kWh a day."""
+    read = (("2026-12-01", 700), ("2026-12-31", 1000))
+    world.load(
+        "readings",
+        *({"cups": LIGHT, "date": d, "value": v, "kind": "real", "period": p} for d, v in read for p in "123"),
+    )
 
 
 @pytest.fixture

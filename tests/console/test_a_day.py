@@ -15,28 +15,23 @@ from gateway.console import access
 from gateway.wire.electricity import r1
 from tests.console.test_access import VALUES, routes
 from tests.console.test_deciding import solar
-from tests.console.visitor import PASSWORD
+from tests.console.visitor import PASSWORD, log_in
 from tests.editing import edited
 from tests.registry.lists import spanish_row, workbook
 from tests.running import COMMAND, daemon, needs
 from tests.test_metering import OLD_METER, devices
-from tests.world import GAS, HOLDER, LIGHT, code, cups, light_row, query
+from tests.world import GAS, HOLDER, code, cups, light_row, query
 
 AXE = Path(sys.prefix) / "axe/node_modules/axe-core/axe.min.js"
 DESK, PHONE = {"width": 1100, "height": 760}, {"width": 375, "height": 740}
 
 
 @pytest.fixture
-def address(world):
+def address(world, dials):
     """The console and the daemon, as processes, with a request for self-consumption that is held."""
     access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
     access.set_user(world.site.db, "ana", access.TECHNICIAN, PASSWORD)
     world.load("meters", OLD_METER)
-    read = (("2026-12-01", 700), ("2026-12-31", 1000))
-    world.load(
-        "readings",
-        *({"cups": LIGHT, "date": d, "value": v, "kind": "real", "period": p} for d, v in read for p in "123"),
-    )
     said = {"Comentarios": "Llamar antes de ir. El contador está en el garaje."}
     said |= {"RegistrosDocumento/RegistroDoc/TipoDocAportado": "10"}
     world.send(
@@ -52,10 +47,7 @@ def address(world):
 
 def logged_in(browser, address, name, screen):
     page = browser.new_context(viewport=screen, locale="es-ES", base_url=address).new_page()
-    page.goto("/")
-    page.get_by_label("Usuario").fill(name)
-    page.get_by_label("Contraseña").fill(PASSWORD)
-    page.get_by_role("button", name="Entrar").click()
+    log_in(page, "/", name)
     return page
 
 

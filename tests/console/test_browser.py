@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from gateway.market.messages import Retailer, person
 from gateway.wire.electricity import r1
+from tests.console.visitor import log_in
 from tests.registry.lists import spanish_row, workbook
 from tests.running import COMMAND
 from tests.world import SCHEMAS, Sent, cups
@@ -20,7 +21,7 @@ EXAMPLE = Path(__file__).parents[2] / "config/examples/m1-less-power.xml"
 
 @pytest.fixture
 def demo(tmp_path):
-    """The console's address, and its one-time password."""
+    """The console's address, and its one-time login."""
     arguments = [*COMMAND, "demo", "--console", "--keep", tmp_path / "site"]
     with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as process:
         try:
@@ -28,18 +29,24 @@ def demo(tmp_path):
                 iter(lambda: process.stdout.readline() or pytest.fail("it ended"), "Ctrl-C ends the demo.\n")
             )
             yield re.search(
-                r"Console: (http://127.0.0.1:\d+/)\nOne-time login: user demo, password (\S+)", said
+                r"Console: (http://127.0.0.1:\d+/)\nOne-time login: user (demo), password (\S+)", said
             ).groups()
         finally:
             process.terminate()
     assert process.returncode == 0
 
 
-def log_in(page, address, password):
-    page.goto(address)
-    page.get_by_label("Usuario").fill("demo")
-    page.get_by_label("Contraseña").fill(password)
-    page.get_by_role("button", name="Entrar").click()
+def upload(page, path, case):
+    page.get_by_role("link", name="Subir").click()
+    page.get_by_label("Ficheros XML o ZIP").set_input_files(path)
+    page.get_by_role("button", name="Subir y responder").click()
+    page.get_by_role("link", name=case).click()
+
+
+def send(page, state):
+    page.get_by_role("button", name="Continuar").click()
+    page.get_by_role("button", name="Confirmar y enviar").click()
+    expect(page.get_by_role("heading", level=1)).to_contain_text(state, timeout=60_000)
 
 
 def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
@@ -51,10 +58,7 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
     (tmp_path / "m1.xml").write_text(request.replace("10000001S", "10000004H").replace("</IndActivacion>", voltage))
 
     log_in(page, *demo)
-    page.get_by_role("link", name="Subir").click()
-    page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "m1.xml")
-    page.get_by_role("button", name="Subir y responder").click()
-    page.get_by_role("link", name="M1 202701110001").click()
+    upload(page, tmp_path / "m1.xml", "M1 202701110001")
 
     page.get_by_role("link", name="Comunicar una incidencia").click()
     page.get_by_label("Motivo").select_option(label="01 · No había nadie en el suministro")
@@ -63,9 +67,7 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
     expect(page.get_by_role("heading", level=1)).to_contain_text("Incidencia abierta", timeout=60_000)
 
     page.get_by_role("link", name="Terminar los trabajos").click()
-    page.get_by_role("button", name="Continuar").click()
-    page.get_by_role("button", name="Confirmar y enviar").click()
-    expect(page.get_by_role("heading", level=1)).to_contain_text("Activada", timeout=60_000)
+    send(page, "Activada")
 
     sent = [Sent("", "", path.read_bytes()) for path in sorted(tmp_path.glob("site/outbox/1001/*202701110001*"))]
     assert sent == ["M1 02 > 1001", "M1 03 > 1001 01", "M1 05 > 1001"]
@@ -75,32 +77,24 @@ def test_a_clerk_takes_an_m1_from_upload_to_activation(page, demo, tmp_path):
 def test_a_clerk_takes_a_complaint_from_upload_through_a_request_for_information_to_its_closing(page, demo, tmp_path):
     retailer, number, point = Retailer("1001", "4321", SCHEMAS, datetime.now), "202701110009", "ES4321000000000104QL0F"
 
-    def upload(content):
+    def receive(content):
         (tmp_path / "r1.xml").write_bytes(content)
-        page.get_by_role("link", name="Subir").click()
-        page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "r1.xml")
-        page.get_by_role("button", name="Subir y responder").click()
-        page.get_by_role("link", name=f"R1 {number}").click()
-
-    def send(state):
-        page.get_by_role("button", name="Continuar").click()
-        page.get_by_role("button", name="Confirmar y enviar").click()
-        expect(page.get_by_role("heading", level=1)).to_contain_text(state, timeout=60_000)
+        upload(page, tmp_path / "r1.xml", f"R1 {number}")
 
     log_in(page, *demo)
-    upload(r1.request(retailer, number, point, person(10000004), "004"))
+    receive(r1.request(retailer, number, point, person(10000004), "004"))
     expect(page.get_by_role("main")).to_contain_text("RD 1955/2000, artículo 103.2.D")
     page.get_by_role("link", name="Pedir información").click()
     page.get_by_label("Qué se necesita").select_option(label="La factura de una reparación")
-    send("Esperando respuesta")
+    send(page, "Esperando respuesta")
 
-    upload(r1.information(retailer, number, point, "La reparación costó 80 €"))
+    receive(r1.information(retailer, number, point, "La reparación costó 80 €"))
     expect(page.get_by_role("main")).to_contain_text("La reparación costó 80 €")
     page.get_by_role("link", name="Cerrar la reclamación").click()
     page.get_by_label("Resultado").select_option(label="Procede: Se da la razón a quien reclama")
     page.get_by_label("Texto para la comercializadora").fill("Pagamos la reparación.")
     page.get_by_label("Indemnización abonada").fill("80")
-    send("Resuelta")
+    send(page, "Resuelta")
 
     sent = [Sent("", "", path.read_bytes()) for path in sorted(tmp_path.glob(f"site/outbox/1001/*{number}*"))]
     assert sent == ["R1 02 > 1001", "R1 03 > 1001", "R1 05 > 1001"]
@@ -131,9 +125,6 @@ def test_a_clerk_loads_a_workbook_with_one_answer_and_a_request_is_answered(page
     download.value.save_as(tmp_path / "resto.xlsx")
     assert openpyxl.load_workbook(tmp_path / "resto.xlsx").active.max_row == 1 + 3
 
-    page.get_by_role("link", name="Subir").click()
-    page.get_by_label("Ficheros XML o ZIP").set_input_files(tmp_path / "m1.xml")
-    page.get_by_role("button", name="Subir y responder").click()
-    page.get_by_role("link", name="M1 202701110001").click()
+    upload(page, tmp_path / "m1.xml", "M1 202701110001")
     [answer] = tmp_path.glob("site/outbox/1001/*202701110001*")
     assert Sent("", "", answer.read_bytes()) == "M1 02 > 1001"

@@ -4,13 +4,11 @@ import json
 import re
 
 from gateway import queries
-from gateway.console import access
-from gateway.console.app import create_app
 from gateway.engine import Session
 from gateway.store import cases, registry
 from processes import foresight
 from processes.catalog import CATALOG
-from tests.console.visitor import PASSWORD, Visitor
+from tests.console.visitor import new_clerk
 from tests.electricity.test_w1 import read
 from tests.gas.test_a1_38 import READY, ask, product
 from tests.market.simulator import simulate
@@ -32,8 +30,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
     def look(market):
         world, db = market.world, market.world.site.db
         if not clerks:
-            access.set_user(db, "oficina", access.OPERATOR, PASSWORD)
-            clerks.append(Visitor(create_app(world.site)))
+            clerks.append(new_clerk(world))
         for number, process, state in db.execute("SELECT id, process, state FROM cases").fetchall():
             if (process, state) in seen:
                 continue

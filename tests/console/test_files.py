@@ -1,8 +1,7 @@
 """Files that opened no case."""
 
-from gateway.console.app import create_app
 from gateway.wire import gas_out
-from tests.console.visitor import Visitor
+from tests.console.visitor import new_clerk
 from tests.world import GAS, HOLDER, LIGHT, code, query
 
 
@@ -35,7 +34,7 @@ def test_a_file_shows_its_sender_cups_and_content_and_is_found_once_dismissed(wo
     assert clerk.get("/files").text.count("Atendido") == 2
 
 
-def test_an_element_that_has_no_label_of_ours_is_named_as_its_schema_documents_it(world, clerk):
+def test_an_element_that_has_no_label_of_ours_is_named_as_its_schema_documents_it(world):
     schema = (world.site.schemas.roots[gas_out.root_of("A1_02", "A1")]).read_bytes()
     note = b"<annotation><documentation>Cosa rara</documentation></annotation>"
     extra = b'<element name="newthing" type="string">' + note + b"</element>"
@@ -44,4 +43,4 @@ def test_an_element_that_has_no_label_of_ours_is_named_as_its_schema_documents_i
     world.configure()
     request = world.retailer("1777").gas_switch("8", GAS, HOLDER).replace(b"<cups>", b"<newthing>7</newthing><cups>")
     world.send(request)
-    assert "Cosa rara 7 CUPS" in Visitor(create_app(world.site)).log_in("oficina").get("/files/1")
+    assert "Cosa rara 7 CUPS" in new_clerk(world).get("/files/1")

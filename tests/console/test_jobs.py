@@ -125,12 +125,7 @@ def test_x24_nobody_is_called_for_a_job_that_never_left_the_office_or_that_is_do
     assert (calls(world), job["to_do"][0], job["technician"]) == ([], "Reconnect the supply", None)
 
 
-def test_x23_a_technician_starts_reports_and_finishes_and_confirms_what_was_typed(world, ana):
-    read = (("2026-12-01", 700), ("2026-12-31", 1000))
-    world.load(
-        "readings",
-        *({"cups": LIGHT, "date": d, "value": v, "kind": "real", "period": p} for d, v in read for p in "123"),
-    )
+def test_x23_a_technician_starts_reports_and_finishes_and_confirms_what_was_typed(world, ana, dials):
     world.send(world.old.change("M1", ONE, LIGHT, HOLDER, voltage="06"))
     world.cli("field", "assign", ONE, "--to", "ana")
     assert "Empezada" in ana.get("/cases/1/field_start").submit()

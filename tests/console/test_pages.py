@@ -14,6 +14,7 @@ from gateway.console import app as application
 from gateway.console import pages, words
 from processes.cases import STATES
 from processes.outcome import TaskKind
+from tests.console.visitor import file
 from tests.editing import edited
 from tests.electricity.test_terms import cie
 from tests.running import daemon
@@ -33,10 +34,6 @@ from tests.world import (
     simple_request,
     zipped,
 )
-
-
-def file(content, name):
-    return io.BytesIO(content), name
 
 
 def test_today_lists_what_needs_a_person_most_urgent_first(world, clerk):

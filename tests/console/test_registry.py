@@ -9,11 +9,10 @@ import re
 import openpyxl
 import pytest
 
-from tests.console.test_pages import file
-from tests.registry.lists import spanish_row, without, workbook
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code, cups
+from tests.console.visitor import file
+from tests.registry.lists import A, spanish_row, without, workbook
+from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code
 
-A = cups(10, "0F")
 AMEND = f"/points/electricity/{LIGHT}/amend"
 
 

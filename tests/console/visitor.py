@@ -1,5 +1,9 @@
 import html
+import io
 import re
+
+from gateway.console import access
+from gateway.console.app import create_app
 
 PASSWORD = "una contraseña"
 
@@ -33,3 +37,21 @@ class Visitor:
 
     def __contains__(self, words):
         return words in self.text
+
+
+def new_clerk(world, app=None):
+    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
+    return Visitor(app or create_app(world.site)).log_in("oficina")
+
+
+def file(content, name):
+    """For a form's field."""
+    return io.BytesIO(content), name
+
+
+def log_in(page, address, name, password=PASSWORD):
+    """In a real browser."""
+    page.goto(address)
+    page.get_by_label("Usuario").fill(name)
+    page.get_by_label("Contraseña").fill(password)
+    page.get_by_role("button", name="Entrar").click()

@@ -4,9 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from gateway import letters
-from gateway.console import access
-from gateway.console.app import create_app
-from tests.console.visitor import PASSWORD, Visitor
+from tests.console.visitor import new_clerk
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
 
 ONE = code(1)
@@ -28,8 +26,7 @@ def mailing(world, smtp):
 
 
 def test_c3_an_acceptance_and_a_cancellation_each_make_a_letter_which_the_case_records(world):
-    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
-    clerk = Visitor(create_app(world.site)).log_in("oficina")
+    clerk = new_clerk(world)
     world.load("points", light_row(email="nuria@example.org"))
     world.send(request := world.new.c1(ONE, LIGHT, HOLDER), request)
     assert "Cartas por imprimir, que avisan a los consumidores de su cambio: 1" in clerk.get("/")

@@ -5,11 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from gateway.console import access
-from gateway.console.app import create_app
 from gateway.errors import ConfigError
 from gateway.mail.post import Post
-from tests.console.visitor import PASSWORD, Visitor
+from tests.console.visitor import new_clerk
 from tests.running import answers, daemon, eventually
 from tests.world import GAS, HOLDER, LIGHT, code, cups, light_row, simple_request
 
@@ -95,8 +93,7 @@ def test_a_burst_of_them_makes_one_mail_a_minute(world, smtp):
 
 
 def test_a_failure_is_shown_and_retried(world, smtp):
-    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
-    clerk = Visitor(create_app(world.site)).log_in("oficina")
+    clerk = new_clerk(world)
     smtp.stop()
     with daemon(world) as process:
         eventually(lambda: "mail_failed" in process.log())

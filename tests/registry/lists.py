@@ -6,8 +6,15 @@ from datetime import datetime
 
 import openpyxl
 
+from gateway.imports.answers import Answers
 from gateway.market.messages import person
-from tests.world import OLD, cups
+from tests.world import OLD, cups, light_row
+
+A = cups(10, "0F")
+CLEAN = light_row(cups=A, since="2021-03-04", contract_code="7010", powers_w="4600 5000", meter_number="")
+CLEAN |= {"holder_id": person(10).id, "holder_name": "Begoña", "holder_surname1": "Peña", "floor": "2º B"}
+CLEAN |= {"phone": "973650001", "phone2": "600112233", "street": "Nuestra Señora de los Desamparados"}
+CLEAN |= {"street_number": "12"}
 
 
 def spanish_row(number, **changes):
@@ -77,6 +84,15 @@ def excel_csv(*rows, below=()):
     text = io.StringIO()
     csv.writer(text, delimiter=";").writerows(map(shown, cells) for cells in (*table(rows), *below))
     return text.getvalue().encode("cp1252")
+
+
+def load(world, content, sets=None, maps=None, kind="points", **options):
+    return world.try_load(kind, content, answers=Answers(kind, sets, maps), **options)
+
+
+def is_clean(world):
+    """The same row in the manual's own terms changes nothing."""
+    return bool(world.point(A)) and world.try_load("points", CLEAN).changed == 0
 
 
 def said(groups):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.registry.test_spanish_lists import A, load
+from tests.registry.lists import A, load
 from tests.world import HOLDER, LIGHT, NEW, OLD, as_csv, code, cups, day
 
 ADDRESS = {"codigoProvinciaPS": "25", "codigoPostalPS": "25620", "tipoViaPS": "CL", "viaPS": "Major", "numFincaPS": "3"}

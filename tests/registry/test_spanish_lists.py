@@ -6,27 +6,12 @@ from datetime import datetime
 import pytest
 
 from gateway.imports import catalog, headers, template
-from gateway.imports.answers import Answers
 from gateway.imports.run import LOADERS
 from gateway.market.messages import person
-from tests.registry.lists import excel_csv, said, spanish_row, without, workbook
-from tests.world import GAS, LIGHT, NEW, OLD, code, cups, day, gas_row, light_row
+from tests.registry.lists import A, excel_csv, is_clean, load, said, spanish_row, without, workbook
+from tests.world import GAS, LIGHT, NEW, OLD, code, cups, day, gas_row
 
-A = cups(10, "0F")
-CLEAN = light_row(cups=A, since="2021-03-04", contract_code="7010", powers_w="4600 5000", meter_number="")
-CLEAN |= {"holder_id": person(10).id, "holder_name": "Begoña", "holder_surname1": "Peña", "floor": "2º B"}
-CLEAN |= {"phone": "973650001", "phone2": "600112233", "street": "Nuestra Señora de los Desamparados"}
-CLEAN |= {"street_number": "12"}
 POWERS = ("Pot. P1 (kW)", "Pot. P2 (kW)", "Pot. P3 (kW)")
-
-
-def load(world, content, sets=None, maps=None, kind="points", **options):
-    return world.try_load(kind, content, answers=Answers(kind, sets, maps), **options)
-
-
-def is_clean(world):
-    """The same row in the manual's own terms changes nothing."""
-    return bool(world.point(A)) and world.try_load("points", CLEAN).changed == 0
 
 
 @pytest.mark.parametrize("save", [workbook, excel_csv])

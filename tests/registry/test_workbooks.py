@@ -10,8 +10,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 from benchmarks.lists import with_shared_texts
 from gateway.imports import workbook as reader
 from gateway.imports.run import LOADERS
-from tests.registry.lists import saved, spanish_row, table, workbook
-from tests.registry.test_spanish_lists import A, is_clean, load
+from tests.registry.lists import A, is_clean, load, saved, spanish_row, table, workbook
 from tests.world import GAS, LIGHT, OLD, zipped
 
 
