@@ -28,6 +28,8 @@ def _request(item: Node, sent_on: date | None) -> Request:
 
 def _facts(draft: Draft) -> Fields:
     case = draft.case
+    if draft.out.kind is Kind.REJECTION:  # it sends no crew, whatever its consultation foresaw
+        return {}
     facts: Fields = {"indactcampo": case.field_work, "resactivacion": case.result}
     if draft.out.to != case.sender:
         facts["comreferencenum"] = None  # it is the requester's own
