@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from gateway.wire import meanings
+from gateway.wire import labels, meanings
 from processes.events import Particular
 from processes.registry import Sector
 from processes.text import Text
@@ -45,8 +45,7 @@ def rows(sector: Sector) -> dict[str, Row]:
 @cache
 def row_of(sector: Sector, parent_tag: str, tag: str, process: str = "") -> Row | None:
     parent, name = (tag.rpartition("}")[2] for tag in (parent_tag, tag))
-    keys = (f"{process}:{parent}/{name}", f"{process}:{name}", f"{parent}/{name}", name)
-    return next(filter(None, map(rows(sector).get, keys)), None)
+    return next(filter(None, map(rows(sector).get, labels.keys(process, parent, name))), None)
 
 
 def particulars(sector: Sector, parent: "Element", process: str = "") -> Iterator[Particular]:

@@ -41,9 +41,13 @@ def _rows(sector: Sector) -> dict[str, Label]:
     return found
 
 
+def keys(process: str, parent: str, name: str) -> tuple[str, ...]:
+    """How a row of `labels.txt` or `fields.txt` can name an element, the most particular first."""
+    return f"{process}:{parent}/{name}", f"{process}:{name}", f"{parent}/{name}", name
+
+
 def find(sector: Sector, process: str, parent: str, name: str) -> Label | None:
-    keys = (f"{process}:{parent}/{name}", f"{process}:{name}", f"{parent}/{name}", name)
-    if own := next(filter(None, map(_rows(sector).get, keys)), None):
+    if own := next(filter(None, map(_rows(sector).get, keys(process, parent, name))), None):
         return own
     for pattern, form in _AFFIXES.items() if sector is Sector.GAS else ():
         if (rest := re.fullmatch(pattern, name)) and (base := find(sector, process, parent, rest[1])):

@@ -49,6 +49,8 @@ _COMMUNICATIONS = {Kind.QUESTION: "01", Kind.PROGRESS: "02", Kind.RETYPING: "03"
 _ANSWER_DOCUMENT = "05"  # tabla 61
 _SUMMARY = 255  # characters
 _INFORMATION = "EnvioInformacionReclamacion"
+_RETYPING_DATA = "VariablesAportacionInformacionParaRetipificacion"
+_RETYPING_DATUM = "VariableAportacionInformacionParaRetipificacion"
 
 
 def _request(body: Node) -> Request:
@@ -68,8 +70,7 @@ def _request(body: Node) -> Request:
 
 
 def _information(body: Node) -> Information:
-    name = "VariableAportacionInformacionParaRetipificacion"
-    variables = (body / name.replace("Variable", "Variables")).all(name)
+    variables = (body / _RETYPING_DATA).all(_RETYPING_DATUM)
     given = set(_given(body, variables))
     if (body / "DatosEnvioInformacion")["NumExpedienteAcometida"]:
         given.add(Datum.CONNECTION_FILE)
@@ -188,10 +189,10 @@ def request(
 
 
 def information(asker: "Retailer", code: str, cups: str, text: str, *data: Datum) -> bytes:
-    today, name = asker.now().date(), "VariableAportacionInformacionParaRetipificacion"
+    today = asker.now().date()
     body = {
         "DatosEnvioInformacion": {"FechaInformacion": today},
-        name.replace("Variable", "Variables"): {name: _example(data, cups, today, "1")} if data else None,
+        _RETYPING_DATA: {_RETYPING_DATUM: _example(data, cups, today, "1")} if data else None,
         "Comentarios": text,
     }
     return asker.electricity(R1, "04", _INFORMATION, code, cups, {_INFORMATION: body})

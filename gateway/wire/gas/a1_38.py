@@ -57,7 +57,7 @@ def _request(item: Node, sent_on: date | None) -> Request:
 def _facts(draft: Draft) -> Fields:
     if draft.out.kind is not Kind.ACTIVATION:
         return {"annulmentcomreferencenum": draft.case.code}
-    facts: Fields = {"atr": draft.contract_code.zfill(24), "interventionhour": draft.now.time()}
+    facts: Fields = {"interventionhour": draft.now.time()}
     facts["interventiondate"] = draft.case.effective  # its only date, so the retailer bills from it
     return facts | writing.flat_place(draft.point.installation.address)
 

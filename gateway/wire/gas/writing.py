@@ -284,15 +284,13 @@ def _field_rejection(draft: Draft) -> Fields:
 def _activation(draft: Draft) -> Fields:
     """To either retailer: `draft.contract` is the recipient's own."""
     case, contract, installation = draft.case, draft.contract, draft.point.installation
-    atr_code = draft.contract_code.zfill(24)
     return {
         **terms(draft, contract),
         **person(draft, contract.holder),
         **_with_removed(draft, _meters(draft, draft.out.readings or _read_by_crew(draft))),
         **_DONE,
         **(_ON_SITE if case.work_done else _ON_PAPER),
-        "atrcode": atr_code,
-        "previousatrcode": atr_code,
+        **dict.fromkeys(("atrcode", "previousatrcode", "atr"), draft.contract_code.zfill(24)),
         "transfereffectivedate": case.effective,
         "interventiondate": case.work_done,
         "netsituation": installation.network or installation.address.municipality,
