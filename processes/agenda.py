@@ -17,6 +17,7 @@ from processes.roles import Cancellable, Procedure, Scheduled
 from processes.settings import Rules
 from processes.text import Text
 
+NEAR = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
 MISSED = Text("The answer has missed its limit", "La respuesta está fuera de plazo")
 
 
@@ -53,8 +54,7 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     if is_unanswered and case.answer_missed:
         return Task(case.id, TaskKind.ANSWER_MISSED, MISSED, case.answer_due)
     if is_unanswered and case.answer_near:
-        text = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
-        return Task(case.id, TaskKind.ANSWER_NEAR, text, case.answer_due)
+        return Task(case.id, TaskKind.ANSWER_NEAR, NEAR, case.answer_due)
     if state == Stage.HELD:
         text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
         return Task(case.id, TaskKind.REVIEW, text, case.planned if case.accepted else case.answer_due)

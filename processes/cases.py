@@ -7,7 +7,7 @@ from enum import StrEnum
 from msgspec import Struct
 
 from processes.events import Request
-from processes.registry import Meter, Sector, Value
+from processes.registry import Holder, Meter, Sector, Value
 from processes.text import Reason, Text
 
 
@@ -145,3 +145,9 @@ class Case(Struct, omit_defaults=True, kw_only=True):
         if self.stage is Stage.ACCEPTED and self.field_work and not self.work_done:
             return "field_work"
         return self.stage.value
+
+
+def customer(case: Case) -> Holder:
+    """Of a request whose schema makes it name one."""
+    assert case.request.customer, f"this {case.process} names no customer"
+    return case.request.customer

@@ -1,10 +1,11 @@
 """Several cases on one point: which waits for which, and how the loser ends (G6, G7, C2, E8)."""
 
-from processes import lifecycle, reconnection
+from processes import lifecycle, planning, reconnection
 from processes.cases import Case, Stage
 from processes.desk import Desk
+from processes.outcome import Kind
 from processes.process import Process
-from processes.roles import Notice
+from processes.roles import Basis, Notice
 from processes.text import Code
 
 
@@ -30,6 +31,18 @@ def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
         if ending := Process.of(desk, other).ended_by(desk, other, case, code):
             closing = Process.of(desk, other).closing_type(code.reason())
             lifecycle.abandon(desk, other, rule, ending.reason(), closing=closing)
+
+
+def withdraw(desk: Desk, case: Case, subject: Case) -> None:
+    """`case` withdraws from a request that has not taken effect, so both end at once (Z2, G14)."""
+    rule = desk.process(case).answer_rule
+    planning.set_date(desk, case, desk.today, Basis.SOON)
+    lifecycle.accept(desk, case)
+    if subject.other_told and desk.in_force:
+        lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, subject.other, desk.contract)
+    desk.close(subject, Stage.CANCELLED)
+    desk.note(subject, rule, f"Withdrawn by case-{case.id}", f"Desistida por case-{case.id}")
+    lifecycle.complete(desk, case, rule, desk.today)
 
 
 def _prevailing(desk: Desk, case: Case) -> Case | None:

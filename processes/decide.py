@@ -174,7 +174,7 @@ def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
             desk.note(case, "X9", *agenda.MISSED)
         case TimerKind.ANSWER_NEAR:
             case.answer_near = True
-            desk.note(case, "X9", "The answer is near its limit", "La respuesta está cerca de su plazo")
+            desk.note(case, "X9", *agenda.NEAR)
 
 
 def _act(desk: Desk, case: Case, action: Action) -> None:

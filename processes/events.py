@@ -50,13 +50,13 @@ class Request(Value, frozen=True):
     """The message that opens a case. It is stored with the case."""
 
     kind: str = ""  # the process's own type or motive code
-    subkind: str = ""  # electricity: the type of administrative change
+    subkind: str = ""  # the type of administrative change, a complaint's subtype, or an M2's second motive
     timing: Timing = Timing.SOON
     fixed_date: date | None = None
     customer: Holder | None = None  # whom the request names
     new_holder: Holder | None = None  # gas names the present and the new holder apart
     terms: Terms = Terms()
-    reference: str = ""  # the switch that it reverses
+    reference: str = ""  # the request that it reverses, or the D1 that an M2 closes
     unconditional: bool = True  # the retailer takes the point even when it is being cut
     subrogation: bool | None = None
     contact_phone: str = ""
@@ -89,7 +89,7 @@ class IncidentAnswer(Value, frozen=True):
 
 
 class Reply(Value, frozen=True):
-    """A consulted retailer's yes or no: E2 15, T1 02, A14_50."""
+    """A consulted retailer's yes or no: E2 15, T1 02, D1 02, A14_50, A29_51."""
 
     accepted: bool
     reasons: tuple[Reason, ...] = ()

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from processes import lifecycle, limits, metering, reconnection
+from processes import lifecycle, limits, metering, orders, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -127,11 +127,9 @@ def _check_cut_day(desk: Desk, case: Case, action: Action, day: date) -> None:
     if not Scheduled.of(desk, case).cuts_on_forbidden_day(desk, case, day):
         return
     if not action.confirmed_day:
+        en, es = orders.no_cut_on(day)
         raise Unconfirmed(
-            f"No cut for debt may be made on {day}, a non-business day or its eve (RD 88/2026, article 47.2). "
-            "If it really was, confirm it with --confirm-day",
-            f"El {day:%d/%m/%Y} es inhábil o víspera, y no se puede cortar por impago (RD 88/2026, artículo 47.2). "
-            "Si de verdad se cortó ese día, confírmelo",
+            f"{en}. If it really was, confirm it with --confirm-day", f"{es}. Si de verdad se cortó ese día, confírmelo"
         )
     desk.note(case, "B3", "Confirmed: cut on a forbidden day", "Confirmado: se cortó en un día no permitido")
 

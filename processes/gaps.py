@@ -14,6 +14,7 @@ LEAST_POWER_W = 100  # the step in which powers are contracted. Less is a figure
 _NO_TRANSFER = Text(
     "a transfer to the last-resort retailer waits for it", "el traspaso a la comercializadora de referencia lo necesita"
 )
+_NO_TRANSFER_OR_REPOSICION = Text("a transfer or a reposición waits for it", "un traspaso o una reposición lo necesita")
 
 
 class Gap(Enum):
@@ -28,7 +29,7 @@ class Gap(Enum):
     ODD_ID = (
         "holder_id",
         Text("an id of under 7 or over 14 characters", "con un documento de menos de 7 o más de 14 caracteres"),
-        Text("a transfer or a reposición waits for it", "un traspaso o una reposición lo necesita"),
+        _NO_TRANSFER_OR_REPOSICION,
     )
     ADDRESS = (
         "street",
@@ -50,7 +51,7 @@ class Gap(Enum):
     ANNUAL_KWH = (
         "annual_kwh",
         Text("no yearly consumption", "sin consumo anual"),
-        Text("a transfer or a reposición waits for it", "un traspaso o una reposición lo necesita"),
+        _NO_TRANSFER_OR_REPOSICION,
     )
     CONTRACT_CODE = (
         "contract_code",

@@ -63,8 +63,7 @@ def enforce_protection(desk: Desk, case: Case) -> None:
     for other in desk.others(case):
         protect(desk, other)
     if desk.is_suspended:
-        en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
-        desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
+        protection.ask_to_reconnect(desk, case)
 
 
 def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from processes.cases import Case
 from processes.settings import Rules
-from processes.text import Code
+from processes.text import Code, Text
 
 if TYPE_CHECKING:
     from processes.desk import Desk
@@ -64,15 +64,18 @@ def capped(desk: "Desk", case: Case, day: date) -> date:
     return min(day, max(limit.day, desk.today)) if limit else day
 
 
+def missed(day: date, source: Source) -> Text:
+    en, es = source.text
+    return Text(f"The limit of {day} was missed ({en})", f"Se incumplió el plazo del {day:%d/%m/%Y} ({es})")
+
+
 def note_if_missed(desk: "Desk", case: Case) -> None:
     """A miss of the decree's limit counts against the distributor, so a person hears of it."""
     day = (case.limit_source == Source.RECONNECTION and case.work_done) or desk.today
     is_legal = case.limit_source in DECREE or (case.decree and case.limit_source == Source.ASKED)
     if not (case.limit and day > case.limit and is_legal):
         return
-    text = Source(case.limit_source).text
-    en = f"The limit of {case.limit} was missed ({text.en})"
-    es = f"Se incumplió el plazo del {case.limit:%d/%m/%Y} ({text.es})"
+    en, es = missed(case.limit, Source(case.limit_source))
     if case.field_overdue or case.incident_code or (case.doubts and case.accepted and case.accepted > case.limit):
         desk.note(case, "X14", en, es)  # the worklist has shown it already
     else:

@@ -5,7 +5,7 @@ from datetime import date
 from msgspec.structs import replace
 
 from processes import protection
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity.codes import ANNUAL, ReposicionType, TransferMotive
 from processes.identifiers import IdType, is_valid_id
@@ -13,11 +13,6 @@ from processes.registry import Contract, Holder, PastSwitch, Status
 from processes.text import Blocked
 
 __all__ = ()
-
-
-def customer(case: Case) -> Holder:
-    assert case.request.customer
-    return case.request.customer
 
 
 def has_moved_on(mistake: PastSwitch) -> bool:

@@ -8,12 +8,12 @@ from msgspec.structs import replace
 
 from processes import lifecycle, planning
 from processes.calendar import add_months
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.events import Action, Timing, Verb
 from processes.outcome import Kind
 from processes.process import Process
-from processes.registry import Contract, Holder, Installation, Reading, Status
+from processes.registry import Contract, Installation, Reading, Status
 from processes.text import Refused, Text
 
 __all__ = ()
@@ -49,11 +49,11 @@ class NewSupply(Process):
     def is_recorded(self, desk: Desk, case: Case) -> bool:
         """The ERP has made this contract already, so none of its conditions is left to check."""
         now = desk.in_force
-        return bool(case.accepted and now and now.retailer == case.sender and now.holder.same_id(holder(case)))
+        return bool(case.accepted and now and now.retailer == case.sender and now.holder.same_id(customer(case)))
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         coming = [c for c in desk.point.history if c.since > desk.today and c.status is not Status.CLOSED]
-        if coming and not (coming[0].retailer == case.sender and coming[0].holder.same_id(holder(case))):
+        if coming and not (coming[0].retailer == case.sender and coming[0].holder.same_id(customer(case))):
             day = coming[0].since
             yield Text(
                 f"the registry has another contract from {day}",
@@ -62,7 +62,7 @@ class NewSupply(Process):
 
     def blank(self, desk: Desk, case: Case, day: date) -> Contract:
         """What both sectors' contracts have. The same holder keeps the protection that it had."""
-        terms, named, last = case.request.terms, holder(case), desk.point.contract_on(desk.today)
+        terms, named, last = case.request.terms, customer(case), desk.point.contract_on(desk.today)
         code = desk.contract.contract_code if self.is_recorded(desk, case) else ""
         # An ERP counts its own codes from below, so this is none of them.
         contract = Contract(day, case.sender, Status.ACTIVE, code or f"9{case.id:011d}", named, terms.cnae, "")
@@ -97,11 +97,6 @@ class NewSupply(Process):
         first_round = add_months(day, self.reading_months(desk.rules))
         coming = first_round if known.next_reading == date.min else known.next_reading
         return replace(known, last_reading_date=last, next_reading=coming)
-
-
-def holder(case: Case) -> Holder:
-    assert case.request.customer
-    return case.request.customer
 
 
 def need(desk: Desk, columns: list[str]) -> None:

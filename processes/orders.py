@@ -11,6 +11,8 @@ from processes.text import Refused, Text
 
 __all__ = ()
 
+_READ = Text("Read the meter", "Leer el contador")
+
 
 def to_do(case: Case, point: SupplyPoint, after: SupplyPoint | None, today: date) -> list[Text]:
     """`after` is the point as the case would leave it, or None where the case can no longer go ahead."""
@@ -22,7 +24,7 @@ def to_do(case: Case, point: SupplyPoint, after: SupplyPoint | None, today: date
             )
         ]
     if case.stage is Stage.AWAITING_READING:
-        return [Text("Read the meter", "Leer el contador")]
+        return [_READ]
     steps = list(_steps(case, point.contract_on(today), after.contract_on(today)))
     if after.self_consumption != point.self_consumption:
         steps.append(
@@ -31,7 +33,7 @@ def to_do(case: Case, point: SupplyPoint, after: SupplyPoint | None, today: date
                 "Revisar el autoconsumo y dejar el contador preparado para él",
             )
         )
-    return [*steps, Text("Read the meter", "Leer el contador")]
+    return [*steps, _READ]
 
 
 def _steps(case: Case, before: Contract | None, after: Contract | None) -> Iterator[Text]:
@@ -82,7 +84,11 @@ def check_day(desk: Desk, case: Case, day: date, *, is_cut: bool) -> None:
             f"El suministro {case.cups} no se puede cortar antes del {case.not_before:%d/%m/%Y}",
         )
     if is_cut and Scheduled.of(desk, case).cuts_on_forbidden_day(desk, case, day):
-        raise Refused(
-            f"No cut for debt may be made on {day}, a non-business day or its eve (RD 88/2026, article 47.2)",
-            f"El {day:%d/%m/%Y} es inhábil o víspera, y no se puede cortar por impago (RD 88/2026, artículo 47.2)",
-        )
+        raise Refused(*no_cut_on(day))
+
+
+def no_cut_on(day: date) -> Text:
+    return Text(
+        f"No cut for debt may be made on {day}, a non-business day or its eve (RD 88/2026, article 47.2)",
+        f"El {day:%d/%m/%Y} es inhábil o víspera, y no se puede cortar por impago (RD 88/2026, artículo 47.2)",
+    )

@@ -7,9 +7,8 @@ from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Timing
-from processes.process import Basis
 from processes.registry import SupplyPoint
-from processes.roles import Scheduled
+from processes.roles import Basis, Scheduled
 
 
 def plan(desk: Desk, case: Case, *, field_work: bool, retroactive: bool = False) -> None:

@@ -13,7 +13,7 @@ from processes.registry import Reading
 from processes.roles import Basis, Consulting, Requested, Scheduled, SectorCodes
 from processes.text import Code, Reason, SetAside, Text
 
-__all__ = ["Basis", "Process", "SectorCodes"]
+__all__ = ["Basis", "Process", "SectorCodes"]  # two are those of `roles`, and were released under this module
 
 
 class Process(Requested, Scheduled, Consulting):

@@ -46,6 +46,11 @@ def report_unapplied(desk: Desk, case: Case) -> None:
         )
 
 
+def ask_to_reconnect(desk: Desk, case: Case) -> None:
+    en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
+    desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
+
+
 def restored(earlier: Contract, present: Contract) -> Contract:
     """An earlier contract that comes back keeps a protection gained since, and so does not come back cut."""
     if not present.is_essential:

@@ -7,7 +7,7 @@ from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Timing
-from processes.metering import record as record
+from processes.metering import record as record  # released under this module
 from processes.planning import next_reading
 from processes.protection import UNKNOWN_DATE
 from processes.registry import Reading, ReadingKind, SupplyPoint

@@ -11,7 +11,7 @@ from typing import ClassVar
 
 from processes import concurrency, lifecycle, limits, mistakes, planning
 from processes.calendar import DAY
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.electricity.codes import TransferMotive
 from processes.events import Reply
@@ -50,7 +50,7 @@ class Undoing(Process):
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         earlier, switch, since_then = mistakes.of(desk, case)
-        named, code = mistakes.customer(case), self.later_movement
+        named, code = customer(case), self.later_movement
         if not earlier.holder.same_id(named) and (mistakes.by_outgoing(case) or not switch.holder.same_id(named)):
             yield Text("the id is not that of a holder on record", "el identificador no es de un titular que conste")
         if any(not version.holder.same_id(switch.holder) for version in since_then):

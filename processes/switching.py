@@ -13,8 +13,9 @@ from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.outcome import ChargeKind, Kind
 from processes.planning import planned, set_date
-from processes.process import Basis, Process
+from processes.process import Process
 from processes.registry import Contract, Reading, Status
+from processes.roles import Basis
 
 
 class Switch(Process):

@@ -10,7 +10,7 @@ from processes.complaints.admission import Complaint
 from processes.complaints.codes import Result, Wanted
 from processes.desk import Desk
 from processes.events import Action, Information, Verb
-from processes.limits import Source
+from processes.limits import Source, missed
 from processes.outcome import Kind
 from processes.text import Refused, Text
 
@@ -112,13 +112,7 @@ def close(desk: Desk, case: Case, action: Action) -> None:
     desk.close(case, Stage.RESOLVED)
     desk.note(case, "Q5", f"Closed. {said.en}", f"Cerrada. {said.es}", private=action.note)
     if case.limit and desk.today > case.limit:
-        en, es = Source(case.limit_source).text
-        desk.note(
-            case,
-            "Q2",
-            f"The limit of {case.limit} was missed ({en})",
-            f"Se incumplió el plazo del {case.limit:%d/%m/%Y} ({es})",
-        )
+        desk.note(case, "Q2", *missed(case.limit, Source(case.limit_source)))
     desk.send(case, Kind.CLOSING, detail=action.note or said.es)
 
 

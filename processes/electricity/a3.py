@@ -7,12 +7,11 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import newsupply, protection
-from processes.calendar import add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity import powers, selfconsumption
-from processes.electricity.asked import with_technical
-from processes.electricity.base import A3, E1, REQUESTER_STEPS, Electricity, is_open, request_objections
+from processes.electricity.asked import ENDLESS_TESTS, temporary_objections, with_technical
+from processes.electricity.base import A3, E1, ONE_RETAILER_STEPS, Electricity, is_open, request_objections
 from processes.electricity.codes import NOT_ESSENTIAL, SECONDARY, TEMPORARY, TESTING, Rejection
 from processes.events import Action
 from processes.limits import Limit, Source
@@ -31,12 +30,7 @@ class NewElectricitySupply(Electricity, NewSupply):
     title = Text("New supply", "Alta")
     rejection_rule = "N1"
     answer_rule = field_rule = cancel_rule = pause_rule = "N2"
-    steps: ClassVar[Mapping[Kind, str]] = {
-        **REQUESTER_STEPS,
-        Kind.INCIDENT: "03",
-        Kind.CANCELLATION_ACCEPTED: "07",
-        Kind.CANCELLATION_REJECTED: "07",
-    }
+    steps: ClassVar[Mapping[Kind, str]] = ONE_RETAILER_STEPS
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         if self.is_recorded(desk, case):
@@ -46,8 +40,6 @@ class NewElectricitySupply(Electricity, NewSupply):
         elif desk.in_force:
             yield Rejection.IN_FORCE.reason()
         yield from request_objections(desk, case)
-        if (agent := desk.ctx.agents.get(case.sender)) and agent.blocked:
-            yield Rejection.BLOCKED.reason()
         for other in desk.earlier(case):
             yield Rejection.EARLIER_OPEN.reason() if other.process == E1 else is_open(other)
         yield from _data_objections(case)
@@ -93,9 +85,7 @@ class NewElectricitySupply(Electricity, NewSupply):
     def connect(self, desk: Desk, case: Case, day: date) -> None:
         known, terms = desk.point.installation, case.request.terms
         desk.set_installation(replace(known, metering_point_type=powers.point_type(max(terms.powers_w)), voltage=""))
-        units = selfconsumption.completed(_units(case), desk.point.self_consumption)
-        if set(units) != set(desk.point.self_consumption):
-            desk.set_self_consumption(units)
+        selfconsumption.apply(desk, _units(case))
 
 
 def _voltage(desk: Desk) -> str:
@@ -113,13 +103,11 @@ def _data_objections(case: Case) -> Iterator[Reason]:
         yield Rejection.MISSING_FIELD.reason("TensionSolicitada")
     if terms.contract_type in SECONDARY and not terms.main_cups:
         yield Rejection.MISSING_FIELD.reason("CUPSPrincipal")
-    end = terms.end_date
-    if end and end <= (case.request.fixed_date or case.received):
+    start, end = case.request.fixed_date or case.received, terms.end_date
+    if end and end <= start:
         yield Rejection.END_DATE.reason("no es posterior al alta")
-    elif terms.contract_type in TEMPORARY and (
-        end is None or end > add_months(case.request.fixed_date or case.received, 12)
-    ):
-        yield Rejection.END_DATE.reason("un contrato eventual o de temporada debe acabar antes de un año")
+    elif terms.contract_type in TEMPORARY:
+        yield from temporary_objections(end, start)
     yield from selfconsumption.objections(terms.self_consumption or ())
 
 
@@ -148,6 +136,6 @@ def _paper_doubts(desk: Desk, case: Case, after: Contract) -> Iterator[Text]:
     if after.contract_type in TEMPORARY and not (case.request.certificates or point.certificate):
         yield Text("a temporary supply has no certificate", "un suministro eventual no trae certificado")
     if after.contract_type == TESTING and not after.end_date:
-        yield Text("a contract for tests has no end date", "un contrato de pruebas no trae fecha de fin")
+        yield ENDLESS_TESTS
     if selfconsumption.differ(_units(case), point.self_consumption):
         yield Text("its self-consumption is not the registry's", "su autoconsumo no es el que consta")

@@ -1,23 +1,22 @@
 """What an M1 or a C2 asks for, and the contract that this would make."""
 
+from collections.abc import Iterator
 from datetime import date
 
 from msgspec.structs import replace
 
 from processes import protection
-from processes.cases import Case
+from processes.calendar import add_months
+from processes.cases import Case, customer
 from processes.electricity import bonus, selfconsumption
-from processes.electricity.base import customer
-from processes.electricity.codes import (
-    ANNUAL,
-    SECONDARY,
-    Administrative,
-    Change,
-)
+from processes.electricity.codes import ANNUAL, SECONDARY, Administrative, Change, Rejection
 from processes.events import Request
 from processes.registry import Contract, Holder, SupplyPoint
+from processes.text import Reason, Text
 
 __all__ = ()
+
+ENDLESS_TESTS = Text("a contract for tests has no end date", "un contrato de pruebas no trae fecha de fin")
 
 
 def is_technical(request: Request) -> bool:
@@ -70,6 +69,12 @@ def with_technical(contract: Contract, request: Request) -> Contract:
         power_control=terms.power_control or contract.power_control,
         voltage=terms.voltage if terms.voltage_change else contract.voltage,
     )
+
+
+def temporary_objections(end: date | None, start: date) -> Iterator[Reason]:
+    """For a temporary or seasonal contract."""
+    if end is None or end > add_months(start, 12):
+        yield Rejection.END_DATE.reason("un contrato eventual o de temporada debe acabar antes de un año")
 
 
 def changes_self_consumption(point: SupplyPoint, request: Request) -> bool:

@@ -1,4 +1,4 @@
-"""B1: the retailer ends the contract, or has the supply suspended for non-payment (B1, B2)."""
+"""B1: the retailer ends the contract, or has the supply suspended for non-payment (B1 to B3)."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
@@ -9,17 +9,18 @@ from msgspec.structs import replace
 
 from processes import lifecycle, planning, reconnection
 from processes.calendar import DAY, add_months
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.electricity import bonus, decree, t1
-from processes.electricity.base import B1, E1, E2, ElectricityProcess, common_objections, customer, is_open
+from processes.electricity.base import B1, E1, E2, ElectricityProcess, common_objections, is_open, is_suspension
 from processes.electricity.codes import FOR_DEBT, Motive, PlannedType, Rejection, TransferMotive
 from processes.events import Received, Request
 from processes.identifiers import code_key
 from processes.limits import Limit, Source
 from processes.outcome import Kind
-from processes.process import Basis, Process
+from processes.process import Process
 from processes.registry import Reading, Status
+from processes.roles import Basis
 from processes.termination import Termination
 from processes.text import Reason, Text
 
@@ -100,9 +101,8 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)
         # B2: a suspension is answered when the cut is made.
-        is_suspension = case.request.kind == Motive.SUSPENSION
-        lifecycle.accept(desk, case, answer=not is_suspension)
-        if is_suspension:
+        lifecycle.accept(desk, case, answer=not is_suspension(case))
+        if is_suspension(case):
             case.answer_due = None
         _end_suspensions(desk, case, (o for o in desk.others(case) if not o.crew_at_work and not o.suspension_ends))
         if self.passes_on(desk, case):
@@ -186,17 +186,13 @@ def _has_ended(desk: Desk) -> bool:
     return any(c.case_id and (c.request_process, c.request_code) == (B1, now.suspension_code) for c in since_the_cut)
 
 
-def _is_suspension(case: Case) -> bool:
-    return case.process == B1 and case.request.kind == Motive.SUSPENSION
-
-
 def _may_follow(motive: str, other: Case) -> bool:
     """Tabla 27, B7: a suspension never stands in the way of motives 01 and 04. Nor does an E1 in that of 01."""
     if other.process == E1:
         return motive == Motive.END_OF_ACTIVITY
     if motive == Motive.END_OF_CONTRACT:
         return other.stage is Stage.SUSPENDED
-    return motive != Motive.SUSPENSION and _is_suspension(other)
+    return motive != Motive.SUSPENSION and is_suspension(other)
 
 
 def _cuts_for_debt(desk: Desk, case: Case) -> bool:
@@ -213,5 +209,5 @@ def _keep_notice(desk: Desk, case: Case) -> None:
 
 def _end_suspensions(desk: Desk, case: Case, others: Iterable[Case]) -> None:
     if case.request.kind == Motive.NON_PAYMENT:
-        for other in filter(_is_suspension, others):
+        for other in filter(is_suspension, others):
             lifecycle.abandon(desk, other, "B1", Rejection.TERMINATION_PREVAILS.reason())

@@ -3,24 +3,30 @@
 from collections.abc import Iterable, Iterator
 
 from processes.calendar import DAY
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity.codes import TABLE, Incident, Motive, PlannedType, Rejection
 from processes.events import Received, Timing
 from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source, source_of
 from processes.outcome import Kind
-from processes.process import Basis, Process, SectorCodes
-from processes.registry import Holder, Sector
-from processes.roles import Procedure
+from processes.process import Process
+from processes.registry import Sector
+from processes.roles import Basis, Procedure, SectorCodes
 from processes.settings import Rules
 from processes.text import Reason, SetAside
 
 M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
 A3, E1, W1, B2, D1, M2, R1 = "A3", "E1", "W1", "B2", "D1", "M2", "R1"
-# M1, C1, C2 and E2 number the steps of a request alike.
 REQUESTER_STEPS = {Kind.ACCEPTANCE: "02", Kind.REJECTION: "02", Kind.FIELD_REJECTION: "04", Kind.ACTIVATION: "05"}
-# C1, C2 and E2 concern a second retailer, and number its notices and their cancellation alike.
+# M1 and A3.
+ONE_RETAILER_STEPS = {
+    **REQUESTER_STEPS,
+    Kind.INCIDENT: "03",
+    Kind.CANCELLATION_ACCEPTED: "07",
+    Kind.CANCELLATION_REJECTED: "07",
+}
+# C1, C2, E1 and E2 concern a second retailer.
 TWO_RETAILER_STEPS = {
     **REQUESTER_STEPS,
     Kind.ACTIVATION_NOTICE: "06",
@@ -113,9 +119,8 @@ class ElectricityProcess(Electricity, Process):
     """A retailer's request about an electricity contract."""
 
 
-def customer(case: Case) -> Holder:
-    assert case.request.customer, "every electricity request names its customer"
-    return case.request.customer
+def is_suspension(case: Case) -> bool:
+    return case.process == B1 and case.request.kind == Motive.SUSPENSION
 
 
 def point_objections(desk: Desk) -> Iterator[Reason]:
@@ -148,6 +153,8 @@ def request_objections(desk: Desk, case: Case) -> Iterator[Reason]:
             yield Rejection.DATE_PAST.reason()
         elif request.fixed_date > case.received + DAY * ahead:
             yield Rejection.DATE_TOO_FAR.reason(f"el máximo es de {ahead} días naturales")
+    if gains_point and (agent := desk.ctx.agents.get(case.sender)) and agent.blocked:
+        yield Rejection.BLOCKED.reason()
 
 
 def is_open(other: Case) -> Reason:

@@ -7,7 +7,7 @@ from typing import ClassVar
 from processes import planning
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import changes, decree, e1
+from processes.electricity import asked, changes, decree, e1
 from processes.electricity.base import (
     B1,
     C1,
@@ -17,8 +17,9 @@ from processes.electricity.base import (
     ElectricityProcess,
     common_objections,
     is_open,
+    is_suspension,
 )
-from processes.electricity.codes import FOR_DEBT, Motive, Rejection
+from processes.electricity.codes import FOR_DEBT, Rejection
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Contract, Reading
@@ -39,13 +40,11 @@ class PlainSwitch(ElectricityProcess, Switch):
             return
         request, conditional = case.request, not case.request.unconditional
         yield from common_objections(desk, case)
-        if (agent := desk.ctx.agents.get(case.sender)) and agent.blocked:
-            yield Rejection.BLOCKED.reason()
         if desk.in_force and desk.contract.retailer == case.sender:
             yield Rejection.WRONG_RETAILER.reason("ya es la comercializadora del punto")
         yield from changes.objections(desk, case)
         if contract := desk.in_force:
-            if contract.social_bonus and not (request.takes_social_bonus or changes.changes_holder(request)):
+            if contract.social_bonus and not (request.takes_social_bonus or asked.changes_holder(request)):
                 yield Rejection.SOCIAL_BONUS.reason("la solicitud pide no contratarlo en ese caso")
             if desk.is_suspended and conditional:
                 yield Rejection.B1_03_OPEN.reason()
@@ -73,7 +72,7 @@ class PlainSwitch(ElectricityProcess, Switch):
         super().admit(desk, case, field_work=field_work)
 
     def is_suspension(self, case: Case) -> bool:
-        return case.process == B1 and case.request.kind == Motive.SUSPENSION
+        return is_suspension(case)
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         planning.plan(desk, case, field_work=field_work or desk.is_suspended or changes.needs_field_work(desk, case))

@@ -1,26 +1,30 @@
-"""The changes that an M1 or a C2 asks for, against the registry: what stops them, and what they bring with them."""
+"""The changes that an M1 or a C2 asks for, against the registry: what stops them, and what they bring with them.
+
+What it imports as `name as name` was released under this module, and stays importable from it.
+"""
 
 from collections.abc import Iterator
 from datetime import date
 
 from msgspec.structs import replace
 
-from processes.calendar import add_months
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity import bonus, decree, powers, selfconsumption
-from processes.electricity.asked import administrative as administrative
-from processes.electricity.asked import changed as changed
-from processes.electricity.asked import changes_holder as changes_holder
 from processes.electricity.asked import (
+    ENDLESS_TESTS,
     changes_self_consumption,
     self_consumption_asked,
     sets_end_date,
     sets_terms,
+    temporary_objections,
     with_technical,
 )
+from processes.electricity.asked import administrative as administrative
+from processes.electricity.asked import changed as changed
+from processes.electricity.asked import changes_holder as changes_holder
 from processes.electricity.asked import is_technical as is_technical
-from processes.electricity.base import M1, customer
+from processes.electricity.base import M1
 from processes.electricity.codes import (
     SECONDARY,
     SMART_METERS,
@@ -84,7 +88,7 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
         if max(after.powers_w) > powers.authorised_w(desk.point, desk.contract):
             yield _power_doubt(desk.point.installation.max_power_w)
         if after.contract_type == TESTING and not after.end_date:
-            yield Text("a contract for tests has no end date", "un contrato de pruebas no trae fecha de fin")
+            yield ENDLESS_TESTS
 
 
 def _power_doubt(authorised: int) -> Text:
@@ -160,11 +164,8 @@ def prepare(desk: Desk, case: Case) -> None:
 
 def apply_self_consumption(desk: Desk, case: Case) -> None:
     """It belongs to the point, not to a contract version. Call it before the new version is added."""
-    known = desk.point.self_consumption
     if (asked := self_consumption_asked(case.request)) is not None:
-        units = selfconsumption.completed(asked, known)
-        if set(units) != set(known):
-            desk.set_self_consumption(units)
+        selfconsumption.apply(desk, asked)
 
 
 def record_debt(desk: Desk, case: Case) -> None:
@@ -225,8 +226,8 @@ def _end_date_objections(case: Case, after: Contract) -> Iterator[Reason]:
     end = after.end_date if is_temporary else request.terms.end_date
     if end and end < case.received:
         yield Rejection.END_DATE.reason("ya ha pasado")
-    elif is_temporary and (end is None or end > add_months(case.received, 12)):
-        yield Rejection.END_DATE.reason("un contrato eventual o de temporada debe acabar antes de un año")
+    elif is_temporary:
+        yield from temporary_objections(end, case.received)
 
 
 def _technical_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:

@@ -1,9 +1,9 @@
 """The consumer hears of a switch when the retailers do (C3)."""
 
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.electricity import asked
-from processes.electricity.base import C1, C2, customer
+from processes.electricity.base import C1, C2
 from processes.outcome import Letter, News
 from processes.registry import Holder
 

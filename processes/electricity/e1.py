@@ -14,7 +14,6 @@ from processes.electricity.codes import Incident, PlannedType, Rejection
 from processes.events import Action, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
-from processes.process import Basis
 from processes.registry import Reading, Status
 from processes.termination import Termination
 from processes.text import Code, Reason, Refused, Text
@@ -211,15 +210,9 @@ def _cuts_again(desk: Desk, case: Case) -> bool:
 
 def _cancel(desk: Desk, case: Case, subject: Case) -> None:
     """Nothing has changed yet, so the acceptance and the activation leave together."""
-    contract = desk.in_force
-    planning.set_date(desk, case, desk.today, Basis.SOON)
-    lifecycle.accept(desk, case)
-    if subject.other_told and contract:
-        lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, subject.other, contract)
-    desk.close(subject, Stage.CANCELLED)
-    desk.note(subject, "Z2", f"Withdrawn by case-{case.id}", f"Desistida por case-{case.id}")
-    lifecycle.complete(desk, case, "Z2", desk.today)
-    desk.send(case, Kind.ACTIVATION, detail=Result.IN_SERVICE if contract and not desk.is_suspended else Result.CUT)
+    concurrency.withdraw(desk, case, subject)
+    is_live = desk.in_force and not desk.is_suspended
+    desk.send(case, Kind.ACTIVATION, detail=Result.IN_SERVICE if is_live else Result.CUT)
     if case.other_told:
         desk.send(case, Kind.ACTIVATION_NOTICE, to=case.other, contract=desk.point.last_contract_of(case.other))
 

@@ -46,7 +46,7 @@ class Reposicion(ElectricityProcess, Undoing):
         yield from super().doubts(desk, case)
         mistake = mistakes.of(desk, case)
         before, changed = undoing.earlier_self_consumption(mistake), desk.point.self_consumption_since
-        if before is not None and selfconsumption.differ(before, desk.point.self_consumption):
+        if selfconsumption.to_restore(desk, before) is not None:
             yield Text(
                 "the self-consumption has changed since: it is restored, unless you confirm a certificate for that",
                 "el autoconsumo ha cambiado desde entonces: se repone, salvo que confirme un certificado del cambio",

@@ -1,4 +1,4 @@
-"""M1: the retailer changes the access contract (M1 to M10)."""
+"""M1: the retailer changes the access contract (M1 to M13)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -6,12 +6,12 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, planning
+from processes import lifecycle, planning, protection
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import b1, bonus, changes, decree, powers
-from processes.electricity.base import E2, M1, REQUESTER_STEPS, ElectricityProcess, common_objections, is_open
+from processes.electricity import asked, b1, bonus, changes, decree, powers
+from processes.electricity.base import E2, M1, ONE_RETAILER_STEPS, ElectricityProcess, common_objections, is_open
 from processes.electricity.codes import (
     SMART_METERS,
     TWO_MONTHLY,
@@ -23,8 +23,8 @@ from processes.electricity.codes import (
 )
 from processes.limits import Limit
 from processes.outcome import ChargeKind, Kind
-from processes.process import Basis
 from processes.registry import Reading, Status
+from processes.roles import Basis
 from processes.text import Reason, Text
 
 
@@ -36,12 +36,7 @@ class ContractChange(ElectricityProcess):
         Change.END_OF_MINIMUM_SUPPLY: Text("End of the minimum vital supply", "Fin del suministro mínimo vital"),
     }
     answer_rule, rejection_rule, field_rule, cancel_rule, pause_rule = "M1", "M6, M7", "M4", "M5", "E8"
-    steps: ClassVar[Mapping[Kind, str]] = {
-        **REQUESTER_STEPS,
-        Kind.INCIDENT: "03",
-        Kind.CANCELLATION_ACCEPTED: "07",
-        Kind.CANCELLATION_REJECTED: "07",
-    }
+    steps: ClassVar[Mapping[Kind, str]] = ONE_RETAILER_STEPS
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         request = case.request
@@ -52,7 +47,7 @@ class ContractChange(ElectricityProcess):
         for other in desk.earlier(case):
             if other.process == E2:
                 # It would be in force at once, and the reposición would then undo it unseen.
-                if changes.administrative(request) == Administrative.SUBROGATION:
+                if asked.administrative(request) == Administrative.SUBROGATION:
                     yield Rejection.REPOSICION_PREVAILS.reason()
             elif not _may_overtake(case, other):
                 yield is_open(other)
@@ -61,7 +56,7 @@ class ContractChange(ElectricityProcess):
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from changes.doubts(desk, case)
-        is_subrogation = _is_immediate(case) and changes.administrative(case.request) == Administrative.SUBROGATION
+        is_subrogation = _is_immediate(case) and asked.administrative(case.request) == Administrative.SUBROGATION
         if is_subrogation and not case.accepted and not changes.needs_field_work(desk, case):
             months = self.reading_months(desk.rules)
             first_missed = planning.next_reading(desk.point, _cycle_start(desk), months)
@@ -74,7 +69,7 @@ class ContractChange(ElectricityProcess):
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
         if _reconnects(desk, case) and not case.not_before:
             return decree.reconnection_limit(case.received)
-        if not changes.is_technical(case.request):
+        if not asked.is_technical(case.request):
             return None
         before, after = desk.contract, changes.contract_after(desk, case, desk.today)
         if (before.tariff, before.powers_w) == (after.tariff, after.powers_w):
@@ -85,7 +80,7 @@ class ContractChange(ElectricityProcess):
         return decree.while_held(desk, case)
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        kind = changes.administrative(case.request)
+        kind = asked.administrative(case.request)
         field_work = field_work or _reconnects(desk, case) or changes.needs_field_work(desk, case)
         if field_work or not _is_immediate(case):
             planning.plan(desk, case, field_work=field_work)
@@ -130,8 +125,7 @@ class ContractChange(ElectricityProcess):
     def _apply(self, desk: Desk, case: Case, rule: str, day: date, *, reconnects: bool = False) -> None:
         after = changes.contract_after(desk, case, day)
         if desk.is_suspended and not reconnects and after.is_essential and not desk.contract.is_essential:
-            en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
-            desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
+            protection.ask_to_reconnect(desk, case)
         changes.apply_self_consumption(desk, case)
         desk.add_version(case, replace(after, status=Status.ACTIVE) if reconnects else after, day)
         lifecycle.complete(desk, case, rule, day)
@@ -145,7 +139,7 @@ def _cycle_start(desk: Desk) -> date:
 
 
 def _is_transfer(case: Case) -> bool:
-    return changes.administrative(case.request) == Administrative.TRANSFER
+    return asked.administrative(case.request) == Administrative.TRANSFER
 
 
 def _is_immediate(case: Case) -> bool:
@@ -162,21 +156,21 @@ def _reconnects(desk: Desk, case: Case) -> bool:
 def _may_overtake(case: Case, other: Case) -> bool:
     """§4.3: the holder can change once the cut is made (M9, M10), but not before (M8). Tabla 28 adds incident 13."""
     if other.stage is Stage.SUSPENDED:
-        return changes.changes_holder(case.request)
+        return asked.changes_holder(case.request)
     return _is_transfer(case) and other.incident_due is not None and other.incident_code == Incident.WANTS_SUPPLY
 
 
 def _state_objections(desk: Desk, case: Case) -> Iterator[Reason]:
     """What the state of the supply rules out, by tabla 27."""
-    request, contract, kind = case.request, desk.contract, changes.administrative(case.request)
-    only_holder = _is_transfer(case) or (changes.changes_holder(request) and not changes.is_technical(request))
+    request, contract, kind = case.request, desk.contract, asked.administrative(case.request)
+    only_holder = _is_transfer(case) or (asked.changes_holder(request) and not asked.is_technical(request))
     if desk.is_suspended and not only_holder:
         yield Rejection.SUSPENDED.reason()
     is_remote = desk.point.installation.smart_meter in SMART_METERS
     if kind == Administrative.BILLING_PERIOD and request.terms.billing_period == TWO_MONTHLY and is_remote:
         yield Rejection.SMART_METER.reason()
     if contract.minimum_supply_since and not case.accepted and request.kind not in bonus.MINIMUM_SUPPLY_TYPES:
-        after = changes.changed(contract, case, desk.today)
+        after = asked.changed(contract, case, desk.today)
         lowers = after.powers_w != contract.powers_w and not powers.rises(contract, after)
-        if not (lowers or changes.changes_holder(request)):
+        if not (lowers or asked.changes_holder(request)):
             yield Rejection.MINIMUM_SUPPLY.reason("solo admite un cambio de titular o menos potencia")

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from msgspec.structs import asdict, replace
 
+from processes.desk import Desk
 from processes.electricity.codes import NO_SELF_CONSUMPTION, SUBSECTIONS, Rejection
 from processes.registry import Generator, SelfConsumption
 from processes.text import Reason
@@ -35,6 +36,17 @@ def completed(units: Units, known: Units) -> Units:
 def differ(first: Units, second: Units) -> bool:
     """A detail that only one side has is no difference."""
     return set(completed(first, second)) != set(completed(second, first))
+
+
+def to_restore(desk: Desk, before: Units | None) -> Units | None:
+    """What the point had, where that is on record and is not what it has."""
+    return before if before is not None and differ(before, desk.point.self_consumption) else None
+
+
+def apply(desk: Desk, asked: Units) -> None:
+    units = completed(asked, desk.point.self_consumption)
+    if set(units) != set(desk.point.self_consumption):
+        desk.set_self_consumption(units)
 
 
 def _completed_unit(unit: SelfConsumption, known: SelfConsumption) -> SelfConsumption:

@@ -11,7 +11,7 @@ from processes.electricity.base import B1, T1, Electricity
 from processes.electricity.codes import FOR_DEBT
 from processes.outcome import Kind
 from processes.planning import postpone
-from processes.process import Basis
+from processes.roles import Basis
 from processes.text import Text
 from processes.transfer import Transfer
 

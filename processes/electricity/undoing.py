@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from processes import mistakes
 from processes.calendar import add_months
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity import powers, selfconsumption
-from processes.electricity.base import customer
 from processes.electricity.codes import Rejection
 from processes.identifiers import is_valid_id
 from processes.registry import PastSwitch
@@ -55,4 +54,4 @@ def earlier_self_consumption(mistake: PastSwitch) -> selfconsumption.Units | Non
 
 def self_consumption_to_restore(desk: Desk, case: Case) -> selfconsumption.Units | None:
     before = None if case.keeps_self_consumption else earlier_self_consumption(mistakes.of(desk, case))
-    return before if before is not None and selfconsumption.differ(before, desk.point.self_consumption) else None
+    return selfconsumption.to_restore(desk, before)

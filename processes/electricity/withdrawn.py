@@ -7,10 +7,10 @@ from msgspec.structs import replace
 
 from processes import protection
 from processes.calendar import add_months
-from processes.cases import Case
+from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity import asked, bonus, selfconsumption
-from processes.electricity.base import A3, C1, C2, M1, customer
+from processes.electricity.base import A3, C1, C2, M1
 from processes.electricity.changes import technical_terms
 from processes.electricity.codes import Rejection, TransferMotive
 from processes.identifiers import code_key
@@ -144,8 +144,7 @@ def restored(desk: Desk, case: Case, found: Made) -> Contract:
 
 
 def self_consumption_to_restore(desk: Desk, found: Made) -> selfconsumption.Units | None:
-    before = found.version.self_consumption_before
-    return before if before is not None and selfconsumption.differ(before, desk.point.self_consumption) else None
+    return selfconsumption.to_restore(desk, found.version.self_consumption_before)
 
 
 def _inferred(previous: Contract | None, version: Contract) -> str:

@@ -11,7 +11,7 @@ from processes.gas.base import A2_19, A13_50, Gas, is_suspension
 from processes.gas.codes import Annulment, Rejection
 from processes.outcome import Kind
 from processes.planning import planned, postpone
-from processes.process import Basis
+from processes.roles import Basis
 from processes.text import Text
 from processes.transfer import Transfer
 

@@ -44,7 +44,10 @@ class Cancelling(Annulling):
         return target(message, cases)
 
     def is_for_another(self, message: Message, runs: Container[str]) -> bool:
-        return is_for_another(message, runs)
+        """Its reason names the process."""
+        assert isinstance(message.body, Cancellation)
+        described = _described(message.body)
+        return bool(described) and not any(process in runs for process in described)
 
 
 def target(message: Message, cases: list[Case]) -> Case | None:
@@ -61,13 +64,6 @@ def target(message: Message, cases: list[Case]) -> Case | None:
     if not named and not body.reference:
         named = [case for case in own if case.process in described]
     return max(named, key=lambda case: (case.process in described, case.is_open, case.id), default=None)
-
-
-def is_for_another(message: Message, runs: Container[str]) -> bool:
-    """By its reason, it cancels a request of a process that the site does not run."""
-    assert isinstance(message.body, Cancellation)
-    described = _described(message.body)
-    return bool(described) and not any(process in runs for process in described)
 
 
 def _described(body: Cancellation) -> set[str]:

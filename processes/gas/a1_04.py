@@ -14,8 +14,8 @@ from processes.gas.a13_50 import TransferToCur
 from processes.gas.base import A1_04, GasProcess
 from processes.gas.codes import Motive, MovedDate, Rejection, TransferMotive
 from processes.outcome import Kind
-from processes.process import Basis
 from processes.registry import Reading
+from processes.roles import Basis
 from processes.termination import Termination
 from processes.text import Reason, Text
 

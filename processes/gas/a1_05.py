@@ -13,7 +13,7 @@ from processes.calendar import add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.details import GasChange
-from processes.gas import base
+from processes.gas import base, products
 from processes.gas.base import A1_04, A1_05, GasProcess
 from processes.gas.codes import BY_CAPACITY, Rejection
 from processes.identifiers import is_valid_id
@@ -103,7 +103,7 @@ class GasContractChange(GasProcess):
                 "the registry keeps no CAE code: record it in the ERP", "aquí no se guarda el CAE: anótelo en el ERP"
             )
         if desk.is_suspended and {_H, _T, _C} & {*parts}:
-            yield Text("the supply is cut, and this would not reopen it", "el suministro está cortado, y seguiría así")
+            yield base.STAYS_CUT
         if _T in parts and _changed_lately(desk, "toll"):
             yield Text("the toll changed under a year ago", "el peaje se cambió hace menos de un año")
         if _T in parts and any(not product.is_open_ended for product in desk.point.products_on(desk.today)):
@@ -132,8 +132,7 @@ class GasContractChange(GasProcess):
         if Part.STATION in parts:
             desk.set_installation(replace(desk.point.installation, gas_station_type=asked.station_type))
         if _T in parts:
-            live = desk.point.products_on(day)
-            desk.set_products(replace(p, toll=asked.toll) if p in live else p for p in desk.point.products)
+            products.set_toll(desk, day, asked.toll)
         if _H in parts:
             case.debt_passes = case.request.subrogation
         was_essential = desk.contract.is_essential

@@ -7,16 +7,15 @@ from typing import ClassVar
 from msgspec.structs import asdict, replace
 
 from processes import protection
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.details import GasSupply
 from processes.events import Action
 from processes.gas import base, products
-from processes.gas.a1_41 import MAX_PRESSURE_BAR
-from processes.gas.base import A1_03, A1_38, A2_19, Gas
+from processes.gas.base import A1_03, A1_38, A2_19, MAX_PRESSURE_BAR, Gas
 from processes.gas.codes import Rejection
 from processes.identifiers import is_valid_id
-from processes.newsupply import NewSupply, holder
+from processes.newsupply import NewSupply
 from processes.outcome import Kind
 from processes.registry import Address, Contract, Meter
 from processes.roles import Cancellable
@@ -45,7 +44,7 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         if self.is_recorded(desk, case):
             return
-        order, named = _order(case), holder(case)
+        order, named = _order(case), customer(case)
         if not desk.is_known:
             yield Rejection.UNKNOWN_CUPS.reason()
         if desk.in_force:
@@ -59,8 +58,7 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
             yield Rejection.INVALID_DOCUMENT.reason()
         yield from base.date_objections(desk, case)
         yield from base.town_objections(order.place, named.address)
-        if (desk.point.installation.pressure_bar or 0) > MAX_PRESSURE_BAR:
-            yield Rejection.HIGH_PRESSURE.reason()
+        yield from base.pressure_objections(desk)
         if order.telemetered and case.request.terms.daily_kwh is None and not order.products:
             yield Rejection.NEEDS_CAPACITY.reason()
         yield from products.objections(desk, case, _toll_asked(case))

@@ -1,4 +1,4 @@
-"""A1_41 and A1_02: a change of retailer, with and without changes to the contract (G1 to G8, G13)."""
+"""A1_41 and A1_02: a change of retailer, with and without changes to the contract (G1 to G8, G11)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -13,13 +13,12 @@ from processes.desk import Desk
 from processes.events import Request, Timing
 from processes.gas import base
 from processes.gas.base import A1_02, A1_04, A1_41, A1_49, GasProcess
+from processes.gas.base import MAX_PRESSURE_BAR as MAX_PRESSURE_BAR  # released under this module
 from processes.gas.codes import Motive, Rejection, Update
 from processes.outcome import Kind
 from processes.registry import Contract, Holder, Reading
 from processes.switching import Switch
 from processes.text import Reason, Text
-
-MAX_PRESSURE_BAR = 16
 
 
 class PlainSwitch(GasProcess, Switch):
@@ -49,8 +48,7 @@ class PlainSwitch(GasProcess, Switch):
         yield from base.document_objections(desk, case)
         yield from base.date_objections(desk, case)
         yield from _change_objections(contract, case.request)
-        if (desk.point.installation.pressure_bar or 0) > MAX_PRESSURE_BAR:
-            yield Rejection.HIGH_PRESSURE.reason()
+        yield from base.pressure_objections(desk)
         yield from self._cut_objections(desk, case)
 
     def _cut_objections(self, desk: Desk, case: Case) -> Iterator[Reason]:

@@ -12,8 +12,8 @@ from processes.gas import a1_05, base, products
 from processes.gas.base import A1_43, GasProcess
 from processes.gas.codes import Rejection
 from processes.outcome import Kind
-from processes.process import Basis
 from processes.registry import Reading
+from processes.roles import Basis
 from processes.text import Code, Reason, Text
 
 __all__ = ()
@@ -40,7 +40,7 @@ class AddedProducts(GasProcess):
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from products.doubts(desk, case, telemetered=desk.point.installation.telemetered)
         if desk.is_suspended and not case.accepted:
-            yield Text("the supply is cut, and this would not reopen it", "el suministro está cortado, y seguiría así")
+            yield base.STAYS_CUT
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         planning.plan(desk, case, field_work=field_work)

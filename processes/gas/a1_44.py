@@ -14,8 +14,8 @@ from processes.gas import base
 from processes.gas.base import A1_44, GasProcess, is_suspension
 from processes.gas.codes import MovedDate, Operation, Rejection
 from processes.outcome import ChargeKind, Kind
-from processes.process import Basis
 from processes.registry import Reading, Status
+from processes.roles import Basis
 from processes.text import Reason, Text
 
 

@@ -8,15 +8,15 @@ from msgspec.structs import replace
 
 from processes import concurrency, lifecycle, planning, protection
 from processes.calendar import add_months
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.gas import a1_41, base, products
 from processes.gas.a13_50 import TransferToCur
 from processes.gas.base import A1_02, A1_41, A1_42, A1_49, GasProcess
 from processes.gas.codes import MovedDate, Rejection, TransferMotive, WithdrawalResult
 from processes.outcome import Kind
-from processes.process import Basis
 from processes.registry import Contract, Holder, PastSwitch, Reading, Status
+from processes.roles import Basis
 from processes.termination import Termination
 from processes.text import Blocked, Reason, Text
 from processes.transfer import last_resort
@@ -61,7 +61,7 @@ class Withdrawal(GasProcess, Termination):
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if pending := _pending_switch(desk, case):
-            self._cancel_switch(desk, case, pending)
+            concurrency.withdraw(desk, case, pending)  # the acceptance is all that is sent
             return
         returns = _can_return(desk, case)
         case.result = WithdrawalResult.RETURNED if returns else WithdrawalResult.TO_CUR
@@ -72,16 +72,6 @@ class Withdrawal(GasProcess, Termination):
             lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, earlier.retailer, earlier)
         else:
             self.transfer.offer(desk, case, TransferMotive.WITHDRAWAL, desk.contract)
-
-    def _cancel_switch(self, desk: Desk, case: Case, switch: Case) -> None:
-        """Nothing has changed yet, so the acceptance is all there is."""
-        planning.set_date(desk, case, desk.today, Basis.SOON)
-        lifecycle.accept(desk, case)
-        if switch.other_told:
-            lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, switch.other, desk.contract)
-        desk.close(switch, Stage.CANCELLED)
-        desk.note(switch, "G14", f"Withdrawn by case-{case.id}", f"Desistida por case-{case.id}")
-        lifecycle.complete(desk, case, "G14", desk.today)
 
     def diverted(self, desk: Desk, case: Case) -> bool:
         if case.result != WithdrawalResult.RETURNED or _can_return(desk, case):
@@ -184,8 +174,7 @@ def _is_movement(switch: Contract, later: Contract) -> bool:
 
 
 def _holder_objections(case: Case, holder: Holder) -> Iterator[Reason]:
-    named = case.request.customer
-    assert named
+    named = customer(case)
     if named.is_company or holder.is_company:
         yield Rejection.COMPANY.reason()
     if not named.same_id(holder):

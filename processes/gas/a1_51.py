@@ -5,11 +5,9 @@ from datetime import date
 from enum import StrEnum
 from typing import ClassVar
 
-from msgspec.structs import replace
-
 from processes import lifecycle, mistakes
 from processes.calendar import add_months
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.gas import base, products
 from processes.gas.a13_50 import TransferToCur
@@ -81,8 +79,7 @@ class GasReposicion(GasProcess, Undoing):
     def restore_point(self, desk: Desk, case: Case, day: date) -> None:
         mistake = mistakes.of(desk, case)
         products.end_those_of(desk, day, mistake.switch)
-        live = desk.point.products_on(day)
-        desk.set_products(replace(p, toll=mistake.earlier.toll) if p in live else p for p in desk.point.products)
+        products.set_toll(desk, day, mistake.earlier.toll)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         return other.id < case.id and not _is_reopening(other)
@@ -128,7 +125,7 @@ def _why_none(desk: Desk, case: Case) -> Rejection:
 
 def _objections(desk: Desk, case: Case, mistake: PastSwitch) -> Iterator[Reason]:
     earlier, switch, _ = mistake
-    named = mistakes.customer(case)
+    named = customer(case)
     if case.sender != mistakes.asker(case, mistake):
         yield Rejection.OTHER.reason("ese tipo de reposición no lo puede pedir esta comercializadora")
     if switch.since > desk.today:

@@ -14,23 +14,15 @@ from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source
 from processes.outcome import Kind, Note, Outgoing
 from processes.planning import planned
-from processes.process import Basis, Process, SectorCodes
+from processes.process import Process
 from processes.registry import Address, Sector
-from processes.roles import Procedure
+from processes.roles import Basis, Procedure, SectorCodes
 from processes.settings import Rules
 from processes.text import Reason, Text
 
-A1_02, A1_03, A1_04, A1_41, A1_44, A1_49, A13_50 = (
-    "A1_02",
-    "A1_03",
-    "A1_04",
-    "A1_41",
-    "A1_44",
-    "A1_49",
-    "A13_50",
-)
-A1_05, A1_38, A1_42, A1_43, A1_51 = "A1_05", "A1_38", "A1_42", "A1_43", "A1_51"
-A1_46, A1_48 = "A1_46", "A1_48"
+A1_02, A1_03, A1_04, A1_05, A1_38 = "A1_02", "A1_03", "A1_04", "A1_05", "A1_38"
+A1_41, A1_42, A1_43, A1_44, A1_46 = "A1_41", "A1_42", "A1_43", "A1_44", "A1_46"
+A1_48, A1_49, A1_51, A13_50 = "A1_48", "A1_49", "A1_51", "A13_50"
 A2_19 = "A2_19"  # the distributor's own cancellation: a message, and no process
 ANNULMENTS = {
     A1_02: Annulment.SWITCH,
@@ -54,6 +46,8 @@ NOTICE_STEPS = {
     Kind.ACTIVATION_NOTICE: "A3S",
     Kind.FIELD_REJECTION_NOTICE: "A4S",
 }
+MAX_PRESSURE_BAR = 16
+STAYS_CUT = Text("the supply is cut, and this would not reopen it", "el suministro está cortado, y seguiría así")
 _CLOSINGS: dict[str, Closing] = {
     Rejection.TIMEOUT: Closing.TIMEOUT,
     Rejection.OVERTAKEN: Closing.SWITCH,
@@ -213,6 +207,11 @@ def document_objections(desk: Desk, case: Case) -> Iterator[Reason]:
             yield Rejection.INVALID_DOCUMENT.reason()
     if request.customer and not request.customer.same_id(desk.contract.holder):
         yield Rejection.OTHER_HOLDER.reason()
+
+
+def pressure_objections(desk: Desk) -> Iterator[Reason]:
+    if (desk.point.installation.pressure_bar or 0) > MAX_PRESSURE_BAR:
+        yield Rejection.HIGH_PRESSURE.reason()
 
 
 def town_objections(*addresses: Address | None) -> Iterator[Reason]:

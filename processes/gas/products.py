@@ -70,7 +70,7 @@ def granted(point: SupplyPoint, case: Case, day: date) -> list[Product]:
         start = first_day(wanted.type, max(day, earliest))
         end = add_months(start, _CALENDAR[wanted.type][0]) - DAY if wanted.type in _CALENDAR else start
         annual = wanted.annual_kwh or (old.annual_kwh if old else int(daily * ((end - start).days + 1)))
-        made.append(Product(wanted.type, wanted.toll, daily, annual, start, end, f"G{case.id:010d}-{number}"))
+        made.append(Product(wanted.type, wanted.toll, daily, annual, start, end, f"G{case.number}-{number}"))
     return made
 
 
@@ -82,6 +82,12 @@ def after(point: SupplyPoint, case: Case, day: date) -> tuple[Product, ...]:
 def case_of(product: Product) -> int | None:
     """The case that made it, which its code tells."""
     return int(found[1]) if (found := _OWN_CODE.fullmatch(product.code)) else None
+
+
+def set_toll(desk: Desk, day: date, toll: str) -> None:
+    """Those that have not ended follow the contract's."""
+    live = desk.point.products_on(day)
+    desk.set_products(replace(p, toll=toll) if p in live else p for p in desk.point.products)
 
 
 def end(desk: Desk, day: date, ending: Iterable[Product]) -> None:
