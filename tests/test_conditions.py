@@ -4,7 +4,7 @@ import pytest
 
 from tests.electricity.test_e2 import E2, ask, switched
 from tests.electricity.test_m1 import m1
-from tests.gas.test_a1_41 import ACCEPTED
+from tests.gas.test_a1_41 import ACCEPTED, ACTIVATED
 from tests.world import (
     GAS,
     HOLDER,
@@ -123,7 +123,7 @@ def test_x12_g6_a_switch_prevails_over_a_gas_termination_whose_crew_has_left(wor
     world.act("4", "field_incident", code="031")
 
     assert world.send(world.new.gas_switch("41", GAS, HOLDER, new_holder=NEWCOMER)) == ACCEPTED
-    assert world.advance_to("2027-01-12") == ["04 A4 > 1001 R83", "41 A3 > 1002", "41 A3S > 1001"]
+    assert world.advance_to("2027-01-12") == ["04 A4 > 1001 R83", *ACTIVATED]
 
 
 @pytest.mark.parametrize(("row", "reason"), [({"essential": "01"}, "32"), ({"social_bonus": "S"}, "D1")])

@@ -5,6 +5,9 @@ from gateway.wire.gas import a1_48
 from tests.editing import edited
 from tests.world import GAS, HOLDER, LIGHT, code, gas_row, light_row
 
+ELECTRICITY_DATA = "VariablesDetalleReclamacion/VariableDetalleReclamacion/"
+GAS_DATA = "claimreferencelist/claimreference/"
+
 
 class Side:
     def __init__(self, world, sector):
@@ -53,6 +56,10 @@ class Side:
         closing = self.world.details(code(number))["limits"][-1]
         return str(closing["date"]), closing["source"]
 
-    def switch(self, number, by=None):
-        by = by or self.world.new
-        return self.world.send((by.gas_switch if self.is_gas else by.c1)(code(number), self.point, HOLDER))
+    def switch(self, number, holder=HOLDER):
+        by = self.world.new
+        return self.world.send(self.either(by.c1, by.gas_switch)(code(number), self.point, holder))
+
+    def invoice(self, number):
+        """As `changes` to a complaint."""
+        return {self.either(f"{ELECTRICITY_DATA}NumFacturaATR", f"{GAS_DATA}invoicenumber"): number}

@@ -1,7 +1,6 @@
 """A complaint is accepted or rejected at once."""
 
 import re
-from pathlib import Path
 
 import pytest
 
@@ -15,6 +14,7 @@ from processes.events import Particular
 from processes.identifiers import IdType, fold
 from processes.registry import Holder, Sector
 from tests import test_codes, test_fields
+from tests.complaints.side import ELECTRICITY_DATA, GAS_DATA
 from tests.production.test_restore import restore
 from tests.world import HOLDER, LIGHT, NEWCOMER, SCHEMAS, STRANGER, code, cups, held_by
 
@@ -51,20 +51,16 @@ def test_q1_each_subtype_is_accepted_with_its_minimum_and_closed_with_each_of_it
         assert closing[side.either("DetalleResultado", "resolutiondetail")].strip() == listed[0]
 
 
-ELECTRICITY = "VariablesDetalleReclamacion/VariableDetalleReclamacion/"
-GAS = "claimreferencelist/claimreference/"
-
-
 @pytest.mark.parametrize(
     ("subtype", "electricity", "gas", "said"),
     [
-        ("009", f"{ELECTRICITY}NumFacturaATR", f"{GAS}invoicenumber", "el número de factura"),
-        ("009", "Cliente", f"{GAS}client", "el documento del cliente, el nombre del cliente"),
+        ("009", f"{ELECTRICITY_DATA}NumFacturaATR", f"{GAS_DATA}invoicenumber", "el número de factura"),
+        ("009", "Cliente", f"{GAS_DATA}client", "el documento del cliente, el nombre del cliente"),
         ("009", "Comentarios", "extrainfo", "los comentarios"),
-        ("005", "Cliente/Telefono", f"{GAS}client/telephone", "un teléfono"),
-        ("021", f"{ELECTRICITY}FechaHasta", f"{GAS}incidentperiod", "las fechas desde y hasta"),
-        ("058", f"{ELECTRICITY}CodigoSolicitud", f"{GAS}comreferencenum", "el código de la solicitud"),
-        ("036", f"{ELECTRICITY}LecturasAportadas", f"{GAS}reading", "la lectura"),
+        ("005", "Cliente/Telefono", f"{GAS_DATA}client/telephone", "un teléfono"),
+        ("021", f"{ELECTRICITY_DATA}FechaHasta", f"{GAS_DATA}incidentperiod", "las fechas desde y hasta"),
+        ("058", f"{ELECTRICITY_DATA}CodigoSolicitud", f"{GAS_DATA}comreferencenum", "el código de la solicitud"),
+        ("036", f"{ELECTRICITY_DATA}LecturasAportadas", f"{GAS_DATA}reading", "la lectura"),
     ],
 )
 def test_q1_one_that_lacks_a_minimum_field_is_told_which(world, side, subtype, electricity, gas, said):
@@ -80,7 +76,7 @@ def test_q1_comments_of_only_spaces_are_none(side):
 
 @pytest.mark.parametrize(("reason", "answer"), [("01", "R1 02 > 1001"), ("02", "R1 02 > 1001 85")])
 def test_q1_a_query_needs_a_connection_file_only_if_it_is_about_the_connection(light, reason, answer):
-    changes = {f"{ELECTRICITY}NumExpedienteAcometida": None, f"{ELECTRICITY}MotivoConsulta": reason}
+    changes = {f"{ELECTRICITY_DATA}NumExpedienteAcometida": None, f"{ELECTRICITY_DATA}MotivoConsulta": reason}
     assert light.complain("076", changes=changes) == [answer]
 
 
@@ -103,9 +99,8 @@ def test_q1_a_retailer_and_a_holder_that_have_gone_or_are_coming_can_complain(wo
     world.load("points", side.row(since="2026-06-01", retailer="1003") | held_by(NEWCOMER))
     assert side.complain("009", 1) == side.complain("003", 2) == [side.accepted()]
     assert side.complain("035", 3, by=world.new, holder=STRANGER) == [side.accepted("1002")]
-    by = world.new
-    world.send((by.gas_switch if side.is_gas else by.c1)(code(8), side.point, NEWCOMER))
-    assert side.complain("003", 4, by=by, holder=NEWCOMER) == [side.accepted("1002")]
+    side.switch(8, NEWCOMER)
+    assert side.complain("003", 4, by=world.new, holder=NEWCOMER) == [side.accepted("1002")]
 
 
 def test_q1_a_stranger_to_the_registrys_history_is_held_since_that_may_be_short(world, side):
@@ -135,8 +130,7 @@ def test_q1_a_duplicate_is_rejected_while_the_first_is_open(world, side):
     [answer] = side.complain(number=2)
     assert answer == side.step("02 84", "A2 R81")
     assert code(1) in answer[side.either("Comentarios", "resultreasondesc")]
-    other = {side.either(f"{ELECTRICITY}NumFacturaATR", f"{GAS}invoicenumber"): "F-2"}
-    assert side.complain(number=3, changes=other) == [side.accepted()]
+    assert side.complain(number=3, changes=side.invoice("F-2")) == [side.accepted()]
     side.do("close", "--result", "01")
     assert side.complain(number=4) == [side.accepted()]
 
@@ -228,7 +222,7 @@ def test_x13_every_subtype_and_detail_of_the_schemas_has_words_and_no_other_has(
 
 @pytest.mark.skipif(not test_codes.OFFICIAL.exists(), reason="the CNMC's tables are not beside the checkout")
 def test_x13_the_subtypes_are_those_of_table_82_and_those_that_only_the_schemas_have():
-    table = re.search(r"(?s)\|82\|82 .*?\n\|TABLA", Path(test_codes.OFFICIAL).read_text())[0]
+    table = re.search(r"(?s)\|82\|82 .*?\n\|TABLA", test_codes.OFFICIAL.read_text())[0]
     in_force = dict(re.findall(r"(?m)^\|(\d{3})\|([^|]*)\|\|$", table))
     assert set(SUBTYPES[False]) - set(in_force) == {"082", "083"}
     late = {each.code for each in subtypes.listed().values() if each.text.en.startswith("Late ")}

@@ -102,12 +102,8 @@ def test_q2_our_own_delay_closes_nothing_and_is_a_finding_until_a_person_closes_
 
 
 def test_the_monthly_report_counts_by_subtype_result_and_lateness(world, side):
-    invoice = side.either(
-        "VariablesDetalleReclamacion/VariableDetalleReclamacion/NumFacturaATR",
-        "claimreferencelist/claimreference/invoicenumber",
-    )
     for number in range(1, 8):
-        side.complain("009", number, changes={invoice: f"F-{min(number, 6)}"})  # the last is a duplicate
+        side.complain("009", number, changes=side.invoice(f"F-{min(number, 6)}"))  # the last is a duplicate
     side.complain("022", 8)
     side.complain("009", 9)
     side.do("retype", "--subtype", "012", number=9)

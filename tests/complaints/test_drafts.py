@@ -87,7 +87,7 @@ def test_q7_a_cut_and_a_reconnection_count_by_the_crews_day(world, light, gas):
 
 def test_q7_a_disputed_rejection_gives_its_reasons_and_leaves_the_result_to_a_person(world, side):
     by = world.new
-    world.send((by.gas_switch if side.is_gas else by.c1)(code(50), side.point, STRANGER))
+    side.switch(50, STRANGER)
     result, _, text = drafted(side, "035", 1, by=by)
     assert (result, f"Se rechazó el 11/01/2027 por {side.either('03', 'R12')} (" in text) == (None, True)
     assert drafted(side, "048", 2, by=by)[:2] == ("01", "0480101")

@@ -4,9 +4,9 @@ import pytest
 
 from gateway.errors import Refused
 from gateway.market.messages import CYCLE
-from tests.electricity.test_m1 import m1
-from tests.electricity.test_terms import HIGH
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, held_by, light_row
+from tests.electricity.test_e2 import switched
+from tests.electricity.test_m1 import HIGH, m1
+from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, light_row
 
 ONE, TWO, THREE = code(1), code(2), code(3)
 FRIDAY = "2027-01-15"
@@ -248,8 +248,7 @@ class TestWithoutTheDecree:
 @pytest.mark.parametrize("decree", [True, False])
 def test_x14_the_periods_of_the_reposicion_and_of_gas_do_not_depend_on_it(world, decree):
     world.configure(rules={"decree_88_2026": decree})
-    mistake = {"since": "2026-11-02", "retailer": NEW, "request_code": ONE, "request_process": "C2"}
-    world.load("points", light_row(), light_row(**mistake | held_by(NEWCOMER)))
+    switched(world)
     world.send(world.new.e2(TWO, LIGHT, HOLDER, ONE, "01"), world.new.gas_switch("3", cups(2), HOLDER, daily_kwh=60))
     world.act("3", "field_incident", code="031")
 

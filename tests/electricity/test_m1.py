@@ -11,6 +11,8 @@ from tests.world import BARRED, HOLDER, LIGHT, NEWCOMER, OLD, STRANGER, code, cu
 
 ONE, TWO = code(1), code(2)
 SOLAR = {"DatosCAU": {"CAU": LIGHT + "A000", "TipoAutoconsumo": "12", "TipoSubseccion": "21"}}
+BIG = {"max_power_w": "50000"}
+HIGH = {"tariff": "020", "voltage": "27", "powers_w": "50000 " * 6, "max_power_w": "60000"}
 
 
 def m1(world, holder=HOLDER, request=ONE, point=LIGHT, **asked):
@@ -382,10 +384,6 @@ def test_m6_a_disqualified_sender_and_a_named_missing_field(world):
 def test_m6_another_process_is_open(world, first, reason):
     world.send(first(world))
     assert world.send(m1(world, request=TWO, admin="A")) == [f"M1 02 > 1001 {reason}"]
-
-
-BIG = {"max_power_w": "50000"}
-HIGH = {"tariff": "020", "voltage": "27", "powers_w": "50000 " * 6, "max_power_w": "60000"}
 
 
 @pytest.mark.parametrize(

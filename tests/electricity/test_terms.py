@@ -3,13 +3,12 @@
 import pytest
 
 from tests.editing import edited
-from tests.electricity.test_m1 import SOLAR, m1
+from tests.electricity.test_m1 import HIGH, SOLAR, m1
 from tests.world import HOLDER, LAST_RESORT, LIGHT, NEW, NEWCOMER, OLD, code, cups, day, light_row
 
 ONE, TWO, THREE = code(1), code(2), code(3)
 NOT_WITH_BONUS = {"DatosSolicitud/ContratacionIncondicionalBS": "N"}
 BONUS = {"retailer": LAST_RESORT, "social_bonus": "S"}
-HIGH = {"tariff": "020", "voltage": "27", "powers_w": "50000 " * 6, "max_power_w": "60000"}
 
 
 def cie(watts, expires="2030-01-01"):

@@ -8,7 +8,7 @@ from gateway.wire.gas import a1_38
 from processes.registry import Address
 from tests.registry.mirror import Mirror
 from tests.registry.test_export import copied, registry_data
-from tests.world import GAS, NEW, NEWCOMER, agent_row, cups, day, gas_row
+from tests.world import GAS, NEW, NEWCOMER, agent_row, as_csv, cups, day, gas_row
 
 FREE = cups(6)
 HOME = Address("C", "del Río", "9", "08001", "08019", "08")
@@ -68,7 +68,9 @@ def test_g16_g17_its_products_take_the_place_of_an_ended_contracts(world):
     point = world.point(GAS)
     assert (str(point["products"][0]["end"]), point["products_only"]) == ("2027-01-10", True)
 
-    assert "stays" in world.cli("import", "products", _saved(world, old)).stdout
+    stale = world.home / "list.csv"
+    stale.write_bytes(as_csv([old]))
+    assert "stays" in world.cli("import", "products", stale).stdout
     assert [p.get("code") for p in world.point(GAS)["products"]] == [None, "G0000000001-1", "G0000000001-2"]
 
 
@@ -83,12 +85,6 @@ def test_g16_an_accent_saved_apart_from_its_letter_does_not_make_another_address
     ask(free, street="del Ri\u0301o")
     [done] = free.act("1", "field_done", reading=0)
     assert (done["street"], free.point(FREE)["fiscal_street"]) == ("del Río", "")
-
-
-def _saved(world, row):
-    path = world.home / "list.csv"
-    path.write_text(f"{','.join(row)}\n{','.join(row.values())}\n")
-    return path
 
 
 def test_g16_progress_incident_field_rejection_and_both_cancellations(free):

@@ -293,7 +293,7 @@ def test_g12_a_cancellation_is_refused(world):
     assert world.send(world.new.cancel("A1_41", "41", GAS, own_code="2")) == ["03 A2 > 1002 R42"]
 
 
-def test_g13_the_plain_switch_follows_the_same_rules(world):
+def test_g1_the_plain_switch_follows_the_same_rules(world):
     assert world.send(switch(world, STRANGER, "1", new_holder=None)) == ["02 A2 > 1002 R12"]
     assert world.send(switch(world, request="2", new_holder=None)) == ["02 A2 > 1002", "02 A2S > 1001"]
     assert world.act("2", "field_reject", code="R70") == ["02 A4 > 1002 R70", "02 A4S > 1001 R70"]

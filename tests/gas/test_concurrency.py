@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pytest
 
 from gateway.errors import Refused
+from tests.gas.test_a1_41 import ACCEPTED, ACTIVATED
 from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, THIRD, day, gas_row, held_by
 
 DUE = day("2027-01-25")
@@ -80,8 +81,6 @@ RIVALS = [
         holder=NEWCOMER,
     ),
 ]
-ACCEPTED = ["41 A2 > 1002", "41 A2S > 1001"]
-ACTIVATED = ["41 A3 > 1002", "41 A3S > 1001"]
 each_rival = pytest.mark.parametrize("rival", RIVALS, ids=lambda rival: rival.name)
 each_ending = pytest.mark.parametrize("ending", ["activated", "rejected", "timed out", "cancelled"])
 

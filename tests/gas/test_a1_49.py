@@ -1,0 +1,83 @@
+"""A1_49: the customer withdraws from a gas switch."""
+
+import pytest
+from msgspec.structs import replace
+
+from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, cups, gas_row
+
+
+def switched(world, **changes):
+    world.send(world.new.gas_switch("41", GAS, HOLDER, **changes))
+    world.advance_to("2027-01-14")
+
+
+def withdraw(world, holder=HOLDER, switch="41", request="49"):
+    return world.new.gas_withdrawal(request, GAS, holder, switch)
+
+
+def test_g14_a_switch_not_yet_active_is_cancelled(world):
+    world.send(world.new.gas_switch("41", GAS, HOLDER))
+    sent = world.send(withdraw(world))
+    assert (sent, sent[0]["indanulable"]) == (["49 A2 > 1002", "49 A2S > 1001"], "S")
+    assert (world.advance_to("2027-01-20"), world.state("41")) == ([], "cancelled")
+
+
+@pytest.mark.parametrize("origin", ["gateway", "import"])
+def test_g14_an_active_switch_goes_back(world, origin):
+    if origin == "gateway":
+        switched(world)
+    else:
+        world.at("2027-01-14").load(
+            "points", gas_row(since="2027-01-04", retailer=NEW, request_code="041", request_process="2")
+        )
+    assert world.send(withdraw(world)) == ["49 A2 > 1002", "49 A2S > 1001"]
+
+    sent = world.advance_to("2027-01-15")
+    assert (sent, [m["resactivacion"] for m in sent]) == (["49 A3 > 1002", "49 A3S > 1001"], ["01", "01"])
+    assert world.contract(GAS) == (OLD, HOLDER.id, "active")
+
+
+def test_g14_a_withdrawal_can_itself_be_cancelled_or_fail_in_the_field(world):
+    switched(world)
+    world.send(withdraw(world))
+    assert world.send(world.new.cancel("A1_49", "49", GAS)) == ["03 A2 > 1002", "03 A2S > 1001"]
+    world.send(withdraw(world, request="50"))
+    assert world.act("50", "field_incident", code="031") == ["49 A25 > 1002 031"]
+    assert world.send(world.new.answer_incident("A1_49", "50", GAS, mended=True)) == []
+    assert world.act("50", "field_reject", code="R70") == ["49 A4 > 1002 R70", "49 A4S > 1001 R70"]
+
+
+@pytest.mark.parametrize("refusal", ["", "R97"])
+def test_g14_a_new_holder_goes_to_the_cur(world, refusal):
+    switched(world, new_holder=NEWCOMER)
+    acceptance, offer = world.send(withdraw(world, NEWCOMER))
+    assert [acceptance, offer] == ["49 A2 > 1002", "50 A13 > 1900"]
+    assert offer.values("transferreason", "documentnum") == ("02", NEWCOMER.id)
+    world.send(world.last_resort.reply("A13_50", offer.code, GAS, refusal=refusal))
+    sent = world.advance_to(offer["reqtransferdate"])
+
+    if refusal:
+        sent += world.act("49", "field_done")
+        assert (sent, sent[0].values("resactivacion", "enservicio")) == (["49 A3 > 1002"], ("03", "N"))
+        assert world.contract(GAS) == (NEW, NEWCOMER.id, "closed")
+    else:
+        assert (sent, sent[2]["resactivacion"]) == (["50 A15 > 1900", "50 A15S > 1002", "49 A3 > 1002"], "02")
+        assert world.contract(GAS) == (LAST_RESORT, NEWCOMER.id, "active")
+
+
+def test_g14_rejections(world):
+    world.send(world.new.gas_switch("40", GAS, STRANGER))
+    switched(world)
+    asked = [
+        (withdraw(world, switch="404", request="1"), "R98"),
+        (withdraw(world, switch="40", request="2"), "R99"),
+        (withdraw(world, replace(HOLDER, company=True), request="3"), "S01"),
+        (withdraw(world, STRANGER, request="4"), "S02"),
+        (world.new.gas_withdrawal("5", cups(99), HOLDER, "41"), "R29"),
+    ]
+    for request, reason in asked:
+        assert world.send(request) == [f"49 A2 > 1002 {reason}"]
+    assert world.send(world.third.gas_withdrawal("6", GAS, HOLDER, "41")) == ["49 A2 > 1003 R98"]
+    assert world.at("2028-01-13").send(withdraw(world, request="7")) == ["49 A2 > 1002 S16"]
+    world.load("points", gas_row(since="2027-06-01", retailer=THIRD))
+    assert world.send(withdraw(world, request="8")) == ["49 A2 > 1002 S06"]
