@@ -13,10 +13,21 @@ from pathlib import Path
 from lxml import etree
 
 from tests.market.duties import Billing, Decree, Essentials, foreign_codes
-from tests.market.grievances import Complaints, is_about_a_complaint
-from tests.market.message import NEW_SUPPLIES, NOTICES, REPOSICIONES, SWITCHES, TRANSFERS, Message, add_business_days
+from tests.market.excuses import Excuses
+from tests.market.grievances import COMPLAINTS, Complaints, is_about_a_complaint
+from tests.market.message import (
+    LAST_DAY_GIVEN,
+    NEW_SUPPLIES,
+    NOTICES,
+    REPOSICIONES,
+    SWITCHES,
+    TRANSFERS,
+    Message,
+    add_business_days,
+)
 
 XSD = Path(find_spec("gateway").origin).parent / "_xsd"
+_BEGINNINGS = ("offer", "notice", "ended", "changed", "not_changed")  # of what no retailer asks for
 PAIRED = {"failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
 
 
@@ -71,7 +82,7 @@ class Point:
 
 
 class Checker:
-    def __init__(self, last_resort):
+    def __init__(self, last_resort, *, first_release=False):
         self.last_resort = last_resort
         self.violations = []
         self.points = {}
@@ -82,15 +93,38 @@ class Checker:
         self.counts = Counter()
         self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
         self.complaints = Complaints(self.wrong)
+        self.excuses = Excuses(first_release)
 
     def wrong(self, what, subject):
-        self.violations.append(f"{what}: {subject}")
+        if not self.excuses.cover(what, subject):
+            self.violations.append(f"{what}: {subject}")
+
+    def upgraded(self, not_essential):
+        """With the points whose flag the first release has lost. From here on nothing is excused."""
+        for cups in not_essential:
+            if not self.excuses.cover_flag(cups[:20]):
+                self.wrong("an essential flag dropped", cups)
+        self.excuses.apply = False
+
+    # What the site's staff import and see.
 
     def add_point(self, printed):
         timeline = self._timeline(printed)
         self.points[printed["cups"][:20]] = Point({timeline[-1][1]}, timeline, printed.get("powers_w", ""))
         self.billing.add_point(printed)
         self.essentials.imported(printed)
+
+    def imported(self, printed):
+        self.essentials.imported(printed)
+        self.excuses.imported(printed["cups"][:20])
+
+    def look_at(self, worklist, day):
+        """Once the gateway has had its pass."""
+        self.decree.look_at(worklist, day)
+        self.complaints.look_at(worklist)
+
+    def listed(self, item, day):
+        self.decree.listed(item, day)
 
     def _point(self, cups):
         return self.points.get(cups) or Point(set(), [])
@@ -104,6 +138,8 @@ class Checker:
         root = etree.fromstring(content)
         for message in [Message(root[0], item) for item in root[1:]] if "sctd" in root.tag else [Message(root)]:
             key = (message.process, message.sender, message.code)
+            is_new = message.meaning == "request" and key not in self.requests
+            self.counts[f"{message.process} begun"] += is_new or (message.meaning == "cancel" and message.is_gas)
             if is_about_a_complaint(message):
                 self.complaints.received(message, day)
                 self.counts["complaints"] += message.meaning == "request"
@@ -113,6 +149,7 @@ class Checker:
                 self.requests[key] = Request(message, day)
                 self._point(message.cups).requests.append(self.requests[key])
                 self.counts["requests"] += 1
+                self.excuses.received(message, message.cups in self.essentials.points)
                 self.decree.received(message, day, self._point(message.cups).powers)
             elif message.meaning == "cancel":
                 self.cancellations.setdefault(
@@ -122,29 +159,36 @@ class Checker:
 
     # Files from the gateway: all that one pass or one action left in the outbox, in order.
 
-    def sent(self, files, day):
-        owed = Counter()
+    def sent(self, files, day, typed=None):
+        """Returns their messages. After an action, `typed` is its case's process, and the code that it gave."""
+        acted_on, typed_code = typed or (None, None)
+        messages, owed = [], Counter()
         moves = defaultdict(list)
         for mailbox, content in files:
             root = etree.fromstring(content)
-            message = Message(root)
+            messages.append(message := Message(root))
             self.counts["messages"] += 1
             self.counts[f"{message.process} {message.step}"] += 1
+            self.counts[f"{message.process} begun"] += message.meaning in _BEGINNINGS
             if not schema(root.tag).validate(root):
                 self.wrong("invalid", message)
             if mailbox != message.to:
                 self.wrong("in another's mailbox", message)
             if is_about_a_complaint(message):
-                self.complaints.sent(message, day)
+                self.complaints.sent(message, day, acted_on in COMPLAINTS)
                 continue
             request = self.requests.get((message.process, message.to, message.code))
             asked = request and request.message
             for code in foreign_codes(message, asked):
-                self.wrong("a code outside its process", f"{code} in {message}")
+                if not self.excuses.cover_code(code, message, typed_code):
+                    self.wrong("a code outside its process", f"{code} in {message}")
+            self.excuses.sent(message, asked)
             self.essentials.sent(message, asked)
             self.decree.sent(message, asked, day)
             if message.process in NOTICES:
                 self._own(message)
+            elif self.excuses.withdraws_transfer(message):
+                self._latest_offer_withdrawn(message)
             elif message("annulmentreason") in ("022", "023", "024"):
                 self._called_off(message)
             elif message.process in TRANSFERS:
@@ -162,6 +206,7 @@ class Checker:
         for cups, changes in moves.items():
             self._settle(cups, changes)
             self.billing.settle(cups)
+        return messages
 
     def _own(self, message):
         point = self._point(message.cups)
@@ -233,8 +278,9 @@ class Checker:
             self.wrong("answered twice", message)
         elif day > add_business_days(request.received, days) and not (is_cut and request.accepted):
             self.wrong("answered late", message)
-        administrative = asked("TipoModificacion") == "S" and asked("TipoSolicitudAdministrativa") not in ("T", "R")
-        if request.accepted and asked.process == "M1" and administrative and message("ActuacionCampo") == "N":
+        on_paper = (asked.process, asked("TipoModificacion"), message("ActuacionCampo")) == ("M1", "S", "N")
+        has_activation = asked("TipoSolicitudAdministrativa") in ("T", "R")
+        if request.accepted and on_paper and (not has_activation or self.excuses.sends_no_activation(asked)):
             request.endings += 1
         if request.accepted and "S" in (message("indanulable"), message("IndAnulable")):
             self._withdrawn(asked).endings += 1
@@ -331,6 +377,11 @@ class Checker:
             if point.offers.pop(code, None) != message.to:
                 self.wrong("sent to no party", message)
 
+    def _latest_offer_withdrawn(self, message):
+        offers = self._point(message.cups).offers
+        if not offers or offers.popitem()[1] != message.to:
+            self.wrong("sent to no party", message)
+
     # Who has the point.
 
     def _follow_contract(self, message, changes):
@@ -365,8 +416,8 @@ class Checker:
                 return
             changes.append((day, +1, message.to))
         if loses:
-            # The 06 of a switch or transfer gives the last day. Every other message gives the day after it.
-            last = date.fromisoformat(day) - timedelta(process not in ("C1", "C2", "T1"))
+            is_day_after = process not in LAST_DAY_GIVEN or self.excuses.gives_first_day(message)
+            last = date.fromisoformat(day) - timedelta(is_day_after)
             self.billing.loses(message, last)
             day = str(last + timedelta(1))
             if message.to not in point.holders:

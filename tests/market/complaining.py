@@ -1,17 +1,18 @@
 """The retailers' complaints in a market, and the office that handles them."""
 
 import random
-from datetime import timedelta
 
-from gateway import complaints, operations
-from gateway.errors import Refused
+from gateway import complaints
 from gateway.market.messages import person
 from gateway.store import cases
 from gateway.wire.electricity import r1
 from gateway.wire.gas import a1_48
 from processes.complaints.subtypes import Datum
-from processes.events import Action, Verb
+from processes.events import Verb
 from tests.editing import edited
+from tests.market.grievances import COMPLAINTS
+from tests.market.retailers import is_gas
+from tests.market.staff import URGENT
 
 SUBTYPES = ("003", "009", "009", "012", "022", "026", "028", "035", "058", "059", "065", "070")
 # What the gateway rightly does not let an operator do.
@@ -29,9 +30,9 @@ class Complaining:
         """About the point of a request, and perhaps about that request."""
         market, chance = self.market, self.chance
         sender, _, named, point = asked
-        contract, subtype, number = market.history(point)[-1], chance.choice(SUBTYPES), market.new_code()
-        is_gas = len(point) == 20
-        retailer = market.retailers[chance.choice((sender, contract.retailer))]
+        contract, subtype, number = market.office.history(point)[-1], chance.choice(SUBTYPES), market.new_code()
+        gas = is_gas(point)
+        retailer = market.retailers.agents[chance.choice((sender, contract.retailer))]
         holder = contract.holder if chance.random() < 0.9 else person(7)
         if subtype == "070" and self.made:
             named = self.made[-1]
@@ -39,8 +40,8 @@ class Complaining:
             point, holder = chance.choice(("", point)), None
 
         def write(code):
-            content = (a1_48 if is_gas else r1).request(retailer, code, point, holder, subtype, named=named)
-            return edited(content, {"extrainfo" if is_gas else "Comentarios": None}) if is_short else content
+            content = (a1_48 if gas else r1).request(retailer, code, point, holder, subtype, named=named)
+            return edited(content, {"extrainfo" if gas else "Comentarios": None}) if is_short else content
 
         is_short = chance.random() < 0.1
         self.made.append(number)
@@ -49,35 +50,28 @@ class Complaining:
             market.drop(retailer.code, write(market.new_code()))
         if chance.random() < 0.2:
             cups = chance.choice((point, point, ""))
-            cancellation = retailer.cancel("A1_48" if is_gas else "R1", number, cups, own_code=market.new_code())
+            cancellation = retailer.cancel("A1_48" if gas else "R1", number, cups, own_code=market.new_code())
             self._send(retailer.code, cancellation, (1, 3, 20))
 
     def hear(self, message):
         if message("FechaLimiteEnvio", "limitsenddate") and self.chance.random() < 0.75:
-            retailer, cups = self.market.retailers[message.to], self.chance.choice((message("CUPS", "cups"), ""))
+            retailer, cups = self.market.retailers.agents[message.to], self.chance.choice((message("CUPS", "cups"), ""))
             content = (a1_48 if message.is_gas else r1).information(retailer, message.code, cups, "Va", Datum.INVOICE)
             self._send(message.to, content, (1, 2, 5, 19, 25))
 
-    def work(self, item, *, always=False):
-        market, chance, site = self.market, self.chance, self.market.world.site
-        if not (always or item["kind"] in ("review", "answer_near", "answer_missed") or chance.random() < 0.25):
-            return
-        if item["can_dismiss"]:
-            operations.dismiss(site, item["id"], "operator")
-            return
-        case = cases.find(site.db, item["case"])
-        verb, details = chance.choice(self._options(case))
-        market.checker.complaints.by_a_person = True
-        try:
-            operations.act(site, Action(case.id, verb, **details), "operator")
-        except Refused as refusal:
-            if not any(said in str(refusal) for said in _REFUSALS):
-                market.checker.wrong("the gateway failed", f"{item['case']} {verb}: {refusal}")
-        market.collect()
-        market.checker.complaints.by_a_person = False
+    def work(self, *, always=False):
+        office, chance = self.market.office, self.chance
+        for item in office.worklist():
+            if item["process"] not in COMPLAINTS or not (always or item["kind"] in URGENT or chance.random() < 0.25):
+                continue
+            if item["can_dismiss"]:
+                office.dismiss(item["id"])
+            else:
+                self.market.act(office.case(item["case"]), *chance.choice(self._options(item["case"])), _REFUSALS)
 
-    def _options(self, case):
+    def _options(self, reference):
         chance, site = self.chance, self.market.world.site
+        case = cases.find(site.db, reference)
         if case.state == "held":
             return [(Verb.REVIEW_ACCEPT, {}), (Verb.REVIEW_REJECT, {"code": "R40" if case.sector == "gas" else "11"})]
         options = [
@@ -92,4 +86,4 @@ class Complaining:
         return options
 
     def _send(self, sender, content, delays):
-        self.market.later[self.market.today + timedelta(self.chance.choice(delays))].append((sender, content))
+        self.market.drop_later(self.chance.choice(delays), (sender, content))

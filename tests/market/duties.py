@@ -222,6 +222,7 @@ class Decree:
         duty.listed = day > duty.limit  # until now it was held, and so on the worklist
         if announced > max(duty.limit, day):
             self.wrong("a date announced past the decree's limit", message)
+            duty.limit = announced  # one breach, and it is still held to its word
 
     def _termination(self, message, asked, key, day):
         motive = asked("Motivo")

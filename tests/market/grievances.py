@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 from tests.market.message import Message, add_business_days
 
+COMPLAINTS = ("R1", "A1_48")  # as the worklist names them
 REJECTIONS = {"R1": "01 03 11 36 42 43 70 84 85 86 87 88 C9 G3", "48": "R12 R29 R40 R64 R70 R74 R77 R78 R81 R82"}
 REJECTIONS["46"] = "R41 R42 R78"
 BILLS = ("009", "012")  # of the subtypes that this market sends
@@ -39,7 +40,6 @@ class Complaints:
         self.wrong = wrong
         self.known, self.live = {}, set()  # by sender and code
         self.cancellations, self.owed = {}, Counter()
-        self.by_a_person = False  # what is being sent follows an operator's action
 
     def received(self, message, day):
         key = message.sender, message.code
@@ -50,7 +50,7 @@ class Complaints:
             self.cancellations[key] = message("comreferencenumdes") or message.code
             self.owed[key] += 1
 
-    def sent(self, message, day):
+    def sent(self, message, day, by_a_person):
         key = message.to, message.code
         for code in (*message.values.get("CodigoMotivo", ()), *message.values.get("resultreason", ())):
             if code not in REJECTIONS[message.process].split():
@@ -67,7 +67,7 @@ class Complaints:
             self._move(key, "ended" if message.is_no else "open")
         elif complaint.state != "open":
             self.wrong("sent to a complaint that is not open", message)
-        elif not self.by_a_person:
+        elif not by_a_person:
             self.wrong("a complaint moved on without a person", message)
         elif message.step in ("05", "A3"):
             self._closed(message, key, complaint)

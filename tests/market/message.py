@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import timedelta
+from functools import cache
 
 import holidays
 
@@ -11,6 +12,7 @@ NEW_SUPPLIES = ("A3", "38")
 REPOSICIONES = ("E2", "51")
 NOTICES = ("B2", "D1", "M2")
 TRANSFERS = ("T1", "50", "19")
+LAST_DAY_GIVEN = ("C1", "C2", "T1")  # by their 06. Every other message gives the day after it.
 # What each step means. Gas steps mean the same in every process.
 STEPS = {
     "M1": "01 request 02 answer 03 incident 04 failed 05 activated 06 cancel 07 cancelled",
@@ -40,10 +42,17 @@ STEPS |= {
 STEPS = {process: dict(zip(text.split()[::2], text.split()[1::2], strict=True)) for process, text in STEPS.items()}
 
 
+def wire_name(process):
+    """As its messages have it: A1_41 is 41."""
+    return process.rpartition("_")[2]
+
+
+@cache
 def is_business_day(day):
     return day.weekday() < 5 and day not in HOLIDAYS
 
 
+@cache
 def add_business_days(day, count):
     while count:
         day += timedelta(1)

@@ -4,22 +4,23 @@ import pytest
 
 from tests.editing import edited
 from tests.market.market import Market
+from tests.market.office import Office
 from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
 
 each_way = pytest.mark.parametrize("planted", [False, True])
 
 
 @pytest.fixture
-def market(tmp_path):
-    made = Market(tmp_path)
+def market(world):
+    made = Market(Office(world))
     for point in (LIGHT, GAS):
-        made.checker.add_point(made.printed(point))
-    yield made
-    made.world.site.close()
+        made.add_point(point)
+    return made
 
 
-def replacing(old, new):
-    return lambda files: [(mailbox, content.replace(old, new)) for mailbox, content in files]
+def replace_in_messages(market, old, new):
+    sent = market.checker.sent
+    market.checker.sent = lambda files, *rest: sent([(box, content.replace(old, new)) for box, content in files], *rest)
 
 
 def send(market, sender, content):
@@ -34,8 +35,7 @@ def wait(market, days):
 
 
 def act(market, reference, verb, **details):
-    market.world.collect = market.collect
-    market.world.act(reference, verb, **details)
+    assert market.act(market.office.case(reference), verb, details, ()) == ""
 
 
 def found(market):
@@ -47,7 +47,7 @@ def found(market):
 def test_a_code_of_another_process(market, sector, planted):
     new = market.world.new
     if planted:
-        market.tamper = replacing(b">R12<", b">R90<") if sector == "gas" else replacing(b"Motivo>03<", b"Motivo>12<")
+        replace_in_messages(market, *((b">R12<", b">R90<") if sector == "gas" else (b"Motivo>03<", b"Motivo>12<")))
     send(market, NEW, new.gas_switch("1", GAS, STRANGER) if sector == "gas" else new.c1(code(1), LIGHT, STRANGER))
     assert found(market) == ({"a code outside its process"} if planted else set())
 
@@ -66,7 +66,7 @@ def test_an_essential_supply_that_the_gateway_has_forgotten(market, sector, plan
     world = market.world
     if sector == "gas":
         world.load("points", gas_row(essential="1"))
-        market.checker.essentials.imported(market.printed(GAS))
+        market.checker.imported(market.office.printed(GAS))
     else:
         request = world.old.change("M1", code(2), LIGHT, HOLDER, powers=(5750, 5750))
         send(market, OLD, edited(request, {"DatosSolicitud/IndEsencial": "01"}))
@@ -86,7 +86,7 @@ def test_an_essential_supply_that_the_gateway_has_forgotten(market, sector, plan
 def test_a_missed_limit_that_the_worklist_does_not_show(market, story, planted):
     world = market.world
     if planted:
-        market.hide = lambda items: []
+        market.office.worklist = list
     if story == "downtime":
         send(market, NEW, world.new.c1(code(1), LIGHT, HOLDER))
         world.at("2027-01-13")
@@ -121,3 +121,34 @@ def test_dates_announced_as_if_there_were_no_decree(market, planted):
         "a termination without its notice",
     }
     assert found(market) == (breaches if planted else set())
+
+
+@pytest.mark.parametrize("upgraded", [False, True])
+def test_the_first_releases_faults_are_excused_only_until_the_upgrade(market, upgraded):
+    world, checker = market.world, market.checker
+    checker.excuses.apply = True
+    if upgraded:
+        checker.upgraded([])
+    world.configure(rules={"decree_88_2026": False, "field_estimate_days": 11, "leaving_date": "activation_day"})
+    replace_in_messages(market, b"Motivo>03<", b"Motivo>12<")
+    send(market, NEW, world.new.c1(code(1), LIGHT, STRANGER))
+    send(market, OLD, world.old.b1(code(2), LIGHT, HOLDER, "04"))
+    send(market, OLD, world.old.cancel("B1", code(2), LIGHT))
+    send(market, NEW, world.new.c1(code(3), LIGHT, HOLDER))
+    wait(market, 1)
+    faults = {"a code outside its process", "a cut planned for a forbidden day", "a day billed to two retailers"}
+    assert found(market) >= faults if upgraded else found(market) == set()
+    assert checker.excuses.counts.total() == (0 if upgraded else len(faults))
+
+
+def test_no_other_fault_of_the_first_release_is_excused(market):
+    world, checker = market.world, market.checker
+    checker.excuses.apply = True
+    replace_in_messages(market, b"Motivo>03<", b"Motivo>J4<")
+    send(market, NEW, world.new.c1(code(1), LIGHT, STRANGER))
+    checker.imported({"cups": LIGHT, "essential": "01"})  # and no request has cleared it
+    send(market, OLD, world.old.b1(code(2), LIGHT, HOLDER, "03"))
+    act(market, code(2), "field_done")
+    checker.upgraded([LIGHT])
+    faults = {"a code outside its process", "an essential supply cut for debt", "an essential flag dropped"}
+    assert (found(market), checker.excuses.counts) == (faults, {})

@@ -9,72 +9,80 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from gateway.upkeep import findings
-from tests.market.market import GAS_REQUESTS, LIGHT_REQUESTS, Market
+from tests.market.market import Market
+from tests.market.office import Office
+from tests.market.retailers import is_gas
+from tests.world import World
 
 chances = st.integers(0, 999).map(random.Random)
 picks = st.integers(0, 12)
 
 
 class OnePoint(RuleBasedStateMachine):
-    market = None
+    market = last_file = None
 
     @initialize(sector=st.sampled_from(["electricity", "gas"]), reviews=st.booleans(), chance=chances)
     def open_market(self, sector, reviews, chance):
         self.scratch = tempfile.TemporaryDirectory()
-        self.market = Market(Path(self.scratch.name))
+        self.market = Market(Office(World(Path(self.scratch.name))))
+        self.retailers, self.staff = self.market.retailers, self.market.staff
         if reviews:
             self.market.world.configure(rules={"review": ["B1", "A1_04", "A1_44", "A1_49", "E2", "C2", "A1_41"]})
-        [self.point] = self.market.add_points(chance, 1, sector)
-        self.kinds = GAS_REQUESTS if sector == "gas" else LIGHT_REQUESTS
+        [self.point] = self.staff.add_points(chance, 1, sector)
+        self.kinds = self.retailers.kinds(self.point)
+
+    def drop(self, file):
+        self.market.drop(*file)
+        self.last_file = file
 
     @rule(pick=picks, chance=chances, at_once=st.booleans())
     def a_retailer_asks(self, pick, chance, at_once):
-        self.market.drop(*self.market.request(chance, self.point, self.kinds[pick % len(self.kinds)]))
+        self.drop(self.retailers.request(chance, self.point, self.kinds[pick % len(self.kinds)]))
         if at_once:
             self.market.run()
 
     def cancellable(self):
-        return [asked for asked in self.market.asked if asked[1] != "W1"]
+        return [asked for asked in self.retailers.asked if asked[1] != "W1"]
 
     @precondition(cancellable)
     @rule(pick=picks)
     def a_retailer_cancels(self, pick):
         asked = self.cancellable()
-        self.market.drop(*self.market.cancellation(asked[-1 - pick % len(asked)]))
+        self.drop(self.retailers.cancellation(asked[-1 - pick % len(asked)]))
 
-    @precondition(lambda self: self.market.questions)
+    @precondition(lambda self: self.retailers.questions)
     @rule(chance=chances)
     def a_retailer_answers(self, chance):
-        self.market.drop(*self.market.answer(chance, self.market.questions[-1]))
+        self.drop(self.retailers.answer(chance, self.retailers.questions[-1]))
         self.market.run()
 
-    @precondition(lambda self: self.market.last_file)
+    @precondition(lambda self: self.last_file)
     @rule()
     def a_file_comes_again(self):
-        self.market.drop(*self.market.last_file)
+        self.drop(self.last_file)
 
     @precondition(lambda self: self.market.world.worklist())
     @rule(pick=picks, chance=chances)
     def the_operator_works(self, pick, chance):
         items = self.market.world.worklist()
-        self.market.work(chance, items[pick % len(items)])
+        self.staff.work(chance, items[pick % len(items)])
 
-    @precondition(lambda self: self.kinds is LIGHT_REQUESTS)
+    @precondition(lambda self: not is_gas(self.point))
     @rule(chance=chances)
     def the_office_begins_a_process(self, chance):
         self.market.run()
-        self.market.start(chance, self.point)
+        self.staff.start(chance, self.point)
 
     @rule(chance=chances, is_agent=st.booleans())
     def an_import_comes(self, chance, is_agent):
         self.market.run()
-        self.market.sanction(chance) if is_agent else self.market.flag(chance, self.point)
+        self.staff.sanction(chance) if is_agent else self.staff.flag(chance, [self.point])
 
     @rule(days=st.sampled_from([1, 1, 2, 9, 32]), chance=chances)
     def days_pass(self, days, chance):
         for _ in range(days):
             self.market.run()
-            self.market.review_in_time(chance)
+            self.staff.review_in_time(chance)
             self.market.next_day()
         self.market.run()
 
