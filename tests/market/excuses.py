@@ -8,8 +8,8 @@ from collections import Counter
 
 from tests.market.message import LAST_DAY_GIVEN, TRANSFERS
 
-# Tabla 27 has these in another process. It now sends B7 for 12, B9 for B5 and B6, 99 for D2, and no J4.
-_MISPLACED = {"C1": ("12", "B5", "B6"), "C2": ("12", "B5", "B6", "J4"), "E2": ("D2",)}
+# Tabla 27 has these only in other processes. E4 is the last-resort retailer's own refusal, which it passed on.
+_MISPLACED = {"C1": ("12", "B5", "B6"), "C2": ("12", "B5", "B6", "J4"), "E2": ("D2", "E4")}
 _TRANSFER_WITHDRAWN = ("036", "039")  # as `annulmentreason`
 # It knew nothing of RD 88/2026.
 _DECREE = {

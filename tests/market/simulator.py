@@ -26,8 +26,14 @@ def main():
 
     def show_progress(market):
         if market.today.day == 1:
-            so_far = f"{market.checker.counts['requests']} requests, {len(market.checker.violations)} violations"
-            print(f"{market.today}: {so_far}, {time.monotonic() - started:.0f} s", file=sys.stderr)
+            found = market.checker.violations
+            so_far = f"{market.checker.counts['requests']} requests, {len(found)} violations"
+            print(
+                f"{market.today}: {so_far}, {time.monotonic() - started:.0f} s",
+                *found[-3:],
+                sep="\n  ",
+                file=sys.stderr,
+            )
 
     size = {"requests": given.requests, "days": given.days, "first_share": given.first_share}
     with tempfile.TemporaryDirectory() as scratch:
