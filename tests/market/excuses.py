@@ -10,6 +10,7 @@ from tests.market.message import LAST_DAY_GIVEN, TRANSFERS
 
 # Tabla 27 has these only in other processes. E4 is the last-resort retailer's own refusal, which it passed on.
 _MISPLACED = {"C1": ("12", "B5", "B6"), "C2": ("12", "B5", "B6", "J4"), "E2": ("D2", "E4")}
+_MISPLACED["B1"] = ("A1",)  # which belongs to motive 01 alone
 _TRANSFER_WITHDRAWN = ("036", "039")  # as `annulmentreason`
 # It knew nothing of RD 88/2026.
 _DECREE = {
