@@ -27,6 +27,8 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
     if size > limits.xml_mb * MEGABYTE:
         return closed
     data = os.pread(descriptor, size, 0)
+    if closed and _ends_its_root(data):
+        return True
     try:
         parse(data, limits)
     except BadFile as bad:
@@ -34,6 +36,17 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
     except Exception:  # a fault of ours: reading it meets the same, and keeps the file for a person
         return False
     return True
+
+
+def _ends_its_root(data: bytes) -> bool:
+    """Its last tag can only be its root's end, so the usual file need not be parsed here.
+
+    That tag could also stand in a comment or end an inner element, and zero bytes are a hole still to be filled.
+    """
+    if not (root := _ROOT.match(data := data.strip(_MARKS_AND_BLANKS))):
+        return False
+    doubts = (b"<!", b"<?", b"\0", b"<" + root[1])
+    return data.endswith(b"</" + root[1] + b">") and all(data.find(doubt, root.end()) < 0 for doubt in doubts)
 
 
 def may_be_first_part(descriptor: int, size: int) -> bool:

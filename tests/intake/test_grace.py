@@ -5,6 +5,7 @@ import tempfile
 import time
 
 import pytest
+from lxml import etree
 
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
@@ -83,13 +84,28 @@ def test_only_what_more_bytes_could_mend_is_kept_for_its_upload_to_be_resumed(wo
     good = simple_request(world)
     cut = {"cut.xml": good[:300], "empty.xml": b"", "wide.xml": good.decode().encode("utf-16")[:301]}
     cut["cut.zip"] = zipped({"a.xml": good})[:-30]
-    bad = {"amp.xml": good.replace(b"<Cliente>", b"<Cliente>&"), "text.xml": b"hola", "cut.txt": good[:300]}
-    for name, content in (cut | bad).items():
+    bad = {"text.xml": b"hola", "cut.txt": good[:300], "hole.xml": good[:300] + bytes(200) + good[500:]}
+    for name, inside in {
+        "comment": b"<!--",
+        "cdata": b"<![CDATA[",
+        "pi": b"<?a ",
+        "inner": good.split()[3] + b">",
+    }.items():
+        bad[f"{name}.xml"] = good.replace(b"<Cliente>", b"<Cliente>" + inside)  # its last tag does not end its root
+    ended = {"amp.xml": good.replace(b"<Cliente>", b"<Cliente>&")}
+    for name, content in (cut | bad | ended).items():
         world.drop(content, name, OLD)
     world.drop(good[:300], "staff.xml")
 
     for seconds, refused in ((400, []), (101, [*bad, "staff.xml"]), (2400, [*bad, "staff.xml"])):
         later(seconds)
-        assert (world.run(), sorted(world.reports())) == ([], sorted(refused))
+        assert (world.run(), sorted(world.reports())) == ([], sorted([*ended, *refused]))
     later(100)
-    assert (world.run(), world.reports().keys()) == ([], {*cut, *bad, "staff.xml"})
+    assert (world.run(), world.reports().keys()) == ([], {*cut, *bad, *ended, "staff.xml"})
+
+
+def test_a_fresh_file_is_parsed_once(world, monkeypatch):
+    parsed, parse = [], etree.fromstring
+    monkeypatch.setattr(etree, "fromstring", lambda data, *a, **k: parsed.append(data) or parse(data, *a, **k))
+    assert world.send(simple_request(world)) == ANSWERED
+    assert sum(b"<MensajeModificacionDeATR" in data for data in parsed) == 1
