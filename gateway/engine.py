@@ -6,6 +6,7 @@ A `Session` lives inside one write transaction, which its caller commits.
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 from gateway import feed, letters, recalls
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
@@ -23,8 +24,26 @@ from processes.decide import decide
 from processes.desk import Context
 from processes.events import Event
 from processes.outcome import Decision, Note, Outgoing
-from processes.registry import Agent, Sector
+from processes.registry import Agent, Sector, SupplyPoint
 from processes.text import Blocked, Text
+
+
+@dataclass(slots=True)
+class Turn:
+    """An event on its way through the steps, each of which fills in its own part."""
+
+    sector: Sector
+    cups: str
+    known: Sequence[Case]
+    event: Event
+    record_cause: Callable[[Decision], None] | None
+    origin: dict[str, object]  # for the log
+    row: sqlite3.Row | None = None
+    point: SupplyPoint | None = None
+    ctx: Context = field(init=False)
+    decision: Decision = field(init=False)
+    written: list[bytes] = field(default_factory=list)
+    refusal: Refused | None = None
 
 
 class Session:
@@ -36,6 +55,7 @@ class Session:
         self.agents = registry.agents(self.db)
         self.sent: list[int] = []
         self._next_case_id = cases.next_id(self.db)
+        self._next_case_id_foreseen = self._next_case_id  # past the cases that are decided and not yet stored
         self._lines: list[tuple[str, str, dict[str, object]]] = []
 
     def log(self, level: str, event: str, **facts: object) -> None:
@@ -45,7 +65,7 @@ class Session:
     def flush_log(self) -> None:
         write_many(self._lines)
 
-    def context(self, sector: Sector) -> Context:
+    def context(self, sector: Sector, next_case_id: int = 0) -> Context:
         site = self.site
         return Context(
             sector=sector,
@@ -54,7 +74,7 @@ class Session:
             rules=site.rules,
             distributor=site.config.site.code(sector),
             agents=self.agents[sector],
-            next_case_id=self._next_case_id,
+            next_case_id=next_case_id or self._next_case_id,
         )
 
     def apply(
@@ -67,44 +87,68 @@ class Session:
         **origin: object,
     ) -> Decision:
         """Raises Refused, with nothing changed. `record_cause` writes what precedes the decision in the trail."""
-        try:
-            with database.savepoint(self.db):
-                decision, sent = self._apply(sector, cups, known, event, record_cause)
-        except (Refused, *ENVIRONMENT):
-            raise
-        except ConfigError as error:
-            raise Blocked(str(error), "Falla la configuración o un esquema: avise al administrador") from error
-        except Exception as error:
-            # One message that meets a fault must not stop the others.
-            log.error("fault", cups=cups, **origin, **fault(error))
-            said = f"{type(error).__name__}: {error}"
-            raise Blocked(f"Internal fault. {said}", "Fallo interno del programa: avise al administrador") from error
+        [turn] = self.apply_all([Turn(sector, cups, known, event, record_cause, origin)])
+        if turn.refusal:
+            raise turn.refusal
+        return turn.decision
+
+    def apply_all(self, turns: Sequence[Turn]) -> Iterator[Turn]:
+        """Yields each once it is stored, or has a `refusal` and has changed nothing. No two may share a point.
+
+        Each step is done for all before the next begins, so that its code stays in the processor's cache.
+        """
+        self._next_case_id_foreseen = self._next_case_id
+        for step in (self._load, self._decide, self._write):
+            for turn in turns:
+                _attempt(step, turn)
+        for turn in turns:
+            _attempt(self._store, turn)
+            yield turn
+
+    def _load(self, turn: Turn) -> None:
+        turn.row = registry.point_row(self.db, turn.sector, turn.cups)
+        turn.point = registry.load_point(self.db, turn.row) if turn.row else None
+
+    def _decide(self, turn: Turn) -> None:
+        turn.ctx = self.context(turn.sector, self._next_case_id_foreseen)
+        turn.decision = decide(turn.point, turn.known, turn.event, turn.ctx)
+        self._next_case_id_foreseen = _after(turn.decision, self._next_case_id_foreseen)
+
+    def _write(self, turn: Turn) -> None:
+        ctx, site = turn.ctx, self.site
+        for out in turn.decision.messages:
+            if (agent := ctx.agents.get(out.to)) is None:
+                raise Blocked(
+                    f"The {ctx.sector} agent {out.to} is not in the registry, so it cannot be told",
+                    f"El agente {out.to} no está en el registro y no se le puede avisar",
+                )
+            settings = (site.config.defaults, site.schemas, ctx.rules.leaving_date)
+            draft = Draft(out, turn.decision.point, ctx.distributor, self.now, *settings)
+            turn.written.append(rendering.render(draft, agent))
+
+    def _store(self, turn: Turn) -> None:
+        decision = turn.decision
+        with database.savepoint(self.db):
+            self._store_state(turn)
+            if turn.record_cause:
+                turn.record_cause(decision)
+            sent = self._store_journal(turn)
+            self._store_follow_ups(turn)
         self.sent += sent
-        self._next_case_id = max((self._next_case_id, *(case.id + 1 for case in decision.cases)))
+        self._next_case_id = _after(decision, self._next_case_id)
         self.log(
             "info",
             "decided",
-            **origin,
+            **turn.origin,
             case=decision.subject and cases.label(decision.subject),
-            cups=cups,
+            cups=turn.cups,
             states={cases.label(case.id): case.state for case in decision.cases},
             sent=[f"{out.process} {out.step} to {out.to}" for out in decision.messages],
         )
-        return decision
 
-    def _apply(
-        self,
-        sector: Sector,
-        cups: str,
-        known: Sequence[Case],
-        event: Event,
-        record_cause: Callable[[Decision], None] | None,
-    ) -> tuple[Decision, list[int]]:
-        db = self.db
-        row = registry.point_row(db, sector, cups)
-        point = row and registry.load_point(db, row)
-        ctx = self.context(sector)
-        decision = decide(point or None, known, event, ctx)
+    def _store_state(self, turn: Turn) -> None:
+        """The cases, and the registry with its feed."""
+        db, row, point, decision = self.db, turn.row, turn.point, turn.decision
         contract = point.contract_on(self.today) if point else None
         for case in decision.cases:
             cases.save(db, case, contract.holder if contract else None)
@@ -113,36 +157,33 @@ class Session:
             added = registry.save_changes(db, row, point, decision, self.today)
             feed.record(db, row["id"], point, decision, added, self.now)
             feed.record_facts(db, row, point, decision, self.now)
-        if row and contract and decision.contracts and sector is Sector.ELECTRICITY:
+        if row and contract and decision.contracts and turn.sector is Sector.ELECTRICITY:
             suspensions.follow(db, row["id"], contract, decision.contracts[-1], self.now)
-        if record_cause:
-            record_cause(decision)
-        sent = []
-        for entry in decision.journal:
+
+    def _store_journal(self, turn: Turn) -> list[int]:
+        """Returns the ids of the messages."""
+        sent: list[int] = []
+        for entry in turn.decision.journal:
             if isinstance(entry, Note):
                 cases.add_to_trail(
-                    db,
-                    entry.case_id,
-                    self.now,
-                    Entry.DECIDED,
-                    entry.text,
-                    rule=entry.rule,
-                    private=entry.private,
+                    self.db, entry.case_id, self.now, Entry.DECIDED, entry.text, rule=entry.rule, private=entry.private
                 )
             else:
-                sent.append(self._send(entry, decision, ctx))
+                sent.append(self._send(entry, turn.written[len(sent)], turn.ctx))
+        return sent
+
+    def _store_follow_ups(self, turn: Turn) -> None:
+        """Charges, and what falls to people."""
+        db, decision, point_id = self.db, turn.decision, turn.row["id"] if turn.row else None
         for charge in decision.charges:
             charge_id, origin = cases.add_charge(db, charge, self.today), Origin(self.now, Source.CASE)
-            changes.add(
-                db, origin, changes.Kind.CHARGE, row["id"] if row else None, case_id=charge.case_id, ref=charge_id
-            )
+            changes.add(db, origin, changes.Kind.CHARGE, point_id, case_id=charge.case_id, ref=charge_id)
         for task in decision.tasks:
             worklist.add(db, task.kind, task.text, self.now, case_id=task.case_id, due=task.due)
         if decision.point:
             for letter in decision.letters:
-                letters.queue(self.site, letter, decision.point, ctx.agents, self.now)
-        recalls.follow(db, known, event, decision, self.now)
-        return decision, sent
+                letters.queue(self.site, letter, decision.point, turn.ctx.agents, self.now)
+        recalls.follow(db, turn.known, turn.event, decision, self.now)
 
     def schedule(self, case: Case) -> None:
         """Make the case's timers and its worklist item follow from its state."""
@@ -150,17 +191,10 @@ class Session:
         cases.set_timers(self.db, case.id, agenda.timers(case, calendar, rules), is_new=is_new)
         worklist.follow(self.db, case.id, agenda.task(case, calendar, rules), self.now, is_new=is_new)
 
-    def _send(self, out: Outgoing, decision: Decision, ctx: Context) -> int:
-        if (agent := ctx.agents.get(out.to)) is None:
-            raise Blocked(
-                f"The {ctx.sector} agent {out.to} is not in the registry, so it cannot be told",
-                f"El agente {out.to} no está en el registro y no se le puede avisar",
-            )
-        defaults, schemas = self.site.config.defaults, self.site.schemas
-        draft = Draft(out, decision.point, ctx.distributor, self.now, defaults, schemas, ctx.rules.leaving_date)
-        message_id = messages.add(self.db, self.now, ctx.sector, ctx.distributor, out, rendering.render(draft, agent))
+    def _send(self, out: Outgoing, content: bytes, ctx: Context) -> int:
+        message_id = messages.add(self.db, self.now, ctx.sector, ctx.distributor, out, content)
         name = rendering.file_name(out.process, out.step, ctx.distributor, out.to, out.code, out.cups, message_id)
-        self.publish(name, agent, message_id)
+        self.publish(name, ctx.agents[out.to], message_id)
         if out.case_id:
             text = Text(
                 f"{out.process} {out.step} to {out.to}: {out.kind.text.en}",
@@ -176,6 +210,30 @@ class Session:
         """The case with the open ones of its point."""
         others = cases.of_point(self.db, case.sector, case.cups, ())
         return [case, *(other for other in others if other.id != case.id)]
+
+
+def _after(decision: Decision, next_case_id: int) -> int:
+    for case in decision.cases:
+        next_case_id = max(next_case_id, case.id + 1)
+    return next_case_id
+
+
+def _attempt(step: Callable[[Turn], None], turn: Turn) -> None:
+    try:
+        if not turn.refusal:
+            step(turn)
+    except ENVIRONMENT:
+        raise
+    except Refused as refusal:
+        turn.refusal = refusal
+    except ConfigError as error:
+        turn.refusal = Blocked(str(error), "Falla la configuración o un esquema: avise al administrador")
+    except Exception as error:
+        # One message that meets a fault must not stop the others.
+        log.error("fault", cups=turn.cups, **turn.origin, **fault(error))
+        said = f"{type(error).__name__}: {error}"
+        turn.refusal = Blocked(f"Internal fault. {said}", "Fallo interno del programa: avise al administrador")
+        turn.refusal.__cause__ = error
 
 
 @contextmanager

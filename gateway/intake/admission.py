@@ -15,28 +15,38 @@ from processes.text import SetAside, Text
 def admit(
     opened: Session, file: Arrived, document: Envelope | None, error: Exception | None, items: Sequence[Item] = ()
 ) -> bool:
-    """False if the file as a whole is turned away, which is then recorded. `error` is from reading it."""
-    if error and not isinstance(error, BadFile):
-        keep_failed(opened, file, error)
-        return False
+    """False if the file as a whole is turned away, which is then recorded. `error` is from reading it.
+
+    The two halves below, as one call.
+    """
+    if error := error or objection(opened, file, document):
+        turn_away(opened, file, document, error, items)
+    return error is None
+
+
+def objection(opened: Session, file: Arrived, document: Envelope | None) -> BadFile | SetAside | None:
+    assert document
+    if document.warning:
+        opened.log("warning", "encoding", file=file.name, warning=document.warning)
     try:
-        if error:
-            raise error
-        assert document
-        if document.warning:
-            opened.log("warning", "encoding", file=file.name, warning=document.warning)
         _check_mailbox(opened, file.mailbox, document)
         _check_parties(opened, document)
-    except BadFile as bad:
-        outcomes.keep(opened, file, Outcome.REFUSED, bad.cause, bad.problems, more=bad.more)
-    except SetAside as aside:
-        assert document
+    except (BadFile, SetAside) as error:
+        return error
+    return None
+
+
+def turn_away(
+    opened: Session, file: Arrived, document: Envelope | None, error: Exception, items: Sequence[Item]
+) -> None:
+    if isinstance(error, BadFile):
+        outcomes.keep(opened, file, Outcome.REFUSED, error.cause, error.problems, more=error.more)
+    elif isinstance(error, SetAside) and document:
         undecided.note_set_aside(opened, document, items, file.id, file.received)
         due = undecided.earliest(opened, document, items, file.received)
-        outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(aside.text)], due=due)
+        outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(error.text)], due=due)
     else:
-        return True
-    return False
+        keep_failed(opened, file, error)
 
 
 def keep_failed(opened: Session, file: Arrived, error: Exception) -> str:

@@ -17,16 +17,15 @@ __all__ = ()
 _TIMEOUTS = (TimerKind.REPLY_LIMIT, TimerKind.INCIDENT_LIMIT, TimerKind.SUSPENSION_LIMIT)
 
 
-def fire_one_due(opened: Session, sector: Sector, message: Message, claimed: Claimed, known: list[Case]) -> bool:
-    """Fire the first timer of the point that goes before the message. False if none is left."""
+def first_due(
+    opened: Session, sector: Sector, message: Message, claimed: Claimed, known: list[Case]
+) -> sqlite3.Row | None:
+    """The first timer of the point that goes before the message."""
     open_cases = {case.id: case for case in known if case.is_open}
     if not open_cases or (arrival := _arrival(opened, sector, message, claimed)) is None:
-        return False
-    for timer in timers.due_for(opened, list(open_cases), arrival):
-        if not _may_be_answered(opened, timer, open_cases[timer["case_id"]], message):
-            timers.fire(opened, timer)
-            return True
-    return False
+        return None
+    due = timers.due_for(opened, list(open_cases), arrival)
+    return next((t for t in due if not _may_be_answered(opened, t, open_cases[t["case_id"]], message)), None)
 
 
 def _arrival(opened: Session, sector: Sector, message: Message, claimed: Claimed) -> date | None:

@@ -7,14 +7,14 @@ from contextlib import ExitStack
 from datetime import datetime
 from typing import IO
 
-from gateway import disk
-from gateway.engine import Session, session
-from gateway.errors import Refused
+from gateway import disk, timers
+from gateway.engine import Session, Turn, session
 from gateway.intake import admission, ordering, outcomes, placing, preparing, spool
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
 from gateway.intake.progress import Progress
+from gateway.intake.queueing import Queue
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
@@ -62,6 +62,7 @@ class Receiver:
         self._finished: list[Claimed] = []
         self._deferred: dict[str, list[tuple[Progress, Item]]] = defaultdict(list)
         self._deferred_count = 0
+        self._queue = Queue()
 
     def __enter__(self) -> "Receiver":
         return self
@@ -81,6 +82,7 @@ class Receiver:
         return self._session
 
     def commit(self) -> None:
+        self._decide_queued()
         if self._session:
             self._before_commit(self._session, self._file_ids)
         self._session, self._messages, self._bytes, self._file_ids = None, 0, 0, []
@@ -91,11 +93,13 @@ class Receiver:
     def take_claimed(self, claimed: list[Claimed], digests: Mapping[str, Digest]) -> None:
         for prepared in preparing.from_spool(self.site, claimed, digests):
             self._take(prepared)
+        self._decide_queued()
 
     def take_stream(self, claimed: Claimed, file: IO[bytes]) -> None:
         """A file that did not come through the inbox: an upload, or a retry."""
         for prepared in preparing.from_stream(self.site, claimed, file):
             self._take(prepared, file)
+        self._decide_queued()
 
     def _take(self, prepared: Prepared, stream: IO[bytes] | None = None) -> None:
         claimed, error = prepared.claimed, prepared.error
@@ -107,6 +111,7 @@ class Receiver:
             disk.note(self.problems, "read", self.site.folders.spool / claimed.key, error)
             return
         if error:
+            self._decide_queued()
             row = self._recorded(claimed, 0)
             claimed.keep_as = row["kept_as"] if row else self._turn_away(claimed, error, stream)
         self._done_with(claimed)
@@ -132,9 +137,12 @@ class Receiver:
             file = Arrived(row["id"], entry.name, claimed.mailbox, claimed.received)
         else:
             file = self._record(claimed, entry.number, entry.name, entry.data)
-        if not admission.admit(self.opened, file, document, prepared.error, prepared.items) or not document:
+        if error := prepared.error or admission.objection(self.opened, file, document):
+            self._decide_queued()
+            admission.turn_away(self.opened, file, document, error, prepared.items)
             self._messages += 1
             return
+        assert document
         progress = Progress(file, document, claimed)
         claimed.unfinished += 1
         if row:
@@ -148,29 +156,28 @@ class Receiver:
     def _take_item(self, progress: Progress, item: Item, *, may_defer: bool = True) -> None:
         self._spend(messages=1)
         opened, sector, message = self.opened, progress.document.sector, item.message
+        if not (message and self._queue.admits(message)):
+            self._decide_queued()
         cups = placing.cups_of(opened.db, sector, message) if message else ""
         known = placing.known(opened.db, sector, cups, message) if message else []
         # Within one batch a request goes before its own cancellation or follow-up.
         waits = message and may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known)
         if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
+            self._decide_queued()
             self._take_repeat(progress, item, *seen)
+            self._done_with_item(progress)
         elif message is None or (is_anothers(message, known, self.site.runs) and not (waits and _cancels(message))):
+            self._decide_queued()
             progress.record(opened, item, Outcome.HANDED_ON)
             progress.note_limit(opened, item, Outcome.HANDED_ON)
+            self._done_with_item(progress)
+        elif waits:
+            self._deferred[cups_key(message.cups)].append((progress, item))
+            self._deferred_count += 1
         else:
-            key = cups_key(message.cups)
-            if waits:
-                self._deferred[key].append((progress, item))
-                self._deferred_count += 1
-                return
-            self._decide(progress, item, cups, known)
-            if progress.document.is_batch and item.element is not None:
-                item.element.clear()  # a large batch gives its memory back as it goes
-            if may_defer and isinstance(message.body, Request) and key in self._deferred:
-                self._done_with_item(progress)
-                self._retry_deferred(key, may_defer=True)
-                return
-        self._done_with_item(progress)
+            self._enqueue(progress, item, cups, known)
+            if may_defer and self._deferred and isinstance(message.body, Request):
+                self._retry_deferred(cups_key(message.cups), may_defer=True)
 
     def _take_repeat(self, progress: Progress, item: Item, case_id: int | None, answered_at: str | None) -> None:
         opened = self.opened
@@ -188,11 +195,13 @@ class Receiver:
         )
         progress.record(opened, item, Outcome.FAILED, cause=text)
 
-    def _decide(self, progress: Progress, item: Item, cups: str, known: list[Case]) -> None:
+    def _enqueue(self, progress: Progress, item: Item, cups: str, known: list[Case]) -> None:
         opened, file, message = self.opened, progress.file, item.message
         assert message
         sector = progress.document.sector
-        while ordering.fire_one_due(opened, sector, message, progress.claimed, known):
+        while timer := ordering.first_due(opened, sector, message, progress.claimed, known):
+            self._decide_queued()
+            timers.fire(opened, timer)
             self.timers_fired += 1
             known = placing.known(opened.db, sector, cups, message)
 
@@ -200,13 +209,22 @@ class Receiver:
             progress.record(opened, item, Outcome.DECIDED, decision.subject)
 
         event = Received(message, file.received.date(), cases.earlier_attempt(opened.db, message))
-        try:
-            opened.apply(sector, cups, known, event, record, file=file.name)
-        except Refused as refusal:
-            outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
-            text = Text(*(f"{item.name}: {said}" for said in refusal.text))
-            progress.record(opened, item, outcome, cause=text)
-            progress.note_limit(opened, item, outcome)
+        self._queue.add(progress, item, Turn(sector, cups, known, event, record, {"file": file.name}))
+
+    def _decide_queued(self) -> None:
+        """Before any other outcome is recorded too, so that all keep their order of arrival."""
+        if not (queued := self._queue.take()):
+            return
+        opened = self.opened
+        for (progress, item, _), turn in zip(queued, opened.apply_all([each.turn for each in queued]), strict=True):
+            if refusal := turn.refusal:
+                outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
+                text = Text(*(f"{item.name}: {said}" for said in refusal.text))
+                progress.record(opened, item, outcome, cause=text)
+                progress.note_limit(opened, item, outcome)
+            if progress.document.is_batch and item.element is not None:
+                item.element.clear()  # a large batch gives its memory back as it goes
+            self._done_with_item(progress)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])
