@@ -7,7 +7,7 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from benchmarks import rig
+from benchmarks import mixed, rig
 from gateway import jobs, logs, undecided
 from gateway.console import access
 from gateway.console.app import create_app
@@ -15,6 +15,8 @@ from gateway.market.messages import gas_changes, gas_item, person
 from gateway.site import Site
 
 POINTS, CASES, SAMPLE, ROUNDS, GAS_REQUESTS = 1_000_000, 100_000, 3000, 3, 10_000
+MIXED_FILES = 30_000
+UNUSED = range(300_001, 800_001)  # points on which no other step opens a case
 MOST_MB = 250
 NEXT_DAY = "2027-01-12T09:00"
 
@@ -36,6 +38,7 @@ def measure(work: Path) -> None:
     rig.say("reconcile", f"{rig.run(large, 'reconcile', now=NEXT_DAY).seconds:.0f} s")
     rig.say("backup", f"{rig.run(large, 'backup').seconds:.0f} s")
     rig.say("size of the database", f"{(large / 'var/gateway.db').stat().st_size / 2**30:.1f} GB")
+    mixed.measure(large, UNUSED, MIXED_FILES, MOST_MB)
 
 
 def gas_batch(work: Path) -> None:
