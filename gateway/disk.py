@@ -15,6 +15,7 @@ from typing import IO
 from gateway.errors import Trouble
 
 SYNC_ONE_BY_ONE = 16
+_NOT_PLAIN, _LONGEST_ENDING = re.compile(r"[^\w .,()+=@-]"), 10
 
 Problems = dict[Path, OSError]  # by the file or folder at fault
 
@@ -152,7 +153,9 @@ def is_locked(path: Path) -> bool:
 
 def plain_name(name: str, limit: int = 120) -> str:
     """A sender's file name, made safe to use and to show. Its ending is kept."""
-    name = re.sub(r"[^\w .,()+=@-]", "_", name).lstrip(". -") or "file"
+    name = _NOT_PLAIN.sub("_", name).lstrip(". -") or "file"
+    if name.isascii() and len(name) <= limit and len(name) - name.rfind(".") <= _LONGEST_ENDING:
+        return name
     stem, suffix = os.path.splitext(name)
-    suffix = suffix[:10]
+    suffix = suffix[:_LONGEST_ENDING]
     return stem.encode()[: limit - len(suffix.encode())].decode(errors="ignore") + suffix

@@ -138,13 +138,13 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     @property
     def state(self) -> str:
         """The stage as people see it: one of `STATES`."""
-        if self.stage in (Stage.ACCEPTED, Stage.AWAITING_READING, Stage.SUSPENDED, Stage.ANNOUNCED) and self.paused_by:
+        if self.paused_by and self.stage in (Stage.ACCEPTED, Stage.AWAITING_READING, Stage.SUSPENDED, Stage.ANNOUNCED):
             return "paused"
-        if self.stage is Stage.ACCEPTED and self.incident_due:
+        if self.incident_due and self.stage is Stage.ACCEPTED:
             return "incident"
-        if self.stage is Stage.ACCEPTED and self.field_work and not self.work_done:
+        if self.field_work and not self.work_done and self.stage is Stage.ACCEPTED:
             return "field_work"
-        return self.stage.value
+        return str(self.stage)
 
 
 def customer(case: Case) -> Holder:

@@ -22,7 +22,8 @@ def code_key(code: str) -> str:
 
 
 def id_key(identifier: str) -> str:
-    return re.sub(r"[\s-]", "", identifier).upper().removeprefix("ES")
+    plain = identifier if identifier.isalnum() else re.sub(r"[\s-]", "", identifier)
+    return plain.upper().removeprefix("ES")
 
 
 def fold(text: str) -> str:

@@ -11,6 +11,7 @@ from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cache
 
 from gateway import disk
 from gateway.config import MEGABYTE
@@ -68,6 +69,11 @@ def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: 
     claims, files = Claims(), list(files)
     inbox, real_inbox = site.folders.inbox, site.folders.inbox.resolve()
     turn = time.time_ns()
+
+    @cache
+    def receipt(second: int) -> tuple[datetime, str]:
+        return (received := site.arrival(second)), f"{received:%Y%m%dT%H%M%S}"
+
     with ExitStack() as stack:
         spool = stack.enter_context(disk.folder(site.folders.spool))
         folders: dict[str, int] = {}
@@ -93,9 +99,9 @@ def claim(site: Site, files: Iterable[Waiting], readiness: Readiness, problems: 
                 if not together:
                     _sync_upload(folder, file.name)
                 turn += 1
-                received, name = site.arrival(file.changed_ns / 1e9), disk.plain_name(file.name)
-                mailbox = _mailbox_label(file.mailbox)
-                key = f"{turn:020d}~{received:%Y%m%dT%H%M%S}~{mailbox}~{name}"
+                received, stamp = receipt(file.changed_ns // 10**9)
+                mailbox, name = _mailbox_label(file.mailbox), disk.plain_name(file.name)
+                key = f"{turn:020d}~{stamp}~{mailbox}~{name}"
                 os.rename(file.name, key, src_dir_fd=folder, dst_dir_fd=spool)
                 claims.claimed.append(Claimed(key, received, mailbox, name))
             except FileNotFoundError:

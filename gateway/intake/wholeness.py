@@ -13,6 +13,7 @@ __all__ = ()
 ZIP_START = b"PK"
 _MARKS_AND_BLANKS = b"\xef\xbb\xbf\xff\xfe \t\r\n\x1a"
 _ROOT = re.compile(rb"(?s)(?:\s++|<!--.*?-->|<\?.*?\?>)*+<([\w:.-]+)[\s>]")
+_UNPARSED = re.compile(rb"<[!?]")
 _ENOUGH = 4096
 
 
@@ -21,12 +22,14 @@ def is_whole(descriptor: int, size: int, limits: Limits, *, closed: bool = True)
 
     A `closed` file that more bytes could not mend counts as whole too, to be refused at once.
     """
-    if os.pread(descriptor, 2, 0) == ZIP_START:
+    data = os.pread(descriptor, _ENOUGH, 0)
+    if data.startswith(ZIP_START):
         with open(descriptor, "rb", closefd=False) as file:
             return archives.has_index(file) or (closed and size > limits.zip_mb * MEGABYTE)
     if size > limits.xml_mb * MEGABYTE:
         return closed
-    data = os.pread(descriptor, size, 0)
+    if size > len(data):
+        data = os.pread(descriptor, size, 0)
     if closed and _ends_its_root(data):
         return True
     try:
@@ -45,8 +48,8 @@ def _ends_its_root(data: bytes) -> bool:
     """
     if not (root := _ROOT.match(data := data.strip(_MARKS_AND_BLANKS))):
         return False
-    doubts = (b"<!", b"<?", b"\0", b"<" + root[1])
-    return data.endswith(b"</" + root[1] + b">") and all(data.find(doubt, root.end()) < 0 for doubt in doubts)
+    name, body = root[1], data[root.end() :]
+    return body.endswith(b"</%b>" % name) and not (b"<" + name in body or b"\0" in body or _UNPARSED.search(body))
 
 
 def may_be_first_part(descriptor: int, size: int) -> bool:

@@ -11,6 +11,10 @@ from gateway.store.migrations import MIGRATIONS
 
 BUSY_SECONDS = 30.0
 
+# They change no value. Without them the driver searches for an adapter at each of these, in vain and slowly.
+sqlite3.register_adapter(type(None), lambda nothing: nothing)
+sqlite3.register_adapter(bytes, bytes)
+
 
 def connect(path: Path) -> sqlite3.Connection:
     db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, cached_statements=256)

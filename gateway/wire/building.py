@@ -1,5 +1,6 @@
 """From nested dictionaries to XML. Writing it as text takes a third of the time of building a tree."""
 
+from datetime import date
 from decimal import Decimal
 from html import escape
 from typing import NamedTuple
@@ -27,19 +28,23 @@ def serialise(xml: str, encoding: str = "UTF-8") -> bytes:
 
 
 def _fill(lines: list[str], indent: str, fields: Fields) -> None:
-    for name, content in fields.items():
-        for value in content if isinstance(content, list) else (content,):
-            if value is None or value == "":
-                continue
-            if isinstance(value, dict):
-                lines.append(f"{indent}<{name}>")
-                _fill(lines, indent + "  ", value)
-                lines.append(f"{indent}</{name}>")
-            elif isinstance(value, Attributed):
-                attributes = "".join(f' {key}="{_text(text)}"' for key, text in value.attributes.items())
-                lines.append(f"{indent}<{name}{attributes}>{_text(value.value)}</{name}>")
-            else:
-                lines.append(f"{indent}<{name}>{_text(value)}</{name}>")
+    for name, value in fields.items():
+        if value is None or value == "":
+            continue
+        if isinstance(value, str):
+            lines.append(f"{indent}<{name}>{value if value.isalnum() else _text(value)}</{name}>")
+        elif isinstance(value, dict):
+            lines.append(f"{indent}<{name}>")
+            _fill(lines, indent + "  ", value)
+            lines.append(f"{indent}</{name}>")
+        elif isinstance(value, list):
+            for each in value:
+                _fill(lines, indent, {name: each})
+        elif isinstance(value, Attributed):
+            attributes = "".join([f' {key}="{_text(text)}"' for key, text in value.attributes.items()])
+            lines.append(f"{indent}<{name}{attributes}>{_text(value.value)}</{name}>")
+        else:
+            lines.append(f"{indent}<{name}>{_text(value)}</{name}>")
 
 
 def _text(value: object) -> str:
@@ -49,4 +54,6 @@ def _text(value: object) -> str:
         return escape(value, quote=False).replace('"', "&quot;").replace("\r", "&#13;")
     if isinstance(value, bool):
         return "S" if value else "N"
+    if type(value) in (int, date):
+        return str(value)
     return f"{value:f}" if isinstance(value, Decimal) else _text(str(value))
