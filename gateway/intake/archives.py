@@ -43,6 +43,7 @@ def documents(file: IO[bytes], limits: Limits) -> Iterator[tuple[str, bytes]]:
     with _damage_refused(""):
         archive = _opened(file, limits)
         inner = _check(archive, limits, total)
+    _check_stated_entries(archive, inner, limits, total.entries)
     for member in inner:
         with _damage_refused(member.filename), _extracted(archive, member) as content:
             if deeper := _check(_opened(content, limits), limits, total):
@@ -92,10 +93,24 @@ def _opened(file: IO[bytes], limits: Limits) -> zipfile.ZipFile:
         raise zipfile.BadZipFile("it is cut short, or is several archives joined")
     # One wrong length in the index makes zipfile pass over the entries after it without a word.
     file.seek(max(size - _LONGEST_END, 0))
-    stated, found = int.from_bytes(file.read().rpartition(_END_RECORD)[2][6:8], "little"), len(archive.infolist())
+    stated, found = _stated_entries(file.read()), len(archive.infolist())
     if stated not in (found % 0x10000, 0xFFFF):
         raise zipfile.BadZipFile(f"its index should list {stated} entries, and lists {found}")
     return archive
+
+
+def _stated_entries(end: bytes) -> int:
+    _, found, record = end.rpartition(_END_RECORD)
+    return int.from_bytes(record[6:8], "little") if found else 0
+
+
+def _check_stated_entries(archive: zipfile.ZipFile, inner: list[zipfile.ZipInfo], limits: Limits, count: int) -> None:
+    """Thousands of small inner ZIPs are slow to open, and each says at its end how many entries it has."""
+    for member in (member for member in inner if member.file_size <= _LONGEST_END):
+        with _damage_refused(member.filename), archive.open(member) as content:
+            stated = _stated_entries(content.read(_LONGEST_END))
+        count += stated if stated != 0xFFFF else 0  # which says only that the count is elsewhere
+        _check_limits(count, 0, limits)
 
 
 def _check(archive: zipfile.ZipFile, limits: Limits, total: _Total) -> list[zipfile.ZipInfo]:

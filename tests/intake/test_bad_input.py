@@ -188,6 +188,13 @@ def test_a_refused_zip_can_be_retried_under_a_higher_limit(world):
     assert (world.collect(), world.tasks()) == (ANSWERED * 2, [])
 
 
+def test_inner_zips_that_state_too_many_entries_are_refused_unopened(world):
+    world.configure(limits={"zip_entries": 5})
+    damaged = zipped({f"{n}.xml": simple_request(world) for n in range(3)}).replace(b"PK\x01\x02", b"PK\x01\x00")
+    world.send(zipped({"1.zip": damaged, "2.zip": damaged}), name="two.zip")
+    assert "limits.zip_entries" in world.reports()["two.zip"]
+
+
 def test_x3_messages_that_are_not_ours_to_answer_are_set_aside(world):
     [answer] = world.send(simple_request(world))
     aside = {
