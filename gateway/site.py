@@ -123,9 +123,9 @@ class Site:
 
     @cached_property
     def schemas(self) -> "Schemas":
-        from gateway.wire.schemas import Schemas
+        from gateway.wire import schemas
 
-        return Schemas(self.folders.xsd)
+        return schemas.in_force(self.folders.xsd)
 
     def close(self) -> None:
         if db := self.__dict__.pop("db", None):

@@ -7,14 +7,14 @@ from gateway import config
 from gateway.intake import inbox, unpacking
 from gateway.wire import documents, problems
 from gateway.wire.problems import BadFile
-from gateway.wire.schemas import Schemas
+from gateway.wire.schemas import in_force
 
 
 def check(home: Path, paths: Iterable[Path]) -> Iterator[tuple[str, str, str]]:
     """For each document: its name, a verdict, and what is wrong with it. A site's schemas and limits count."""
     is_site = config.path_in(home).exists()
     limits = config.load(home).limits if is_site else config.Limits()
-    schemas = Schemas(home / "xsd" if is_site else None)
+    schemas = in_force(home / "xsd" if is_site else None)
     for path in paths:
         try:
             with unpacking.open_regular(path.resolve()) as file:

@@ -1,6 +1,6 @@
 """Whether the console has words for an element, and for its code."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 from gateway.wire import labels, meanings
 from processes.catalog import GAS_PROCESSES
@@ -24,7 +24,7 @@ def declared(schema, root):
                     yield parent.local_name, element.local_name, tuple(str(code).strip() for code in codes or ())
 
 
-@cache
+@lru_cache(32)  # it keeps its schema alive
 def coded(schema, root):
     return {(parent, name) for parent, name, codes in declared(schema, root) if codes}
 

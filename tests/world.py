@@ -3,11 +3,13 @@
 import csv
 import io
 import itertools
+import tempfile
 import zipfile
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
+from pathlib import Path
 
 import xmlschema
 from click.testing import CliRunner
@@ -19,15 +21,15 @@ from gateway.cli import main
 from gateway.imports import run as imports
 from gateway.intake import draining
 from gateway.market.messages import Retailer, person
-from gateway.site import Site
+from gateway.site import Folders, Site
 from gateway.store import cases, registry
-from gateway.wire.schemas import Schemas
+from gateway.wire.schemas import in_force
 from processes.events import Action, Verb
 from tests.wording import unworded
 
-SCHEMAS = Schemas()
+SCHEMAS = in_force()
 US = "4321"
-OLD, NEW, THIRD, BARRED, LAST_RESORT = "1001", "1002", "1003", "1666", "1900"
+EVERYONE = OLD, NEW, THIRD, BARRED, LAST_RESORT = "1001", "1002", "1003", "1666", "1900"
 HOLDER = person(11111111, "Núria", "Muñoz")
 NEWCOMER = person(22222222, "Íñigo", "Ibáñez")
 STRANGER = person(33333333, "Otra", "Persona")
@@ -102,9 +104,23 @@ def agent_row(sector, agent, **changes):
     return {"sector": sector, "code": agent, "name": f"Agente {agent}", "role": role, "status": status} | changes
 
 
-@cache
+@lru_cache(32)  # each takes 3 MB
 def second_validator(root):
-    return xmlschema.XMLSchema(str(SCHEMAS.roots[root]))
+    """`skip` spares only the check of the CNMC's own files against the schema of schemas."""
+    return xmlschema.XMLSchema(str(SCHEMAS.roots[root]), validation="skip")
+
+
+@cache
+def _model_database():
+    """Made once, by `init` and real imports, for each world to copy."""
+    with tempfile.TemporaryDirectory() as home:
+        world = World(Path(home), is_model=True)
+        world.load("agents", *(agent_row(sector, agent) for sector in ("electricity", "gas") for agent in EVERYONE))
+        world.load("points", light_row(), gas_row())
+        world.load("readings", {"cups": GAS, "date": "2026-12-01", "value": "940", "kind": "real"})
+        world.site.db.execute("DELETE FROM folders")  # `init` marks each copy's own inbox and outbox
+        world.site.close()
+        return world.site.folders.database.read_bytes()
 
 
 @dataclass
@@ -140,21 +156,21 @@ class Sent:
 
 
 class World:
-    def __init__(self, home):
+    def __init__(self, home, *, is_model=False):
         self.home = home
         self.now = datetime.combine(day(MONDAY), time(9))
         self._files = itertools.count(1)
+        if not is_model:
+            folders = Folders(home)
+            folders.create()
+            folders.database.write_bytes(_model_database())
         setup.init(home, region="CT", sandbox=True)
         self.site = None
         self._settings = {"site": {"electricity": US, "gas": US, "region": "CT", "sandbox": True, "processes": "all"}}
         self.configure(intake={"settle_seconds": 0, "grace_seconds": 0})
         self.inbox, self.outbox = self.site.folders.inbox, self.site.folders.outbox
         self.rejected, self.handoff = self.site.folders.rejected, self.site.folders.handoff
-        everyone = (OLD, NEW, THIRD, BARRED, LAST_RESORT)
-        self.old, self.new, self.third, self.barred, self.last_resort = map(self.retailer, everyone)
-        self.load("agents", *(agent_row(sector, agent) for sector in ("electricity", "gas") for agent in everyone))
-        self.load("points", light_row(), gas_row())
-        self.load("readings", {"cups": GAS, "date": "2026-12-01", "value": "940", "kind": "real"})
+        self.old, self.new, self.third, self.barred, self.last_resort = map(self.retailer, EVERYONE)
 
     def retailer(self, agent, to=US):
         return Retailer(agent, to, SCHEMAS, lambda: self.now)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gateway.config import Limits
 from gateway.wire import labels, meanings
 from gateway.wire.parsing import Node, parse
-from gateway.wire.schemas import ELECTRICITY, Element, Schemas
+from gateway.wire.schemas import ELECTRICITY, Element, Schemas, in_force
 from processes.catalog import GAS_PROCESSES
 from processes.registry import Sector
 from processes.text import Text
@@ -44,7 +44,7 @@ def outline(content: bytes, limits: Limits, schemas: Schemas | None = None) -> l
         if parent is root and len(element) and element is not root[0]:
             return _BODY
         own = labels.find(sector, process, _name(parent), name)
-        return own or labels.documented(schemas or Schemas(), str(root.tag), sector, name)
+        return own or labels.documented(schemas or in_force(), str(root.tag), sector, name)
 
     def below(parent: Element, depth: int) -> Iterator[Line]:
         for element in parent:

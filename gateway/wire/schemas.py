@@ -1,20 +1,22 @@
 """The official schemas: the bundled ones, and those of a site's xsd/ folder, which win."""
 
-from collections.abc import Iterator
-from functools import cached_property
+import threading
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from lxml import etree
 
 from gateway.errors import ConfigError
-from gateway.wire import problems
+from gateway.wire import problems, trimming
 from gateway.wire.problems import BadFile
 
 BUNDLED = Path(__file__).parent.parent / "_xsd"
 XS = "{http://www.w3.org/2001/XMLSchema}"
 ELECTRICITY = "http://localhost/elegibilidad"
 GAS = "http://localhost/sctd/"
+_WHOLE_KEPT = 4  # each takes up to 2.5 MB
 
 Element = etree._Element
 
@@ -36,30 +38,45 @@ def _address(path: Path) -> str:
 class _ByName(etree.Resolver):
     """Includes are found by file name, so that a site can replace one shared file alone."""
 
-    def __init__(self, files: dict[str, Path]) -> None:
+    def __init__(self, files: dict[str, Path], content: Callable[[Path], bytes]) -> None:
         self._files = files
+        self._content = content
 
     def resolve(self, system_url: str, public_id: str, context: Any, /) -> Any:  # type: ignore[override]
         path = self._files.get(system_url.rpartition("/")[2].lower())
-        return self.resolve_string(path.read_bytes(), context, base_url=_address(path)) if path else None
+        return self.resolve_string(self._content(path), context, base_url=_address(path)) if path else None
+
+
+def _own_files(site_folder: Path | None) -> list[Path]:
+    return sorted(p for p in site_folder.rglob("*") if p.suffix.lower() == ".xsd") if site_folder else []
+
+
+def in_force(site_folder: Path | None = None) -> "Schemas":
+    """Sites that have no schema of their own share what has been compiled."""
+    return Schemas(site_folder) if _own_files(site_folder) else _bundled()
+
+
+@cache
+def _bundled() -> "Schemas":
+    return Schemas()
 
 
 class Schemas:
-    """Each schema is compiled once, when first needed. A root is named as `{namespace}name`."""
+    """Each schema is compiled when first needed. A root is named as `{namespace}name`. Threads may share it."""
 
     def __init__(self, site_folder: Path | None = None) -> None:
         bundled = sorted(BUNDLED.glob("*.xsd"))
         if not bundled:
             raise ConfigError("The official schemas are missing from this installation: install it again")
-        own = sorted(p for p in site_folder.rglob("*") if p.suffix.lower() == ".xsd") if site_folder else []
-        self.overrides = own
-        self._files = {path.name.lower(): path for path in (*bundled, *own)}
-        self._parser = etree.XMLParser(no_network=True, resolve_entities=False)
-        self._parser.resolvers.add(_ByName(self._files))
-        self._compiled: dict[str, etree.XMLSchema] = {}
-        self._declared: dict[str, dict[tuple[str, str], Element]] = {}
+        self.overrides = _own_files(site_folder)
+        self._files = {path.name.lower(): path for path in (*bundled, *self.overrides)}
+        self._parsed = cache(self._read)
+        self._whole = lru_cache(_WHOLE_KEPT)(self._compile)
+        self._trimmed = cache(self._compile_trimmed)
+        self._judging = threading.Lock()  # a compiled schema has one list of errors
         self._layouts: dict[str, tuple[str, tuple[str, ...]]] = {}
         self._codes: dict[tuple[str, str], tuple[str, ...]] = {}
+        self._declarations = lru_cache(_WHOLE_KEPT)(self._find_declarations)
 
     @cached_property
     def roots(self) -> dict[str, Path]:
@@ -76,12 +93,22 @@ class Schemas:
         return path.as_uri() if path else address
 
     def compiled(self, root: str) -> etree.XMLSchema:
-        if root not in self._compiled:
-            try:
-                self._compiled[root] = etree.XMLSchema(self._read(self.roots[root]))
-            except etree.XMLSchemaParseError as error:
-                raise ConfigError(f"The schema {self.roots[root].name} does not compile: {error}") from None
-        return self._compiled[root]
+        """The whole schema, as it is published."""
+        return self._whole(self.roots[root])
+
+    def _compile(self, path: Path, content: Callable[[Path], bytes] = Path.read_bytes) -> etree.XMLSchema:
+        try:
+            return etree.XMLSchema(self._read(path, content))
+        except etree.XMLSchemaParseError as error:
+            raise ConfigError(f"The schema {path.name} does not compile: {error}") from None
+
+    def _compile_trimmed(self, path: Path) -> etree.XMLSchema:
+        paths = self._with_included(path)
+        contents = dict(zip(paths, trimming.trimmed([self._parsed(each) for each in paths]), strict=True))
+        try:
+            return self._compile(path, lambda each: contents.get(each) or each.read_bytes())
+        except ConfigError:
+            return self._compile(path)  # a site's own may be written in a way that does not bear trimming
 
     def validate(self, root: Element) -> None:
         tag = str(root.tag)
@@ -93,9 +120,13 @@ class Schemas:
                 f"El elemento raíz {shown} no es el de ningún mensaje de la CNMC",
                 root.sourceline,
             )
-        schema = self.compiled(tag)
-        if not schema.validate(root):
-            errors = list(schema.error_log)
+        if self._trimmed(self.roots[tag]).validate(root):
+            return
+        # Only the whole schema refuses: `xsi:type` may name a type that was trimmed.
+        with self._judging:
+            schema = self.compiled(tag)
+            is_valid, errors = schema.validate(root), list(schema.error_log)
+        if not is_valid:
             shown_errors = errors[: problems.SHOWN_PROBLEMS]
             found = [problems.from_validator(error.message, error.line) for error in shown_errors]
             raise BadFile("invalid", found, len(errors) - len(found))
@@ -146,21 +177,26 @@ class Schemas:
             yield child
             yield from self._descendants(root, child)
 
-    def _declarations(self, root: str) -> dict[tuple[str, str], Element]:
-        if root not in self._declared:
-            found: dict[tuple[str, str], Element] = {}
-            files = [self.roots[root]]
-            for path in files:
-                for child in self._read(path).iterchildren(f"{XS}*"):
-                    included = self._files.get(child.get("schemaLocation", "").rpartition("/")[2].lower())
-                    if included and included not in files:
-                        files.append(included)
-                    found.setdefault((str(child.tag), child.get("name", "")), child)
-            self._declared[root] = found
-        return self._declared[root]
+    def _find_declarations(self, root: str) -> dict[tuple[str, str], Element]:
+        found: dict[tuple[str, str], Element] = {}
+        for path in self._with_included(self.roots[root]):
+            for child in self._parsed(path).iterchildren(f"{XS}*"):
+                found.setdefault((str(child.tag), child.get("name", "")), child)
+        return found
 
-    def _read(self, path: Path) -> Element:
+    def _with_included(self, top: Path) -> list[Path]:
+        paths = [top]
+        for path in paths:
+            for child in self._parsed(path).iterchildren(f"{XS}include", f"{XS}import", f"{XS}redefine"):
+                included = self._files.get(child.get("schemaLocation", "").rpartition("/")[2].lower())
+                if included and included not in paths:
+                    paths.append(included)
+        return paths
+
+    def _read(self, path: Path, content: Callable[[Path], bytes] = Path.read_bytes) -> Element:
+        parser = etree.XMLParser(no_network=True, resolve_entities=False)
+        parser.resolvers.add(_ByName(self._files, content))
         try:
-            return etree.fromstring(path.read_bytes(), self._parser, base_url=_address(path))
+            return etree.fromstring(content(path), parser, base_url=_address(path))
         except etree.XMLSyntaxError as error:
             raise ConfigError(f"The schema {path} is not XML: {error}") from None
