@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GATEWAY := $(BIN)/atr-gateway --home .
 
-.PHONY: demo run test lint lowest crash simulate bench docs pictures
+.PHONY: demo run test peer lint lowest crash simulate bench docs pictures
 
 .venv/installed: pyproject.toml xsd/pin.txt
 	$(PYTHON) -m venv .venv
@@ -26,6 +26,9 @@ run: .venv/installed
 
 test: .venv/installed-dev .venv/axe
 	$(BIN)/python -m pytest -n auto
+
+peer: .venv/installed-dev
+	$(BIN)/python -m pytest -q tests/peer/retailer.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

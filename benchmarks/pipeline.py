@@ -4,9 +4,7 @@ import os
 import shutil
 import statistics
 import subprocess
-import sys
 import time
-import venv
 from collections import Counter
 from collections.abc import Callable
 from contextlib import redirect_stderr
@@ -14,14 +12,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from benchmarks import rig
+from benchmarks import peer, rig
 from gateway import engine, publishing
 from gateway.intake import draining, helper, receiving, spool
 from gateway.site import Site
 from gateway.wire import documents, rendering
 
 FILES, ROUNDS = 5000, 3
-PEER = "gestionatr==4.22.1"
 _PEER_READS = """
 import pathlib, sys, time
 from gestionatr.input.messages import M1
@@ -36,13 +33,14 @@ STAGES: list[tuple[str, Any, str]] = [
     ("claim: readiness and rename", spool, "claim"),
     ("parse and validate, before the helper is up", documents, "read"),
     ("take the helper's digests", helper.Helper, "answer"),
+    ("load the point", engine.Session, "_load"),
     ("the rules", engine, "decide"),
     ("build and validate the answers", rendering, "render"),
-    ("SQL of the decision", engine.Session, "apply"),
+    ("store the decision", engine.Session, "_store"),
     ("commit and log", receiving.Receiver, "commit"),
     ("publish: stage, sync, rename", publishing, "publish"),
     ("delete from the spool", spool.Releaser, "release"),
-    ("read fields, find duplicates, other SQL", draining, "run_pass"),
+    ("store the file, find its cases and duplicates", draining, "run_pass"),
 ]
 
 
@@ -59,12 +57,12 @@ def measure(work: Path) -> None:
     peer_rates, rates = [], []
     for round_number in range(ROUNDS):
         site = fresh(f"round{round_number}")
-        peer = subprocess.run([_peer_python(), "-c", _PEER_READS, site / "inbox"], check=True, capture_output=True)
-        peer_rates.append(float(peer.stdout))
+        read = subprocess.run([peer.python(), "-c", _PEER_READS, site / "inbox"], check=True, capture_output=True)
+        peer_rates.append(float(read.stdout))
         rates.append(FILES / rig.run(site, "once").seconds)
         assert len(list(site.glob("outbox/*/*.xml"))) == FILES
     ratio = statistics.median(rates) / statistics.median(peer_rates)
-    rig.say(f"{PEER}, reading and validating", _spread(peer_rates))
+    rig.say(f"{peer.PEER}, reading and validating", _spread(peer_rates))
     rig.say(f"once on {FILES} M1 files, start-up included", _spread(rates))
     rig.say("times the peer's rate", f"{ratio:.1f}", "at least 5", ratio >= 5)
     rig.say("start-up: once on an empty inbox", f"{rig.run(model, 'once').seconds:.2f} s")
@@ -73,16 +71,6 @@ def measure(work: Path) -> None:
 
 def _spread(rates: list[float]) -> str:
     return f"{statistics.median(rates):.0f}/s ({min(rates):.0f}-{max(rates):.0f})"
-
-
-def _peer_python() -> Path:
-    """In an environment of its own: it needs an older lxml."""
-    home = rig.WORK / "peer"
-    if not (home / "ready").exists():
-        venv.create(home, with_pip=True, clear=True)
-        subprocess.run([home / "bin/python", "-m", "pip", "install", "-q", PEER, "six"], check=True, stdout=sys.stderr)
-        (home / "ready").touch()
-    return home / "bin/python"
 
 
 def _break_down(home: Path) -> None:
