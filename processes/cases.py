@@ -101,7 +101,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     doubts: tuple[Text, ...] = ()  # every cause for which it has been held
     keeps_self_consumption: bool = False
     # Limits, each with the `limits.Source` that gives it.
-    decree: bool = False  # RD 88/2026 applied when it arrived
+    decree: bool = False  # RD 88/2026 applied when it arrived, or when a person accepted it
     answer_source: str = ""
     limit: date | None = None  # for the field work, the activation, or a complaint's closing
     limit_source: str = ""

@@ -100,6 +100,10 @@ class Desk:
         return contract
 
     @property
+    def under_decree(self) -> bool:
+        return self.rules.decree_88_2026 and self.ctx.sector is Sector.ELECTRICITY
+
+    @property
     def is_suspended(self) -> bool:
         return self.contract.status is Status.SUSPENDED
 
@@ -193,7 +197,7 @@ class Desk:
             request=request,
             received=self.today,
             stage=Stage.HELD,
-            decree=self.rules.decree_88_2026 and self.ctx.sector is Sector.ELECTRICITY,
+            decree=self.under_decree,
         )
         self._next_id += 1
         self.cases.append(case)

@@ -79,6 +79,7 @@ def review_accept(desk: Desk, case: Case, action: Action) -> None:
     if not may_go_on(desk, case):
         return
     if not case.accepted:
+        case.decree |= desk.under_decree  # one held since before it applied has been promised no date
         Requested.of(desk, case).admit(desk, case, field_work=action.field_work)
         return
     case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)

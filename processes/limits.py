@@ -31,6 +31,7 @@ class Source(Code):
 
 
 _DESCRIBED = ("M1", "E2", "A1_41")  # we have no description of any other
+_TIMED_BY_DECREE = ("C1", "C2", "M1")
 DECREE = frozenset({Source.SWITCH, Source.CHANGE, Source.RECONNECTION, Source.CONNECTION})
 
 
@@ -71,6 +72,8 @@ def missed(day: date, source: Source) -> Text:
 
 def note_if_missed(desk: "Desk", case: Case) -> None:
     """A miss of the decree's limit counts against the distributor, so a person hears of it."""
+    if not case.decree and desk.under_decree:
+        _note_if_later_than_announced(desk, case)
     day = (case.limit_source == Source.RECONNECTION and case.work_done) or desk.today
     is_legal = case.limit_source in DECREE or (case.decree and case.limit_source == Source.ASKED)
     if not (case.limit and day > case.limit and is_legal):
@@ -80,3 +83,9 @@ def note_if_missed(desk: "Desk", case: Case) -> None:
         desk.note(case, "X14", en, es)  # the worklist has shown it already
     else:
         desk.ask_attention(case, "X14", en, es)
+
+
+def _note_if_later_than_announced(desk: "Desk", case: Case) -> None:
+    """Accepted before the decree applied, it has no limit to watch. Late field work was on the worklist already."""
+    if case.process in _TIMED_BY_DECREE and case.planned and (case.work_done or date.min) <= case.planned < desk.today:
+        desk.ask_attention(case, "X14", *missed(case.planned, Source.ANNOUNCED))

@@ -57,6 +57,24 @@ def test_x14_a_limit_missed_during_downtime_goes_to_the_worklist(world, when):
     assert item["text"].startswith(f"The limit of {when or '2027-01-12'} was missed")
 
 
+def test_x14_a_request_held_since_before_the_decree_gets_its_limit_when_it_is_accepted(world):
+    world.configure(rules={"decree_88_2026": False, "field_estimate_days": 12})
+    assert world.send(c2(world, admin="D")) == []
+    world.configure(rules={"decree_88_2026": True})
+    assert world.act(ONE, "review_accept", field_work=True)[0]["FechaActivacionPrevista"] == "2027-01-18"
+    assert limits(world)[1] == ("Field work", "2027-01-18", "RD 88/2026, article 18.2")
+
+
+@pytest.mark.parametrize(("decree", "back", "listed"), [(True, 12, False), (True, 14, True), (False, 14, False)])
+def test_x14_a_switch_accepted_before_the_decree_is_listed_if_it_misses_its_date(world, decree, back, listed):
+    world.configure(rules={"decree_88_2026": False})
+    assert world.send(world.new.c1(ONE, LIGHT, HOLDER))[0]["FechaActivacionPrevista"] == "2027-01-12"
+    world.configure(rules={"decree_88_2026": decree})
+    assert world.at(f"2027-01-{back}").run() == ["C1 05 > 1002", "C1 06 > 1001"]
+    missed = "The limit of 2027-01-12 was missed (the date announced)"
+    assert [item["text"] for item in world.worklist()] == [missed] * listed
+
+
 @pytest.mark.parametrize(
     ("row", "asked", "limit"),
     [

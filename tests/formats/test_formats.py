@@ -106,7 +106,10 @@ def test_format_1_cases_in_every_state_reach_their_ends_under_the_deadlines_that
     assert old.advance_to("2027-03-11") == old.advance_to("2027-03-26") == ["B1 05 > 1001"]
 
     assert db.execute("SELECT count(*) FROM cases WHERE closed IS NULL").fetchone()[0] == 0
-    assert [item["text"] for item in old.worklist()] == ["Reconnect the supply"]  # a note of the release's
+    assert sorted(item["text"] for item in old.worklist()) == [
+        "Reconnect the supply",  # a note of the release's
+        "The limit of 2027-01-12 was missed (RD 88/2026, article 18.2)",  # by the C2 that it left held
+    ]
     retailers = [old.contract(point)[0] for point in (*map(light, (12, 13, 18, 20)), *map(cups, (31, 32, 33, 34)))]
     assert retailers == [NEW, OLD, LAST_RESORT, NEW, NEW, NEW, LAST_RESORT, OLD]
     assert [old.contract(light(n))[2] for n in (17, 19, 22, 25)] == ["closed", "closed", "closed", "active"]
