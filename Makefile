@@ -54,7 +54,7 @@ crash: .venv/installed-dev
 	$(BIN)/python -m tests.production.sigkill
 
 simulate: .venv/installed-dev
-	$(BIN)/python -m tests.market.simulator --requests 100000
+	$(BIN)/python -m tests.market.simulator
 	HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -n auto tests/market/test_one_point.py tests/test_properties.py
 
 bench: .venv/installed-dev
