@@ -28,9 +28,10 @@ from processes.registry import (
 
 RECENT_READINGS = 500
 FROM_REQUEST = "request"  # the source of a reading that nobody here has checked, so that it refuses no other
+_LATEST = "ORDER BY since DESC, case_id IS NOT NULL DESC, coalesce(place, id) DESC LIMIT 1"
 # As SQL, of the point `p`.
-IN_FORCE = """(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
-              ORDER BY since DESC, case_id IS NOT NULL DESC, coalesce(place, id) DESC LIMIT 1)"""
+IN_FORCE = f"""(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
+              {_LATEST})"""
 
 read_contract = msgspec.json.Decoder(Contract).decode
 _installation = msgspec.json.Decoder(Installation).decode
@@ -89,10 +90,10 @@ def of_sector(db: sqlite3.Connection, sector: Sector) -> Iterator[sqlite3.Row]:
 
 def members(db: sqlite3.Connection, cau: str) -> list[sqlite3.Row]:
     """The points with a contract that are part of a self-consumption, or whose open notice is about it."""
-    sql = """SELECT * FROM points p WHERE sector = 'electricity' AND (instr(self_consumption, ?1)
+    sql = f"""SELECT * FROM points p WHERE sector = 'electricity' AND (instr(self_consumption, ?1)
                  OR key IN (SELECT cups_key FROM cases WHERE closed IS NULL AND process = 'D1' AND instr(data, ?1)))
              AND (SELECT json_extract(data, '$.status') FROM contracts WHERE point_id = p.id AND superseded = 0
-                  ORDER BY since DESC, id DESC LIMIT 1) != 'closed' ORDER BY key"""
+                  {_LATEST}) != 'closed' ORDER BY key"""
     return db.execute(sql, (f'"cau":"{cau}"',)).fetchall()
 
 

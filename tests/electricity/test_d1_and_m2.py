@@ -76,6 +76,16 @@ def test_u4_each_motive_closes_its_notice(world, before, notice, values, motives
     assert (units(world), world.state("case-1")) == (after, "activated")
 
 
+@pytest.mark.parametrize(("earlier", "later", "told"), [("active", "closed", 1), ("closed", "active", 2)])
+def test_u4_a_caus_points_are_not_changed_by_correcting_the_earlier_version_of_a_day(world, earlier, later, told):
+    first = light_row(cups=SECOND, since="2027-01-04", day_order="1", status=earlier)
+    second = first | {"day_order": "2", "status": later}
+    world.load("points", first, second)
+    world.load("self-consumption", *(UNIT | {"cups": point} for point in (LIGHT, SECOND)))
+    world.load("points", first | {"phone": "973000111"}, second)
+    assert world.start("D1", "06", on=(CAU,), **UNIT) == ["D1 01 > 1001"] * told
+
+
 def test_u4_it_needs_no_notice_and_lists_every_cau_with_the_one_that_ends(world):
     other = SECOND + "A001"
     world.load("self-consumption", UNIT | {"cups": LIGHT}, ALONE | {"cups": LIGHT, "cau": other, "cups_type": ""})
