@@ -12,7 +12,7 @@ import msgspec
 from gateway import complaints, records
 from gateway.errors import NotFound
 from gateway.site import Site
-from gateway.store import cases, finder, registry, undecided
+from gateway.store import cases, finder, lookups, registry, undecided
 from gateway.store import worklist as items_store
 from gateway.store.cases import label
 from gateway.wire import fields, meanings
@@ -63,9 +63,8 @@ def _as_cups(text: str) -> str | None:
 
 
 def _name_terms(text: str) -> tuple[str, list[object]]:
-    words = sorted(fold(text.replace(",", " ")).split()[:8], key=len, reverse=True) or [
-        text
-    ]  # the longest rules out most rows
+    # The longest rules out most rows.
+    words = sorted(fold(text.replace(",", " ")).split()[:8], key=len, reverse=True) or [text]
     return " AND ".join("instr(holder_name, ?)" for _ in words), list(words)
 
 
@@ -114,9 +113,7 @@ def list_cases(
     limit: int = -1,
     offset: int = 0,
 ) -> Iterator[Case]:
-    where, values = wanted.sql()
-    sql = f"SELECT data FROM cases WHERE {where} ORDER BY id {'DESC' if newest_first else ''} LIMIT ? OFFSET ?"
-    return (cases.read_case(data) for (data,) in db.execute(sql, (*values, limit, offset)))
+    return lookups.cases_where(db, *wanted.sql(), newest_first=newest_first, limit=limit, offset=offset)
 
 
 def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
@@ -129,19 +126,6 @@ def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3
 def case_details(site: Site, case: Case, language: str = "en") -> Data:
     db = site.db
     deadline = agenda.deadline(case, site.calendar, site.rules)
-    trail = db.execute(
-        """SELECT t.*, m.process, m.step, m.sender, m.recipient, f.name AS file_name,
-                  p.name AS sent_name, p.state AS publication, p.delivered_at
-           FROM trail t LEFT JOIN messages m ON m.id = t.message_id LEFT JOIN files f ON f.id = m.file_id
-           LEFT JOIN publications p ON p.id = (SELECT max(id) FROM publications WHERE message_id = m.id)
-           WHERE t.case_id = ? ORDER BY t.id""",
-        (case.id,),
-    )
-    overlapping = db.execute(
-        "SELECT data FROM cases WHERE cups_key = ? AND cups_key != '' AND sector = ? AND id != ? AND received <= ? "
-        "AND coalesce(closed, '9999') >= ? ORDER BY id LIMIT 50",
-        (cups_key(case.cups), case.sector.value, case.id, str(case.closed or "9999"), str(case.received)),
-    )
     return {
         **case_summary(case),
         "title": getattr(CATALOG[case.process].title, language),
@@ -170,8 +154,8 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
         "new_contact": case.new_contact or None,
         "complaint": complaints.summary(site, case, language) if CATALOG[case.process].is_complaint else None,
         "names": [case_summary(other) for other in complaints.named(site, case)],
-        "timeline": [_trail_line(row, language) for row in trail],
-        "concurrent": [case_summary(cases.read_case(data)) for (data,) in overlapping],
+        "timeline": [_trail_line(row, language) for row in lookups.trail(db, case.id)],
+        "concurrent": [case_summary(other) for other in lookups.overlapping(db, case, 50)],
         "charges": list(charges(db, case_id=case.id, language=language)),
     }
 
@@ -199,12 +183,7 @@ def charges(
     last: date = date.max,
     language: str = "en",
 ) -> Iterator[Data]:
-    rows = db.execute(
-        "SELECT h.*, c.sector, c.process, c.code, c.cups FROM charges h JOIN cases c ON c.id = h.case_id "
-        f"WHERE recorded BETWEEN ? AND ? {'AND case_id = ?' if case_id else ''} ORDER BY h.id",
-        (str(first), str(last), *([case_id] if case_id else [])),
-    )
-    for row in rows:
+    for row in lookups.charges(db, case_id, first, last):
         yield {
             "case": label(row["case_id"]),
             **{key: row[key] for key in ("recorded", "sector", "process", "code", "cups", "payer", "kind")},
@@ -246,16 +225,8 @@ def worklist(site: Site, language: str = "en", *, kind: str = "", limit: int = -
 def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "en") -> list[Data]:
     found = []
     for file_id in file_ids:
-        sql = f"""SELECT id, name, outcome, received_at, report_{language} AS report,
-                      f.id IN (SELECT file_id FROM contents) AS has_content,
-                      (SELECT max(id) FROM worklist WHERE file_id = f.id AND closed_at IS NULL) AS item
-                  FROM files f WHERE id = ?"""
-        if row := db.execute(sql, (file_id,)).fetchone():
-            touched = db.execute(
-                "SELECT data FROM cases WHERE id IN (SELECT case_id FROM messages WHERE file_id = ?) LIMIT 200",
-                (file_id,),
-            )
-            opened = [case_summary(cases.read_case(data)) for (data,) in touched]
+        if row := lookups.file(db, file_id, language):
+            opened = [case_summary(case) for case in lookups.cases_of_file(db, file_id, 200)]
             others = [dict(message) for message in undecided.messages_of(db, file_id, 200)]
             found.append({**row, "cases": opened, "messages": others})
     return found
@@ -263,16 +234,7 @@ def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "
 
 def message(db: sqlite3.Connection, message_id: int) -> Data:
     """With its content, its file's name, and how often it was published."""
-    row = db.execute(
-        """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
-               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id)) AS content,
-               coalesce(f.name, p.name) AS name, p.delivered_at,
-               max(p.id), count(p.id) AS copies
-           FROM messages m LEFT JOIN files f ON f.id = m.file_id LEFT JOIN publications p ON p.message_id = m.id
-           WHERE m.id = ? GROUP BY m.id""",
-        (message_id,),
-    ).fetchone()
-    if row is None:
+    if (row := lookups.message(db, message_id)) is None:
         raise NotFound(f"No msg-{message_id}", f"No existe el mensaje {message_id}")
     return dict(row)
 

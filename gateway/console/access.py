@@ -1,6 +1,5 @@
 """Users, their logins, and the limit on guessing passwords."""
 
-import hashlib
 import re
 import secrets
 import sqlite3
@@ -13,6 +12,7 @@ from typing import NamedTuple
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from gateway.errors import NotFound, Refused
+from gateway.store import users as store
 from gateway.store.database import transaction
 
 OPERATOR, VIEWER, TECHNICIAN = "operator", "viewer", "technician"
@@ -43,8 +43,7 @@ def set_user(db: sqlite3.Connection, name: str, role: str, password: str, *, sin
         )
     hashed = generate_password_hash(password)
     with transaction(db):
-        db.execute("DELETE FROM users WHERE name = ?", (name,))
-        db.execute("INSERT INTO users VALUES (?, ?, ?, ?)", (name, role, hashed, single_use))
+        store.put(db, name, role, hashed, single_use=single_use)
 
 
 def add_single_use(db: sqlite3.Connection, name: str) -> str:
@@ -55,48 +54,41 @@ def add_single_use(db: sqlite3.Connection, name: str) -> str:
 
 def remove_user(db: sqlite3.Connection, name: str) -> None:
     with transaction(db):
-        if not db.execute("DELETE FROM users WHERE name = ?", (name,)).rowcount:
+        if not store.remove(db, name):
             raise NotFound(f"No user {name}", f"No existe el usuario {name}")
 
 
 def users(db: sqlite3.Connection) -> list[User]:
-    return [User(*row) for row in db.execute("SELECT name, role FROM users ORDER BY name")]
+    return [User(*row) for row in store.listed(db)]
 
 
 def any_users(db: sqlite3.Connection) -> bool:
-    return db.execute("SELECT 1 FROM users").fetchone() is not None
+    return store.any_exist(db)
 
 
 def log_in(db: sqlite3.Connection, name: str, password: str) -> str | None:
     """Returns the login's token. Only its hash is stored, so a copy of the database opens no session."""
-    row = db.execute("SELECT * FROM users WHERE name = ?", (name,)).fetchone()
-    stored = row and row["password_hash"]
+    row = store.get(db, name)
+    stored = row["password_hash"] if row else ""
     # An unknown name takes as long to refuse as a wrong password.
-    if not check_password_hash(stored or _decoy(), password[:LONGEST_PASSWORD]) or not stored:
+    if not check_password_hash(stored or _decoy(), password[:LONGEST_PASSWORD]) or not (row and stored):
         return None
     token = secrets.token_urlsafe(32)
     with transaction(db):
-        sql = "UPDATE users SET password_hash = iif(single_use, '', ?1) WHERE name = ?2 AND password_hash = ?1"
-        if not db.execute(sql, (stored, name)).rowcount:
+        if not store.use_password(db, name, stored):
             return None
-        db.execute("DELETE FROM logins WHERE expires < ?", (time.time(),))
-        db.execute("INSERT INTO logins VALUES (?, ?, ?)", (_digest(token), row["name"], time.time() + LOGIN_SECONDS))
+        store.add_login(db, token, row["name"], time.time(), LOGIN_SECONDS)
     return token
 
 
 def log_out(db: sqlite3.Connection, token: str) -> None:
     with transaction(db):
-        db.execute("DELETE FROM logins WHERE token_hash = ?", (_digest(token),))
+        store.end_login(db, token)
 
 
 def user_of(db: sqlite3.Connection, token: str) -> User | None:
-    sql = "SELECT name, role FROM logins JOIN users ON name = user WHERE token_hash = ? AND expires > ?"
-    row = db.execute(sql, (_digest(token), time.time())).fetchone()
+    row = store.logged_in(db, token, time.time())
     return User(*row) if row else None
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
 
 
 @cache

@@ -10,13 +10,13 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from watchdog import events
 from watchdog.observers import Observer
 
-from gateway import disk, finding, publishing
+from gateway import disk, finding, publishing, pulse
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
 from gateway.logs import log
 from gateway.remote.workers import Workers
-from gateway.service import metrics, status
+from gateway.service import metrics
 from gateway.service.notify import notify, watchdog_seconds
 from gateway.site import Site
 
@@ -45,7 +45,7 @@ class _Waker(events.FileSystemEventHandler):
 class Daemon:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self.status = status.Status()
+        self.status = pulse.Status()
         self.passes = 0
         self._wakes: SimpleQueue[None] = SimpleQueue()  # its `put` is safe in a signal handler
         self._stopping = False
@@ -142,7 +142,7 @@ class Daemon:
         site, now = self.site, time.monotonic()
         self.status.remotes = self._workers.problems()
         chores: list[tuple[str, float, Callable[[], None]]] = [
-            ("status", 1.0, lambda: status.write(site, self.status)),
+            ("status", 1.0, lambda: pulse.write(site, self.status)),
             ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
         ]
         if is_idle:

@@ -1,27 +1,22 @@
 """Prometheus metrics, as a file for node_exporter's textfile collector."""
 
 from gateway import disk, letters
-from gateway.service.status import Status
+from gateway.pulse import Status
 from gateway.site import Site
-from gateway.store import mail
-from gateway.store.publications import UNDELIVERED
+from gateway.store import mail, publications, worklist
 from gateway.upkeep import deadlines
 
 
 def write(site: Site, status: Status) -> None:
     if not (path := site.config.upkeep.metrics_file):
         return
-
-    def count(rows: str) -> int:
-        return int(site.db.execute(f"SELECT count(*) FROM {rows}").fetchone()[0])
-
     near, missed = deadlines.counts(site)
     remotes = {f'{{remote="{name}"}}': int(not problem) for name, problem in status.remotes.items()}
     gauges: list[tuple[str, str, float | dict[str, int]]] = [
         ("backlog_files", "Files waiting in the inbox", status.backlog),
-        ("unpublished_files", "Decided, and not yet in their folder", count("publications WHERE state != 'published'")),
-        ("undelivered_messages", "Not yet collected or pushed", count(f"publications WHERE {UNDELIVERED}")),
-        ("worklist_items", "Things that need a person", count("worklist WHERE closed_at IS NULL")),
+        ("unpublished_files", "Decided, and not yet in their folder", publications.count_unpublished(site.db)),
+        ("undelivered_messages", "Not yet collected or pushed", publications.count_undelivered(site.db)),
+        ("worklist_items", "Things that need a person", worklist.count_open(site.db)),
         ("deadlines_near", "Our deadlines that are about to run out", near),
         ("deadlines_missed", "Our deadlines that have run out", missed),
         ("problems", "Folder, disk or database problems in the last pass", len(status.problems)),

@@ -57,6 +57,14 @@ def undelivered(db: sqlite3.Connection, states: Sequence[str] = ("published",)) 
     return db.execute(sql, states)
 
 
+def count_unpublished(db: sqlite3.Connection) -> int:
+    return int(db.execute("SELECT count(*) FROM publications WHERE state != 'published'").fetchone()[0])
+
+
+def count_undelivered(db: sqlite3.Connection) -> int:
+    return int(db.execute(f"SELECT count(*) FROM publications WHERE {UNDELIVERED}").fetchone()[0])
+
+
 def to_push(db: sqlite3.Connection) -> Iterator[sqlite3.Row]:
     """Undelivered, with its message's case and point."""
     sql = f"""SELECT p.id, p.sector, p.agent, p.mailbox, p.name, p.message_id, m.case_id, m.cups

@@ -36,6 +36,12 @@ def due_for(db: sqlite3.Connection, case_ids: Sequence[int], by: date, today: da
     ).fetchall()
 
 
+def unfired(db: sqlite3.Connection, before: date) -> Iterator[sqlite3.Row]:
+    """Without those that have failed or are held."""
+    sql = "SELECT * FROM timers WHERE due < ? AND failed_on IS NULL AND kind != 'new_reading' ORDER BY due"
+    return db.execute(sql, (str(before),))
+
+
 def remove(db: sqlite3.Connection, timer: sqlite3.Row) -> None:
     db.execute("DELETE FROM timers WHERE case_id = ? AND kind = ?", (timer["case_id"], timer["kind"]))
 

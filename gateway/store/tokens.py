@@ -21,7 +21,7 @@ def add(db: sqlite3.Connection, name: str, at: datetime, actor: str) -> str:
     token = f"atr_{secrets.token_urlsafe(32)}"
     with transaction(db):
         sql = "INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?)"
-        if not db.execute(sql, (name, _digest(token), at.isoformat(), actor)).rowcount:
+        if not db.execute(sql, (name, digest(token), at.isoformat(), actor)).rowcount:
             raise Refused(f"There is a token {name}: revoke it first", f"Ya hay una clave {name}: revóquela antes")
     return token
 
@@ -33,7 +33,7 @@ def revoke(db: sqlite3.Connection, name: str) -> None:
 
 
 def is_valid(db: sqlite3.Connection, token: str) -> bool:
-    return db.execute("SELECT 1 FROM tokens WHERE hash = ?", (_digest(token),)).fetchone() is not None
+    return db.execute("SELECT 1 FROM tokens WHERE hash = ?", (digest(token),)).fetchone() is not None
 
 
 def listed(db: sqlite3.Connection) -> list[sqlite3.Row]:
@@ -45,5 +45,5 @@ def replace_all(db: sqlite3.Connection, rows: Iterable[Sequence[str]]) -> None:
     db.executemany("INSERT INTO tokens VALUES (?, ?, ?, ?)", map(tuple, rows))
 
 
-def _digest(token: str) -> str:
+def digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()

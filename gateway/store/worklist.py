@@ -9,6 +9,8 @@ from processes.outcome import Task
 from processes.text import Text
 
 TIMER_FAILED = "timer_failed"
+# An open incident's limit is the customer's, not ours.
+_OURS = "FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND kind != 'incident' AND due <= ?"
 
 
 def add(
@@ -91,6 +93,21 @@ def set_due(db: sqlite3.Connection, item_id: int, due: date) -> None:
 def counts(db: sqlite3.Connection) -> dict[str, int]:
     sql = "SELECT kind, count(*) FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL GROUP BY kind"
     return dict(db.execute(sql).fetchall())
+
+
+def count_open(db: sqlite3.Connection) -> int:
+    return int(db.execute("SELECT count(*) FROM worklist WHERE closed_at IS NULL").fetchone()[0])
+
+
+def pressing(db: sqlite3.Connection, due_by: str) -> Iterator[sqlite3.Row]:
+    """The open items whose limit is the distributor's to keep, most urgent first."""
+    return db.execute(f"SELECT * {_OURS} ORDER BY due, id", (due_by,))
+
+
+def count_pressing(db: sqlite3.Connection, today: date, due_by: str) -> tuple[int, int]:
+    """Those that are still in time, and those that are overdue."""
+    both, overdue = db.execute(f"SELECT count(*), total(due < ?) {_OURS}", (str(today), due_by)).fetchone()
+    return both - int(overdue), int(overdue)
 
 
 def listed(
