@@ -56,6 +56,11 @@ class SiteSettings(Table, frozen=True):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone or ("Atlantic/Canary" if self.region == "CN" else "Europe/Madrid"))
 
+    @property
+    def sectors(self) -> tuple[Sector, ...]:
+        """Those that the site serves."""
+        return tuple(sector for sector in Sector if self.code(sector))
+
     def code(self, sector: Sector) -> str:
         return self.gas if sector is Sector.GAS else self.electricity
 
@@ -220,7 +225,7 @@ def _mistakes(config: Config) -> Iterator[tuple[str, str]]:
     site, rules = config.site, config.rules
     if rules._written:
         yield "rules._written", "no such key"
-    if not site.electricity and not site.gas:
+    if not site.sectors:
         yield "site.electricity", "give this distributor's agent code here, or in site.gas"
     if site.region and site.region not in REGIONS:
         yield "site.region", f"{site.region!r} is not one of {' '.join(REGIONS)}"

@@ -98,8 +98,7 @@ def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field
 
 @blueprint.route("/agents/new", methods=["GET", "POST"])
 def new_agent() -> ResponseReturnValue:
-    served = [sector.value for sector in Sector if g.site.config.site.code(sector)]
-    return _agent_form({"sector": served[0], "code": "", **_BLANK}, {})
+    return _agent_form({"sector": g.site.config.site.sectors[0].value, "code": "", **_BLANK}, {})
 
 
 @blueprint.route(f"/agents/<{SECTOR}:sector>/<code>", methods=["GET", "POST"])

@@ -138,7 +138,7 @@ def _page(kind: str, result: Result | None = None, given: Given | None = None, *
         headers=labels | {read.column: read.header for read in result.columns if read.column} if result else {},
         given={key: answer for key, answer in given.items() if key not in asked},
         answers=to_json([(*key, answer) for key, answer in given.items()]),
-        sectors=[sector.value for sector in Sector if g.site.config.site.code(sector)],
+        sectors=[sector.value for sector in g.site.config.site.sectors],
         **shown,
     )
 

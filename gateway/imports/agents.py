@@ -31,7 +31,7 @@ class Agents(Loader):
     def read(self, rows: Iterable[Row]) -> None:
         self.agents: dict[tuple[Sector, str], tuple[int, dict[str, str]]] = {}
         known = registry.agents(self.db)
-        served = [sector for sector in Sector if self.site.config.site.code(sector)]
+        served = self.site.config.site.sectors
         for row in (row for row in rows if not row.failed):
             sector = row.choice("sector", SECTORS, required=len(served) != 1) or (None if row.failed else served[0])
             code = row.digits("code", 4, pad=4)

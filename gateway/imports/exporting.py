@@ -51,7 +51,7 @@ def opened(site: Site, kind: str, actor: str) -> Iterator[Table]:
 
 
 def point_columns(site: Site) -> list[str]:
-    sectors = [sector for sector in Sector if site.config.site.code(sector) or registry.count(site.db, sector)]
+    sectors = [sector for sector in Sector if sector in site.config.site.sectors or registry.count(site.db, sector)]
     stored = {"day_order", "case"}.union(
         *(records.point_row(s, "", None, Facts(records.NO_INSTALLATION)) for s in sectors)
     )

@@ -83,7 +83,7 @@ class Cells:
             if not stored and "postcode" not in row.layout.headings:
                 told = {Sector.ELECTRICITY}  # no point can be made of the row, in either sector
         if len(told) != 1:
-            served = {sector for sector in Sector if site.code(sector)}
+            served = set(site.sectors)
             told = served if len(served) == 1 else {sector for sector in served if site.code(sector) == cups[2:6]}
         return told.pop() if len(told) == 1 else row.choice("sector", SECTORS)
 

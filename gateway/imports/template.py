@@ -24,7 +24,7 @@ _HELP = (
 def write(site: Site, kind: str, sector: str, target: IO[bytes]) -> None:
     """Without a `sector`, it is for those that the site serves."""
     only = _ONE_SECTOR.get(kind) or sector
-    sectors = [Sector(only)] if only else [one for one in Sector if site.config.site.code(one)]
+    sectors = (Sector(only),) if only else site.config.site.sectors
     columns = [column for column in catalog.columns(kind).values() if column.in_template]
     columns = [column for column in columns if any(map(column.fits, sectors))]
     export.write_workbook(target, {"Datos": [list(map(header, columns))], "Ayuda": _help(kind, columns, sectors)})

@@ -57,7 +57,7 @@ def _mail(site: Site) -> Check:
 
 
 def _processes(site: Site) -> Check:
-    served = [name for name, process in CATALOG.items() if site.config.site.code(process.sector)]
+    served = [name for name, process in CATALOG.items() if process.sector in site.config.site.sectors]
     if off := [name for name in served if name not in site.runs]:
         return Check(True, "processes", f"not run here, and handed on (site.processes): {' '.join(off)}")
     return Check(True, "processes", "all are run")
@@ -104,16 +104,15 @@ def _folders(site: Site) -> Iterator[Check]:
 
 def _registry(site: Site) -> Iterator[Check]:
     agents = registry.agents(site.db)
-    for sector in Sector:
-        if site.config.site.code(sector):
-            points = registry.count(site.db, sector)
-            able = last_resorts(sector, agents[sector], site.rules)
-            text = f"{len(agents[sector])} agents, {points} points"
-            if len(able) != 1:
-                text += f"; a transfer needs one last-resort retailer, and there are {len(able)}"
-            # An empty registry is the next step of a new site, and no fault.
-            yield Check(len(able) == 1 or not agents[sector], f"{sector} registry", text)
-            yield from _gaps(site, sector)
+    for sector in site.config.site.sectors:
+        points = registry.count(site.db, sector)
+        able = last_resorts(sector, agents[sector], site.rules)
+        text = f"{len(agents[sector])} agents, {points} points"
+        if len(able) != 1:
+            text += f"; a transfer needs one last-resort retailer, and there are {len(able)}"
+        # An empty registry is the next step of a new site, and no fault.
+        yield Check(len(able) == 1 or not agents[sector], f"{sector} registry", text)
+        yield from _gaps(site, sector)
 
 
 def _gaps(site: Site, sector: Sector) -> Iterator[Check]:
