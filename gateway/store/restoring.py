@@ -1,9 +1,10 @@
 """Bringing a copy of a backup into line with what has happened since."""
 
 import sqlite3
-from collections.abc import Container, Iterable
+from collections.abc import Container
 
 from gateway.store.database import insert
+from gateway.store.publications import UNDELIVERED
 from gateway.wire import names
 from processes.catalog import GAS_PROCESSES
 from processes.registry import Agent, Sector
@@ -28,8 +29,7 @@ def end_logins(db: sqlite3.Connection) -> None:
 
 def unfinished(db: sqlite3.Connection) -> dict[int, sqlite3.Row]:
     """The publications that were still to be published or delivered."""
-    sql = """SELECT id, name, state FROM publications
-             WHERE state != 'published' OR (area = 'outbox' AND delivered_at IS NULL)"""
+    sql = f"SELECT id, name, state FROM publications WHERE state != 'published' OR ({UNDELIVERED})"
     return {row["id"]: row for row in db.execute(sql)}
 
 
@@ -75,9 +75,3 @@ def hold_timers(db: sqlite3.Connection, points: Container[str], until: str) -> l
     held = [case_id for case_id, key in db.execute(sql).fetchall() if key in points]
     db.executemany("UPDATE timers SET failed_on = ? WHERE case_id = ?", ((until, case_id) for case_id in held))
     return held
-
-
-def doubt_suspensions(db: sqlite3.Connection, points: Iterable[str]) -> None:
-    """When their months end, a person is asked, whatever is imported meanwhile."""
-    sql = "UPDATE suspensions SET doubted = 1 WHERE point_id IN (SELECT id FROM points WHERE key = ?)"
-    db.executemany(sql, ((key,) for key in points))

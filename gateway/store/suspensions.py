@@ -1,7 +1,7 @@
 """The electricity points that may be cut with no case to count the months, and when to look at each."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from gateway.store import worklist
@@ -10,13 +10,13 @@ from processes.registry import Contract, Status
 __all__ = ()
 
 # An empty `look_on` is before any day.
-_WATCH = "INSERT INTO suspensions (point_id, look_on) {} ON CONFLICT DO UPDATE SET look_on = ''"
+_WATCH = "INSERT INTO suspensions (point_id, look_on) VALUES (?, '') ON CONFLICT DO UPDATE SET look_on = ''"
 
 
 def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contract, at: datetime) -> None:
     """A decision has changed an electricity point's contract."""
     if after.status is Status.SUSPENDED:
-        db.execute(_WATCH.format("VALUES (?, '')"), (point_id,))
+        db.execute(_WATCH, (point_id,))
     elif before.status is Status.SUSPENDED:
         foresee(db, point_id, None, at)
 
@@ -24,7 +24,7 @@ def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contr
 def watch_imported(db: sqlite3.Connection, point_id: int, *, is_cut: bool) -> None:
     """An import has changed an electricity point that has a suspended version, or that may be watched already."""
     if is_cut:
-        db.execute(_WATCH.format("VALUES (?, '')"), (point_id,))
+        db.execute(_WATCH, (point_id,))
     else:
         db.execute("UPDATE suspensions SET look_on = '' WHERE point_id = ?", (point_id,))
 
@@ -56,3 +56,9 @@ def foresee(db: sqlite3.Connection, point_id: int, ends: date | None, at: dateti
 
 def reach(db: sqlite3.Connection, point_id: int, item: int | None) -> None:
     db.execute("UPDATE suspensions SET reached = 1, item = ? WHERE point_id = ?", (item, point_id))
+
+
+def doubt(db: sqlite3.Connection, points: Iterable[str]) -> None:
+    """A restore has lost messages about these, so when their months end a person is asked, whatever is imported."""
+    sql = "UPDATE suspensions SET doubted = 1 WHERE point_id IN (SELECT id FROM points WHERE key = ?)"
+    db.executemany(sql, ((key,) for key in points))

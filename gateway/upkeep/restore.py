@@ -10,7 +10,7 @@ from pathlib import Path
 from gateway import disk, ledger, marks
 from gateway.errors import Refused
 from gateway.site import Site
-from gateway.store import changes, database, endings, restoring, salvage, tokens, worklist
+from gateway.store import changes, database, endings, restoring, salvage, suspensions, tokens, worklist
 from gateway.store import folders as known_folders
 from gateway.store.database import transaction
 from gateway.store.salvage import Salvage
@@ -183,6 +183,6 @@ def _hold_timers(site: Site, db: sqlite3.Connection, points: set[str]) -> int:
     held = restoring.hold_timers(db, points, HELD)
     for case_id in held:
         worklist.timer_failed(db, case_id, text, site.now())
-    restoring.doubt_suspensions(db, points)
+    suspensions.doubt(db, points)
     endings.doubt(db, points)
     return len(held)
