@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from gateway.store import registry
+from processes.registry import Sector
 from tests.world import Sent, agent_row, day
 
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples" / "faults"
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the samples are no
 @pytest.fixture
 def send(world):
     """Returns the answers, and the request itself."""
-    world.at("2027-03-01").load("agents", *(agent_row(sector, "1900", role="retailer") for sector in registry.Sector))
+    world.at("2027-03-01").load("agents", *(agent_row(sector, "1900", role="retailer") for sector in Sector))
     for path in sorted(SAMPLES.glob("*.csv")):
         world.cli("import", path.stem.partition("-")[0], path)
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from gateway.store import registry
 from gateway.wire.electricity import r1
+from processes.registry import Sector
 from tests.editing import edited
 from tests.world import HOLDER, Sent, agent_row, gas_row, light_row
 
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the peer's samples
 
 @pytest.fixture
 def send(world):
-    world.load("agents", *(agent_row(sector, "1900", role="retailer") for sector in registry.Sector))
+    world.load("agents", *(agent_row(sector, "1900", role="retailer") for sector in Sector))
     for path in sorted((SAMPLES / "registry").iterdir()):
         world.cli("import", path.stem.partition("-")[0], path)
     return lambda name: world.send((SAMPLES / "peer" / name).read_bytes(), name=name)

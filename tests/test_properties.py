@@ -12,6 +12,8 @@ from gateway.config import REGIONS, Limits
 from gateway.errors import Refused
 from gateway.imports.cells import Row
 from gateway.intake import unpacking
+from gateway.intake.receiving import Receiver
+from gateway.intake.spool import Claimed
 from gateway.wire.problems import BadFile
 from processes.calendar import Calendar, add_months
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, World, as_csv, code, gas_row, light_row, zipped
@@ -87,26 +89,25 @@ def requests(world):
     )
 
 
-def outcome_of(world, content):
+def assert_no_fault(world, content):
     """A preview, so that each example meets the same registry."""
     seen = []
-    claimed = operations.Claimed("", world.now, "", "a.xml")
+    claimed = Claimed("", world.now, "", "a.xml")
 
     def note(opened, ids):
         seen.extend(
             opened.db.execute("SELECT outcome, report_en FROM files WHERE id = ?", (n,)).fetchone() for n in ids
         )
 
-    with operations.Receiver(world.site, before_commit=note, preview=True) as receiver:
+    with Receiver(world.site, before_commit=note, preview=True) as receiver:
         receiver.take_stream(claimed, io.BytesIO(content))
     [(outcome, report)] = seen
     assert outcome in ("decided", "refused", "set_aside", "handed_on"), report
-    return outcome
 
 
 @given(st.integers(0, 1), edits)
 def test_damaged_xml_is_decided_or_turned_away(shared, which, changes):
-    outcome_of(shared, damaged(requests(shared)[which], changes))
+    assert_no_fault(shared, damaged(requests(shared)[which], changes))
 
 
 ODD_VALUES = [
@@ -132,7 +133,7 @@ def test_odd_values_that_the_schema_may_allow_never_fail_a_decision(shared, whic
     for pick, value in changes:
         n = leaves[pick % len(leaves)]
         lines[n] = lines[n][: lines[n].index(">") + 1] + value + lines[n][lines[n].rindex("<") :]
-    outcome_of(shared, "\n".join(lines).encode())
+    assert_no_fault(shared, "\n".join(lines).encode())
 
 
 @given(

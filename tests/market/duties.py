@@ -60,8 +60,7 @@ def foreign_codes(message, asked):
         allowed = INCIDENTS + " 13" * (variant in ("B1/01", "E1/"))
     else:
         allowed = f"{REJECTIONS.get(message.process, '')} {REJECTIONS.get(variant, '')}"
-    codes = (*message.values.get("CodigoMotivo", ()), *message.values.get("resultreason", ()))
-    return [code for code in codes if code not in allowed.split()]
+    return [code for code in message.reasons if code not in allowed.split()]
 
 
 class Billing:

@@ -52,7 +52,7 @@ class Complaints:
 
     def sent(self, message, day, by_a_person):
         key = message.to, message.code
-        for code in (*message.values.get("CodigoMotivo", ()), *message.values.get("resultreason", ())):
+        for code in message.reasons:
             if code not in REJECTIONS[message.process].split():
                 self.wrong("a code outside its process", f"{code} in {message}")
         if message.step == "09" or message.process == "46":

@@ -81,6 +81,11 @@ class Message:
         return next((self.values[name][0] for name in names if name in self.values), "")
 
     @property
+    def reasons(self):
+        """The codes of a rejection or an incident."""
+        return (*self.values.get("CodigoMotivo", ()), *self.values.get("resultreason", ()))
+
+    @property
     def returns_nothing(self):
         """Of a reposición's result: another process's messages move the point."""
         return self("ResultadoActivacion") == "03" or self("resactivacion") in ("02", "03", "04")

@@ -6,6 +6,7 @@ import pytest
 
 from processes.catalog import CATALOG
 from tests.market import first_release, report
+from tests.market.message import wire_name
 from tests.market.year import Outcome, simulate
 from tests.registry.mirror import Mirror
 from tests.registry.test_export import copied, registry_data
@@ -66,5 +67,5 @@ def test_this_release_finishes_what_the_first_began(tmp_path):
 @pytest.mark.parametrize("process", ["A1_51", "D1"])
 def test_a_run_names_any_process_that_it_never_carried_through(process):
     assert set(report.RESULTS) == set(CATALOG)
-    counts = Counter(f"{name.rpartition('_')[2]} {step}" for name, step in report.RESULTS.items() if name != process)
+    counts = Counter(f"{wire_name(name)} {step}" for name, step in report.RESULTS.items() if name != process)
     assert report.unexercised(Outcome([], counts, Counter(), None)) == [process]
