@@ -1,4 +1,4 @@
-"""A site goes from the first release to this one, by the steps of docs/install.md."""
+"""A site goes from the first release to this one, by the steps of docs/upgrade.md."""
 
 import json
 from collections import Counter
