@@ -1,6 +1,7 @@
 """A site: its folders, settings, clock, database and schemas."""
 
 import os
+import pwd
 import sqlite3
 from collections.abc import Callable
 from datetime import date, datetime
@@ -37,7 +38,8 @@ class Folders:
         """Files made by root would lock the service out of its own site. `or_home` is for a site with no var/ yet."""
         judged = self.var if self.var.exists() or not or_home else self.home
         if os.geteuid() == 0 and judged.exists() and (owner := judged.stat().st_uid):
-            raise ConfigError(f"This site belongs to user {owner}: run the command as that user (sudo -u), not as root")
+            name = next((user.pw_name for user in pwd.getpwall() if user.pw_uid == owner), owner)
+            raise ConfigError(f"This site belongs to user {name}: run the command as that user (sudo -u), not as root")
 
     def create(self) -> None:
         self.refuse_root()

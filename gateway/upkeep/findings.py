@@ -164,7 +164,8 @@ def pressing(site: Site) -> Iterator[Finding]:
         kind = Kind.DEADLINE_MISSED if item["due"] < today else Kind.DEADLINE_NEAR
         subject = label(item["case_id"]) if item["case_id"] else f"item-{item['id']}"
         # A file's text can quote a customer's data, and the report may be mailed.
-        what = item["kind"] if item["file_id"] or item["kind"] == "timer_failed" else item["text_en"]
+        is_private = item["file_id"] or item["kind"] == "timer_failed"
+        what = f"see the worklist ({item['kind']})" if is_private else item["text_en"]
         yield Finding(kind, subject, f"due on {item['due']}: {what}")
     for timer in deadlines.unfired(site):
         text = f"its {timer['kind']} timer was due on {timer['due']}: is the daemon running?"

@@ -16,7 +16,8 @@ def test_x22_a_switch_from_a_retailer_not_yet_registered_has_the_decrees_limit_a
     world.send(world.retailer("1777").c1(code(1), LIGHT, HOLDER))
     [item] = world.worklist()
     assert (item["sender"], item["cups"], due(world)) == ("1777", LIGHT, [("set_aside", "2027-01-12")])
-    assert "deadline_near: item-1: due on 2027-01-12" in world.cli("reconcile", status=1).stdout
+    said = world.cli("reconcile", status=1).stdout
+    assert "deadline_near: item-1: due on 2027-01-12: see the worklist (set_aside)" in said
 
     world.advance_to("2027-02-20")
     assert "deadline_missed: item-1" in world.cli("reconcile", status=1).stdout

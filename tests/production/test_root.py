@@ -39,6 +39,12 @@ def test_it_is_refused_before_anything_is_written(world, backup, command):
     assert contents(world.home) == before
 
 
+def test_the_refusal_names_the_owner(world, backup):
+    assert f"belongs to user {SERVICE}:" in world.cli("once", status=2).stderr
+    shutil.chown(world.site.folders.var, "nobody")
+    assert "belongs to user nobody:" in world.cli("once", status=2).stderr
+
+
 def test_restore_on_a_new_machine_goes_by_the_owner_of_the_site(world, backup):
     shutil.rmtree(world.site.folders.var)
     assert "not as root" in world.cli("restore", backup, status=2).stderr
