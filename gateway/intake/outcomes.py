@@ -7,7 +7,7 @@ from datetime import date, datetime
 from enum import StrEnum
 
 from gateway.engine import Session
-from gateway.store import publications, registry, worklist
+from gateway.store import files, publications, registry, worklist
 from gateway.store.publications import Area
 from gateway.wire import problems
 from gateway.wire.documents import Document
@@ -41,7 +41,7 @@ class Arrived:
 
 
 def finish(opened: Session, file: Arrived, outcome: Outcome) -> None:
-    opened.db.execute("UPDATE files SET outcome = ? WHERE id = ?", (outcome.value, file.id))
+    files.set_outcome(opened.db, file.id, outcome.value)
 
 
 def keep(
@@ -60,10 +60,7 @@ def keep(
     name = _unused_name(opened, file)
     received = file.received.isoformat(" ")
     report = problems.report(file.name, received, found, more)
-    db.execute(
-        "UPDATE files SET outcome = ?, kept_as = ?, report_en = ?, report_es = ? WHERE id = ?",
-        (outcome.value, name, *report, file.id),
-    )
+    files.set_kept(db, file.id, outcome.value, name, report)
     if file.has_content:
         publications.queue(db, Area.REJECTED, name, now, file_id=file.id)
     publications.queue(db, Area.REJECTED, name + REPORT, now, file_id=file.id, content=report.en.encode())
@@ -104,11 +101,7 @@ def _unused_name(opened: Session, file: Arrived) -> str:
     """The file's own name where it is free. A name is never used twice, so a report never replaces another."""
     name = file.name.rpartition("/")[2]
     stem, suffix = os.path.splitext(name)
-    while (
-        name.endswith(REPORT)
-        or os.path.lexists(opened.site.folders.kept(name))
-        or opened.db.execute("SELECT 1 FROM files WHERE kept_as = ?", (name,)).fetchone()
-    ):
+    while name.endswith(REPORT) or os.path.lexists(opened.site.folders.kept(name)) or files.is_kept_as(opened.db, name):
         stem += f"-{file.id}"
         name = stem + suffix
     return name

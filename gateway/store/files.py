@@ -3,6 +3,8 @@
 import sqlite3
 from datetime import datetime
 
+from processes.text import Text
+
 _LARGE = 2**20
 
 
@@ -22,6 +24,19 @@ def add(
     elif content is not None:
         db.execute("INSERT INTO contents VALUES (?, ?)", (file_id, content))
     return file_id
+
+
+def set_outcome(db: sqlite3.Connection, file_id: int, outcome: str) -> None:
+    db.execute("UPDATE files SET outcome = ? WHERE id = ?", (outcome, file_id))
+
+
+def set_kept(db: sqlite3.Connection, file_id: int, outcome: str, name: str, report: Text) -> None:
+    sql = "UPDATE files SET outcome = ?, kept_as = ?, report_en = ?, report_es = ? WHERE id = ?"
+    db.execute(sql, (outcome, name, *report, file_id))
+
+
+def is_kept_as(db: sqlite3.Connection, name: str) -> bool:
+    return db.execute("SELECT 1 FROM files WHERE kept_as = ?", (name,)).fetchone() is not None
 
 
 def content(db: sqlite3.Connection, file_id: int) -> bytes | None:
