@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GATEWAY := $(BIN)/atr-gateway --home .
 
-.PHONY: demo run test peer lint lowest crash simulate bench docs pictures
+.PHONY: demo run test exhaustive peer lint lowest crash simulate bench docs pictures
 
 .venv/installed: pyproject.toml xsd/pin.txt
 	$(PYTHON) -m venv .venv
@@ -24,8 +24,11 @@ run: .venv/installed
 .venv/axe: | .venv/installed
 	-npm install --silent --no-save --no-audit --no-fund --prefix $@ axe-core@4
 
-test: .venv/installed-dev .venv/axe
-	$(BIN)/python -m pytest -n auto
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -n auto -m "not exhaustive"
+
+exhaustive: .venv/installed-dev .venv/axe
+	$(BIN)/python -m pytest -n auto -m exhaustive
 
 peer: .venv/installed-dev
 	$(BIN)/python -m pytest -q tests/peer/retailer.py

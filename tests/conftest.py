@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -16,10 +17,15 @@ settings.register_profile("long", max_examples=5000, **_UNTIMED)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "short"))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # so that a full collection is quick, and comes often
+
+
 @pytest.fixture(autouse=True)
-def full_log():
-    """Some commands turn the log down, and here they share a process."""
+def as_before_any_command():
+    """Commands turn down the log and the garbage collector, and here they share a process."""
     logs.configure()
+    gc.set_threshold(5_000, 3, 3)
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 """Whether the console has words for an element, and for its code."""
 
-from functools import cache, lru_cache
+from functools import cache
 
 from gateway.wire import labels, meanings
 from processes.catalog import GAS_PROCESSES
@@ -8,6 +8,7 @@ from processes.registry import Sector
 
 # Their values say what they are: a step's number, a country's letters, a place on the map.
 PLAIN = {"CodigoDePaso", "nationality", "newnationality", "Huso", "Banda"}
+_coded = {}  # by root alone, so that no schema is kept alive
 
 
 def sector_of(root):
@@ -24,9 +25,10 @@ def declared(schema, root):
                     yield parent.local_name, element.local_name, tuple(str(code).strip() for code in codes or ())
 
 
-@lru_cache(32)  # it keeps its schema alive
 def coded(schema, root):
-    return {(parent, name) for parent, name, codes in declared(schema, root) if codes}
+    if root not in _coded:
+        _coded[root] = {(parent, name) for parent, name, codes in declared(schema, root) if codes}
+    return _coded[root]
 
 
 @cache

@@ -30,6 +30,7 @@ from tests.wording import unworded
 SCHEMAS = in_force()
 US = "4321"
 EVERYONE = OLD, NEW, THIRD, BARRED, LAST_RESORT = "1001", "1002", "1003", "1666", "1900"
+ANSWERED = ["M1 02 > 1001"]  # what `simple_request` gets
 HOLDER = person(11111111, "Núria", "Muñoz")
 NEWCOMER = person(22222222, "Íñigo", "Ibáñez")
 STRANGER = person(33333333, "Otra", "Persona")
@@ -104,7 +105,7 @@ def agent_row(sector, agent, **changes):
     return {"sector": sector, "code": agent, "name": f"Agente {agent}", "role": role, "status": status} | changes
 
 
-@lru_cache(32)  # each takes 3 MB
+@lru_cache(16)  # each takes 3 MB
 def second_validator(root):
     """`skip` spares only the check of the CNMC's own files against the schema of schemas."""
     return xmlschema.XMLSchema(str(SCHEMAS.roots[root]), validation="skip")

@@ -80,7 +80,7 @@ def _schemas(site: Site) -> Check:
         for root in documents.roots_used():
             if root not in schemas.roots:
                 return Check(False, "schemas", f"no schema declares {root}")
-            schemas.compiled(root)
+            schemas.check(root)
     except ConfigError as error:
         return Check(False, "schemas", str(error))
     return Check(True, "schemas", f"those in use compile; {len(schemas.overrides)} files in xsd/ override the bundle")

@@ -73,6 +73,7 @@ class Schemas:
         self._parsed = cache(self._read)
         self._whole = lru_cache(_WHOLE_KEPT)(self._compile)
         self._trimmed = cache(self._compile_trimmed)
+        self._sound: set[str] = set()
         self._judging = threading.Lock()  # a compiled schema has one list of errors
         self._layouts: dict[str, tuple[str, tuple[str, ...]]] = {}
         self._codes: dict[tuple[str, str], tuple[str, ...]] = {}
@@ -95,6 +96,12 @@ class Schemas:
     def compiled(self, root: str) -> etree.XMLSchema:
         """The whole schema, as it is published."""
         return self._whole(self.roots[root])
+
+    def check(self, root: str) -> None:
+        """Raises ConfigError unless the whole schema compiles."""
+        if root not in self._sound:
+            self.compiled(root)
+            self._sound.add(root)
 
     def _compile(self, path: Path, content: Callable[[Path], bytes] = Path.read_bytes) -> etree.XMLSchema:
         try:

@@ -1,8 +1,12 @@
 import shutil
+from functools import partial
 
 import pytest
+from jinja2 import FileSystemBytecodeCache
 from playwright.sync_api import sync_playwright
+from werkzeug.security import generate_password_hash
 
+from gateway.console import access
 from gateway.console.app import create_app
 from tests.console.visitor import Visitor, new_clerk
 from tests.running import needs
@@ -12,9 +16,21 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
+@pytest.fixture(autouse=True)
+def quick_passwords(monkeypatch):
+    monkeypatch.setattr(access, "generate_password_hash", partial(generate_password_hash, method="scrypt:1024:8:1"))
+
+
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    return FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
+
+
 @pytest.fixture
-def app(world):
-    return create_app(world.site)
+def app(world, compiled_templates):
+    made = create_app(world.site)
+    made.jinja_env.bytecode_cache = compiled_templates
+    return made
 
 
 @pytest.fixture

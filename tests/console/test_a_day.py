@@ -107,9 +107,10 @@ def test_a_browser_plays_a_day_from_a_held_request_to_a_new_meter(world, browser
     ]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("screen", [DESK, PHONE], ids=["desk", "phone"])
 def test_axe_finds_nothing_and_no_page_is_wider_than_the_screen(world, app, browser, address, screen, tmp_path):
-    needs(AXE.exists(), "axe-core, which `make test` installs with npm")
+    needs(AXE.exists(), "axe-core, which `make exhaustive` installs with npm")
     world.load("points", light_row(cups=cups(3), essential="01"), *(light_row(cups=cups(n)) for n in (4, 5)))
     for request in (
         world.old.change("M1", code(2), cups(3), HOLDER, voltage="06"),

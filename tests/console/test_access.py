@@ -15,6 +15,11 @@ VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "pr
 VALUES |= {"letter_id": 1, "name": "hoy"}
 
 
+@pytest.fixture
+def quick_passwords():
+    """Not here: these tests use the real cost."""
+
+
 def routes(app, values=VALUES):
     urls = app.url_map.bind("localhost")
     for rule in app.url_map.iter_rules():

@@ -9,9 +9,7 @@ from lxml import etree
 
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
-from tests.world import LIGHT, NEWCOMER, OLD, code, simple_request, zipped
-
-ANSWERED = ["M1 02 > 1001"]
+from tests.world import ANSWERED, LIGHT, NEWCOMER, OLD, code, simple_request, zipped
 
 
 @pytest.fixture

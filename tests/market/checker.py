@@ -6,9 +6,6 @@ It imports nothing of the gateway, so a misreading of the rules there is not rep
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
 
 from lxml import etree
 
@@ -25,24 +22,10 @@ from tests.market.message import (
     Message,
     add_business_days,
 )
+from tests.market.validity import Validity
 
-XSD = Path(find_spec("gateway").origin).parent / "_xsd"
 _BEGINNINGS = ("offer", "notice", "ended", "changed", "not_changed")  # of what no retailer asks for
 PAIRED = {"failed": "told_failed", "activated": "told_activated", "cancelled": "told_cancelled"}
-
-
-@cache
-def schema_files():
-    found = {}
-    for path in XSD.glob("*.xsd"):
-        root = etree.parse(path).getroot()
-        found |= {f"{{{root.get('targetNamespace')}}}{e.get('name')}": path for e in root.findall("{*}element")}
-    return found
-
-
-@cache
-def schema(tag):
-    return etree.XMLSchema(etree.parse(schema_files()[tag]))
 
 
 @dataclass
@@ -92,7 +75,7 @@ class Checker:
         self.seen = set()
         self.counts = Counter()
         self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
-        self.complaints = Complaints(self.wrong)
+        self.complaints, self.validity = Complaints(self.wrong), Validity(self.wrong)
         self.excuses = Excuses(first_release)
 
     def wrong(self, what, subject):
@@ -170,8 +153,7 @@ class Checker:
             self.counts["messages"] += 1
             self.counts[f"{message.process} {message.step}"] += 1
             self.counts[f"{message.process} begun"] += message.meaning in _BEGINNINGS
-            if not schema(root.tag).validate(root):
-                self.wrong("invalid", message)
+            self.validity.sent(root.tag, content, message)
             if mailbox != message.to:
                 self.wrong("in another's mailbox", message)
             if is_about_a_complaint(message):
@@ -456,6 +438,7 @@ class Checker:
     # The end: the market has been left to run until the worklist is empty and no timer is left.
 
     def finish(self, printed_points):
+        self.validity.finish()
         self.complaints.finish()
         for request in self.requests.values():
             if not request.answers and not request.endings:

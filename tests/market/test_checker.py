@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.market import checker, duties, excuses, grievances, message
+from tests.market import checker, duties, excuses, grievances, message, validity
 from tests.market.checker import Checker
 from tests.market.year import simulate
 from tests.world import LAST_RESORT
@@ -89,7 +89,8 @@ def with_one_bad_message(market, fault, step):
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("step", [b"Paso>02<", b"Paso>11<", b"Paso>05<", b"type>A2<", b"type>A3S<"])
 def test_the_checker_catches_one_bad_message(small, fault, step):
-    assert with_one_bad_message(small, fault, step)
+    violations = with_one_bad_message(small, fault, step)
+    assert violations and (fault == "invalid") == any(each.startswith("invalid") for each in violations)
 
 
 @pytest.mark.parametrize("fault", ["dropped", "doubled", "misaddressed"])
@@ -111,7 +112,7 @@ def test_the_checker_catches_a_complaint_that_the_worklist_does_not_show_as_it_i
     assert any(found in violation for violation in small.replayed(look_at=hide))
 
 
-JUDGES = (checker, duties, excuses, grievances, message)
+JUDGES = (checker, duties, excuses, grievances, message, validity)
 
 
 @pytest.mark.parametrize("module", JUDGES)

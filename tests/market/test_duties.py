@@ -39,6 +39,7 @@ def act(market, reference, verb, **details):
 
 
 def found(market):
+    market.checker.validity.finish()
     return {violation.partition(":")[0] for violation in market.checker.violations}
 
 

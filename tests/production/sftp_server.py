@@ -5,6 +5,8 @@ import threading
 
 import asyncssh
 
+from tests.world import Sent
+
 PASSWORD = "contraseña"
 
 
@@ -129,3 +131,17 @@ class _Files(asyncssh.SFTPServer):
 
     def posix_rename(self, old, new):
         raise asyncssh.SFTPOpUnsupported("this server has no posix-rename")
+
+
+def pushed(server, folder="in"):
+    """What has arrived under its final name, in the order in which it did."""
+    paths = (server.root / new for _, new in server.renamed if new.startswith(f"{folder}/"))
+    return [Sent("", path.name, path.read_bytes()) for path in paths]
+
+
+def on(operation, effect):
+    return lambda happening, path, drop: effect(path, drop) if happening == operation else None
+
+
+def refuse(*_):
+    raise asyncssh.SFTPPermissionDenied("no")

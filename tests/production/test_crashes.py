@@ -50,6 +50,7 @@ def take(folder):
     return [path.name for path in taken]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 @pytest.mark.parametrize("collected", ["after the crash", "only at the end"])
 def test_a_kill_at_each_step_between_claim_and_publish(world, tmp_path, monkeypatch, collected):

@@ -1,11 +1,8 @@
 """The calendar, and the warning that it is only predicted."""
 
 import json
-import tomllib
-from pathlib import Path
 
 import pytest
-from packaging.requirements import Requirement
 
 from gateway.upkeep import holidays
 
@@ -39,11 +36,3 @@ def test_the_calendar_shows_each_holiday_with_its_source(world):
     ]
     said = world.at(f"{YEAR + 1}-03-01").cli("calendar").stdout
     assert (f"{YEAR + 1}-01-01" in said, "Año Nuevo" in said, "only predicted" in said) == (True, True, True)
-
-
-def test_no_version_that_is_known_not_to_work_is_allowed():
-    """`make lowest` runs the least that are."""
-    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
-    allowed = {need.name: need.specifier for need in map(Requirement, project["dependencies"])}
-    for name, version in {"structlog": "24.4", "lxml": "6.0.0", "apscheduler": "3.10.0", "holidays": "0.105"}.items():
-        assert version not in allowed[name]

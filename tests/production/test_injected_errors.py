@@ -116,6 +116,7 @@ def collect(world):
     return Counter(int(path.name.split("_")[4]) if path.suffix == ".xml" else path.name for path in taken)
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("synced", ["one by one", "together"])
 def test_an_error_at_each_file_operation_holds_up_only_its_own_file_or_mailbox(world, tmp_path, monkeypatch, synced):
     monkeypatch.setattr("gateway.disk.SYNC_ONE_BY_ONE", 1 if synced == "together" else 100)

@@ -12,10 +12,9 @@ import pytest
 from gateway.intake import draining
 from tests.production.troubles import findings, mounted
 from tests.running import answers, daemon, eventually
-from tests.world import HOLDER, LIGHT, NEWCOMER, OLD, code, simple_request
+from tests.world import ANSWERED, HOLDER, LIGHT, NEWCOMER, OLD, code, simple_request
 
 HELD = "is not the folder that the gateway knew"
-ANSWERED = ["M1 02 > 1001"]
 
 
 @pytest.fixture(params=["attribute", "dot folder"])

@@ -9,23 +9,9 @@ import asyncssh
 import pytest
 
 from gateway.remote.workers import Worker
-from tests.production.sftp_server import PASSWORD
+from tests.production.sftp_server import PASSWORD, on, pushed, refuse
 from tests.running import answers, daemon, eventually
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, Sent, code, simple_request
-
-
-def pushed(server, folder="in"):
-    """What has arrived under its final name, in the order in which it did."""
-    paths = (server.root / new for _, new in server.renamed if new.startswith(f"{folder}/"))
-    return [Sent("", path.name, path.read_bytes()) for path in paths]
-
-
-def on(operation, effect):
-    return lambda happening, path, drop: effect(path, drop) if happening == operation else None
-
-
-def refuse(*_):
-    raise asyncssh.SFTPPermissionDenied("no")
+from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, simple_request
 
 
 def behave(server):

@@ -10,11 +10,10 @@ import pytest
 
 from gateway import ledger
 from gateway.intake import draining
-from tests.production.test_remotes import pushed
+from tests.production.sftp_server import pushed
 from tests.production.troubles import mounted
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, query, simple_request
+from tests.world import ANSWERED, GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, query, simple_request
 
-ANSWERED = ["M1 02 > 1001"]
 LOSSES = ["nothing", "the database", "the ledger", "both"]
 
 
@@ -107,7 +106,7 @@ def take_back_to_format_2(path):
 
 
 @pytest.mark.parametrize("init", [True, False])
-@pytest.mark.parametrize("backup_format", [2, 3])
+@pytest.mark.parametrize("backup_format", [2, "the present"])
 def test_on_a_new_machine_what_nobody_collected_is_published(world, tmp_path, init, backup_format):
     world.send(simple_request(world, 1))
     world.drop(simple_request(world, 2))

@@ -10,12 +10,10 @@ import asyncssh
 import pytest
 
 from gateway.cli import environment
-from tests.production.sftp_server import PASSWORD
-from tests.production.test_remotes import on, pushed, refuse
+from tests.production.sftp_server import PASSWORD, on, pushed, refuse
 from tests.running import COMMAND, daemon, eventually
-from tests.world import OLD, simple_request
+from tests.world import ANSWERED, OLD, simple_request
 
-ANSWERED = ["M1 02 > 1001"]
 UNITS = Path(__file__).parents[2] / "systemd"
 
 
