@@ -74,12 +74,13 @@ def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:
 
 def review_accept(desk: Desk, case: Case, action: Action) -> None:
     case.keeps_self_consumption |= action.keep_self_consumption
+    if not case.accepted:
+        case.decree |= desk.under_decree  # one held since before it applied has been promised nothing
     if not case.doubts and not conditions.objections(desk, case):
         case.doubts = tuple(conditions.new_doubts(desk, case))  # format 1 kept its causes only in the trail
     if not may_go_on(desk, case):
         return
     if not case.accepted:
-        case.decree |= desk.under_decree  # one held since before it applied has been promised no date
         Requested.of(desk, case).admit(desk, case, field_work=action.field_work)
         return
     case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)

@@ -125,6 +125,15 @@ def test_m7_35_3_a_temporary_contract_keeps_its_power(world):
     assert (rejection, "35.3" in rejection["Comentarios"]) == ("M1 02 > 1001 99", True)
 
 
+def test_m7_35_3_holds_for_a_request_held_since_before_the_decree(world):
+    world.configure(rules={"decree_88_2026": False, "review": ["M1"]})
+    world.load("points", light_row(contract_type="02", end_date="2027-06-30"))
+    assert world.send(m1(world, powers=(5750, 5750)).replace(b"ATR>01<", b"ATR>02<")) == []
+    world.configure(rules={"decree_88_2026": True})
+    [rejection] = world.act(ONE, "review_accept")
+    assert (rejection, "35.3" in (rejection["Comentarios"] or "")) == ("M1 02 > 1001 99", True)
+
+
 @pytest.mark.parametrize(
     ("asked", "planned"),
     [
