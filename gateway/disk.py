@@ -15,7 +15,6 @@ from typing import IO
 from gateway.errors import Trouble
 
 SYNC_ONE_BY_ONE = 16
-_NOT_PLAIN, _LONGEST_ENDING = re.compile(r"[^\w .,()+=@-]"), 10
 
 Problems = dict[Path, OSError]  # by the file or folder at fault
 
@@ -153,9 +152,7 @@ def is_locked(path: Path) -> bool:
 
 def plain_name(name: str, limit: int = 120) -> str:
     """A sender's file name, made safe to use and to show. Its ending is kept."""
-    name = _NOT_PLAIN.sub("_", name).lstrip(". -") or "file"
-    if name.isascii() and len(name) <= limit and len(name) - name.rfind(".") <= _LONGEST_ENDING:
-        return name
+    name = re.sub(r"[^\w .,()+=@-]", "_", name).lstrip(". -") or "file"
     stem, suffix = os.path.splitext(name)
-    suffix = suffix[:_LONGEST_ENDING]
+    suffix = suffix[:10]
     return stem.encode()[: limit - len(suffix.encode())].decode(errors="ignore") + suffix

@@ -22,8 +22,7 @@ def code_key(code: str) -> str:
 
 
 def id_key(identifier: str) -> str:
-    plain = identifier if identifier.isalnum() else re.sub(r"[\s-]", "", identifier)
-    return plain.upper().removeprefix("ES")
+    return re.sub(r"[\s-]", "", identifier).upper().removeprefix("ES")
 
 
 def fold(text: str) -> str:
