@@ -1,7 +1,6 @@
 """A site: its folders, settings, clock, database and schemas."""
 
 import os
-import pwd
 import sqlite3
 from collections.abc import Callable
 from datetime import date, datetime
@@ -38,7 +37,10 @@ class Folders:
         """Files made by root would lock the service out of its own site. `or_home` is for a site with no var/ yet."""
         judged = self.var if self.var.exists() or not or_home else self.home
         if os.geteuid() == 0 and judged.exists() and (owner := judged.stat().st_uid):
-            name = next((user.pw_name for user in pwd.getpwall() if user.pw_uid == owner), owner)
+            try:
+                name = judged.owner()
+            except KeyError:
+                name = str(owner)
             raise ConfigError(f"This site belongs to user {name}: run the command as that user (sudo -u), not as root")
 
     def create(self) -> None:

@@ -17,7 +17,7 @@ def admit(
 ) -> bool:
     """False if the file as a whole is turned away, which is then recorded. `error` is from reading it.
 
-    The two halves below, as one call.
+    A released name for the two halves below.
     """
     if error := error or objection(opened, file, document):
         turn_away(opened, file, document, error, items)

@@ -16,7 +16,7 @@ def write(site: Site, status: Status) -> None:
         ("backlog_files", "Files waiting in the inbox", status.backlog),
         ("unpublished_files", "Decided, and not yet in their folder", publications.count_unpublished(site.db)),
         ("undelivered_messages", "Not yet collected or pushed", publications.count_undelivered(site.db)),
-        ("worklist_items", "Things that need a person", worklist.count_open(site.db)),
+        ("worklist_items", "Things that need a person", sum(worklist.counts(site.db).values())),
         ("deadlines_near", "Our deadlines that are about to run out", near),
         ("deadlines_missed", "Our deadlines that have run out", missed),
         ("problems", "Folder, disk or database problems in the last pass", len(status.problems)),

@@ -95,10 +95,6 @@ def counts(db: sqlite3.Connection) -> dict[str, int]:
     return dict(db.execute(sql).fetchall())
 
 
-def count_open(db: sqlite3.Connection) -> int:
-    return int(db.execute("SELECT count(*) FROM worklist WHERE closed_at IS NULL").fetchone()[0])
-
-
 def pressing(db: sqlite3.Connection, due_by: str) -> Iterator[sqlite3.Row]:
     """The open items whose limit is the distributor's to keep, most urgent first."""
     return db.execute(f"SELECT * {_OURS} ORDER BY due, id", (due_by,))

@@ -18,6 +18,7 @@ from gateway.intake import inbox
 from gateway.site import Site
 from gateway.store import audit, cases, mail
 from gateway.store.cases import label
+from gateway.store.worklist import TIMER_FAILED
 from gateway.upkeep import deadlines, places
 from gateway.wire.problems import printable
 from processes import agenda
@@ -164,7 +165,7 @@ def pressing(site: Site) -> Iterator[Finding]:
         kind = Kind.DEADLINE_MISSED if item["due"] < today else Kind.DEADLINE_NEAR
         subject = label(item["case_id"]) if item["case_id"] else f"item-{item['id']}"
         # A file's text can quote a customer's data, and the report may be mailed.
-        is_private = item["file_id"] or item["kind"] == "timer_failed"
+        is_private = item["file_id"] or item["kind"] == TIMER_FAILED
         what = f"see the worklist ({item['kind']})" if is_private else item["text_en"]
         yield Finding(kind, subject, f"due on {item['due']}: {what}")
     for timer in deadlines.unfired(site):
