@@ -245,11 +245,14 @@ class World:
         sent = []
         for path in sorted(self.outbox.glob("*/*.xml"), key=lambda path: path.name.split("_")[6]):
             message = Sent(path.parent.name, path.name, path.read_bytes())
-            second_validator(message.root.tag).validate(message.root)
-            assert not list(unworded(second_validator(message.root.tag), message.root, message.process))
+            self.take(message)
             sent.append(message)
             path.unlink()
         return sent
+
+    def take(self, message):
+        second_validator(message.root.tag).validate(message.root)
+        assert not list(unworded(second_validator(message.root.tag), message.root, message.process))
 
     # The operator.
 

@@ -51,6 +51,12 @@ class Case:
         ]
         self.tells(to, step, kind, fecha_rechazo=self.world.today, rechazos=listed)
 
+    def switch_is_accepted(self, said, powers, how, when, social_bonus):
+        said = {"fecha_aceptacion": "2027-01-11", "fecha_ultima_lectura_firme": "2026-12-31"} | said
+        terms = {"tipo_contrato_atr": "01"} | conditions(powers) | planned(how, when)
+        self.tells(NEW, "02", Kind.ACCEPTANCE, datos_aceptacion=said, contrato=terms)
+        self.tells(OLD, "11", Kind.ACCEPTANCE_NOTICE, fecha_activacion_prevista=when, ind_bono_social=social_bonus)
+
     def is_cancelled(self, by, step, other=""):
         self.world.send(self.world.retailer(by).cancel(self.process, self.code, self.cups))
         self.tells(by, step, Kind.CANCELLATION_ACCEPTED, fecha_aceptacion=self.world.today)
@@ -212,10 +218,7 @@ def c1_switches_on_a_fixed_date(world):
     def ask(number):
         world.send(world.new.c1(code(number), LIGHT, HOLDER, when=day("2027-01-20")))
         case = Case(world, "C1", number)
-        said = {"fecha_aceptacion": "2027-01-11", "actuacion_campo": "N", "fecha_ultima_lectura_firme": "2026-12-31"}
-        terms = {"tipo_contrato_atr": "01"} | conditions(POWERS) | planned("F0", "2027-01-20")
-        case.tells(NEW, "02", Kind.ACCEPTANCE, datos_aceptacion=said | {"bono_social": "0"}, contrato=terms)
-        case.tells(OLD, "11", Kind.ACCEPTANCE_NOTICE, fecha_activacion_prevista="2027-01-20", ind_bono_social="S")
+        case.switch_is_accepted({"actuacion_campo": "N", "bono_social": "0"}, POWERS, "F0", "2027-01-20", "S")
         return case
 
     ask(2).is_cancelled(NEW, "09", OLD)
@@ -240,10 +243,7 @@ def c2_switches_with_more_power(world):
     def ask(number):
         world.send(world.new.change("C2", code(number), LIGHT, HOLDER, powers=MORE, voltage="06"))
         case = Case(world, "C2", number)
-        said = {"fecha_aceptacion": "2027-01-11", "actuacion_campo": "S", "fecha_ultima_lectura_firme": "2026-12-31"}
-        terms = {"tipo_contrato_atr": "01"} | conditions(MORE) | planned("C0", "2027-01-18")
-        case.tells(NEW, "02", Kind.ACCEPTANCE, datos_aceptacion=said | {"potencia_actual": "4600"}, contrato=terms)
-        case.tells(OLD, "11", Kind.ACCEPTANCE_NOTICE, fecha_activacion_prevista="2027-01-18", ind_bono_social="N")
+        case.switch_is_accepted({"actuacion_campo": "S", "potencia_actual": "4600"}, MORE, "C0", "2027-01-18", "N")
         return case
 
     ask(2).is_cancelled(NEW, "09", OLD)

@@ -6,7 +6,7 @@ What is meant is written under the names of the peer's accessors, and comes from
 from dataclasses import dataclass
 
 from processes.outcome import Kind
-from tests.world import Sent, World
+from tests.world import World
 
 
 @dataclass
@@ -31,14 +31,9 @@ class Story(World):
     def today(self):
         return self.now.date().isoformat()
 
-    def collect(self):
+    def take(self, message):
         """Without the second validator, which is slow to start: here the peer validates."""
-        paths = sorted(self.outbox.glob("*/*.xml"), key=lambda path: path.name.split("_")[6])
-        sent = [Sent(path.parent.name, path.name, path.read_bytes()) for path in paths]
-        for path in paths:
-            path.unlink()
-        self.unheard += sent
-        return sent
+        self.unheard.append(message)
 
     def typed(self, *arguments):
         self.cli(*arguments)
