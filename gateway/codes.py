@@ -3,9 +3,9 @@
 from gateway.errors import Refused
 from gateway.site import Site
 from gateway.wire.schemas import electricity_root, gas_root
-from processes import agenda
+from processes import agenda, fieldwork
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.events import Action, Verb
 from processes.gas.codes import Closing
 from processes.registry import Sector
@@ -32,7 +32,7 @@ _NOT_A_PERSONS = {
 def choices(site: Site, case: Case, verb: Verb) -> dict[str, Text]:
     """Empty for an action that takes no code."""
     if verb is Verb.CANCEL:
-        return dict(process.cancel_codes) if isinstance(process := CATALOG[case.process], Cancellable) else {}
+        return dict(process.cancel_codes) if isinstance(process := PROCEDURES[case.process], Cancellable) else {}
     table, listed = _table_of(site, case, verb)
     return {code: table.text(code) for code in listed if _why_not(table.get(code), case, verb) is None}
 
@@ -59,10 +59,13 @@ def checked(site: Site, case: Case, action: Action) -> str:
 
 def _table_of(site: Site, case: Case, verb: Verb) -> tuple[Codes, tuple[str, ...]]:
     """The sector's codes for this action, and those that the schemas take."""
-    table = CATALOG[case.process].table
+    process = PROCEDURES[case.process]
+    table = process.table
+    if verb is Verb.FIELD_INCIDENT and fieldwork.is_kept_in_house(case, process):
+        return table.incidents, process.codes.no_entry
     if verb in (Verb.FIELD_INCIDENT, Verb.FIELD_PROGRESS):
         return table.incidents, site.schemas.codes(*_INCIDENTS[case.sector])
-    rejects = verb in (Verb.REVIEW_REJECT, Verb.FIELD_REJECT)
+    rejects = verb in (Verb.REVIEW_REJECT, Verb.FIELD_REJECT) and not process.is_check
     return table.rejections, site.schemas.codes(*_REJECTIONS[case.sector]) if rejects else ()
 
 
@@ -70,6 +73,8 @@ def _why_not(row: Row | None, case: Case, verb: Verb) -> Text | None:
     """A code with no row is one that only a site's newer schema lists."""
     if verb is Verb.FIELD_PROGRESS and not (row and row.use is Use.PROGRESS):
         return Text("it is an incident, not progress: use `field incident`", "es una incidencia, no un estado")
+    if verb is Verb.FIELD_INCIDENT and fieldwork.is_kept_in_house(case, PROCEDURES[case.process]):
+        return None  # it is not sent, so it need not belong to the process
     if row and row.processes and not row.fits(case.process, case.request.kind):
         others = ", ".join(row.processes)
         return Text(f"it belongs to {others}", f"corresponde a {others}")

@@ -11,9 +11,9 @@ from gateway.site import Site
 from gateway.store import cases, jobs
 from gateway.store.cases import Entry, label
 from gateway.wire import fields, meanings
-from processes import agenda, orders
+from processes import agenda, fieldwork, interlock, orders
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.desk import Desk
 from processes.registry import Contract, SupplyPoint
 from processes.text import Text
@@ -45,7 +45,8 @@ def recalled(site: Site, technician: str = "") -> list[Data]:
         case = cases.get(site.db, job["case_id"])
         point, _ = comparing.foresee(opened, case)
         address = postal.address(point.installation.address, case.sector) if point else ""
-        found.append({"case": label(case.id), "cups": case.cups, "address": address, "technician": job["technician"]})
+        named = {"case": label(case.id), "cups": case.cups, "address": address, "technician": job["technician"]}
+        found.append(named | {"may_have_cut": case.may_have_cut})
     return found
 
 
@@ -64,10 +65,9 @@ def assign(site: Site, case_ids: Sequence[int], technician: str, day: date | Non
             )
         technician, relieved = known.get(technician.lower(), ""), set()
         for case in (_with_job(site, case_id) for case_id in dict.fromkeys(case_ids)):
-            point, after = comparing.foresee(opened, case)
+            point, _ = comparing.foresee(opened, case)
             if day and point:
-                desk = Desk(point, [case], opened.context(case.sector), CATALOG)
-                orders.check_day(desk, case, day, is_cut=orders.cuts(point, after, opened.today))
+                orders.check_day(_desk(opened, point, case), case, day)
             if (before := jobs.of_case(db, case.id)) and before["technician"] not in ("", technician):
                 relieved.add(before["technician"])
             jobs.give(db, case.id, technician, day)
@@ -89,6 +89,10 @@ def printed(site: Site, case_ids: Sequence[int], actor: str, language: str = "en
             text = Text("Print the work order", "Imprimir la orden de trabajo")
             cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, text, actor=actor)
         return [_order(opened, case, language) for case in found]
+
+
+def _desk(opened: Session, point: SupplyPoint, case: Case) -> Desk:
+    return Desk(point, opened.open_cases(case), opened.context(case.sector), PROCEDURES)
 
 
 def _with_job(site: Site, case_id: int) -> Case:
@@ -114,8 +118,11 @@ def _order(opened: Session, case: Case, language: str) -> Data:
     point, after = comparing.foresee(opened, case)
     assert point, "a case is accepted only on a point of the registry"
     contracts = [c for each in (after, point) if each and (c := each.contract_on(today))]
-    is_cut, process = orders.cuts(point, after, today), CATALOG[case.process]
+    is_cut, process = orders.cuts(point, after, today), PROCEDURES[case.process]
     terms = comparing.rows(opened, case.sector, point, after or point)
+    desk = _desk(opened, point, case)
+    has_incident = case.incident_due or (case.incident_code and fieldwork.is_kept_in_house(case, process))
+    stop = interlock.why_not(desk, case, today) if is_cut else None
     limit = agenda.deadline(case, opened.site.calendar, opened.site.rules)
     return {
         "case": label(case.id),
@@ -124,6 +131,8 @@ def _order(opened: Session, case: Case, language: str) -> Data:
         "title": said(process.title),
         "to_do": [said(step) for step in orders.to_do(case, point, after, today)],
         "is_cut": is_cut,
+        "stop": stop and said(stop.text),
+        "avoids_rest_days": interlock.law_on_days(desk, case) is not None,
         "essential": any(contract.is_essential for contract in contracts),
         "address": postal.lines((after or point).installation.address, case.sector, opened.db),
         "municipality": point.installation.address.municipality,
@@ -138,7 +147,7 @@ def _order(opened: Session, case: Case, language: str) -> Data:
             for row in terms
             if row.key in comparing.TECHNICAL
         ],
-        "incident": said(process.codes.incidents.describe(case.incident_code)) if case.incident_due else None,
+        "incident": said(process.codes.incidents.describe(case.incident_code)) if has_incident else None,
         "not_before": case.not_before if is_cut else None,
         "limit": case.field_due if case.incident_due else limit and limit[0],
         "technician": (job and job["technician"]) or None,

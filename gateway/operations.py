@@ -24,6 +24,8 @@ from gateway.store.cases import Entry
 from gateway.wire import documents, rendering
 from gateway.wire.problems import BadFile, printable
 from processes import agenda
+from processes.cases import Case
+from processes.catalog import PROCEDURES
 from processes.complaints import handling
 from processes.decide import is_anothers
 from processes.events import Action, TimerKind, Verb
@@ -42,6 +44,7 @@ VERBS = {
     Verb.FIELD_RESOLVE: Text("Mark the incident as mended", "Dar la incidencia por subsanada"),
     Verb.FIELD_DONE: Text("Finish the field work", "Terminar los trabajos"),
     Verb.FIELD_REJECT: Text("Reject after field work", "Rechazar tras los trabajos"),
+    Verb.FIELD_CUT: Text("Report that it was cut all the same", "Comunicar que se cortó de todos modos"),
     Verb.CANCEL: Text("Call it off", "Anular"),
     Verb.COMPLAINT_PROGRESS: Text("Report progress", "Comunicar el estado"),
     Verb.COMPLAINT_ASK: Text("Ask for information", "Pedir información"),
@@ -59,7 +62,12 @@ class Done:
     messages: list[sqlite3.Row] = field(default_factory=list)  # sent, or in a preview about to be
     file_ids: list[int] = field(default_factory=list)
     unpublished: list[str] = field(default_factory=list)  # why some are still only queued
-    questions: list[Text] = field(default_factory=list)  # about readings that are far from the usual
+    questions: list[Text] = field(default_factory=list)  # about what is unusual in a report
+
+
+def wording(case: Case, verb: Verb) -> Text:
+    """What the action is called on this case."""
+    return PROCEDURES[case.process].wording(case, verb) or VERBS[verb]
 
 
 def act(site: Site, action: Action, actor: str, *, revision: int | None = None, preview: bool = False) -> Done:
@@ -74,7 +82,7 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
             action = replace(action, code=codes.checked(site, case, action))
 
         def record(decision: Decision) -> None:
-            cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, VERBS[action.verb], actor=actor)
+            cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, wording(case, action.verb), actor=actor)
 
         decision = opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
         messages = sent_in(opened)

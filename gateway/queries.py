@@ -18,7 +18,7 @@ from gateway.store.cases import label
 from gateway.wire import fields, meanings
 from processes import agenda
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.electricity.suspensions import uncounted
 from processes.identifiers import code_key, cups_key, fold, id_key
 from processes.outcome import ChargeKind
@@ -128,7 +128,7 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
     deadline = agenda.deadline(case, site.calendar, site.rules)
     return {
         **case_summary(case),
-        "title": getattr(CATALOG[case.process].title, language),
+        "title": getattr(PROCEDURES[case.process].title, language),
         "type": case.request.kind + case.request.subkind or None,
         "answer_due": case.answer_due,
         "answered": case.answered,
@@ -152,7 +152,7 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
             for p in case.request.particulars
         ],
         "new_contact": case.new_contact or None,
-        "complaint": complaints.summary(site, case, language) if CATALOG[case.process].is_complaint else None,
+        "complaint": complaints.summary(site, case, language) if PROCEDURES[case.process].is_complaint else None,
         "names": [case_summary(other) for other in complaints.named(site, case)],
         "timeline": [_trail_line(row, language) for row in lookups.trail(db, case.id)],
         "concurrent": [case_summary(other) for other in lookups.overlapping(db, case, 50)],

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from gateway.store import cases, jobs, worklist
 from gateway.store.cases import Entry
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, Work
 from processes.events import Action, Event, Verb
 from processes.outcome import Decision, TaskKind
 from processes.text import Text
@@ -19,24 +19,40 @@ _WHY = {
     Stage.CANCELLED: Text("the case is cancelled", "el caso está anulado"),
     Stage.REJECTED: Text("the case is rejected", "el caso está rechazado"),
 }
-_ENDINGS = (Verb.FIELD_DONE, Verb.FIELD_REJECT)
+_ENDINGS = (Verb.FIELD_DONE, Verb.FIELD_REJECT, Verb.FIELD_CUT)
 _NEEDLESS = Text("it is no longer needed", "ya no hace falta")
+_NO_CUT = Text("the supply may not be cut", "el suministro no se puede cortar")
 
 
 def follow(db: sqlite3.Connection, known: Sequence[Case], event: Event, decision: Decision, now: datetime) -> None:
     """`known` are the cases as they were before the decision."""
-    had_one = {case.id for case in known if case.has_job}
+    had_one = {case.id: case for case in known if case.has_job}
     for case in decision.cases if had_one else ():
-        if case.id not in had_one or case.has_job or not (job := jobs.of_case(db, case.id)):
+        if (before := had_one.get(case.id)) is None:
             continue
         is_reported = isinstance(event, Action) and event.case_id == case.id and event.verb in _ENDINGS
-        item = None
-        if not is_reported and (job["technician"] or job["printed_at"]):
-            why, name = _WHY.get(case.state, _NEEDLESS), job["technician"]
-            text = Text(
-                f"Call {name or 'the crew with the printed order'} back: the job is not to be done, as {why.en}",
-                f"Avise a {name or 'quien tenga la orden impresa'} de que no haga el trabajo: {why.es}",
-            )
+        was_cut = before.work is Work.CUT
+        if case.has_job and (is_reported or not was_cut or case.work is Work.CUT):
+            continue
+        job, item = jobs.of_case(db, case.id), None
+        # A crew that began a cut has the job, even if nobody recorded giving it out.
+        is_begun = was_cut and before.work_started and all(task.case_id != case.id for task in decision.tasks)
+        if not is_reported and (is_begun or (job and (job["technician"] or job["printed_at"]))):
+            text = _call(job, _NO_CUT if case.has_job else _WHY.get(case.state, _NEEDLESS))
             item = worklist.add(db, TaskKind.CALL_BACK, text, now, case_id=case.id, due=now.date())
             cases.add_to_trail(db, case.id, now, Entry.DECIDED, text, rule="X24")
-        jobs.end(db, job["id"], now, item)
+        if job:
+            jobs.end(db, job["id"], now, item)
+
+
+def _call(job: sqlite3.Row | None, why: Text) -> Text:
+    if job and job["technician"]:
+        crew = Text(job["technician"], job["technician"])
+    elif job and job["printed_at"]:
+        crew = Text("the crew with the printed order", "quien tenga la orden impresa")
+    else:
+        crew = Text("the crew", "quien lo haya empezado")
+    return Text(
+        f"Call {crew.en} back: the job is not to be done, as {why.en}",
+        f"Avise a {crew.es} de que no haga el trabajo: {why.es}",
+    )

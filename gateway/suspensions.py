@@ -1,4 +1,4 @@
-"""The sweep's look at suspensions that no case is counting (B4)."""
+"""The sweep's look at cut supplies that no case is watching: their two months (rule B4), and essential ones (K3)."""
 
 import sqlite3
 from collections.abc import Container
@@ -11,9 +11,10 @@ from gateway.store import suspensions as store
 from processes.cases import Case
 from processes.electricity.base import B2
 from processes.electricity.suspensions import Uncounted, for_a_person, uncounted
-from processes.events import SuspensionRunsOut
+from processes.events import Look, SuspensionRunsOut
 from processes.outcome import TaskKind
-from processes.registry import Sector
+from processes.registry import Sector, Status
+from processes.text import Text
 
 __all__ = ()
 
@@ -27,9 +28,12 @@ def look(opened: Session, except_cups: Container[str], most: int) -> int:
 
 
 def _look_at(opened: Session, row: sqlite3.Row) -> None:
-    db, today = opened.db, opened.today
-    point, known = registry.load_point(db, row), cases.of_point(db, Sector.ELECTRICITY, row["cups"], ())
-    found = uncounted(point, known, today, opened.site.rules)
+    db, today, sector = opened.db, opened.today, Sector(row["sector"])
+    point, known = registry.load_point(db, row), cases.of_point(db, sector, row["cups"], ())
+    if (contract := point.contract_on(today)) and contract.is_essential and contract.status is Status.SUSPENDED:
+        _look_at_essential(opened, row, known)
+        known = cases.of_point(db, sector, row["cups"], ())
+    found = uncounted(point, known, today, opened.site.rules) if sector is Sector.ELECTRICITY else None
     foreseen = found is not None and row["ends"] == str(found.ends)
     if not foreseen:
         store.foresee(db, row["id"], found.ends if found else None, opened.now)
@@ -42,6 +46,18 @@ def _look_at(opened: Session, row: sqlite3.Row) -> None:
         store.reach(db, row["id"], item)
     days = [*(version.since for version in point.history), *([found.ends] if found else ())]
     store.look_again(db, row["id"], min((day for day in days if day > today), default=None))
+
+
+def _look_at_essential(opened: Session, row: sqlite3.Row, known: list[Case]) -> None:
+    cups = row["cups"]
+    try:
+        opened.apply(Sector(row["sector"]), cups, known, Look(), timer="essential")
+    except Refused as failure:
+        text = Text(
+            f"{cups} is essential and cut: have it reconnected. {failure.text.en}",
+            f"{cups} es esencial y consta cortado: hay que reengancharlo. {failure.text.es}",
+        )
+        worklist.add(opened.db, TaskKind.ATTENTION, text, opened.now, due=opened.today)
 
 
 def _run_out(opened: Session, row: sqlite3.Row, known: list[Case], found: Uncounted) -> bool:

@@ -5,9 +5,10 @@ All of it follows from the case's state, so no rule can forget to set or clear o
 
 from datetime import date
 
+from processes import fieldwork
 from processes.calendar import DAY, Calendar
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.complaints import handling
 from processes.events import TimerKind, Verb
 from processes.limits import Source
@@ -55,13 +56,16 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
         return Task(case.id, TaskKind.ANSWER_MISSED, MISSED, case.answer_due)
     if is_unanswered and case.answer_near:
         return Task(case.id, TaskKind.ANSWER_NEAR, NEAR, case.answer_due)
+    if state == Stage.HELD and PROCEDURES[case.process].is_check:
+        question = Text(*(said[0].upper() + said[1:] for said in case.doubts[-1]))
+        return Task(case.id, TaskKind.REVIEW, question, case.received)
     if state == Stage.HELD:
         text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
         return Task(case.id, TaskKind.REVIEW, text, case.planned if case.accepted else case.answer_due)
-    if case.is_open and CATALOG[case.process].is_complaint:
+    if case.is_open and PROCEDURES[case.process].is_complaint:
         return Task(case.id, TaskKind.COMPLAINT, handling.to_do(case), case.limit)
     if state == "incident":
-        what = CATALOG[case.process].codes.incidents.describe(case.incident_code)
+        what = PROCEDURES[case.process].codes.incidents.describe(case.incident_code)
         text = Text(f"Open incident: {what.en}", f"Incidencia abierta: {what.es}")
         return Task(case.id, TaskKind.INCIDENT, text, case.incident_due)
     if case.is_open and case.reconnecting:
@@ -85,10 +89,12 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
 
 def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] | None:
     """The next day that matters, and why."""
-    if case.is_open and case.limit and CATALOG[case.process].is_complaint:
+    if case.is_open and case.limit and PROCEDURES[case.process].is_complaint:
         return case.limit, Text("The closing is due", "Vence el cierre")
     if case.stage is Stage.CONSULTING and case.reply_due:
         return case.reply_due, Text(f"{case.other} must reply", f"Debe responder {case.other}")
+    if case.stage is Stage.HELD and PROCEDURES[case.process].is_check:
+        return case.received, Text("A person must decide", "Hay que decidir")
     if (pending := task(case, calendar, rules)) and pending.due:
         return pending.due, pending.text
     if case.stage is Stage.CONSULTING and case.answer_due and not case.accepted:
@@ -103,7 +109,7 @@ def deadline(case: Case, calendar: Calendar, rules: Rules) -> tuple[date, Text] 
 def limits(case: Case) -> list[tuple[Text, date, Source | None]]:
     """The limits that it has been given, each with the text that gives it. Format 1 did not record that."""
     last = Text("Field work", "Trabajos en campo") if case.field_work else Text("Activation", "Activación")
-    if CATALOG[case.process].is_complaint:
+    if PROCEDURES[case.process].is_complaint:
         last = Text("Closing", "Cierre")
     given = (
         (Text("Answer", "Respuesta"), case.answer_due, case.answer_source),
@@ -114,14 +120,16 @@ def limits(case: Case) -> list[tuple[Text, date, Source | None]]:
 
 def actions(case: Case) -> list[Verb]:
     """What an operator may do now."""
-    process = CATALOG[case.process]
-    can_cancel = isinstance(process, Cancellable) and case.is_open and (process.is_own or case.accepted)
+    process = PROCEDURES[case.process]
+    is_ours = process.is_own and not process.is_check
+    can_cancel = isinstance(process, Cancellable) and case.is_open and (is_ours or case.accepted)
     return [*_work(case, process), *([Verb.CANCEL] if can_cancel else [])]
 
 
 def _work(case: Case, process: Procedure) -> list[Verb]:
     if case.stage is Stage.HELD:
-        return [Verb.REVIEW_ACCEPT] if process.is_own else [Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT]
+        can_reject = process.is_check or not process.is_own
+        return [Verb.REVIEW_ACCEPT, *([Verb.REVIEW_REJECT] if can_reject else [])]
     if process.is_complaint and case.is_open:
         return list(handling.ACTIONS)
     if case.paused_by or not (isinstance(process, Scheduled) and process.has_field_work):
@@ -131,14 +139,14 @@ def _work(case: Case, process: Procedure) -> list[Verb]:
     if case.stage is not Stage.ACCEPTED:
         return []
     if case.reconnecting:
-        return [Verb.FIELD_DONE]
+        return [Verb.FIELD_INCIDENT, Verb.FIELD_DONE]
     reports, rejects = Kind.INCIDENT in process.steps, Kind.FIELD_REJECTION in process.steps
     if case.work_done:
         return [Verb.FIELD_REJECT] if rejects else []
     allowed = {
         Verb.FIELD_START: not case.work_started,
         Verb.FIELD_PROGRESS: reports and case.sector is Sector.GAS,
-        Verb.FIELD_INCIDENT: reports,
+        Verb.FIELD_INCIDENT: reports or fieldwork.is_kept_in_house(case, process),
         Verb.FIELD_RESOLVE: case.incident_due is not None,
         Verb.FIELD_DONE: True,
         Verb.FIELD_REJECT: rejects,

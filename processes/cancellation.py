@@ -1,6 +1,6 @@
 """A retailer takes back its own request, the same for every process (M5, E6, G12)."""
 
-from processes import lifecycle
+from processes import call_offs, interlock, lifecycle
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Cancellation, Received
@@ -14,15 +14,21 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
     process = desk.catalog[event.message.process]
     if (case is None or not case.is_open) and isinstance(process, Requested):
         case = process.reopened_by(desk, event) or case
+    if (
+        (case is None or not case.is_open)
+        and isinstance(process, Requested)
+        and process.holds_cancellation(desk, event)
+    ):
+        return
     desk.decision.subject = case.id if case else None
     if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED) or case.reconnecting:
         refuse(desk, event, process.codes.nothing_to_cancel, case)
     elif case.stage in (Stage.ACTIVATED, Stage.RESOLVED):
         refuse(desk, event, process.codes.cancel_activated, case)
-    elif case.work_started:
+    elif Requested.of(desk, case).is_past_cancelling(desk, case):
         refuse(desk, event, process.codes.cancel_started, case)
     else:
-        own = Requested.of(desk, case)
+        own, is_for_debt = Requested.of(desk, case), interlock.ground_of(desk, case) in interlock.FOR_DEBT
         desk.note(case, own.cancel_rule, "Cancelled by its sender", "Anulada por su solicitante")
         own.cancel(desk, case)
         _answer(desk, event, Kind.CANCELLATION_ACCEPTED, case, None)
@@ -31,6 +37,8 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
             contract = desk.point.last_contract_of(case.other)
             desk.send(case, Kind.CANCELLATION_NOTICE, to=case.other, detail=reason, contract=contract)
         lifecycle.withdraw_transfer(desk, case, own.cancel_rule, overtaken=False)
+        if is_for_debt:
+            call_offs.debt_settled(desk, case.sender)
 
 
 def refuse(desk: Desk, event: Received, code: Code, case: Case | None) -> None:
@@ -42,6 +50,7 @@ def refuse(desk: Desk, event: Received, code: Code, case: Case | None) -> None:
             f"Anulación rechazada: {code.text.es}",
         )
     _answer(desk, event, Kind.CANCELLATION_REJECTED, case, code)
+    call_offs.cancellation_refused(desk, event.message, case)
 
 
 def _answer(desk: Desk, event: Received, kind: Kind, case: Case | None, code: Code | None) -> None:

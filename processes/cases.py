@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from processes.events import Request
 from processes.registry import Holder, Meter, Sector, Value
-from processes.text import Reason, Text
+from processes.text import Code, Reason, Text
 
 
 class Stage(StrEnum):
@@ -21,11 +21,37 @@ class Stage(StrEnum):
     ACTIVATED = "activated"
     REJECTED = "rejected"
     CANCELLED = "cancelled"
-    RESOLVED = "resolved"  # a complaint that has had its closing
+    RESOLVED = "resolved"  # a complaint that has had its closing, or a cut check that is decided
 
 
 CLOSED = frozenset({Stage.ACTIVATED, Stage.REJECTED, Stage.CANCELLED, Stage.RESOLVED})
 STATES = (*Stage, "field_work", "incident", "paused")
+
+
+class Ground(StrEnum):
+    """Why a case takes a supply away."""
+
+    DEBT = "debt"
+    REFUSED = "refused"  # the last-resort retailer will not have it, for debt
+    LEAVING = "leaving"  # the customer no longer wants it, or its contract has run out
+    IMPERATIVE = "imperative"  # safety, or a court's order
+
+
+class Work(StrEnum):
+    """What a case's job does to the supply."""
+
+    CUT = "cut"
+    RECONNECT = "reconnect"
+
+
+class Check(Code):
+    """What a cut check is about."""
+
+    DECLARED = "declared", "Declared essential", "Declarado esencial"
+    ESSENTIAL = "essential", "An essential supply", "Suministro esencial"
+    CALLED_OFF = "called_off", "An attempt to call the cut off", "Intento de anular el corte"
+    CANCELLATION = "cancellation", "A cancellation of a cut with no B1", "Anulación de un corte sin B1"
+    WRONGFUL = "wrongful", "Off with no cause", "Cortado sin causa"
 
 
 class Waited(StrEnum):
@@ -115,6 +141,14 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     answer_missed: bool = False
     removed_meter: Meter | None = None  # by its crew
     fitted_meter: str = ""
+    # The interlock.
+    work: Work | None = None  # while it has a job that turns the supply off or on
+    ground: Ground | None = None  # kept from when it was to cut a live supply, even once it has ended
+    cut_made: bool = False  # by its crew, with the interlock's consent
+    reconnected: bool = False  # by its crew, ahead of its activation
+    called_off: bool = False  # its retailer has tried to, and no person has looked yet
+    cut_confirmed: bool = False  # a person lets it go on although the supply is essential
+    declaration_seen: bool = False  # it declares the supply essential, and a check has asked about that
 
     @property
     def is_open(self) -> bool:
@@ -134,6 +168,11 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     def has_job(self) -> bool:
         """Somebody has to go to the point."""
         return self.state in ("field_work", "incident", Stage.AWAITING_READING) or (self.is_open and self.reconnecting)
+
+    @property
+    def may_have_cut(self) -> bool:
+        """It was to cut the supply, and a crew may have done so whatever has become of the case."""
+        return self.ground is not None and not self.cut_made
 
     @property
     def state(self) -> str:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from processes.electricity import a3, b1, b2, c1, d1, e1, e2, m1, m2, r1, t1, w1
+from processes.electricity.cut_check import ElectricityCutCheck
 from processes.gas import a1_03, a1_04, a1_05, a1_38, a1_41, a1_42, a1_43, a1_44, a1_46, a1_48, a1_49, a1_51, a13_50
+from processes.gas.cut_check import GasCutCheck
 from processes.registry import Sector
 from processes.roles import Procedure
 
@@ -39,6 +41,9 @@ CATALOG: Mapping[str, Procedure] = {
         a1_46.CancellingComplaintOrJob(),
     )
 }
+# All that a case can be of: the CNMC's processes, and the gateway's own cut checks, which have no messages to read.
+CHECKS: Mapping[str, Procedure] = {check.name: check for check in (ElectricityCutCheck(), GasCutCheck())}
+PROCEDURES: Mapping[str, Procedure] = {**CATALOG, **CHECKS}
 # By the two digits that a gas heading carries.
 GAS_PROCESSES = {name[-2:]: name for name, process in CATALOG.items() if process.sector is Sector.GAS}
 COMPLAINTS = tuple(name for name, process in CATALOG.items() if process.is_complaint)

@@ -1,6 +1,6 @@
 """Several cases on one point: which waits for which, and how the loser ends (G6, G7, C2, E8)."""
 
-from processes import lifecycle, planning, reconnection
+from processes import interlock, lifecycle, planning
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.outcome import Kind
@@ -12,17 +12,16 @@ from processes.text import Code
 def settle(desk: Desk) -> None:
     """Pause and resume. It runs after every event, so no case stays paused behind one that has ended."""
     for case in desk.cases:
-        if case.is_open and case.reconnecting:
-            reconnection.drop_if_needless(desk, case)
-        elif case.is_open and not desk.process(case).stands_aside:
-            _set_pause(desk, case, _prevailing(desk, case))
+        if case.is_open and not (case.reconnecting or desk.process(case).stands_aside):
+            _set_pause(desk, case, interlock.waits_for(desk, case) or _prevailing(desk, case))
             if transfer := desk.transfer_of(case):
                 transfer.paused_by = case.paused_by
     for case in reversed(desk.cases):  # an M2 before the D1 that it closes
         if case.is_open and isinstance(process := desk.process(case), Notice):
             process.keep_up(desk, case)
-            if case.is_open and not case.crew_at_work:
-                _set_pause(desk, case, process.waits_for(desk, case))
+            if case.is_open:
+                rival = None if case.crew_at_work else process.waits_for(desk, case)
+                _set_pause(desk, case, interlock.waits_for(desk, case) or rival)
 
 
 def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
@@ -55,10 +54,14 @@ def _set_pause(desk: Desk, case: Case, winner: Case | None) -> None:
     rule = desk.process(case).pause_rule
     if winner and case.paused_by != winner.id:
         case.paused_by = winner.id
-        case.work_started = False  # an incident had stopped it, and mending that must not send the crew back
+        # An incident or the interlock has stopped the crew, and nothing must send it back meanwhile.
+        case.work_started &= case.cut_made
         case.paused_on = case.paused_on or desk.today
         name = f"{winner.process} case-{winner.id}"
-        desk.note(case, rule, f"Paused: {name} prevails", f"Paralizada: prevalece {name}")
+        if desk.process(winner).is_check:
+            desk.note(case, "K1", f"Stopped until {name} has ended", f"Parada hasta que se resuelva {name}")
+        else:
+            desk.note(case, rule, f"Paused: {name} prevails", f"Paralizada: prevalece {name}")
     elif not winner and case.paused_on:
         if case.field_due:
             case.field_due += desk.today - case.paused_on
@@ -68,7 +71,7 @@ def _set_pause(desk: Desk, case: Case, winner: Case | None) -> None:
         if case.stage is Stage.AWAITING_READING:
             case.stage, case.effective = Stage.ACCEPTED, None
         if case.stage is Stage.ACCEPTED and case.planned:
-            case.planned = max(case.planned, desk.today)
+            case.planned = interlock.first_lawful_day(desk, case, max(case.planned, desk.today))
         if case.suspension_ends:
             case.suspension_ends = max(case.suspension_ends, desk.today)
         case.paused_by = case.paused_on = None

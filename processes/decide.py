@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping
 
-from processes import agenda, cancellation, concurrency, fieldwork, lifecycle, notices
+from processes import agenda, call_offs, cancellation, concurrency, cut_watch, fieldwork, lifecycle, notices
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, PROCEDURES
 from processes.complaints import handling
+from processes.cut_checks import CutCheck
 from processes.desk import Context, Desk
 from processes.electricity import b2, consumers, suspensions
 from processes.events import (
@@ -15,6 +16,7 @@ from processes.events import (
     Event,
     IncidentAnswer,
     Information,
+    Look,
     Message,
     Received,
     Reply,
@@ -46,11 +48,12 @@ ACTIONS: Mapping[Verb, Callable[[Desk, Case, Action], None]] = {
     Verb.CANCEL: lambda desk, case, action: Cancellable.of(desk, case).call_off(desk, case, action),
     **handling.ACTIONS,
 }
+_OF_A_CHECK = {Verb.REVIEW_ACCEPT: CutCheck.keep_supply, Verb.REVIEW_REJECT: CutCheck.let_go}
 
 
 def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: Context) -> Decision:
     """`cases` are the point's open cases and those that the event names. Raises `Refused`."""
-    desk = Desk(point, cases, ctx, CATALOG)
+    desk = Desk(point, cases, ctx, PROCEDURES)
     match event:
         case Received():
             _receive(desk, event)
@@ -64,7 +67,12 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
             b2.run_out(desk, is_foreseen=event.is_foreseen)
         case Start():
             notices.start(desk, event)
+        case Look(undecided=Message() as message):
+            cut_watch.note_declaration(desk, message)
+    call_offs.follow(desk, event.case_id if isinstance(event, Action) else None)
+    cut_watch.look(desk)
     concurrency.settle(desk)
+    cut_watch.note_work(desk)
     consumers.tell(desk)
     return desk.finish()
 
@@ -124,6 +132,8 @@ def _receive(desk: Desk, event: Received) -> None:
     desk.received = event.on
     if isinstance(body, Request):
         lifecycle.open_request(desk, event, body)
+        if all(map(desk.before, desk.cases)):  # it has opened no case
+            cut_watch.note_declaration(desk, message)
         return
     case = _case_named(message, desk.cases)
     if isinstance(body, Cancellation):
@@ -179,7 +189,11 @@ def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
 
 def _act(desk: Desk, case: Case, action: Action) -> None:
     desk.decision.subject = case.id
-    allowed = agenda.actions(case)
+    allowed, process = agenda.actions(case), desk.process(case)
+    is_cut_report = action.verb is Verb.FIELD_CUT or (action.verb is Verb.FIELD_DONE and action.verb not in allowed)
+    if is_cut_report and case.may_have_cut and desk.in_force:
+        fieldwork.cut_all_the_same(desk, case, action)
+        return
     if action.verb not in allowed:
         possible = ", ".join(verb.replace("_", " ") for verb in allowed) or "nothing"
         raise Refused(
@@ -187,6 +201,9 @@ def _act(desk: Desk, case: Case, action: Action) -> None:
             f"(possible now: {possible})",
             "El estado actual del caso no permite esta acción",
         )
-    if isinstance(process := desk.process(case), Scheduled):
+    if isinstance(process, Scheduled):
         process.check(desk, case, action)
-    ACTIONS[action.verb](desk, case, action)
+    if isinstance(process, CutCheck) and action.verb in _OF_A_CHECK:
+        _OF_A_CHECK[action.verb](process, desk, case, action)
+    else:
+        ACTIONS[action.verb](desk, case, action)

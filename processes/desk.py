@@ -15,6 +15,7 @@ from processes.identifiers import code_key
 from processes.outcome import Charge, ChargeKind, Decision, Kind, Note, Outgoing, Task, TaskKind
 from processes.registry import (
     Agent,
+    Cautions,
     Contract,
     Installation,
     Product,
@@ -117,12 +118,17 @@ class Desk:
         return code in self.ctx.agents and self.ctx.agents[code].active
 
     def add_version(self, case: Case, contract: Contract, day: date) -> Contract:
+        return self._add(case, replace(contract, request_code=case.code, request_process=case.process), day)
+
+    def add_own_version(self, case: Case, contract: Contract, day: date) -> Contract:
+        """One that is no request's result, so that no later request can name it."""
+        return self._add(case, replace(contract, request_code="", request_process=""), day)
+
+    def _add(self, case: Case, contract: Contract, day: date) -> Contract:
         is_cut = contract.status is Status.SUSPENDED
         version = replace(
             contract,
             since=day,
-            request_code=case.code,
-            request_process=case.process,
             case_id=case.id,
             suspension_code=contract.suspension_code if is_cut else "",
             suspension_sequence=contract.suspension_sequence if is_cut and contract.suspension_code else "",
@@ -146,6 +152,9 @@ class Desk:
     def set_installation(self, installation: Installation) -> None:
         self.decision.point = replace(self.point, installation=installation)
 
+    def set_cautions(self, cautions: Cautions) -> None:
+        self.decision.point = replace(self.point, cautions=cautions)
+
     def set_products(self, products: Iterable[Product]) -> None:
         self.decision.point = replace(self.point, products=tuple(products))
 
@@ -168,6 +177,10 @@ class Desk:
     def before(self, case: Case) -> Case | None:
         """As it was when the event came, unless the event opened it."""
         return self._before.get(case.id)
+
+    def has_just_ended(self, case: Case) -> bool:
+        before = self.before(case)
+        return not case.is_open and (before is None or before.is_open)
 
     def others(self, case: Case) -> list[Case]:
         """The other open requests about the contract. A transfer is none: it stands or falls with its parent."""
@@ -251,6 +264,11 @@ class Desk:
     def ask_attention(self, case: Case, rule: str, en: str, es: str) -> None:
         self.note(case, rule, en, es)
         self.decision.tasks.append(Task(case.id, TaskKind.ATTENTION, Text(en, es), self.today))
+
+    def question(self, case: Case, rule: str, en: str, es: str) -> None:
+        """What a person reports is unusual, and is taken. The console asks first, and the command line warns."""
+        self.note(case, rule, en, es)
+        self.decision.questions.append(Text(en, es))
 
     def charge(self, case: Case, rule: str, kind: ChargeKind, payer: str, start: date, end: date) -> None:
         self.decision.charges.append(Charge(case.id, kind, payer, start, end))

@@ -155,6 +155,12 @@ class ContractRunsOut(Value, frozen=True):
     is_foreseen: bool  # the gateway knew of it beforehand, and is in time
 
 
+class Look(Value, frozen=True):
+    """The point is looked at with no case to act on: an import has changed it, or a request could not be decided."""
+
+    undecided: Message | None = None
+
+
 class Start(Value, frozen=True):
     """The distributor begins a process. The request's `kind` and `subkind` are its motives."""
 
@@ -174,6 +180,7 @@ class Verb(StrEnum):
     FIELD_RESOLVE = "field_resolve"
     FIELD_DONE = "field_done"
     FIELD_REJECT = "field_reject"
+    FIELD_CUT = "field_cut"  # the supply was cut although it was not to be
     CANCEL = "cancel"
     COMPLAINT_PROGRESS = "complaint_progress"
     COMPLAINT_ASK = "complaint_ask"
@@ -201,7 +208,7 @@ class Action(Value, frozen=True):
     readings: tuple[tuple[str, Decimal], ...] = ()  # meter number ("" for the main one) and value
     rollover: bool = False
     new_meter: str = ""
-    confirmed_day: bool = False  # the cut was really made on a day that the law forbids
+    confirmed_day: bool = False  # the crew really went ahead although the interlock said no
     keep_self_consumption: bool = False  # a reposición leaves it, since a certificate covers its change
     # Of a complaint. Its `code` is the kind of information to ask for, or the result.
     subtype: str = ""
@@ -214,4 +221,4 @@ class Action(Value, frozen=True):
     meter: Meter | None = None  # what `new_meter` is
 
 
-Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start
+Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start | Look

@@ -2,19 +2,21 @@
 
 from datetime import date
 
-from processes import lifecycle, limits, metering, orders, reconnection
+from processes import cut_reports, interlock, lifecycle, limits, metering, reconnection
 from processes.calendar import DAY
-from processes.cases import Case, Stage
+from processes.cases import Case, Stage, Work
 from processes.desk import Desk
 from processes.events import Action, IncidentAnswer
 from processes.outcome import Kind
 from processes.planning import planned
-from processes.roles import Scheduled
-from processes.text import Reason, Refused, Unconfirmed
+from processes.registry import Status
+from processes.roles import Procedure, Scheduled
+from processes.text import Reason, Refused
 
 
 def start(desk: Desk, case: Case, action: Action) -> None:
     if lifecycle.may_go_on(desk, case):
+        cut_reports.check_start(desk, case, action)
         _begin(desk, case)
 
 
@@ -29,6 +31,9 @@ def progress(desk: Desk, case: Case, action: Action) -> None:
 
 def incident(desk: Desk, case: Case, action: Action) -> None:
     codes = desk.process(case).codes
+    if is_kept_in_house(case, desk.process(case)):
+        _could_not_reconnect(desk, case, action)
+        return
     _begin(desk, case)
     if action.code not in codes.progress:
         if codes.unwanted in (action.code, case.incident_code) and action.code != case.incident_code:
@@ -42,6 +47,25 @@ def incident(desk: Desk, case: Case, action: Action) -> None:
         # X8: a further notice does not move the limit.
         case.incident_due = case.incident_due or limit
     _report(desk, case, action)
+
+
+def is_kept_in_house(case: Case, process: Procedure) -> bool:
+    """An incident of a reconnection for which there is no message: its request has ended, or its process has none."""
+    return case.reconnecting or (case.work is Work.RECONNECT and Kind.INCIDENT not in process.steps)
+
+
+def _could_not_reconnect(desk: Desk, case: Case, action: Action) -> None:
+    """Rule K5. The job stays, with its limit, and never times out."""
+    en, es = desk.process(case).codes.incidents.describe(action.code)
+    case.visits += 1
+    case.incident_code = action.code
+    desk.note(case, "K5", f"Reported {action.code}: {en}", f"Comunicado {action.code}: {es}", private=action.note)
+    desk.ask_attention(
+        case,
+        "K5",
+        f"The crew could not reconnect the supply ({en}): call the customer, and send it again",
+        f"El técnico no ha podido reenganchar ({es}): llame al cliente y vuelva a enviarlo",
+    )
 
 
 def resolve(desk: Desk, case: Case, action: Action) -> None:
@@ -62,19 +86,21 @@ def answered(desk: Desk, case: Case, answer: IncidentAnswer) -> None:
 
 
 def done(desk: Desk, case: Case, action: Action) -> None:
-    if action.day and action.day > desk.today:
-        raise Refused("The date is in the future", "La fecha es futura")
     is_due = not case.field_work and planned(case) <= desk.today
     if case.stage is Stage.AWAITING_READING or is_due:
         _supply_reading(desk, case, action)
         return
-    day = action.day or desk.today
-    if case.accepted and day < case.accepted:
-        raise Refused(
-            f"The date is before the request was accepted ({case.accepted})",
-            f"La fecha es anterior a la aceptación ({case.accepted:%d/%m/%Y})",
-        )
-    _check_cut_day(desk, case, action, day)
+    day = _day_of_work(desk, case, action)
+    is_cut, reconnects = (
+        interlock.cuts(desk, case),
+        bool(desk.in_force) and Scheduled.of(desk, case).reconnects(desk, case),
+    )
+    if is_cut and interlock.why_not(desk, case, day):
+        cut_reports.record_wrongful(desk, case, action, day)
+        return
+    if is_cut:
+        cut_reports.warn_if_early(desk, case, day)
+        case.cut_made, case.ground = True, interlock.ground_of(desk, case)
     _begin(desk, case)
     case.work_done = day
     case.visits += 1
@@ -90,6 +116,36 @@ def done(desk: Desk, case: Case, action: Action) -> None:
         lifecycle.activate(desk, case, case.planned)
     else:
         lifecycle.may_go_on(desk, case)
+    # The case may be waiting for its date or a reading, or may have just been rejected.
+    if desk.in_force and is_cut and not desk.is_suspended:
+        cut_reports.turn(desk, case, Status.SUSPENDED, day)
+    elif desk.in_force and reconnects and desk.is_suspended:
+        case.reconnected = not reconnection.is_free(desk)
+        cut_reports.turn(desk, case, Status.ACTIVE, day)
+
+
+def cut_all_the_same(desk: Desk, case: Case, action: Action) -> None:
+    """Rule K4: the supply was cut, whatever has become of the case."""
+    if case.work is Work.CUT:
+        done(desk, case, action)
+    else:
+        cut_reports.record_wrongful(desk, case, action, _day_of_work(desk, case, action))
+
+
+def _day_of_work(desk: Desk, case: Case, action: Action) -> date:
+    day = _not_in_the_future(desk, action.day or desk.today)
+    if case.accepted and day < case.accepted:
+        raise Refused(
+            f"The date is before the request was accepted ({case.accepted})",
+            f"La fecha es anterior a la aceptación ({case.accepted:%d/%m/%Y})",
+        )
+    return day
+
+
+def _not_in_the_future(desk: Desk, day: date) -> date:
+    if day > desk.today:
+        raise Refused("The date is in the future", "La fecha es futura")
+    return day
 
 
 def reject(desk: Desk, case: Case, action: Action) -> None:
@@ -123,17 +179,6 @@ def _begin(desk: Desk, case: Case) -> None:
     desk.note(case, desk.process(case).field_rule, "Field work began", "Trabajos en campo iniciados")
 
 
-def _check_cut_day(desk: Desk, case: Case, action: Action, day: date) -> None:
-    if not Scheduled.of(desk, case).cuts_on_forbidden_day(desk, case, day):
-        return
-    if not action.confirmed_day:
-        en, es = orders.no_cut_on(day)
-        raise Unconfirmed(
-            f"{en}. If it really was, confirm it with --confirm-day", f"{es}. Si de verdad se cortó ese día, confírmelo"
-        )
-    desk.note(case, "B3", "Confirmed: cut on a forbidden day", "Confirmado: se cortó en un día no permitido")
-
-
 def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
     """The date has come and no work is left: at most the reading is missing."""
     effective = case.effective or planned(case)
@@ -142,7 +187,7 @@ def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
             f"The case waits for the reading of {effective}: give it with --reading",
             f"El caso espera la lectura del {effective:%d/%m/%Y}: indíquela",
         )
-    metering.record(desk, case, action, action.day or effective)
+    metering.record(desk, case, action, _not_in_the_future(desk, action.day or effective))
     lifecycle.activate(desk, case, effective)
 
 

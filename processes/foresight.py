@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from processes import conditions
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, PROCEDURES
 from processes.decide import decide
 from processes.desk import Context, Desk
 from processes.events import Message, Received
@@ -21,10 +21,12 @@ __all__ = ()
 
 def point_after(point: SupplyPoint, cases: Iterable[Case], case_id: int, ctx: Context) -> SupplyPoint | None:
     """As an open case would leave it. None where the case changes nothing more, or can no longer go ahead."""
-    desk = Desk(point, cases, ctx, CATALOG)
+    desk = Desk(point, cases, ctx, PROCEDURES)
     case = desk.case(case_id)
     process = desk.process(case)
     if not isinstance(process, Scheduled) or not case.is_open or case.parent or case.stage is Stage.SUSPENDED:
+        return None
+    if process.is_check and not case.reconnecting:
         return None
     with suppress(Refused):
         if case.reconnecting:

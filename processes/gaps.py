@@ -69,6 +69,15 @@ class Gap(Enum):
         Text("if those are kW, requests get wrong answers", "si son kW, las solicitudes se responden mal"),
     )
 
+    UNNAMED_CUT = (
+        "suspension_code",
+        Text("a cut with no B1 code", "con un corte sin código de B1"),
+        Text(
+            "its retailer's cancellation is held for review, and its two months end nothing",
+            "la anulación de su comercializadora se retiene, y no causa baja a los dos meses",
+        ),
+    )
+
     def __init__(self, column: str, lack: Text, effect: Text) -> None:
         self.column, self.lack, self.effect = column, lack, effect
 
@@ -95,6 +104,8 @@ def of(sector: Sector, contract: Contract, installation: Installation, *, has_de
         if contract.annual_kwh is None:
             yield Gap.ANNUAL_KWH
         return
+    if contract.status is Status.SUSPENDED and not (contract.suspension_code or contract.case_id):
+        yield Gap.UNNAMED_CUT
     if not installation.max_power_w:
         yield Gap.MAX_POWER
     if any(0 < watts < LEAST_POWER_W for watts in contract.powers_w):

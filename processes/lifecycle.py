@@ -5,12 +5,12 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions, limits, protection, readings
+from processes import conditions, interlock, limits, protection, readings
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
 from processes.outcome import Kind
-from processes.planning import planned
+from processes.planning import keep_to_lawful_days, planned
 from processes.process import Process
 from processes.registry import Contract
 from processes.roles import Notice, Requested, Scheduled
@@ -59,11 +59,9 @@ def protect(desk: Desk, case: Case) -> None:
 
 
 def enforce_protection(desk: Desk, case: Case) -> None:
-    """X15. `case` has just made the supply essential."""
+    """Kept for outside callers. `cut_watch` does this after each event, and has a cut supply reconnected."""
     for other in desk.others(case):
         protect(desk, other)
-    if desk.is_suspended:
-        protection.ask_to_reconnect(desk, case)
 
 
 def hold(desk: Desk, case: Case, rule: str, cause: Text) -> None:
@@ -87,6 +85,7 @@ def review_accept(desk: Desk, case: Case, action: Action) -> None:
     if action.field_work:
         require_field_work(desk, case)
     if desk.process(case).is_own:
+        case.cut_confirmed = bool(desk.in_force and desk.contract.is_essential)  # that was among its doubts
         activate_if_due(desk, case)
 
 
@@ -166,6 +165,7 @@ def require_field_work(desk: Desk, case: Case) -> None:
     """A case planned without field work turns out to need it, and no longer activates by itself."""
     if not case.field_work:
         case.field_work = True
+        keep_to_lawful_days(desk, case)
         limits.fix(desk, case)
         case.field_due = max(case.limit or desk.today, desk.today)
         desk.note(case, "X7", "It needs field work after all", "Finalmente necesita trabajos en campo")
@@ -174,7 +174,7 @@ def require_field_work(desk: Desk, case: Case) -> None:
 def activate(desk: Desk, case: Case, day: date) -> None:
     """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
     process = Scheduled.of(desk, case)
-    if not may_go_on(desk, case) or process.diverted(desk, case):
+    if not may_go_on(desk, case) or interlock.needs_a_person(desk, case) or process.diverted(desk, case):
         return
     if not case.field_work and process.needs_visit_now(desk, case):
         case.stage = Stage.ACCEPTED
@@ -204,7 +204,7 @@ def _last_contract(desk: Desk) -> Contract | None:
 
 
 def _stop(desk: Desk, case: Case, reasons: list[Reason]) -> None:
-    is_touched = case.work_started or case.stage is Stage.SUSPENDED
+    is_touched = case.work_started and not case.cut_made  # a cut that was made gets its reconnection by rule K5
     _end(desk, case, "X12" if case.accepted else desk.process(case).rejection_rule, reasons)
     if is_touched:
         desk.ask_attention(

@@ -23,6 +23,8 @@ class Source(Code):
     SWITCH = "rd88-18.2", "RD 88/2026, article 18.2", "RD 88/2026, artículo 18.2"
     CHANGE = "rd88-38.6", "RD 88/2026, article 38.6", "RD 88/2026, artículo 38.6"
     RECONNECTION = "rd88-51.2", "RD 88/2026, article 51.2", "RD 88/2026, artículo 51.2"
+    REOPENING = "rd1434-57.4", "RD 1434/2002, article 57.4", "RD 1434/2002, artículo 57.4"
+    AT_ONCE = "at-once", "the supply being off with no cause", "estar el suministro cortado sin causa"
     CONNECTION = "rd1955-103.2", "RD 1955/2000, article 103.2", "RD 1955/2000, artículo 103.2"
     COMPLAINT = "rd88-55.3", "RD 88/2026, article 55.3", "RD 88/2026, artículo 55.3"
     METERING_COMPLAINT = "rd1955-103.2.d", "RD 1955/2000, article 103.2.D", "RD 1955/2000, artículo 103.2.D"

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
+from processes import interlock
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.registry import Contract, Status, SupplyPoint
-from processes.roles import Scheduled
 from processes.text import Refused, Text
 
 __all__ = ()
@@ -74,21 +74,9 @@ def cuts(point: SupplyPoint, after: SupplyPoint | None, today: date) -> bool:
     return after is not None and was is Status.ACTIVE and _status(after.contract_on(today)) is not Status.ACTIVE
 
 
-def check_day(desk: Desk, case: Case, day: date, *, is_cut: bool) -> None:
+def check_day(desk: Desk, case: Case, day: date) -> None:
     """Raises Refused for a day on which no crew should be sent."""
     if day < desk.today:
         raise Refused("That day has passed", "Ese día ya ha pasado")
-    if is_cut and case.not_before and day < case.not_before:
-        raise Refused(
-            f"The supply of {case.cups} may not be cut before {case.not_before}",
-            f"El suministro {case.cups} no se puede cortar antes del {case.not_before:%d/%m/%Y}",
-        )
-    if is_cut and Scheduled.of(desk, case).cuts_on_forbidden_day(desk, case, day):
-        raise Refused(*no_cut_on(day))
-
-
-def no_cut_on(day: date) -> Text:
-    return Text(
-        f"No cut for debt may be made on {day}, a non-business day or its eve (RD 88/2026, article 47.2)",
-        f"El {day:%d/%m/%Y} es inhábil o víspera, y no se puede cortar por impago (RD 88/2026, artículo 47.2)",
-    )
+    if stop := interlock.why_not(desk, case, day):
+        raise Refused(*stop.text)

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from processes import limits
+from processes import interlock, limits
 from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
@@ -32,6 +32,12 @@ def postpone(desk: Desk, case: Case, earliest: date, basis: Basis) -> None:
         set_date(desk, case, earliest, basis)
         if case.not_before:
             case.not_before = earliest
+
+
+def keep_to_lawful_days(desk: Desk, case: Case) -> None:
+    """Rule B3: no cut for debt is planned for a day on which it is forbidden."""
+    if (day := interlock.first_lawful_day(desk, case, planned(case))) != case.planned:
+        case.planned, case.date_code = day, case.date_code or desk.process(case).codes.dates[Basis.DELAYED]
 
 
 def set_date(desk: Desk, case: Case, day: date, basis: Basis) -> None:

@@ -14,9 +14,14 @@ __all__ = ()
 UNKNOWN_DATE = date(1900, 1, 1)  # as the CNMC's field sheets write it
 
 
+def adds(contract: Contract, terms: Terms) -> bool:
+    """The request declares essential a supply that is not."""
+    return bool(terms.essential.strip("0")) and not (contract.is_essential or _is_outdated(contract, terms))
+
+
 def flagged(contract: Contract, terms: Terms, day: date) -> Contract:
     """The contract with the protection that the request adds, if any."""
-    if contract.is_essential or not terms.essential.strip("0") or _is_outdated(contract, terms):
+    if not adds(contract, terms):
         return contract
     known = terms.essential_since and terms.essential_since > UNKNOWN_DATE
     return replace(contract, essential=terms.essential, essential_since=terms.essential_since if known else day)
@@ -44,11 +49,6 @@ def report_unapplied(desk: Desk, case: Case) -> None:
             f"La solicitud trae el indicador de esencial {asked}, y el suministro sigue siendo esencial ({kept}). "
             "Si ya no lo es, corrija el punto cuando se active esta solicitud",
         )
-
-
-def ask_to_reconnect(desk: Desk, case: Case) -> None:
-    en, es = "This cut supply is now essential", "Este suministro cortado pasa a ser esencial"
-    desk.ask_attention(case, "X15", f"{en}: have it reconnected", f"{es}: hay que reengancharlo")
 
 
 def restored(earlier: Contract, present: Contract) -> Contract:

@@ -1,6 +1,6 @@
-"""The reconnection that follows a cancelled suspension, as a field job of that same case (B2).
+"""A reconnection as a field job: of a cancelled suspension's own case (rule B2), or of a cut check (rule K5).
 
-The retailer's case has ended with the answer to its cancellation, so the job stands in no request's way.
+No retailer's request is open any more, so the job stands in no request's way.
 """
 
 from datetime import date
@@ -8,15 +8,17 @@ from datetime import date
 from msgspec.structs import replace
 
 from processes import limits
-from processes.cases import Case, Stage
+from processes.cases import Case, Check, Stage
 from processes.desk import Desk
 from processes.outcome import ChargeKind
 from processes.registry import Status
 
 __all__ = ()
 
+ASKED_FOR = (Check.CALLED_OFF, Check.CANCELLATION)  # the checks that a retailer's wish began. The rest have no fee
 
-def order(desk: Desk, case: Case) -> None:
+
+def order(desk: Desk, case: Case, rule: str = "B2") -> None:
     case.stage, case.accepted, case.planned = Stage.ACCEPTED, desk.today, desk.today
     case.reconnecting = case.field_work = case.decree = True
     case.work_started = case.field_overdue = False
@@ -24,15 +26,32 @@ def order(desk: Desk, case: Case) -> None:
     case.incident_code = ""
     limits.fix(desk, case)
     case.field_due = case.limit
-    desk.note(case, "B2", "The supply must be reconnected", "Hay que reenganchar el suministro")
+    desk.note(case, rule, "The supply must be reconnected", "Hay que reenganchar el suministro")
 
 
 def record(desk: Desk, case: Case, day: date) -> None:
     """The supply is in service again, at the cost of the retailer that had it cut."""
-    day = max(day, desk.contract.since)
-    desk.add_version(case, replace(desk.contract, status=Status.ACTIVE), day)
-    desk.charge(case, "B2", ChargeKind.RECONNECTION, case.sender, day, day)
-    desk.close(case, Stage.CANCELLED)
+    day, in_service = max(day, desk.contract.since), replace(desk.contract, status=Status.ACTIVE)
+    if desk.process(case).is_check:
+        desk.add_own_version(case, in_service, day)
+        charge(desk, case, "K5", case.other, day)
+        desk.close(case, Stage.RESOLVED)
+    else:
+        desk.add_version(case, in_service, day)
+        charge(desk, case, "B2", case.sender, day)
+        desk.close(case, Stage.CANCELLED)
+
+
+def charge(desk: Desk, case: Case, rule: str, payer: str, day: date) -> None:
+    """The fee, whichever case reconnects."""
+    if not is_free(desk):
+        desk.charge(case, rule, ChargeKind.RECONNECTION, payer, day, day)
+
+
+def is_free(desk: Desk) -> bool:
+    """Only a justified cut has a fee (RD 88/2026 article 52.1; RD 1434/2002 article 59)."""
+    jobs = (case for case in desk.cases if case.is_open and case.reconnecting and desk.process(case).is_check)
+    return any(case.request.kind not in ASKED_FOR for case in jobs)
 
 
 def drop_if_needless(desk: Desk, case: Case) -> None:
@@ -40,7 +59,7 @@ def drop_if_needless(desk: Desk, case: Case) -> None:
         desk.close(case, Stage.CANCELLED)
         desk.note(
             case,
-            "B2",
+            "K5" if desk.process(case).is_check else "B2",
             "Nothing is left to reconnect: the supply is in service, or its contract has ended",
             "Ya no hay que reenganchar: el suministro está en servicio, o su contrato ha terminado",
         )

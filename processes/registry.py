@@ -256,6 +256,22 @@ class Product(Value, frozen=True):
         return self.type == "01"
 
 
+class CallOff(Value, frozen=True):
+    """A retailer's attempt to call off a cut that was not there."""
+
+    retailer: str
+    day: date
+    code: str = ""  # the request that a cancellation named
+    made_at: tuple[str, ...] = ()  # a gas reopening's own date and hour
+
+
+class Cautions(Value, frozen=True):
+    """What the interlock remembers of a point, apart from its cases."""
+
+    call_offs: tuple[CallOff, ...] = ()
+    left_off: bool = False  # it is essential and cut, and a person has said that it stays so
+
+
 class SupplyPoint(Value, frozen=True):
     cups: str
     installation: Installation
@@ -266,6 +282,7 @@ class SupplyPoint(Value, frozen=True):
     self_consumption: tuple[SelfConsumption, ...] = ()
     self_consumption_since: date | None = None  # when a case last changed it
     certificate: Certificate | None = None  # the last one by which a reviewer raised the authorised power
+    cautions: Cautions = Cautions()
 
     def contract_on(self, today: date) -> Contract | None:
         """The latest version, leaving out imported ones that have not begun."""
@@ -300,6 +317,8 @@ class SupplyPoint(Value, frozen=True):
             if earlier.retailer != switch.retailer and any(
                 c.request_process in processes and code_key(c.request_code) == code_key(request_code) for c in that_day
             ):
+                if earlier.case_id and earlier.case_id == switch.case_id:  # its crew reconnected ahead of its date
+                    earlier = history[n - 2]
                 yield PastSwitch(earlier, switch, history[n + 1 :])
 
 

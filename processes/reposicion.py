@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from datetime import date
 from typing import ClassVar
 
-from processes import concurrency, lifecycle, limits, mistakes, planning
+from processes import concurrency, lifecycle, limits, mistakes, planning, reconnection
 from processes.calendar import DAY
-from processes.cases import Case, Stage, customer
+from processes.cases import Case, Ground, Stage, customer
 from processes.desk import Desk
 from processes.electricity.codes import TransferMotive
 from processes.events import Reply
@@ -25,6 +25,7 @@ __all__ = ()
 
 
 class Undoing(Process):
+    may_cut = True
     transfer: ClassVar[Transfer]
     silence_rule: ClassVar[str]
     effect_rule: ClassVar[str]
@@ -61,6 +62,14 @@ class Undoing(Process):
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         planning.plan(desk, case, field_work=field_work or case.field_work or self.needs_visit_now(desk, case))
+        planning.keep_to_lawful_days(desk, case)
+
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        return Ground.DEBT if mistakes.cuts_again(desk, case) else None
+
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        is_off = desk.is_suspended and mistakes.find(desk, case) is not None
+        return is_off and mistakes.restored(desk, case).status is Status.ACTIVE
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         case.field_work |= field_work
@@ -215,9 +224,9 @@ class Undoing(Process):
 
     def _charge_changes(self, desk: Desk, case: Case, mistake: PastSwitch, before: Contract, day: date) -> None:
         payer = mistake.switch.retailer
-        reconnected = before.status is Status.SUSPENDED and not desk.is_suspended
+        reconnected = case.reconnected or (before.status is Status.SUSPENDED and not desk.is_suspended)
         if reconnected:
-            desk.charge(case, self.effect_rule, ChargeKind.RECONNECTION, payer, day, day)
+            reconnection.charge(desk, case, self.effect_rule, payer, day)
         undone = self.terms_of(before) != self.terms_of(mistake.earlier)
         if undone or (case.field_work and not reconnected):
             desk.charge(case, self.effect_rule, ChargeKind.REPOSICION_COSTS, payer, day, day)

@@ -12,9 +12,9 @@ from typing import ClassVar, Self
 
 from msgspec import Struct
 
-from processes.cases import Case, Stage
+from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
-from processes.events import Action, Received, Reply, Start
+from processes.events import Action, Message, Received, Reply, Start, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector
@@ -55,6 +55,7 @@ class SectorCodes(Struct, frozen=True, kw_only=True):
     new_date: str = ""  # the one of those that moves the activation
     unwanted: str = ""  # the incident that only delays a termination
     other_holder: frozenset[str] = frozenset()  # the rejections that rest on the registry's id of the holder
+    no_entry: tuple[str, ...] = ()  # the incidents that say why a crew could not reconnect
 
 
 class Procedure:
@@ -79,6 +80,7 @@ class Procedure:
     may_cut: ClassVar[bool] = False
     is_own: ClassVar[bool] = False  # the distributor begins it, and tells `case.other`
     is_complaint: ClassVar[bool] = False
+    is_check: ClassVar[bool] = False  # a cut check, which is no CNMC process
     may_lack_cups: ClassVar[bool] = False
     stands_aside: ClassVar[bool] = True  # its cases are not among `desk.others`
 
@@ -110,6 +112,26 @@ class Procedure:
     def ends_supply(self, desk: Desk, case: Case) -> bool:
         """It would cut the supply or end the contract, so a switch prevails over it."""
         return False
+
+    def law_on_cut_days(self, desk: Desk, ground: Ground) -> Text | None:
+        """The article that forbids this cut for debt on a non-business day or its eve, if one does."""
+        return None
+
+    def notice_ends(self, desk: Desk, case: Case) -> date | None:
+        """The first day of a termination that has been given its whole notice."""
+        return None
+
+    def is_reopening(self, case: Case) -> bool:
+        """It says that the debt is paid."""
+        return False
+
+    def may_cancel_a_cut(self, message: Message) -> bool:
+        """Of a cancellation that names no open request."""
+        return False
+
+    def wording(self, case: Case, verb: Verb) -> Text | None:
+        """What an action is called, where its usual name would mislead."""
+        return None
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         """The other is paused meanwhile."""
@@ -143,8 +165,15 @@ class Requested(Procedure):
         """A limit that runs from receipt, whatever a person takes to decide."""
         return None
 
+    def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
+        return case.work_started
+
     def cancel(self, desk: Desk, case: Case) -> None:
         desk.close(case, Stage.CANCELLED)
+
+    def holds_cancellation(self, desk: Desk, event: Received) -> bool:
+        """Asked of one that names no open request. True if it is now a person's to answer."""
+        return False
 
     def reopened_by(self, desk: Desk, event: Received) -> Case | None:
         """A case that a cancellation can mean although the gateway has no open record of it."""
@@ -181,8 +210,19 @@ class Scheduled(Procedure):
         """Asked on its date: whoever was to get the point no longer can, so the case has taken another way."""
         return False
 
-    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        """Why the case takes the supply away, if it does. Only `interlock` asks, and only where `may_cut` is set."""
+        return None
+
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        """It turns on a supply that is off."""
         return False
+
+    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
+        """Kept for outside callers. The rules ask `interlock.why_not`."""
+        from processes import interlock  # which is built on the roles
+
+        return interlock.first_lawful_day(desk, case, day) != day
 
 
 class Consulting(Procedure):

@@ -7,11 +7,11 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle, limits
+from processes import concurrency, lifecycle, limits, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.outcome import ChargeKind, Kind
+from processes.outcome import Kind
 from processes.planning import planned, set_date
 from processes.process import Process
 from processes.registry import Contract, Reading, Status
@@ -55,6 +55,9 @@ class Switch(Process):
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         return desk.is_suspended
 
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        return desk.is_suspended
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.point.last_contract_of(case.other) or desk.contract
         for rival in self.rivals(desk, case):
@@ -63,8 +66,8 @@ class Switch(Process):
         after = replace(self.changed(desk, case, day), retailer=case.sender, status=Status.ACTIVE)
         after = desk.add_version(case, after, day)
         lifecycle.complete(desk, case, self.activation_rule, day)
-        if before.status is Status.SUSPENDED:
-            desk.charge(case, self.reconnection_rule, ChargeKind.RECONNECTION, case.sender, day, day)
+        if before.status is Status.SUSPENDED or case.reconnected:
+            reconnection.charge(desk, case, self.reconnection_rule, case.sender, day)
         desk.send(case, Kind.ACTIVATION, contract=after, readings=readings)
         desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, readings=readings)
 

@@ -6,13 +6,13 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import concurrency, lifecycle
-from processes.cases import Case, Stage
+from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
 from processes.outcome import Kind
 from processes.process import Process
 from processes.registry import Contract, Reading, Status
 from processes.text import Reason
-from processes.transfer import Transfer, last_resort
+from processes.transfer import Transfer, last_resort, last_resorts
 
 
 class Termination(Process):
@@ -51,6 +51,14 @@ class Termination(Process):
 
     def cuts(self, desk: Desk, case: Case) -> bool:
         return self.ends_supply(desk, case)
+
+    def ground_of_ending(self, desk: Desk, case: Case) -> Ground | None:
+        """Of the end of an energy contract, which cuts only where no last-resort retailer takes the point."""
+        if case.accepted:
+            return None if desk.transfer_of(case) else Ground.REFUSED
+        # With no last-resort retailer at all, it cannot be accepted.
+        is_own = last_resorts(desk.ctx.sector, desk.ctx.agents, desk.rules) == [case.sender]
+        return Ground.REFUSED if is_own else None
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.contract

@@ -81,7 +81,7 @@ def begin(world, name, number, point, first):
 def outcome(first, later):
     """As they stand once the later one is decided."""
     if later is None:
-        return "refused" if first.is_open else "ends it"
+        return "refused, stops it" if first.paused_by else "refused" if first.is_open else "ends it"
     if later.state == "rejected":
         return " ".join(reason.code for reason in later.reasons)
     if later.state == "held" or not first.is_open:
@@ -100,7 +100,8 @@ def played(world, sector, pairs):
     world.load("points", *rows)
 
     def of(point):
-        return [c for c in queries.list_cases(world.site.db, queries.CaseFilter(point)) if not c.parent]
+        found = queries.list_cases(world.site.db, queries.CaseFilter(point))
+        return [c for c in found if not c.parent and c.process in CATALOG]
 
     numbers = count(1000)
     for place in (0, 1):

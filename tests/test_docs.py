@@ -21,6 +21,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
 COUNTS = {"X": 24, "M": 13, "B": 4, "C": 3, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
+COUNTS |= {"K": 6}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 
 
@@ -60,7 +61,7 @@ def test_a_code_comes_with_its_meaning_from_the_table():
     lists = (ELECTRICITY.rejections, ELECTRICITY.incidents, GAS.rejections, GAS.incidents)
     meanings = {f"`{row.code}` ({row.text.en})".lower() for listed in lists for row in listed}
     given = 0
-    for path in (ROOT / "docs/rules.md", *ROOT.glob("docs/processes/*.md")):
+    for path in (ROOT / "docs/rules.md", ROOT / "docs/cuts.md", *ROOT.glob("docs/processes/*.md")):
         text = " ".join(PAGES[path].split())
         # A code in backticks; or a bare one that cannot be taken for a step, a rule or a process.
         for found in re.finditer(r"`[A-Z\d]\d\d?`|(?<![`\w])(?:[RS]\d\d|D[2-9]|[HIJ]\d)\b", text):

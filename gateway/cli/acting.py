@@ -44,6 +44,23 @@ def _pairs(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -
     return {name: value for name, _, value in (text.partition("=") for text in given)}
 
 
+_reading = click.option(
+    "--reading",
+    "registers",
+    metavar="[METER=][AS/][P1:]N",
+    callback=_readings,
+    multiple=True,
+    help="Repeat it for each device, magnitude and period.",
+)
+_confirm_cut = click.option(
+    "--confirm-day",
+    "--confirm-cut",
+    "confirmed_day",
+    is_flag=True,
+    help="The supply really was cut that day, although it was not to be.",
+)
+
+
 def show(site: Site, done: "Done") -> None:
     for message in done.messages:
         click.echo(f"Sent {message['process']} {message['step']} to {message['recipient']} (msg-{message['id']})")
@@ -67,7 +84,7 @@ def perform(site: Site, action: Action, revision: int | None = None) -> None:
     case = cases.get(site.db, action.case_id)
     click.echo(f"{cases.label(case.id)} {case.process} {case.code} is {case.state}")
     for question in done.questions:
-        click.echo(f"Warning: an unusual reading was recorded. {output.plain(question.en)}", err=True)
+        click.echo(f"Warning: this is unusual, and was recorded. {output.plain(question.en)}", err=True)
     show(site, done)
 
 
@@ -97,7 +114,12 @@ def review() -> None:
     """Decide a held request."""
 
 
-add_action(field, Verb.FIELD_START, "Work began on site. The request can no longer be cancelled.")
+add_action(
+    field,
+    Verb.FIELD_START,
+    "Work began on site. Only a suspension for debt can still be cancelled.",
+    click.option("--confirm-day", "confirmed_day", is_flag=True, help="It is a cut that may not be made today."),
+)
 add_action(field, Verb.FIELD_PROGRESS, "Gas: tell the retailer how the work stands, without starting it.", *_report)
 add_action(field, Verb.FIELD_INCIDENT, "Report an incident to the retailer.", *_report)
 add_action(field, Verb.FIELD_RESOLVE, "The open incident is mended.")
@@ -114,14 +136,7 @@ add_action(
     Verb.FIELD_DONE,
     "The work is finished; or, give the reading that a case waits for.",
     click.option("--date", "day", type=Day(), help="Default: today, or the day whose reading is awaited."),
-    click.option(
-        "--reading",
-        "registers",
-        metavar="[METER=][AS/][P1:]N",
-        callback=_readings,
-        multiple=True,
-        help="Repeat it for each device, magnitude and period.",
-    ),
+    _reading,
     click.option(
         "--last-reading",
         "last_readings",
@@ -140,22 +155,34 @@ add_action(
     ),
     click.option("--rollover", is_flag=True, help="The reading is lower because the meter passed through zero."),
     click.option("--new-meter", metavar="[OLD=]NUMBER", default="", help="The reading is of a new meter."),
-    click.option(
-        "--confirm-day", "confirmed_day", is_flag=True, help="The cut was made on a day that the law forbids."
-    ),
+    _confirm_cut,
+)
+add_action(
+    field,
+    Verb.FIELD_CUT,
+    "The supply was cut although it was not to be. Its reconnection is due at once.",
+    click.option("--date", "day", type=Day(), help="Default: today."),
+    _reading,
+    _confirm_cut,
 )
 add_action(
     review,
     Verb.REVIEW_ACCEPT,
-    "Accept it. Its checks are made again first.",
+    "Accept it. Its conditions are checked again first. On a cut check, this keeps the supply on.",
     click.option("--field-work", is_flag=True, help="It needs field work."),
     click.option("--keep-self-consumption", is_flag=True, help="E2: a certificate covers its change, so it stays."),
 )
-add_action(review, Verb.REVIEW_REJECT, "Reject it.", _code, note_option)
+add_action(
+    review,
+    Verb.REVIEW_REJECT,
+    "Reject it. On a cut check, this lets the cut go on.",
+    click.option("--code", default="", help="The CNMC's code. A cut check takes none."),
+    note_option,
+)
 add_action(
     main,
     Verb.CANCEL,
-    "Call off a B2, D1 or M2, or an A1_38 that was accepted.",
+    "Call off a B2, D1 or M2, an A1_38 that was accepted, or a cut check's reconnection.",
     click.option("--code", default="", help="Why, for an M2 or an A1_38."),
     note_option,
 )

@@ -3,7 +3,7 @@
 import sys
 from datetime import date
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import click
 
@@ -13,7 +13,7 @@ from gateway.cli.root import Day, Place, json_option, main, sector_option
 from gateway.store import cases as case_store
 from gateway.store import corrections, registry
 from processes.cases import STATES
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.registry import Sector
 
 CHARGE_COLUMNS = ("recorded", "case", "sector", "process", "code", "cups", "payer", "kind", "first_day", "last_day")
@@ -22,7 +22,7 @@ excel_option = click.option("--excel", is_flag=True, help="CSV for Spanish Excel
 
 @main.command()
 @click.argument("text", default="")
-@click.option("--process", type=click.Choice(list(CATALOG), case_sensitive=False))
+@click.option("--process", type=click.Choice(list(PROCEDURES), case_sensitive=False))
 @click.option("--state", type=click.Choice(["open", "closed", *map(str, STATES)]))
 @click.option("--retailer", metavar="CODE", default="")
 @click.option("--limit", type=click.IntRange(0), help="Only the latest N; 0 for all. Default: 100, or all with --json.")
@@ -110,8 +110,12 @@ def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) ->
     if as_json:
         output.json(found)
         return
-    rows = (job | {"to do": "ESSENTIAL SUPPLY: " * job["essential"] + "; ".join(job["to_do"])} for job in found)
+    rows = (job | {"to do": "ESSENTIAL SUPPLY: " * job["essential"] + "; ".join(_steps(job))} for job in found)
     output.table(("case", "day", "technician", "limit", "cups", "address", "to do"), rows, "No jobs.")
+
+
+def _steps(job: dict[str, Any]) -> list[str]:
+    return [*([f"NOT TODAY. {job['stop']}"] if job["stop"] else []), *job["to_do"]]
 
 
 @main.command()

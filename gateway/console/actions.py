@@ -13,9 +13,9 @@ from gateway.console.words import day, say
 from gateway.errors import Refused
 from gateway.operations import Done, Stale
 from gateway.store import cases, registry
-from processes import agenda
+from processes import agenda, fieldwork
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.complaints import handling
 from processes.electricity.base import E2
 from processes.events import Action, Verb
@@ -33,7 +33,8 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     site, chosen = g.site, Verb(verb)
     case = cases.get(site.db, case_id)
     back = redirect(crews.case_page(case_id))
-    finish = finishing.Form(case) if chosen is Verb.FIELD_DONE else None
+    finish = finishing.Form(case) if chosen in (Verb.FIELD_DONE, Verb.FIELD_CUT) else None
+    process, title = PROCEDURES[case.process], say(operations.wording(case, chosen))
     revision = posted_revision() if request.method == "POST" else cases.revision(site.db, case_id)
     error, asks_day = "", False
     try:
@@ -46,10 +47,10 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
                     not is_confirmed and (preview.messages or action.registers or action.new_meter)
                 ):
                     typed = [(say("Date"), day(action.day or site.today())), *finish.typed(action)] if finish else []
-                    return ask(say(operations.VERBS[chosen]), case_id, preview, can_edit=True, typed=typed)
+                    return ask(title, case_id, preview, can_edit=True, typed=typed)
             tell(operations.act(site, action, g.user.name, revision=revision))
             return redirect(url_for("crews.listed")) if finish and g.user.is_technician else back
-        if chosen not in agenda.actions(case):
+        if chosen not in agenda.actions(case) and not (chosen is Verb.FIELD_CUT and case.may_have_cut):
             flash(say("The case no longer allows that action."), "error")
             return back
     except Stale as stale:
@@ -58,7 +59,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     except Refused as refusal:
         error, asks_day = say(refusal.text), isinstance(refusal, Unconfirmed)
     common = {"case": queries.case_summary(case), "number": case_id, "verb": chosen, "revision": revision}
-    common |= {"title": say(operations.VERBS[chosen]), "error": error}
+    common |= {"title": title, "error": error}
     if chosen in handling.ACTIONS:
         return render_template("complaint.html", **common, **complaining.page(case, chosen)), (422 if error else 200)
     return render_template(
@@ -67,10 +68,13 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         choices=codes.choices(site, case, chosen),
         closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
         **(finish.page() if finish else {}),
-        asks_day=asks_day or "confirmed_day" in request.form,
+        asks_day=asks_day or "confirmed_day" in request.form or chosen is Verb.FIELD_CUT,
         is_reposicion=case.process == E2,
-        default_day=case.effective or site.today(),
-        has_field_work=isinstance(CATALOG[case.process], Scheduled),
+        default_day=case.effective if case.effective and chosen is Verb.FIELD_DONE else site.today(),
+        has_field_work=isinstance(process, Scheduled),
+        is_check=process.is_check,
+        question=case.doubts[-1] if process.is_check and case.doubts else None,
+        is_in_house=fieldwork.is_kept_in_house(case, process),
     ), (422 if error else 200)
 
 

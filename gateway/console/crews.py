@@ -29,6 +29,8 @@ def admit_technician() -> ResponseReturnValue | None:
         return redirect(url_for("crews.listed"))
     if endpoint in _FOR_ANY_TECHNICIAN:
         return None
+    if endpoint == "actions.act" and named["verb"] == Verb.FIELD_CUT:  # the job may have been taken away since
+        return None if store.was_given(g.site.db, named["case_id"], g.user.name) else abort(403)
     if endpoint == "crews.order" or (endpoint == "actions.act" and named["verb"] in VERBS):
         job = store.of_case(g.site.db, named["case_id"])
         if job and job["technician"].lower() == g.user.name.lower():

@@ -11,7 +11,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import comparing, complaint_report, export, queries, records, reports, undecided
+from gateway import comparing, complaint_report, export, operations, queries, records, reports, undecided
 from gateway.console import drawing, reader
 from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
 from gateway.engine import Session
@@ -22,9 +22,10 @@ from gateway.upkeep import findings
 from gateway.wire.problems import BadFile
 from processes import agenda
 from processes.calendar import add_months
-from processes.cases import STATES, Case
-from processes.catalog import CATALOG
+from processes.cases import STATES, Case, Work
+from processes.catalog import CATALOG, PROCEDURES
 from processes.gas.a1_03 import Annulling
+from processes.registry import Status, SupplyPoint
 
 PAGE, TODAY_PAGE, POINTS_SHOWN = 50, 100, 20
 CASE_COLUMNS = ("id", "process", "sender", "code", "cups", "holder_id", "holder", "received", "state", "reasons")
@@ -67,7 +68,9 @@ def search() -> ResponseReturnValue:
         files=undecided.find(g.site, wanted.text, POINTS_SHOWN) if wanted.text and page == 1 else [],
         page=page,
         more=len(found) > PAGE,
-        processes=[(name, f"{name} · {say(p.title)}") for name, p in CATALOG.items() if not isinstance(p, Annulling)],
+        processes=[
+            (name, f"{name} · {say(p.title)}") for name, p in PROCEDURES.items() if not isinstance(p, Annulling)
+        ],
         states=[(state, name(state)) for state in ("open", "closed", *map(str, STATES))],
         retailers=sorted({(a.code, f"{a.code} · {a.name}") for a in registry.everyone(registry.agents(db))}),
     )
@@ -101,14 +104,22 @@ def case(case_id: int) -> ResponseReturnValue:
         number=case_id,
         request_=found.request,
         asks=asked_for(found, same),
-        is_own=CATALOG[found.process].is_own,
+        is_own=PROCEDURES[found.process].is_own,
         holder=case_row(found),
         point=row and queries.point_details(site, row),
-        verbs=agenda.actions(found),
+        verbs={verb: operations.wording(found, verb) for verb in agenda.actions(found)},
+        may_have_cut=row and _may_have_cut(found, registry.load_point(site.db, row)),
         days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
         agents=known,
         diagram=drawing.sequence(details["timeline"], site.config.site.code(found.sector), found.sender, known),
     )
+
+
+def _may_have_cut(case: Case, point: SupplyPoint) -> bool:
+    """Its cut was stopped, and a crew that did not hear of it may have made it."""
+    contract = point.contract_on(g.site.today())
+    is_on = contract is not None and contract.status is Status.ACTIVE
+    return is_on and case.may_have_cut and case.work is not Work.CUT
 
 
 @blueprint.get(f"/points/<{SECTOR}:sector>/<cups>")

@@ -15,7 +15,7 @@ from gateway.operations import VERBS
 from gateway.store.cases import in_spanish
 from gateway.wire import meanings
 from processes.cases import Case
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from processes.details import Announced, GasSupply, OwnReadings
 from processes.gas import products
 from processes.registry import SelfConsumption
@@ -90,7 +90,7 @@ TARIFFS = {"018": "2.0TD", "019": "3.0TD", "020": "6.1TD", "021": "6.2TD", "022"
 def asked_for(case: Case, unchanged: Container[str] = ()) -> str:
     """The request in a few words, without the terms that it only repeats."""
     request, terms = case.request, case.request.terms
-    process = CATALOG[case.process]
+    process = PROCEDURES[case.process]
     if process.is_complaint:
         return ""
     phrases = (
@@ -137,7 +137,7 @@ def say(text: str | Text, **values: object) -> str:
 
 def retailer_of(case: Mapping[str, str]) -> str:
     """The one that asks, or else the one that the distributor tells."""
-    return case["sender" if isinstance(CATALOG[case["process"]], Requested) else "other"]
+    return case["sender" if isinstance(PROCEDURES[case["process"]], Requested) else "other"]
 
 
 def name(key: str) -> str:
@@ -192,5 +192,5 @@ def install(app: Flask) -> None:
         said=lambda text: say(text if isinstance(text, Text) else Text(text, text)),
         number=lambda label: int(label.rpartition("-")[2]),
         retailer_of=retailer_of,
-        title_of=lambda process: say(CATALOG[process].title) if process in CATALOG else "",
+        title_of=lambda process: say(PROCEDURES[process].title) if process in PROCEDURES else "",
     )

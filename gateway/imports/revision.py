@@ -89,7 +89,7 @@ def save(db: sqlite3.Connection, revision: Revision, origin: Origin, *, fed: boo
         importing.withdraw(db, contract_id)
     added = [registry.add_version(db, point_id, version.contract, version.corrects) for version in revision.versions]
     readings = [reading for reading in revision.readings if importing.save_last_reading(db, point_id, reading)]
-    if revision.sector is Sector.ELECTRICITY and (added or revision.withdrawn):
+    if added or revision.withdrawn:
         is_cut = any(version.contract.status is Status.SUSPENDED for version in revision.versions)
         if is_cut or revision.point_id:
             suspensions.watch_imported(db, point_id, is_cut=is_cut)

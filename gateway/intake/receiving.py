@@ -3,7 +3,7 @@
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import datetime
 from typing import IO
 
@@ -23,10 +23,10 @@ from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
 from processes.decide import is_anothers, lacks_request
-from processes.events import Cancellation, Message, Received, Request
+from processes.events import Cancellation, Look, Message, Received, Request
 from processes.identifiers import cups_key
 from processes.outcome import Decision
-from processes.text import SetAside, Text
+from processes.text import Refused, SetAside, Text
 
 GROUP = 1000  # messages to a commit
 GROUP_BYTES = 16 * 2**20
@@ -215,16 +215,19 @@ class Receiver:
         """Before any other outcome is recorded too, so that all keep their order of arrival."""
         if not (queued := self._queue.take()):
             return
-        opened = self.opened
+        opened, undecided = self.opened, []
         for (progress, item, _), turn in zip(queued, opened.apply_all([each.turn for each in queued]), strict=True):
             if refusal := turn.refusal:
                 outcome = Outcome.SET_ASIDE if isinstance(refusal, SetAside) else Outcome.FAILED
                 text = Text(*(f"{item.name}: {said}" for said in refusal.text))
                 progress.record(opened, item, outcome, cause=text)
                 progress.note_limit(opened, item, outcome)
+                undecided.append(turn)
             if progress.document.is_batch and item.element is not None:
                 item.element.clear()  # a large batch gives its memory back as it goes
             self._done_with_item(progress)
+        for turn in undecided:
+            _keep_declaration(opened, turn)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])
@@ -268,6 +271,15 @@ class Receiver:
             self.commit()
         self._messages += messages
         self._bytes += size
+
+
+def _keep_declaration(opened: Session, turn: Turn) -> None:
+    """Rule K3: a request that gets no answer may still declare its supply essential."""
+    assert isinstance(turn.event, Received)
+    message = turn.event.message
+    if isinstance(message.body, Request) and message.body.terms.essential.strip("0"):
+        with suppress(Refused):  # the file is on the worklist all the same
+            opened.apply(turn.sector, turn.cups, turn.known, Look(message), None, **turn.origin)
 
 
 def _cancels(message: Message) -> bool:

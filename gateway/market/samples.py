@@ -36,7 +36,9 @@ def sample(
     def asked(row: sqlite3.Row) -> Sampling:
         known = cases.of_point(db, sector, row["cups"], ())
         complaints = [case for case in known if case.process in COMPLAINTS]
-        pending = [case for case in known if isinstance(CATALOG[case.process], Requested) and case not in complaints]
+        pending = [
+            case for case in known if isinstance(CATALOG.get(case.process), Requested) and case not in complaints
+        ]
         point = registry.load_point(db, row)
         return Sampling(process, point, pending, agents, retailer, site.today(), sender, kind, when, code, complaints)
 

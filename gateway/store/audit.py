@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from gateway.store import publications, registry
-from processes.catalog import CATALOG
+from processes.catalog import CATALOG, PROCEDURES
 from processes.electricity.base import E1
 
 __all__ = ()
@@ -14,7 +14,7 @@ _PUBLICATIONS = "SELECT id, area, mailbox, name, sector, agent, message_id, queu
 _SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_switch)
 # A withdrawal that is held can be of a new supply that is not yet active.
 _NEED_NONE = ", ".join(
-    f"'{name}'" for name, process in CATALOG.items() if process.begins_contract or process.stands_aside or name == E1
+    f"'{name}'" for name, process in PROCEDURES.items() if process.begins_contract or process.stands_aside or name == E1
 )
 _INVARIANTS = {
     "the point's retailer is not a known agent": f"""

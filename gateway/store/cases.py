@@ -11,7 +11,7 @@ import msgspec
 from gateway.errors import NotFound, Refused
 from gateway.store.registry import to_json
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG, COMPLAINTS
+from processes.catalog import CATALOG, CHECKS, COMPLAINTS, PROCEDURES
 from processes.events import Attempt, Cancellation, Message, Request, TimerKind
 from processes.gas.base import A1_03, A1_46
 from processes.identifiers import code_key, cups_key, fold, id_key
@@ -70,7 +70,7 @@ def find(db: sqlite3.Connection, reference: str) -> Case:
     found = [read_case(r[0]) for r in db.execute("SELECT data FROM cases WHERE code_key = ?", (code_key(code),))]
     found = [case for case in found if not sender or case.sender == sender.zfill(4)]
     # The number of a transfer or a notice is the gateway's own, and gives way to a retailer's code.
-    found = [case for case in found if not (case.parent or CATALOG[case.process].is_own)] or found
+    found = [case for case in found if not (case.parent or PROCEDURES[case.process].is_own)] or found
     latest = {(case.process, case.sender): case for case in sorted(found, key=lambda case: case.id)}
     if not latest:
         raise NotFound(f"No case has the code {reference}", f"Ningún caso tiene el código {reference}")
@@ -116,7 +116,7 @@ def last_of(db: sqlite3.Connection, cups: str, processes: Sequence[str]) -> int:
 def received_in(db: sqlite3.Connection, first: date, after: date) -> Iterator[sqlite3.Row]:
     """Counted by all that the report tells apart. A notice goes under the retailer that it tells."""
     own = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_own)
-    apart = f"{own}, {_COMPLAINTS}"
+    apart = ", ".join((own, _COMPLAINTS, *(f"'{name}'" for name in CHECKS)))
     # The index holds all that the first part reads, in the order in which it groups.
     parts = (
         f"""SELECT process, {retailer}, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
@@ -202,7 +202,7 @@ def release_timers(db: sqlite3.Connection, case_id: int, today: date) -> sqlite3
 
 def wake_after_import(db: sqlite3.Connection) -> None:
     """Have the cases look at the registry again that wait for a reading, or that may cut a supply."""
-    cutting = [name for name, process in CATALOG.items() if process.may_cut]
+    cutting = [name for name, process in PROCEDURES.items() if process.may_cut]
     db.execute(
         "INSERT OR REPLACE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received FROM cases "
         f"WHERE closed IS NULL AND (state = 'awaiting_reading' OR process IN ({', '.join('?' * len(cutting))}))",

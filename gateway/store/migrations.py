@@ -284,4 +284,32 @@ _FORMAT_7 = [
         ) {_UNINDEXED.format("point_id")}""",
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7]
+# A case has the interlock's marks, and can be a cut check. `suspensions` has gas points too.
+_FORMAT_8 = [
+    "ALTER TABLE points ADD COLUMN cautions TEXT",
+    # The interlock looks at each open case once, and at each supply that may be essential and cut.
+    """INSERT OR IGNORE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received FROM cases
+       WHERE closed IS NULL AND process NOT IN ('R1', 'A1_48')""",
+    """INSERT INTO suspensions (point_id, look_on)
+       SELECT DISTINCT point_id, '' FROM contracts WHERE superseded = 0 AND json_extract(data, '$.status') = 'suspended'
+           AND trim(json_extract(data, '$.essential'), '0') != ''
+       ON CONFLICT (point_id) DO UPDATE SET look_on = ''""",
+    """CREATE TABLE prorations (  -- estimates that a large gas customer's next real reading will correct
+        case_id INTEGER NOT NULL REFERENCES cases, meter TEXT NOT NULL,
+        point_id INTEGER NOT NULL REFERENCES points, day TEXT NOT NULL,
+        value TEXT,  -- the last that was put in the feed
+        PRIMARY KEY (case_id, meter)
+    ) WITHOUT ROWID""",
+    # An id is searched for without an old NIE's zero, and with a short DNI's.
+    *(
+        f"UPDATE {table} SET holder_id = {key} WHERE holder_id GLOB '{pattern}'"
+        for table in ("contracts", "cases")
+        for key, pattern in (
+            ("'X' || substr(holder_id, 3)", f"X0{'[0-9]' * 7}[A-Z]"),
+            ("substr('00' || holder_id, -9)", f"{'[0-9]' * 7}[A-Z]"),
+            ("substr('00' || holder_id, -9)", f"{'[0-9]' * 6}[A-Z]"),
+        )
+    ),
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7, _FORMAT_8]

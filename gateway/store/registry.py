@@ -14,6 +14,7 @@ from processes.identifiers import cups_key, fold, id_key
 from processes.outcome import Decision
 from processes.registry import (
     Agent,
+    Cautions,
     Certificate,
     Contract,
     Installation,
@@ -39,6 +40,7 @@ _meters = msgspec.json.Decoder(tuple[Meter, ...]).decode
 _products = msgspec.json.Decoder(tuple[Product, ...]).decode
 _self_consumption = msgspec.json.Decoder(tuple[SelfConsumption, ...]).decode
 _replaced = msgspec.json.Decoder(dict[str, str]).decode
+_cautions = msgspec.json.Decoder(Cautions).decode
 _certified = msgspec.json.Decoder(tuple[Certificate, int]).decode  # and the imported power that it replaced
 
 Agents = dict[Sector, dict[str, Agent]]
@@ -199,6 +201,7 @@ def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
         self_consumption=_self_consumption(row["self_consumption"]) if row["self_consumption"] else (),
         self_consumption_since=row["self_consumption_since"] and date.fromisoformat(row["self_consumption_since"]),
         certificate=certificate,
+        cautions=_cautions(row["cautions"] or "{}"),
     )
 
 
@@ -241,6 +244,8 @@ def save_changes(
         db.execute("UPDATE points SET products = ? WHERE id = ?", (to_json(after.products), point_id))
     if (after.certificate, after.installation) != (before.certificate, before.installation):
         _save_facts(db, row, before, after)
+    if after.cautions != before.cautions:
+        db.execute("UPDATE points SET cautions = ? WHERE id = ?", (to_json(after.cautions), point_id))
     if after.self_consumption != before.self_consumption:
         db.execute(
             "UPDATE points SET self_consumption = ?, self_consumption_since = ? WHERE id = ?",

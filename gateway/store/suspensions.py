@@ -1,4 +1,4 @@
-"""The electricity points that may be cut with no case to count the months, and when to look at each."""
+"""The points that may be cut with no case to watch them, and when to look at each."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -22,7 +22,7 @@ def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contr
 
 
 def watch_imported(db: sqlite3.Connection, point_id: int, *, is_cut: bool) -> None:
-    """An import has changed an electricity point that has a suspended version, or that may be watched already."""
+    """An import has changed a point that has a suspended version, or that may be watched already."""
     if is_cut:
         db.execute(_WATCH, (point_id,))
     else:

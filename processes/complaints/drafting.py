@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from processes.calendar import Calendar
 from processes.cases import Case, Stage
-from processes.catalog import CATALOG, COMPLAINTS
+from processes.catalog import COMPLAINTS, PROCEDURES
 from processes.complaints import codes, subtypes
 from processes.complaints.codes import Finding, Result
 from processes.complaints.subtypes import About
@@ -57,7 +57,7 @@ def draft(complaint: Case, found: list[Case], today: date, calendar: Calendar, r
         finding, said = _judged(duty, duty.limit, today)
         sentences += said
         if finding is not Finding.IN_TIME and named.incident_code and subtype.about is not About.ANSWER:
-            incident = CATALOG[named.process].codes.incidents.describe(named.incident_code).es
+            incident = PROCEDURES[named.process].codes.incidents.describe(named.incident_code).es
             sentences.append(f"Durante los trabajos se comunicó la incidencia {named.incident_code} ({incident}).")
             finding = None  # the delay may be the customer's
         elif finding is not Finding.IN_TIME and named.handling and named.handling.waited:
@@ -72,11 +72,11 @@ def draft(complaint: Case, found: list[Case], today: date, calendar: Calendar, r
 
 
 def _was_told(case: Case) -> bool:
-    return case.other_told or CATALOG[case.process].is_own or case.parent is not None
+    return case.other_told or PROCEDURES[case.process].is_own or case.parent is not None
 
 
 def _history(complaint: Case, named: Case) -> list[str]:
-    process = CATALOG[named.process]
+    process = PROCEDURES[named.process]
     name = f"{'La reclamación' if process.is_complaint else 'La solicitud'} {named.process} {named.code}"
     sentences = [f"{name} se {'inició' if process.is_own or named.parent else 'recibió'} el {_day(named.received)}."]
     if named.accepted and named.answer_due and named.answered:

@@ -7,14 +7,14 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, planning, reconnection
+from processes import cut_checks, lifecycle, planning, reconnection
 from processes.calendar import DAY, add_months
-from processes.cases import Case, Stage, customer
+from processes.cases import Case, Check, Ground, Stage, customer
 from processes.desk import Desk
 from processes.electricity import bonus, decree, t1
 from processes.electricity.base import B1, E1, E2, ElectricityProcess, common_objections, is_open, is_suspension
 from processes.electricity.codes import FOR_DEBT, Motive, PlannedType, Rejection, TransferMotive
-from processes.events import Received, Request
+from processes.events import Message, Received, Request
 from processes.identifiers import code_key
 from processes.limits import Limit, Source
 from processes.outcome import Kind
@@ -88,15 +88,24 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
         transfers = self.passes_on(desk, case)
         # The gateway operates no meter, so a person confirms every cut.
         planning.plan(desk, case, field_work=field_work or not (transfers or desk.is_suspended))
-        if case.decree and case.request.kind != Motive.SUSPENSION:
-            _keep_notice(desk, case)
-        if case.decree and _cuts_for_debt(desk, case):
-            case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
+        if earliest := self.notice_ends(desk, case):
+            _keep_notice(desk, case, earliest)
+        planning.keep_to_lawful_days(desk, case)
         if transfers:
             self.transfer.leave_time_to_reply(desk, case)
 
-    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
-        return desk.rules.decree_88_2026 and _cuts_for_debt(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
+    def notice_ends(self, desk: Desk, case: Case) -> date | None:
+        """Article 40.1."""
+        if not case.decree or is_suspension(case):
+            return None
+        return desk.ctx.calendar.add_business_days(case.received, desk.rules.electricity_termination_notice_days)
+
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        if case.stage is Stage.SUSPENDED and not desk.is_suspended:
+            return None  # something else has reconnected it, and its two months will end nothing
+        if case.request.kind == Motive.END_OF_CONTRACT:
+            return self.ground_of_ending(desk, case)
+        return Ground.DEBT if case.request.kind in FOR_DEBT else Ground.LEAVING
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)
@@ -135,6 +144,31 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
             # An import has shown that the suspension is over: ending the contract would cut a live supply.
             lifecycle.abandon(desk, case, "B2", Rejection.OTHER.reason("el punto ya no consta como cortado"))
 
+    def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
+        """Tabla 27, 42: a suspension never is, since its own order ends no contract."""
+        return case.work_started and not is_suspension(case)
+
+    def may_cancel_a_cut(self, message: Message) -> bool:
+        return True
+
+    def holds_cancellation(self, desk: Desk, event: Received) -> bool:
+        """Rule K6. The registry names no B1 for the cut, so it cannot tell that this is not the one."""
+        message = event.message
+        if not cut_checks.is_left_off(desk) or desk.contract.retailer != message.sender:
+            return False
+        if any(case.stage is Stage.SUSPENDED for case in desk.cases) or _is_named(desk):
+            return False
+        question = Text(
+            f"{message.sender} cancels suspension {message.code}, and the registry names no B1 for this cut. "
+            "Accept to order the reconnection; reject if the cut has another cause",
+            f"{message.sender} anula la suspensión {message.code}, y no consta el B1 de este corte. "
+            "Ordene el reenganche, salvo que el corte tenga otra causa",
+        )
+        check = cut_checks.ask(desk, Check.CANCELLATION, question)
+        check.code, check.sequence, check.received = message.code, message.sequence, event.on
+        desk.decision.subject = check.id
+        return True
+
     def cancel(self, desk: Desk, case: Case) -> None:
         if not (case.stage is Stage.SUSPENDED and desk.in_force and desk.is_suspended):
             super().cancel(desk, case)
@@ -169,13 +203,18 @@ def suspension(desk: Desk) -> Case | None:
         if case.is_open and case.reconnecting:
             return None  # its retailer has cancelled it already
     contract = desk.contract
-    if not (desk.is_suspended and contract.suspension_code) or _has_ended(desk):
+    if not _is_named(desk):
         return None
     request = Request(kind=Motive.SUSPENSION)
     case = desk.open_case(B1, request, sender=contract.retailer, code=contract.suspension_code, cups=desk.point.cups)
     case.sequence = contract.suspension_sequence or "01"
     case.stage = Stage.SUSPENDED
     return case
+
+
+def _is_named(desk: Desk) -> bool:
+    """The registry names the B1 that keeps the point cut."""
+    return desk.is_suspended and bool(desk.contract.suspension_code) and not _has_ended(desk)
 
 
 def _has_ended(desk: Desk) -> bool:
@@ -195,13 +234,8 @@ def _may_follow(motive: str, other: Case) -> bool:
     return motive != Motive.SUSPENSION and is_suspension(other)
 
 
-def _cuts_for_debt(desk: Desk, case: Case) -> bool:
-    return case.request.kind in FOR_DEBT and not case.reconnecting and bool(desk.in_force) and not desk.is_suspended
-
-
-def _keep_notice(desk: Desk, case: Case) -> None:
-    """Article 40.1. Tabla 55 wants P0 wherever the request gave less notice."""
-    earliest = desk.ctx.calendar.add_business_days(case.received, desk.rules.electricity_termination_notice_days)
+def _keep_notice(desk: Desk, case: Case, earliest: date) -> None:
+    """Tabla 55 wants P0 wherever the request gave less notice."""
     if (case.not_before or desk.today + DAY) < earliest:
         planning.set_date(desk, case, max(planning.planned(case), earliest), Basis.NOTICE)
         case.not_before = case.not_before and earliest

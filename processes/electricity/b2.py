@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle, notices
-from processes.cases import Case
+from processes import concurrency, interlock, lifecycle, notices
+from processes.cases import Case, Ground
 from processes.desk import Desk
 from processes.electricity import asked
 from processes.electricity.base import B2, E1, E2, Electricity
@@ -21,7 +21,7 @@ from processes.text import Code, Reason, Refused, Text
 __all__ = ()
 
 
-class Ground(Code):
+class Cause(Code):
     """Tabla 120."""
 
     END_DATE = "01", "The short contract's end date has come", "Llega la fecha de fin del contrato temporal"
@@ -31,14 +31,19 @@ class Ground(Code):
     STILL_CUT = "05", "Cut for two months since a withdrawal", "Dos meses cortado tras un desistimiento"
 
 
-_IMPERATIVE = (Ground.ORDER, Ground.SAFETY)
-_PERSONAL = (Ground.COR_REFUSED, Ground.STILL_CUT)  # about one holder with one retailer
+_IMPERATIVE = (Cause.ORDER, Cause.SAFETY)
+_PERSONAL = (Cause.COR_REFUSED, Cause.STILL_CUT)  # about one holder with one retailer
+_GROUNDS: Mapping[str, Ground] = {
+    Cause.END_DATE: Ground.LEAVING,
+    Cause.COR_REFUSED: Ground.REFUSED,
+    Cause.STILL_CUT: Ground.DEBT,
+}
 
 
 class OwnTermination(Electricity, Notice, Scheduled):
     name = B2
     title = Text("Termination by the distributor", "Baja unidireccional")
-    kinds: ClassVar[Mapping[str, Text]] = {ground.value: ground.text for ground in Ground}
+    kinds: ClassVar[Mapping[str, Text]] = {ground.value: ground.text for ground in Cause}
     answer_rule = field_rule = cancel_rule = pause_rule = "U1"
     steps: ClassVar[Mapping[Kind, str]] = {Kind.ACTIVATION: "05"}
 
@@ -50,19 +55,32 @@ class OwnTermination(Electricity, Notice, Scheduled):
             o.request.kind in _IMPERATIVE or request.kind not in _IMPERATIVE for o in notices.others(desk, case, B2)
         ):
             raise Refused("The point has an open B2 already", "El punto ya tiene un B2 abierto")
-        if request.kind == Ground.END_DATE and not ends:
+        if request.kind == Cause.END_DATE and not ends:
             raise Refused("It is no short contract with an end date", "No es un contrato temporal con fecha de fin")
-        if request.kind == Ground.STILL_CUT and not desk.is_suspended:
+        if request.kind == Cause.STILL_CUT and not desk.is_suspended:
             raise Refused("The supply is not cut", "El suministro no está cortado")
         day = request.fixed_date or desk.today
-        if request.kind == Ground.END_DATE and ends:
+        if request.kind == Cause.END_DATE and ends:
             day = request.fixed_date or (ends if ends > desk.today else day)
             if day < ends:
                 raise Refused(f"The contract runs to {ends}", f"El contrato dura hasta el {ends:%d/%m/%Y}")
             case.request = replace(request, terms=Terms(end_date=ends))
         if request.kind in _PERSONAL:
             case.request = replace(request, customer=desk.contract.holder)
+        if day >= desk.today:  # a date that is past records what was done
+            day = interlock.first_lawful_day(desk, case, day)
         notices.schedule(desk, case, day, field_work=start.field_work, doubt=start.doubt)
+
+    def ground(self, desk: Desk, case: Case) -> Ground:
+        return _GROUNDS.get(case.request.kind, Ground.IMPERATIVE)
+
+    def diverted(self, desk: Desk, case: Case) -> bool:
+        """After a wait, its day may be one on which the supply may not be cut."""
+        is_recorded = case.request.fixed_date and case.request.fixed_date < case.received
+        if case.work_done or is_recorded or (day := interlock.first_lawful_day(desk, case, desk.today)) == desk.today:
+            return False
+        case.planned = day
+        return True
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         if desk.contract.is_essential:
@@ -73,8 +91,8 @@ class OwnTermination(Electricity, Notice, Scheduled):
         if contract is None:
             notices.drop(desk, case, "The contract has ended already", "El contrato ya ha terminado")
         elif (
-            (motive == Ground.END_DATE and end_date(contract) != case.request.terms.end_date)
-            or (motive == Ground.STILL_CUT and not desk.is_suspended)
+            (motive == Cause.END_DATE and end_date(contract) != case.request.terms.end_date)
+            or (motive == Cause.STILL_CUT and not desk.is_suspended)
             or (motive in _PERSONAL and _has_changed_hands(case, contract))
         ):
             notices.drop(desk, case, "Its cause has gone: the contract stays", "Ya no hay causa: el contrato sigue")
@@ -124,7 +142,7 @@ def run_out(desk: Desk, *, is_foreseen: bool) -> None:
     doubt = Text(
         f"its end date, {ends}, is past: it may have been extended", f"acabó el {ends:%d/%m/%Y}, salvo prórroga"
     )
-    request = Request(kind=Ground.END_DATE, fixed_date=max(ends, desk.contract.since) if is_foreseen else None)
+    request = Request(kind=Cause.END_DATE, fixed_date=max(ends, desk.contract.since) if is_foreseen else None)
     notices.start(desk, Start(B2, request, doubt=None if is_foreseen else doubt))
 
 
@@ -136,7 +154,7 @@ def _has_changed_hands(case: Case, contract: Contract) -> bool:
 def _could_save(desk: Desk, case: Case, other: Case) -> bool:
     if other.process in (E1, E2):
         return True
-    if case.request.kind == Ground.END_DATE:
+    if case.request.kind == Cause.END_DATE:
         terms = other.request.terms
         extends = terms.end_date not in (None, case.request.terms.end_date)
         return asked.sets_end_date(other.request) and (extends or terms.contract_type not in ("", *TEMPORARY, TESTING))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from processes.calendar import DAY
-from processes.cases import Case, customer
+from processes.cases import Case, Ground, customer
 from processes.desk import Desk
 from processes.electricity.codes import TABLE, Incident, Motive, PlannedType, Rejection
 from processes.events import Received, Timing
@@ -14,7 +14,7 @@ from processes.process import Process
 from processes.registry import Sector
 from processes.roles import Basis, Procedure, SectorCodes
 from processes.settings import Rules
-from processes.text import Reason, SetAside
+from processes.text import Reason, SetAside, Text
 
 M1, C1, C2, B1, T1, E2 = "M1", "C1", "C2", "B1", "T1", "E2"
 A3, E1, W1, B2, D1, M2, R1 = "A3", "E1", "W1", "B2", "D1", "M2", "R1"
@@ -81,10 +81,14 @@ class Electricity(Procedure):
         dated=frozenset({Incident.APPOINTMENT}),
         unwanted=Incident.WANTS_SUPPLY,
         other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.ID_AND_NAME, Rejection.NOT_THE_ASKER}),
+        no_entry=(Incident.ABSENT, Incident.INSTALLATION_FAULT, Incident.METER_FAULT, Incident.WRONG_PHONE),
     )
 
     def reading_months(self, rules: Rules) -> int:
         return rules.electricity_reading_months
+
+    def law_on_cut_days(self, desk: Desk, ground: Ground) -> Text | None:
+        return Text("RD 88/2026, article 47.2", "RD 88/2026, artículo 47.2") if desk.rules.decree_88_2026 else None
 
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
         """Where RD 88/2026 has one for this case."""

@@ -56,6 +56,7 @@ class Rejection(Code):
     OTHER = TABLE.rejections.member("99")
     TIMEOUT = TABLE.rejections.member("A1")
     DANGEROUS = TABLE.rejections.member("A3")
+    CALLED_OFF = TABLE.rejections.member("A4")
     OVER_POWER_HIGH = TABLE.rejections.member("A9")
     NOT_FOUND = TABLE.rejections.member("B3")
     B1_01_OPEN = TABLE.rejections.member("B5")

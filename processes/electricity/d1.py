@@ -202,8 +202,6 @@ def _flag(desk: Desk, case: Case, day: date) -> None:
     if essential == contract.essential:
         return
     desk.add_version(case, replace(contract, essential=essential, essential_since=day), day)
-    if desk.contract.is_essential:
-        lifecycle.enforce_protection(desk, case)
 
 
 def _completed(desk: Desk, motive: str, given: Announced) -> Announced:

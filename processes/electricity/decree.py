@@ -4,7 +4,7 @@ from copy import copy
 from datetime import date
 
 from processes import limits
-from processes.calendar import DAY, Calendar, add_months
+from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.limits import Limit, Source
@@ -40,17 +40,6 @@ def while_held(desk: Desk, case: Case) -> Limit | None:
     Process.of(desk, case).plan(desk, trial, field_work=False)
     limit = limits.find(desk, trial)
     return limit if limit and limit.source not in (Source.CNMC, Source.USUAL, Source.SITE) else None
-
-
-def forbids_cut(calendar: Calendar, day: date) -> bool:
-    """Article 47.2: the office must be open that day and the next, to reconnect."""
-    return not (calendar.is_business_day(day) and calendar.is_business_day(day + DAY))
-
-
-def first_cut_day(calendar: Calendar, day: date) -> date:
-    while forbids_cut(calendar, day):
-        day += DAY
-    return day
 
 
 def is_old_supply(desk: Desk, years: int) -> bool:

@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import ClassVar
 
 from processes import concurrency, lifecycle, planning, protection
-from processes.cases import Case, Stage
+from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
 from processes.electricity import changes, decree, t1, withdrawn
 from processes.electricity.base import A3, E1, E2, TWO_RETAILER_STEPS, ElectricityProcess, request_objections
@@ -100,8 +100,7 @@ class Desistimiento(ElectricityProcess, Termination):
             self.transfer.leave_time_to_reply(desk, case)
             return
         planning.plan(desk, case, field_work=field_work or self.needs_visit_now(desk, case))
-        if case.decree and _cuts_again(desk, case):
-            case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
+        planning.keep_to_lawful_days(desk, case)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if subject := withdrawn.pending(desk, case):
@@ -136,8 +135,18 @@ class Desistimiento(ElectricityProcess, Termination):
             or withdrawn.self_consumption_to_restore(desk, found) is not None
         )
 
-    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
-        return desk.rules.decree_88_2026 and _cuts_again(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        if case.result == Result.TO_COR:
+            return Ground.REFUSED if case.accepted and not desk.transfer_of(case) else None
+        if case.result and (found := withdrawn.made(desk, case)) and found.process == A3:
+            return Ground.LEAVING
+        return Ground.DEBT if _cuts_again(desk, case) else None
+
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        found = withdrawn.made(desk, case) if desk.is_suspended and case.result != Result.TO_COR else None
+        if not (found and found.is_switch and found.earlier):
+            return False
+        return withdrawn.restored(desk, case, found).status is Status.ACTIVE
 
     def diverted(self, desk: Desk, case: Case) -> bool:
         if case.result == Result.TO_COR or not (motive := withdrawn.why_to_cor(desk, withdrawn.of(desk, case))):

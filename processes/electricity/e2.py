@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import ClassVar
 
-from processes import mistakes, planning
+from processes import mistakes
 from processes.cases import Case
 from processes.desk import Desk
 from processes.electricity import changes, decree, selfconsumption, t1, undoing
@@ -58,13 +58,7 @@ class Reposicion(ElectricityProcess, Undoing):
             )
 
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
-        reconnects = desk.is_suspended and mistakes.restored(desk, case).status is Status.ACTIVE
-        return decree.reconnection_limit(desk.today) if reconnects else None
-
-    def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        super().plan(desk, case, field_work=field_work)
-        if case.decree and mistakes.cuts_again(desk, case):
-            case.planned = decree.first_cut_day(desk.ctx.calendar, planning.planned(case))
+        return decree.reconnection_limit(desk.today) if self.reconnects(desk, case) else None
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         after = mistakes.restored(desk, case)
@@ -72,11 +66,6 @@ class Reposicion(ElectricityProcess, Undoing):
             after.status is not desk.contract.status
             or changes.needs_visit(desk.point, desk.contract, after)
             or undoing.self_consumption_to_restore(desk, case) is not None
-        )
-
-    def cuts_on_forbidden_day(self, desk: Desk, case: Case, day: date) -> bool:
-        return (
-            desk.rules.decree_88_2026 and mistakes.cuts_again(desk, case) and decree.forbids_cut(desk.ctx.calendar, day)
         )
 
     def result(self, restored: Contract | None) -> str:

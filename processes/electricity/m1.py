@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, planning, protection
+from processes import lifecycle, planning, reconnection
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
@@ -22,7 +22,7 @@ from processes.electricity.codes import (
     Rejection,
 )
 from processes.limits import Limit
-from processes.outcome import ChargeKind, Kind
+from processes.outcome import Kind
 from processes.registry import Reading, Status
 from processes.roles import Basis
 from processes.text import Reason, Text
@@ -102,8 +102,11 @@ class ContractChange(ElectricityProcess):
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         return _reconnects(desk, case)
 
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        return _reconnects(desk, case)
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        reconnects = _reconnects(desk, case)
+        reconnects = _reconnects(desk, case) or case.reconnected
         suspension = b1.suspension(desk) if reconnects else None
         for other in desk.others(case):
             if other is not suspension and self.prevails_over(desk, case, other):
@@ -111,7 +114,7 @@ class ContractChange(ElectricityProcess):
         self._apply(desk, case, "M3", day, reconnects=reconnects)
         desk.send(case, Kind.ACTIVATION, contract=desk.contract)
         if reconnects:
-            desk.charge(case, "M9", ChargeKind.RECONNECTION, case.sender, day, day)
+            reconnection.charge(desk, case, "M9", case.sender, day)
         if suspension:
             desk.close(suspension, Stage.CANCELLED)
             en, es = "Reconnected for a new holder", "Reenganchado para un nuevo titular"
@@ -124,8 +127,6 @@ class ContractChange(ElectricityProcess):
 
     def _apply(self, desk: Desk, case: Case, rule: str, day: date, *, reconnects: bool = False) -> None:
         after = changes.contract_after(desk, case, day)
-        if desk.is_suspended and not reconnects and after.is_essential and not desk.contract.is_essential:
-            protection.ask_to_reconnect(desk, case)
         changes.apply_self_consumption(desk, case)
         desk.add_version(case, replace(after, status=Status.ACTIVE) if reconnects else after, day)
         lifecycle.complete(desk, case, rule, day)

@@ -43,7 +43,7 @@ def run_out(desk: Desk, ends: date) -> None:
     """It gets the case that it would have had, whose timer then ends the contract unless another case prevails."""
     found = uncounted(desk.point, desk.cases, desk.today, desk.rules)
     if found and found.is_e1s:
-        notices.start(desk, Start(B2, Request(kind=b2.Ground.STILL_CUT, fixed_date=max(ends, desk.contract.since))))
+        notices.start(desk, Start(B2, Request(kind=b2.Cause.STILL_CUT, fixed_date=max(ends, desk.contract.since))))
     elif case := b1.suspension(desk):
         desk.decision.subject = case.id
         case.accepted = case.answered = desk.today  # its retailer has had the 02

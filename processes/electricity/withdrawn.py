@@ -152,7 +152,9 @@ def _inferred(previous: Contract | None, version: Contract) -> str:
 
 
 def _is_echo(other: Contract, version: Contract, process: str) -> bool:
-    """The ERP's own row for the same request may stand before the gateway's."""
+    """The ERP's own row for the same request may stand before the gateway's. So may its crew's reconnection."""
+    if other.case_id and other.case_id == version.case_id:
+        return True
     if other.retailer != version.retailer or other.status is Status.CLOSED:
         return False
     return process != M1 or (other.since == version.since and not other.case_id)

@@ -8,7 +8,7 @@ from processes import cancellation
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Cancellation, Message, Received
-from processes.gas.base import A1_02, A1_03, A1_41, A1_48, ANNULMENTS, Gas
+from processes.gas.base import A1_02, A1_03, A1_04, A1_41, A1_48, ANNULMENTS, Gas
 from processes.gas.codes import Rejection
 from processes.identifiers import code_key
 from processes.outcome import Kind
@@ -42,6 +42,10 @@ class Cancelling(Annulling):
 
     def target(self, message: Message, cases: list[Case]) -> Case | None:
         return target(message, cases)
+
+    def may_cancel_a_cut(self, message: Message) -> bool:
+        assert isinstance(message.body, Cancellation)
+        return _described(message.body) <= {A1_04}
 
     def is_for_another(self, message: Message, runs: Container[str]) -> bool:
         """Its reason names the process."""

@@ -7,7 +7,7 @@ from typing import ClassVar
 from msgspec.structs import replace
 
 from processes import lifecycle, planning
-from processes.cases import Case
+from processes.cases import Case, Ground
 from processes.desk import Desk
 from processes.gas import base
 from processes.gas.a13_50 import TransferToCur
@@ -18,6 +18,8 @@ from processes.registry import Reading
 from processes.roles import Basis
 from processes.termination import Termination
 from processes.text import Reason, Text
+
+_GROUNDS: Mapping[str, Ground] = {Motive.NON_PAYMENT: Ground.DEBT, Motive.SAFETY: Ground.IMPERATIVE}
 
 
 class GasTermination(GasProcess, Termination):
@@ -55,6 +57,20 @@ class GasTermination(GasProcess, Termination):
         planning.plan(desk, case, field_work=field_work or cuts)
         if motive != Motive.SAFETY:
             planning.postpone(desk, case, base.notice_limit(desk, case), Basis.NOTICE)
+        planning.keep_to_lawful_days(desk, case)
+
+    def notice_ends(self, desk: Desk, case: Case) -> date | None:
+        days = desk.rules.gas_termination_notice_days
+        return None if case.request.kind == Motive.SAFETY else desk.ctx.calendar.add_business_days(case.received, days)
+
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        if case.request.kind == Motive.END_OF_CONTRACT:
+            return self.ground_of_ending(desk, case)
+        return _GROUNDS.get(case.request.kind, Ground.LEAVING) if self.cuts(desk, case) else None
+
+    def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
+        """After an incident the crew has left, with the supply on."""
+        return case.work_started if case.request.kind == Motive.SAFETY else case.crew_at_work
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)

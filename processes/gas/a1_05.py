@@ -135,12 +135,9 @@ class GasContractChange(GasProcess):
             products.set_toll(desk, day, asked.toll)
         if _H in parts:
             case.debt_passes = case.request.subrogation
-        was_essential = desk.contract.is_essential
         after = desk.add_version(case, _changed(desk.contract, case, day), day)
         lifecycle.complete(desk, case, "G15", day)
         desk.send(case, Kind.ACTIVATION, contract=after, readings=readings)
-        if after.is_essential and not was_essential:
-            lifecycle.enforce_protection(desk, case)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         """A new holder who takes on no debt is not cut for it."""

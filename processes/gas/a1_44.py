@@ -6,14 +6,15 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, planning
+from processes import lifecycle, planning, reconnection
 from processes.calendar import DAY
-from processes.cases import Case
+from processes.cases import Case, Ground
 from processes.desk import Desk
 from processes.gas import base
-from processes.gas.base import A1_44, GasProcess, is_suspension
+from processes.gas.base import A1_04, A1_44, GasProcess, is_suspension
 from processes.gas.codes import MovedDate, Operation, Rejection
-from processes.outcome import ChargeKind, Kind
+from processes.limits import Limit
+from processes.outcome import Kind
 from processes.registry import Reading, Status
 from processes.roles import Basis
 from processes.text import Reason, Text
@@ -41,14 +42,15 @@ class SuspensionOrReopening(GasProcess):
                 yield Rejection.ESSENTIAL.reason()
             if desk.is_suspended or operations:
                 yield Rejection.CUT_OR_REOPENING.reason("ya está cortado o pendiente de reapertura")
-        elif any(other.crew_at_work for other in operations):
-            yield Rejection.CUT_OR_REOPENING.reason("el corte se está ejecutando")
-        elif not desk.is_suspended and not operations:
+        elif any(_is_being_terminated(other) for other in desk.earlier(case)):
+            yield Rejection.CUT_OR_REOPENING.reason("la baja se está ejecutando")
+        elif not (desk.is_suspended or operations or any(map(base.is_for_debt, desk.earlier(case)))):
             yield Rejection.CUT_OR_REOPENING.reason("no está cortado")
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if is_suspension(case):
             planning.plan(desk, case, field_work=True)
+            planning.keep_to_lawful_days(desk, case)
             return
         case.field_work = field_work or desk.is_suspended
         days = desk.rules.reconnection_days if case.field_work else 0
@@ -57,10 +59,26 @@ class SuspensionOrReopening(GasProcess):
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if not is_suspension(case):
             # The debt is paid, so a cut that has not been made must not be.
-            for other in filter(is_suspension, desk.others(case)):
+            for other in filter(base.is_for_debt, desk.earlier(case)):
                 lifecycle.abandon(desk, other, "G13", Rejection.CUT_CALLED_OFF.reason())
         self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
+
+    def limit(self, desk: Desk, case: Case) -> Limit | None:
+        is_reopening = case.field_work and not is_suspension(case)
+        return base.reopening_limit(case.received) if is_reopening else super().limit(desk, case)
+
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        return Ground.DEBT if is_suspension(case) else None
+
+    def is_reopening(self, case: Case) -> bool:
+        return not is_suspension(case)
+
+    def reconnects(self, desk: Desk, case: Case) -> bool:
+        return self.is_reopening(case) and desk.is_suspended
+
+    def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
+        return case.work_started and not is_suspension(case)
 
     def needs_reading(self, case: Case) -> bool:
         return False
@@ -71,7 +89,7 @@ class SuspensionOrReopening(GasProcess):
         if desk.contract.status is not status:
             desk.add_version(case, replace(desk.contract, status=status), day)
             if status is Status.ACTIVE:
-                desk.charge(case, "G13", ChargeKind.RECONNECTION, case.sender, day, day)
+                reconnection.charge(desk, case, "G13", case.sender, day)
         desk.send(case, Kind.ACTIVATION, contract=desk.contract)
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:
@@ -79,3 +97,8 @@ class SuspensionOrReopening(GasProcess):
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return MovedDate.ANOTHER_DATE
+
+
+def _is_being_terminated(case: Case) -> bool:
+    """Its crew is out to end the supply for debt, or has cut it for any cause."""
+    return case.process == A1_04 and (case.cut_made or (case.crew_at_work and base.is_for_debt(case)))

@@ -28,6 +28,10 @@ class CancellingComplaintOrJob(Annulling):
         wanted = (TARGETS.get(body.reason), message.sender, code_key(body.reference))
         return next((case for case in cases if (case.process, case.sender, code_key(case.code)) == wanted), None)
 
+    def may_cancel_a_cut(self, message: Message) -> bool:
+        body = _body(message)
+        return TARGETS.get(body.reason) == A1_44 and body.operation != Operation.REOPENING
+
     def is_for_another(self, message: Message, runs: Container[str]) -> bool:
         """Any job but a cut or a reopening is another system's, and so may be one that does not say which it is."""
         body = _body(message)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from processes import concurrency, lifecycle, planning, protection
 from processes.calendar import add_months
-from processes.cases import Case, Stage, customer
+from processes.cases import Case, Ground, Stage, customer
 from processes.desk import Desk
 from processes.gas import a1_41, base, products
 from processes.gas.a13_50 import TransferToCur
@@ -108,6 +108,13 @@ class Withdrawal(GasProcess, Termination):
         if case.stage is Stage.HELD:
             return desk.in_force is not None and _find_switch(desk, case) is not None and not _can_return(desk, case)
         return case.result == WithdrawalResult.TO_CUR
+
+    def ground(self, desk: Desk, case: Case) -> Ground | None:
+        is_refused = case.accepted and case.result == WithdrawalResult.TO_CUR and not desk.transfer_of(case)
+        return Ground.REFUSED if is_refused else None
+
+    def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
+        return case.crew_at_work if self.ground(desk, case) else case.work_started
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
         # While it is held, the switch that it would cancel must not activate.

@@ -11,7 +11,7 @@ from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.gas import base, products
 from processes.gas.a13_50 import TransferToCur
-from processes.gas.base import A1_03, A1_04, A1_44, A1_51, GasProcess
+from processes.gas.base import A1_03, A1_04, A1_51, GasProcess
 from processes.gas.codes import Motive, MovedDate, Rejection
 from processes.identifiers import is_valid_id
 from processes.outcome import Kind
@@ -82,14 +82,14 @@ class GasReposicion(GasProcess, Undoing):
         products.set_toll(desk, day, mistake.earlier.toll)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return other.id < case.id and not _is_reopening(other)
+        return other.id < case.id and not desk.process(other).is_reopening(other)
 
     def bars(self, desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
         """`resactivacion` shows that a switch and an end of activity can prevail over its transfer."""
         leaves = desk.process(later).is_switch or (later.process, later.request.kind) == (A1_04, Motive.END_OF_ACTIVITY)
         if later.process == A1_51:
             yield Rejection.ANOTHER_OPEN.reason()
-        elif not (_is_reopening(later) or (leaves and self.ends_supply(desk, case))):
+        elif not (desk.process(later).is_reopening(later) or (leaves and self.ends_supply(desk, case))):
             yield Rejection.REPOSICION_PREVAILS.reason()
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:
@@ -105,11 +105,6 @@ class GasReposicion(GasProcess, Undoing):
         self.tell_of_no_return(desk, case, desk.contract, mistakes.restored(desk, case), readings)
         self.charge_period(desk, case, mistakes.of(desk, case), day)
         lifecycle.withdraw_transfer(desk, case, "G19", overtaken=True)
-
-
-def _is_reopening(case: Case) -> bool:
-    """The debt is paid, whoever is to have the point."""
-    return case.process == A1_44 and not base.is_suspension(case)
 
 
 def _why_none(desk: Desk, case: Case) -> Rejection:

@@ -6,10 +6,20 @@ from itertools import islice
 from typing import ClassVar
 
 from processes.calendar import DAY
-from processes.cases import Case, Stage
+from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
 from processes.events import Received, Request, Timing
-from processes.gas.codes import PROGRESS, TABLE, Annulment, Closing, Information, MovedDate, Operation, Rejection
+from processes.gas.codes import (
+    PROGRESS,
+    TABLE,
+    Annulment,
+    Closing,
+    Information,
+    Motive,
+    MovedDate,
+    Operation,
+    Rejection,
+)
 from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source
 from processes.outcome import Kind, Note, Outgoing
@@ -47,6 +57,7 @@ NOTICE_STEPS = {
     Kind.FIELD_REJECTION_NOTICE: "A4S",
 }
 MAX_PRESSURE_BAR = 16
+_LAST_RESORT_BAR, _LAST_RESORT_KWH = 4, 50_000  # the most that has the right to the last-resort tariff
 STAYS_CUT = Text("the supply is cut, and this would not reopen it", "el suministro está cortado, y seguiría así")
 _CLOSINGS: dict[str, Closing] = {
     Rejection.TIMEOUT: Closing.TIMEOUT,
@@ -90,6 +101,7 @@ class Gas(Procedure):
         dated=frozenset({Information.NEW_DATE}),
         new_date=Information.NEW_DATE,
         other_holder=frozenset({Rejection.OTHER_HOLDER, Rejection.NOT_THE_SWITCHER}),
+        no_entry=(Information.ABSENT, Information.UNREACHABLE, Information.FAULT),
     )
 
     def address(self, kind: Kind) -> tuple[str, str]:
@@ -98,6 +110,12 @@ class Gas(Procedure):
 
     def reading_months(self, rules: Rules) -> int:
         return rules.gas_reading_months
+
+    def law_on_cut_days(self, desk: Desk, ground: Ground) -> Text | None:
+        """RD 104/2010 applies it to those with the right to the last-resort tariff (1.2), and after a refusal (2.4)."""
+        pressure, yearly = desk.point.installation.pressure_bar or 0, desk.contract.annual_kwh or 0
+        applies = ground is Ground.REFUSED or (pressure <= _LAST_RESORT_BAR and yearly <= _LAST_RESORT_KWH)
+        return Text("RD 1434/2002, article 57.3", "RD 1434/2002, artículo 57.3") if applies else None
 
     def limit(self, desk: Desk, case: Case) -> Limit | None:
         return Limit(planned(case), Source.ANNOUNCED) if case.field_work else None
@@ -159,6 +177,16 @@ class GasProcess(Gas, Process):
 
 def is_suspension(case: Case) -> bool:
     return case.process == A1_44 and case.request.kind == Operation.SUSPENSION
+
+
+def is_for_debt(case: Case) -> bool:
+    """A cut or a termination that a reopening ends."""
+    return is_suspension(case) or (case.process, case.request.kind) == (A1_04, Motive.NON_PAYMENT)
+
+
+def reopening_limit(asked: date) -> Limit:
+    """RD 1434/2002, article 57.4: 48 hours from the payment, of which the retailer's request is the first news."""
+    return Limit(asked + 2 * DAY, Source.REOPENING)
 
 
 def notice_limit(desk: Desk, case: Case) -> date:

@@ -221,7 +221,7 @@ def cut_off(world, own, named, operation="", cups=GAS):
     return a1_46.request(world.old, own, cups, "A1_44", named, operation)
 
 
-def test_q6_an_a1_46_cancels_a_cut_until_the_crew_is_out(world):
+def test_q6_an_a1_46_cancels_a_cut_until_it_is_made(world):
     world.send(world.old.gas_operation("1", GAS, "A10011"))
     assert world.send(a1_46.request(world.old, "7", GAS, "A1_48", "1")) == ["46 A2 > 1001 R41"]  # it is no complaint
     [answer] = world.send(cut_off(world, "8", "1", cups=""))
@@ -233,8 +233,10 @@ def test_q6_an_a1_46_cancels_a_cut_until_the_crew_is_out(world):
     )
     world.send(world.old.gas_operation("2", GAS, "A10011"))
     world.act("2", "field_start")
-    assert world.send(cut_off(world, "9", "2")) == ["46 A2 > 1001 R42"]
-    assert (world.act("2", "field_done"), world.contract(GAS)[2]) == (["44 A3 > 1001"], "suspended")
+    assert (world.send(cut_off(world, "9", "2")), world.tasks()) == (["46 A2 > 1001"], ["call_back"])
+    world.send(world.old.gas_operation("3", GAS, "A10011"))
+    assert (world.act("3", "field_done"), world.contract(GAS)[2]) == (["44 A3 > 1001"], "suspended")
+    assert world.send(cut_off(world, "10", "3")) == ["46 A2 > 1001 R42"]
 
 
 def test_q6_x19_an_a1_46_of_a_job_that_may_be_another_systems_is_handed_on(world):

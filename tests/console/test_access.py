@@ -81,7 +81,7 @@ def test_a_technician_reaches_its_own_job_and_the_guide_and_nothing_else(world, 
     assert LIGHT not in visitor.get("/jobs?technician=luis")
 
     world.cli("field", "assign", code(1), "--to", "ana")
-    own = {f"/cases/1/field_{verb}" for verb in ("start", "progress", "incident", "resolve", "done")}
+    own = {f"/cases/1/field_{verb}" for verb in ("start", "progress", "incident", "resolve", "done", "cut")}
     assert reached() == open_to_all | own | {"/jobs/1"}
     assert (world.state(code(1)), world.collect()) == ("field_work", [])
 

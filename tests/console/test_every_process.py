@@ -7,7 +7,7 @@ from gateway import queries
 from gateway.engine import Session
 from gateway.store import cases, registry
 from processes import foresight
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 from tests.console.visitor import new_clerk
 from tests.electricity.test_w1 import read
 from tests.gas.test_a1_38 import READY, ask, product
@@ -37,7 +37,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
             seen.add((process, state))
             if clerks[0].get("/").page.request.path == "/login":
                 clerks[0].log_in("oficina")
-            assert CATALOG[process].title.es in clerks[0].get(f"/cases/{number}")
+            assert PROCEDURES[process].title.es in clerks[0].get(f"/cases/{number}")
             assert english(clerks[0]) == []
             for link in set(
                 re.findall(r'href="(/(?:cases|messages|points|jobs|letters)/[^"#]*)"', clerks[0].page.text)
@@ -58,9 +58,9 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
             for page in ("/", "/jobs", "/files", "/report", "/search", "/agents", "/export", "/import", "/upload"):
                 assert english(clerks[0].get(page)) == [], page
 
-    simulate(tmp_path, seed=1, requests=500, days=50, each_day=each_day)
+    simulate(tmp_path, seed=1, requests=600, days=50, each_day=each_day)
     assert foreseen >= {"M1", "C1", "C2", "B1", "E2", "A1_38", "A1_41", "A1_04", "A1_05", "A1_44"}
-    assert {process for process, _ in seen} == set(CATALOG) - {"A1_03", "A1_46"}
+    assert {process for process, _ in seen} == set(PROCEDURES) - {"A1_03", "A1_46"}
 
 
 def test_a_case_says_what_is_asked_in_words(world, clerk):

@@ -140,7 +140,7 @@ def test_x23_a_technician_starts_reports_and_finishes_and_confirms_what_was_type
     assert "Contador retirado E1 · Energía consumida (kWh) P1: 1110 · P2: 11100,5 · P3: 1110" in ana.submit(**typed)
     assert "E1 P2: 10100 kWh en 11 días, cuando lo normal son unos 110" in ana
     assert "Tipo de aparato Contador de telegestión" in ana
-    assert "¿Es correcta esta lectura?" in ana.submit(confirm="1")
+    assert "¿Es correcto?" in ana.submit(confirm="1")
     assert world.collect() == ["M1 03 > 1001 01"]
 
     assert 'value="11100,5"' in ana.submit(edit="1").page.text
@@ -153,7 +153,7 @@ def test_x23_a_technician_starts_reports_and_finishes_and_confirms_what_was_type
 def test_x23_a_questioned_reading_is_taken_with_a_tick_and_the_technician_sees_no_customers_id(world, ana):
     world.send(world.new.gas_switch("1", GAS, HOLDER, daily_kwh=60))
     world.cli("field", "assign", "1", "--to", "ana")
-    assert "¿Es correcta" in ana.get("/cases/1/field_done").submit(reading0="9000")
+    assert "¿Es correcto?" in ana.get("/cases/1/field_done").submit(reading0="9000")
     assert HOLDER.id not in ana.page.text
     ana.submit(confirm="1", checked="on")
     assert world.collect()[0]["reallecture"] == "9000"

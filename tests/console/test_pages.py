@@ -102,7 +102,7 @@ def test_a_case_shows_its_diagram_reasons_rivals_and_only_its_own_actions(world,
     assert re.findall(r'href="/cases/2/(\w+)"', switch) == [
         *("field_start", "field_progress", "field_incident", "field_done", "field_reject")
     ]
-    assert "/cases/1/" not in clerk.get("/cases/1").page.text
+    assert re.findall(r'href="/cases/1/(\w+)"', clerk.get("/cases/1").page.text) == ["field_cut"]
     assert "ya no admite esa acción" in clerk.get("/cases/1/field_done")
 
     assert "Fecha prevista 18/01/2027" in clerk.get("/messages/5")
@@ -162,8 +162,10 @@ def test_a_cut_on_a_forbidden_day_is_questioned_in_the_form(world, clerk):
     world.at("2027-01-15")
     assert "Confirmo" not in clerk.log_in("oficina").get("/cases/1/field_done")
     assert "Confirmo que el corte se hizo ese día" in clerk.submit(day="2027-01-15", status=422)
-    clerk.submit(day="2027-01-15", confirmed_day="on").submit(confirm="1")
-    assert world.collect() == ["B1 02 > 1001"]
+    assert "Cortado por error el 15/01/2027" in clerk.submit(day="2027-01-15", confirmed_day="on")
+    clerk.submit(confirm="1", checked="on")
+    assert (world.collect(), world.contract()[2]) == ([], "suspended")
+    assert "Reenganche el suministro" in clerk.get("/")
 
 
 def test_a_refused_reading_is_explained_in_the_form(world, clerk):

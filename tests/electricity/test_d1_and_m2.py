@@ -147,7 +147,7 @@ def test_u3_a_change_of_metering_is_made_on_its_date_and_an_older_list_does_not_
 
 def test_u3_a_protection_counts_at_once_and_its_end_waits_and_takes_no_newer_one(world):
     world.send(world.old.b1(code(7), LIGHT, HOLDER, "04"))
-    stopped, sent = world.start("D1", "21", essential="01")
+    sent, stopped = world.start("D1", "21", essential="01")
     assert (stopped, sent["IndEsencial"], world.point()["essential"]) == ("B1 07 > 1001 32", "01", "01")
     reply(world, 2)
     world.start("D1", "21", essential="00")

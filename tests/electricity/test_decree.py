@@ -149,16 +149,16 @@ def test_b3_47_2_no_cut_for_debt_is_planned_for_a_closed_day_or_its_eve(world, a
     assert acceptance["FechaActivacionPrevista"] == planned
 
 
-@pytest.mark.parametrize(("motive", "sent"), [("03", "B1 02 > 1001"), ("04", "B1 05 > 1001")])
-def test_b3_47_2_a_cut_made_on_such_a_day_needs_confirming(world, motive, sent):
+@pytest.mark.parametrize("motive", ["03", "04"])
+def test_b3_47_2_a_cut_made_on_such_a_day_needs_confirming(world, motive):
     world.send(world.old.b1(ONE, LIGHT, HOLDER, motive))
     with pytest.raises(Refused, match=r"article 47\.2"):
         world.at("2027-01-25").act(ONE, "field_done", day=day("2027-01-22"))
     assert world.point()["status"] == "active"
 
     world.cli("field", "done", ONE, "--date", "2027-01-22", "--confirm-day")
-    assert world.collect() == [sent]
-    assert "cut on a forbidden day" in world.cli("case", ONE).stdout
+    assert (world.collect(), world.point()["status"], world.state(ONE)) == ([], "suspended", "paused")
+    assert "Cut by mistake on 2027-01-22" in world.cli("case", ONE).stdout
 
 
 def test_b3_47_2_an_end_of_activity_can_be_on_any_day(world):

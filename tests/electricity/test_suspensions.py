@@ -39,7 +39,7 @@ def test_b4_one_that_is_over_ends_nothing(world, how):
 def test_b4_x15_the_contract_of_an_essential_supply_is_not_ended(world):
     cut(world, essential="01")
     assert world.advance_to("2027-03-05") == ["B1 07 > 1001 32"]
-    assert (world.contract()[2], world.tasks()) == ("suspended", ["attention"])
+    assert (world.contract()[2], world.tasks()) == ("suspended", ["review"])
 
 
 def test_b4_a_new_holder_on_the_way_prevails_over_its_end(world):

@@ -114,7 +114,7 @@ def test_c2_a_termination_already_in_the_field_stops_a_switch(world, process, mo
     sent = world.send(world.old.b1(B1, LIGHT, HOLDER, motive))
     if motive == "02":
         world.send(world.last_resort.reply("T1", sent[1].code, LIGHT, refusal="E4"))
-    world.act(B1, "field_start")
+    world.at("2027-01-19").act(B1, "field_start")
     assert world.send(ask(world, process)) == [f"{process} 02 > 1002 B9"]
 
 

@@ -172,7 +172,8 @@ def test_x15_a_flag_older_than_the_registrys_is_only_noted(world, known, asked):
 def test_x15_a_cut_supply_that_becomes_essential_is_brought_to_a_person(world):
     world.load("points", light_row(status="suspended", since="2027-01-05"))
     world.send(edited(m1(world, NEWCOMER, admin="S"), flag("01")))
-    assert [item["text"] for item in world.worklist()] == ["This cut supply is now essential: have it reconnected"]
+    [item] = world.worklist()
+    assert (item["kind"], item["text"].startswith("This essential supply is cut")) == ("review", True)
 
 
 def test_x15_an_imported_flag_that_an_activation_outranks_is_not_lost_in_silence(world):

@@ -239,6 +239,16 @@ def test_format_7_keeps_its_jobs_letters_fitted_meter_digest_and_index(world, sm
     assert "answer_missed" in old.tasks()
 
 
+def test_format_8_keeps_its_cut_checks_and_an_attempt_that_found_no_cut(world):
+    """The B1 1 is stopped, the B1 2 was cut early, and the B1 3 was cancelled before it came."""
+    old = opened(world, 8)
+    assert old.act("case-2", "review_accept") == ["B1 07 > 1001 A4"]
+    old.act("case-4", "field_done")
+    assert (old.contract(light(12))[2], old.state(code(2)), old.charges()) == ("active", "field_work", [])
+    old.send(old.old.b1(code(3), light(13), HOLDER, "03"))
+    assert old.state(code(3)) == "paused"
+
+
 def test_x9_x22_an_upgraded_site_gets_its_missed_limits_and_its_index(world):
     old = opened(world, "1-every-state")
     assert light(11) in [row["cups"] for row in queries.search_points(old.site.db, "calle del rio 7", 50)]

@@ -57,7 +57,7 @@ def test_g14_a_new_holder_goes_to_the_cur(world, refusal):
     sent = world.advance_to(offer["reqtransferdate"])
 
     if refusal:
-        sent += world.act("49", "field_done")
+        sent += world.advance_to("2027-01-25") + world.act("49", "field_done")  # not on the Friday
         assert (sent, sent[0].values("resactivacion", "enservicio")) == (["49 A3 > 1002"], ("03", "N"))
         assert world.contract(GAS) == (NEW, NEWCOMER.id, "closed")
     else:

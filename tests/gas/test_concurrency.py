@@ -133,7 +133,7 @@ def test_g6_g7_g11_the_switch_comes_second_and_prevails(world, rival, ending, ri
         assert world.contract(GAS) == (NEW, rival.holder.id, "active")
     else:
         if world.state("7") == "field_work":
-            sent += world.act("7", "field_done")
+            sent += world.advance_to(str(world.case("7").not_before or DUE)) + world.act("7", "field_done")
         assert sent + world.advance_to("2027-02-12") == rival.carried_out
         assert world.contract(GAS) == rival.leaves
     assert (world.at("2027-06-01").run(), world.tasks()) == ([], [])
@@ -176,9 +176,9 @@ def test_g6_annex_2_progress_notices_do_not_stop_a_switch_but_a_crew_on_site_doe
     assert world.act("7", "field_progress", code="005") == ["04 A25 > 1001 005"]
     assert world.send(switch(world)) == ACCEPTED
     world.send(world.new.cancel("A1_41", "41", GAS))
-    world.act("7", "field_start")
+    world.at("2027-01-25").act("7", "field_start")
     assert world.send(world.new.gas_switch("2", GAS, HOLDER)) == ["02 A2 > 1002 R95"]
-    world.at("2027-01-25").act("7", "field_done")
+    world.act("7", "field_done")
     assert world.send(world.new.gas_switch("3", GAS, HOLDER)) == ["02 A2 > 1002 R34"]
 
 
