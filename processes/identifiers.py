@@ -22,7 +22,13 @@ def code_key(code: str) -> str:
 
 
 def id_key(identifier: str) -> str:
-    return re.sub(r"[\s-]", "", identifier).upper().removeprefix("ES")
+    """An old NIE had a zero after its X, and a DNI is often written without its leading zeros."""
+    key = re.sub(r"[\s-]", "", identifier).upper().removeprefix("ES")
+    if len(key) == 9:
+        return key
+    if re.fullmatch(r"X0[0-9]{7}[A-Z]", key):
+        return "X" + key[2:]
+    return key.zfill(9) if re.fullmatch(r"[0-9]{6,7}[A-Z]", key) else key
 
 
 def fold(text: str) -> str:

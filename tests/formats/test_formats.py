@@ -24,11 +24,14 @@ from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, d
 HERE = Path(__file__).parent
 
 
-def opened(world, name):
+def opened(world, name, changes=None):
     world.site.close()
     world.site.folders.database.unlink()
     with closing(sqlite3.connect(world.site.folders.database)) as db:
-        db.executescript((HERE / f"{name}.sql").read_text())
+        script = (HERE / f"{name}.sql").read_text()
+        for old, new in (changes or {}).items():
+            script = script.replace(old, new)
+        db.executescript(script)
         if db.execute("PRAGMA user_version").fetchone()[0] >= 3:  # its folders come with it
             for folder, mark in db.execute("SELECT name, mark FROM folders").fetchall():
                 with suppress(OSError):
@@ -247,6 +250,12 @@ def test_format_8_keeps_its_cut_checks_and_an_attempt_that_found_no_cut(world):
     assert (old.contract(light(12))[2], old.state(code(2)), old.charges()) == ("active", "field_work", [])
     old.send(old.old.b1(code(3), light(13), HOLDER, "03"))
     assert old.state(code(3)) == "paused"
+
+
+def test_x5_an_old_nie_that_an_earlier_format_stored_is_found_in_either_form(world):
+    old = opened(world, 7, {HOLDER.id: "X01234567L"})
+    assert [len(queries.search_points(old.site.db, nie, 9)) for nie in ("X01234567L", "X1234567L")] == [6, 6]
+    assert queries.list_cases(old.site.db, queries.CaseFilter("X1234567L"))
 
 
 def test_x9_x22_an_upgraded_site_gets_its_missed_limits_and_its_index(world):

@@ -1,12 +1,30 @@
 """The causes that A1_05, A1_38, A1_42 and A1_43 share with the other gas requests, each in its own answer."""
 
 import pytest
+from msgspec.structs import replace
 
+from gateway import queries
 from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43
+from processes.identifiers import IdType
 from tests.editing import edited
 from tests.gas.test_a1_38 import FREE, HOME, READY
 from tests.gas.test_a1_42 import MONTH
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, STRANGER, agent_row, cups, day, gas_row
+from tests.world import (
+    GAS,
+    HOLDER,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    STRANGER,
+    agent_row,
+    code,
+    cups,
+    day,
+    gas_row,
+    held_by,
+    light_row,
+)
 
 SENDERS = {"05": OLD, "38": NEW, "42": NEW, "43": OLD}
 each = pytest.mark.parametrize("process", SENDERS)
@@ -97,3 +115,17 @@ def test_g18_a_switch_with_products_is_rejected_as_any_switch(world):
     world.load("points", gas_row(since="2027-01-05", status="suspended"))
     unwilling = edited(request(world, "42", number="3", new=NEWCOMER), {"disconnectedserviceaccepted": "N"})
     assert world.send(unwilling) == rejection("42", "S18")
+
+
+@pytest.mark.parametrize(
+    ("kind", "stored", "asked"), [("NIE", "X01234567L", "X1234567L"), ("NIF", "1234567L", "01234567L")]
+)
+@pytest.mark.parametrize("is_swapped", [False, True])
+def test_x5_an_old_nie_and_a_short_dni_match_their_usual_form(world, kind, stored, asked, is_swapped):
+    stored, asked = (asked, stored) if is_swapped else (stored, asked)
+    holder = replace(HOLDER, id_type=IdType[kind], id=stored)
+    world.load("points", gas_row(**held_by(holder)), light_row(**held_by(holder)))
+    named = replace(holder, id=asked)
+    sent = world.send(world.new.gas_switch("1", GAS, named), world.new.c1(code(2), LIGHT, named))
+    assert (sent[0], sent[2]) == ("02 A2 > 1002", "C1 02 > 1002")
+    assert len(queries.search_points(world.site.db, asked, 5)) == 2
