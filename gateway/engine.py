@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from gateway import feed, letters, recalls
+from gateway import feed, letters, prorations, recalls
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.site import Site
@@ -183,6 +183,8 @@ class Session:
         if decision.point:
             for letter in decision.letters:
                 letters.queue(self.site, letter, decision.point, turn.ctx.agents, self.now)
+        if point_id and (decision.provisional or decision.readings):
+            prorations.follow(db, point_id, decision, self.now)
         recalls.follow(db, turn.known, turn.event, decision, self.now)
 
     def schedule(self, case: Case) -> None:

@@ -107,7 +107,7 @@ def _content(db: sqlite3.Connection, kind: Kind, row: sqlite3.Row) -> Columns:
         return {}
     if kind in (Kind.CONTRACT, Kind.POINT):
         return _row(db, row)
-    if kind in (Kind.READING, Kind.ESTIMATE):
+    if kind in (Kind.READING, Kind.ESTIMATE, Kind.PRORATED):
         columns = records.reading_columns(msgspec.json.decode(data, type=Reading))
         return {"reading_kind": columns.pop("kind"), **columns}
     if kind is Kind.AGENT:

@@ -32,6 +32,20 @@ def points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
     return [registry.point_by_id(db, point_id) for point_id in ids]
 
 
+def with_meter(db: sqlite3.Connection, sector: Sector, number: str) -> list[str]:
+    """The CUPS of the points at which that meter is in place."""
+    index_all(db)
+    key = _serial(number)
+    rows = (registry.point_by_id(db, found) for found in finder.containing(db, [f" {key} "], -1)) if key else ()
+    own = (row for row in rows if row["sector"] == sector)
+    return [row["cups"] for row in own if any(_serial(meter.number) == key for meter in registry.devices(row))]
+
+
+def _serial(number: str) -> str:
+    """As one word of the index."""
+    return "".join(_words("".join(_WORD.findall(number))))
+
+
 def _asked(text: str) -> list[str]:
     if number := _TELEPHONE.fullmatch(re.sub(r"[\s().-]", "", text)):
         is_prefixed = not text.strip().isdigit() or text.startswith("00")

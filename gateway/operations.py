@@ -10,7 +10,7 @@ from typing import IO
 
 from msgspec.structs import replace
 
-from gateway import codes, complaints, disk, publishing, timers
+from gateway import codes, complaints, disk, finding, publishing, timers
 from gateway.engine import Session, session
 from gateway.errors import NotFound, Refused
 from gateway.intake import unpacking
@@ -29,6 +29,7 @@ from processes.catalog import PROCEDURES
 from processes.complaints import handling
 from processes.decide import is_anothers
 from processes.events import Action, TimerKind, Verb
+from processes.identifiers import cups_key
 from processes.outcome import Decision
 from processes.registry import Sector
 from processes.text import Text
@@ -72,10 +73,12 @@ def wording(case: Case, verb: Verb) -> Text:
 
 def act(site: Site, action: Action, actor: str, *, revision: int | None = None, preview: bool = False) -> Done:
     """`revision` is the case's when the operator saw it. A preview decides, and then rolls back."""
+    action = replace(action, meter_also_at=_elsewhere(site, action))
     with session(site, commit=not preview) as opened:
         case = cases.get(opened.db, action.case_id)
         _check_revision(opened, case.id, revision)
         action = replace(action, note=_plain_note(action.note, note_limit(action.verb)))
+        action = replace(action, no_reading=_plain_note(action.no_reading, note_limit(action.verb)))
         if action.verb in handling.ACTIONS and action.verb in agenda.actions(case):
             action = complaints.checked(site, case, action)
         else:
@@ -89,6 +92,15 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
     done = Done(messages) if preview else published(site, messages)
     done.questions = decision.questions
     return done
+
+
+def _elsewhere(site: Site, action: Action) -> str:
+    """Another point that has the meter which the crew has fitted."""
+    if not (number := action.new_meter.rpartition("=")[2]):
+        return ""
+    case = cases.get(site.db, action.case_id)
+    found = finding.with_meter(site.db, case.sector, number)
+    return next((cups for cups in found if cups_key(cups) != cups_key(case.cups)), "")
 
 
 def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:
@@ -220,10 +232,10 @@ def resume_after_import(site: Site) -> Done:
 
 
 def parse_reading(text: str) -> Decimal:
-    """As a person types it. "1.500" could be either of two numbers, so it is refused."""
+    """As a person types it. "1.500" or "012.345" could be either of two numbers, so it is refused."""
     text = text.strip()
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
-        whole = re.sub(r"\D", "", text)
+    if re.fullmatch(r"(?!0[.,])\d{1,3}[.,]\d{3}", text, re.ASCII):
+        whole = int(re.sub(r"\D", "", text))
         raise Refused(
             f"{text} is ambiguous: write {whole}, or {text}0 if those are decimals",
             f"{text} es ambiguo: escriba {whole}, o {text}0 si son decimales",

@@ -56,9 +56,9 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
         return Task(case.id, TaskKind.ANSWER_MISSED, MISSED, case.answer_due)
     if is_unanswered and case.answer_near:
         return Task(case.id, TaskKind.ANSWER_NEAR, NEAR, case.answer_due)
-    if state == Stage.HELD and PROCEDURES[case.process].is_check:
+    if state == Stage.HELD and (case.behind or PROCEDURES[case.process].is_check):
         question = Text(*(said[0].upper() + said[1:] for said in case.doubts[-1]))
-        return Task(case.id, TaskKind.REVIEW, question, case.received)
+        return Task(case.id, TaskKind.REVIEW, question, case.answer_due or case.received)
     if state == Stage.HELD:
         text = Text("Accept or reject the request", "Acepte o rechace la solicitud")
         return Task(case.id, TaskKind.REVIEW, text, case.planned if case.accepted else case.answer_due)
@@ -129,7 +129,7 @@ def actions(case: Case) -> list[Verb]:
 def _work(case: Case, process: Procedure) -> list[Verb]:
     if case.stage is Stage.HELD:
         can_reject = process.is_check or not process.is_own
-        return [Verb.REVIEW_ACCEPT, *([Verb.REVIEW_REJECT] if can_reject else [])]
+        return [*([] if case.behind else [Verb.REVIEW_ACCEPT]), *([Verb.REVIEW_REJECT] if can_reject else [])]
     if process.is_complaint and case.is_open:
         return list(handling.ACTIONS)
     if case.paused_by or not (isinstance(process, Scheduled) and process.has_field_work):

@@ -149,6 +149,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     called_off: bool = False  # its retailer has tried to, and no person has looked yet
     cut_confirmed: bool = False  # a person lets it go on although the supply is essential
     declaration_seen: bool = False  # it declares the supply essential, and a check has asked about that
+    behind: int | None = None  # it is held until that case has its reading
 
     @property
     def is_open(self) -> bool:

@@ -12,7 +12,7 @@ from processes.text import Code
 def settle(desk: Desk) -> None:
     """Pause and resume. It runs after every event, so no case stays paused behind one that has ended."""
     for case in desk.cases:
-        if case.is_open and not (case.reconnecting or desk.process(case).stands_aside):
+        if case.is_open and not (case.reconnecting or case.behind or desk.process(case).stands_aside):
             _set_pause(desk, case, interlock.waits_for(desk, case) or _prevailing(desk, case))
             if transfer := desk.transfer_of(case):
                 transfer.paused_by = case.paused_by

@@ -49,7 +49,7 @@ def new_doubts(desk: Desk, case: Case) -> list[Text]:
 def _ahead(desk: Desk, case: Case) -> Iterator[Case]:
     """The open cases that came before a request that is not yet accepted."""
     if not (case.accepted or desk.process(case).stands_aside):
-        yield from (other for other in desk.cases if other.is_open and other.id < case.id)
+        yield from (other for other in desk.cases if other.is_open and other.id < case.id and not other.behind)
 
 
 def _rests_on_wrong_id(desk: Desk, case: Case, reason: Reason) -> bool:

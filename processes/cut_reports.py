@@ -40,7 +40,7 @@ def record_wrongful(desk: Desk, case: Case, action: Action, day: date) -> None:
         )
     said = Text(f"Cut by mistake on {day}. {why.en}", f"Cortado por error el {day:%d/%m/%Y}. {why.es}")
     desk.question(case, "K4", *said)
-    metering.record(desk, case, action, day)
+    metering.record_visit(desk, case, action, day)
     turn(desk, case, Status.SUSPENDED, day)
     case.work_started, case.incident_due = False, None
     if case.ground is Ground.IMPERATIVE:

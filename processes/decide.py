@@ -69,6 +69,7 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
             notices.start(desk, event)
         case Look(undecided=Message() as message):
             cut_watch.note_declaration(desk, message)
+    lifecycle.release(desk)
     call_offs.follow(desk, event.case_id if isinstance(event, Action) else None)
     cut_watch.look(desk)
     concurrency.settle(desk)
@@ -194,6 +195,8 @@ def _act(desk: Desk, case: Case, action: Action) -> None:
     if is_cut_report and case.may_have_cut and desk.in_force:
         fieldwork.cut_all_the_same(desk, case, action)
         return
+    if action.verb is Verb.REVIEW_ACCEPT and case.is_open and case.behind:
+        raise Refused(*case.doubts[-1])
     if action.verb not in allowed:
         possible = ", ".join(verb.replace("_", " ") for verb in allowed) or "nothing"
         raise Refused(

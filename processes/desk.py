@@ -184,7 +184,7 @@ class Desk:
 
     def others(self, case: Case) -> list[Case]:
         """The other open requests about the contract. A transfer is none: it stands or falls with its parent."""
-        still_open = (c for c in self.cases if c.is_open and c is not case and not c.reconnecting)
+        still_open = (c for c in self.cases if c.is_open and c is not case and not (c.reconnecting or c.behind))
         return [c for c in still_open if not self.process(c).stands_aside]
 
     def earlier(self, case: Case) -> list[Case]:

@@ -219,6 +219,8 @@ class Action(Value, frozen=True):
     registers: tuple[Read, ...] = ()  # like `readings`, of the meters that the crew leaves in place
     last_readings: tuple[Read, ...] = ()  # of the one that it takes away
     meter: Meter | None = None  # what `new_meter` is
+    no_reading: str = ""  # why the crew could not read the meter
+    meter_also_at: str = ""  # the CUPS of another point that has `new_meter`. The gateway fills it in
 
 
 Event = Received | TimerDue | Action | SuspensionRunsOut | ContractRunsOut | Start | Look

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from processes import cut_reports, interlock, lifecycle, limits, metering, reconnection
+from processes import cut_reports, interlock, lifecycle, limits, metering, readings, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Stage, Work
 from processes.desk import Desk
@@ -106,7 +106,7 @@ def done(desk: Desk, case: Case, action: Action) -> None:
     case.visits += 1
     case.incident_due = None
     desk.note(case, "X7", f"Field work done on {day}", f"Trabajos terminados el {day:%d/%m/%Y}")
-    metering.record(desk, case, action, day)
+    metering.record_visit(desk, case, action, day)
     case.planned = max(day, case.not_before or day)
     if case.reconnecting:
         limits.note_if_missed(desk, case)
@@ -188,7 +188,22 @@ def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
             f"El caso espera la lectura del {effective:%d/%m/%Y}: indíquela",
         )
     metering.record(desk, case, action, _not_in_the_future(desk, action.day or effective))
+    if desk.process(case).begins_contract and (first := readings.first_read(desk, effective)) != effective:
+        desk.question(
+            case,
+            "G3",
+            f"The contract begins with its first reading, on {first}, and not on {effective}",
+            f"El contrato empieza con su primera lectura, el {first:%d/%m/%Y}, y no el {effective:%d/%m/%Y}",
+        )
+        effective = first
     lifecycle.activate(desk, case, effective)
+    if case.stage is Stage.AWAITING_READING:
+        desk.question(
+            case,
+            "G3",
+            f"Nothing is activated: the case still waits for every device's reading of {effective}",
+            f"No se activa nada: el caso sigue esperando la lectura del {effective:%d/%m/%Y} de todos los aparatos",
+        )
 
 
 def _report(desk: Desk, case: Case, action: Action) -> None:

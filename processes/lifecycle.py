@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions, interlock, limits, protection, readings
+from processes import conditions, interlock, limits, protection, readings, waiting
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
@@ -29,9 +29,25 @@ def open_request(desk: Desk, event: Received, request: Request) -> None:
     case.answer_due = desk.ctx.calendar.add_business_days(event.on, process.answer_days(desk.rules))
     case.answer_source = limits.source_of(desk.rules, process.answer_setting, case)
     desk.decision.subject = case.id
-    if may_go_on(desk, case):
+    _judge(desk, case)
+
+
+def release(desk: Desk) -> None:
+    """Decide the requests that were held behind a reading, in their order of arrival."""
+    for case in list(desk.cases):
+        if case.behind and case.is_open and waiting.is_over(desk, case):
+            case.behind, case.doubts = None, ()
+            _judge(desk, case)
+
+
+def _judge(desk: Desk, case: Case) -> None:
+    process = Requested.of(desk, case)
+    if (ahead := waiting.activation_ahead(desk, case)) and conditions.objections(desk, case):
+        case.behind = ahead.id
+        hold(desk, case, "G3", waiting.why(ahead))
+    elif may_go_on(desk, case):
         process.admit(desk, case, field_work=False)
-    elif case.is_open and case.answer_source != limits.Source.SITE:
+    elif case.is_open and case.answer_due and case.answer_source != limits.Source.SITE:
         limit = process.limit_while_held(desk, case)
         if limit and limit.day <= case.answer_due:
             case.answer_due, case.answer_source = limit

@@ -1,26 +1,38 @@
 """What a crew reports of the meters: its readings, and a meter that it changes (X23)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
 from msgspec.structs import replace
 
+from processes import plausibility
 from processes.cases import Case
 from processes.desk import Desk
 from processes.events import Action, Read
-from processes.registry import Meter, Reading, ReadingKind, Sector
+from processes.registry import Meter, Reading, ReadingKind, Sector, Status
 from processes.text import Refused, Text
 
 __all__ = ()
 
 NO_TOTALS = ("PM", "EP")  # maximum demand and excess power may fall
 _PERIODS = [set(periods) for periods in ("", "123", "123456")]
-_KWH_PER_M3 = Decimal("11.7")
-_USUAL_DAYS = 400
-_TIMES_ABOVE, _TIMES_BELOW, _TRIFLE = 4, 10, 100
-_MOST_WHEN_NEW = 1000
+_OLDEST_METER = 1950
+
+
+def record_visit(desk: Desk, case: Case, action: Action, day: date) -> None:
+    """A crew on site gives a real reading, or says why it cannot."""
+    if action.no_reading:
+        desk.note(case, "X23", "The meter could not be read", "No se pudo leer el contador", private=action.no_reading)
+    elif desk.process(case).is_read_on_site(desk.point) and not (action.readings or action.registers):
+        desk.question(
+            case,
+            "X23",
+            "The crew gave no reading of the meter, and no reason (--no-reading)",
+            "El técnico no ha anotado la lectura del contador, ni por qué",
+        )
+    record(desk, case, action, day)
 
 
 def record(desk: Desk, case: Case, action: Action, day: date) -> None:
@@ -52,6 +64,8 @@ def _change_meter(desk: Desk, case: Case, action: Action, day: date) -> None:
     removed = None if is_first else meters[numbers.index(old)]
     fitted = replace(action.meter or removed or Meter(""), number=new)
     case.removed_meter, case.fitted_meter = removed, new
+    for doubt in _meter_doubts(desk, action, removed, fitted):
+        desk.question(case, "X23", *doubt)
     desk.decision.fitted = action.meter and fitted
     is_gas = case.sector is Sector.GAS
     if is_first or (is_gas and action.meter and known.meter and old == numbers[0]):
@@ -63,6 +77,21 @@ def _change_meter(desk: Desk, case: Case, action: Action, day: date) -> None:
     else:
         desk.decision.replaced_meters[old] = new
         desk.note(case, "X23", f"Meter {old} replaced by {new}", f"Contador {old} sustituido por {new}")
+
+
+def _meter_doubts(desk: Desk, action: Action, removed: Meter | None, fitted: Meter) -> Iterator[Text]:
+    if removed and not (action.last_readings or action.no_reading):
+        yield Text(
+            f"Meter {removed.number} is taken away with no last reading, so what it counted last is lost",
+            f"El contador {removed.number} se retira sin su última lectura: se pierde lo último que contó",
+        )
+    if action.meter_also_at:
+        yield Text(
+            f"Meter {fitted.number} is also in place at {action.meter_also_at}",
+            f"El contador {fitted.number} consta instalado también en {action.meter_also_at}",
+        )
+    if action.meter and fitted.year is not None and not _OLDEST_METER <= fitted.year <= desk.today.year:
+        yield Text(f"No meter was made in {fitted.year}", f"Ningún contador es del año {fitted.year}")
 
 
 def _in_place(desk: Desk, named: str) -> str:
@@ -103,9 +132,13 @@ def _keep(desk: Desk, case: Case, read: Read, day: date, rollover: bool) -> None
         r
         for r in desk.point.readings
         if (r.meter, r.period, r.magnitude) == (number, read.period, read.magnitude)
-        and r.kind is not ReadingKind.CUSTOMER
+        and (r.kind is ReadingKind.REAL or r.reset)  # a real reading supersedes any other
         and read.magnitude not in NO_TOTALS
     ]
+    same_day = next((r for r in series if r.day == day and r.value != value), None)
+    if same_day and any(v.since == day and v.status is Status.SUSPENDED for v in desk.point.history):
+        _keep_the_cuts(desk, case, name, same_day, value)
+        return
     before, following = [r for r in series if r.day < day], next((r for r in series if r.day > day), None)
     lower = bool(before) and value < before[-1].value
     if lower and not rollover:
@@ -116,10 +149,20 @@ def _keep(desk: Desk, case: Case, read: Read, day: date, rollover: bool) -> None
             f"La lectura {value} es menor que la anterior ({previous.value} el {previous.day:%d/%m/%Y}) de {name}; "
             "si es correcta, confirme la vuelta de contador o el contador nuevo",
         )
-    if following and value > following.value and not following.reset and not rollover:
-        raise Refused(
+    if following and value > following.value and not following.reset:
+        above = Text(
             f"The reading {value} is above a later one ({following.value} on {following.day})",
             f"La lectura {value} supera una posterior ({following.value} el {following.day:%d/%m/%Y})",
+        )
+        if not rollover:
+            raise Refused(*above)
+        desk.question(case, "X23", *above)
+    if same_day:
+        desk.question(
+            case,
+            "X23",
+            f"{name}: {value} replaces that day's reading, {same_day.value}",
+            f"{name}: {value} sustituye a la lectura de ese día, {same_day.value}",
         )
     reading = Reading(number, day, value, ReadingKind.REAL, read.period, read.magnitude, lower)
     desk.add_reading(reading)
@@ -129,45 +172,26 @@ def _keep(desk: Desk, case: Case, read: Read, day: date, rollover: bool) -> None
         f"Meter {name} read {value} on {day}" + (", after a rollover" if lower else ""),
         f"Contador {name}: {value} el {day:%d/%m/%Y}" + (", tras dar la vuelta" if lower else ""),
     )
-    if not lower and read.magnitude in ("", "AS") and (doubt := _doubt(desk, case, reading, before)):
-        question = Text(f"{name}: {doubt.en}", f"{name}: {doubt.es}")
-        desk.decision.questions.append(question)
-        desk.note(case, "X23", f"An unusual reading. {question.en}", f"Lectura fuera de lo normal. {question.es}")
+    if read.magnitude not in NO_TOTALS and (doubt := plausibility.doubt(desk, case, reading, before)):
+        desk.question(case, "X23", f"{name}: {doubt.en}", f"{name}: {doubt.es}")
+
+
+def _keep_the_cuts(desk: Desk, case: Case, name: str, cuts: Reading, value: Decimal) -> None:
+    """The registry holds one reading a day, and the retailer may have been sent the cut's."""
+    if value < cuts.value:
+        raise Refused(
+            f"The reading {value} is below that of the same day's cut ({cuts.value}) of {name}. If the cut's is "
+            "the wrong one, finish with --no-reading, and have the office import the right one",
+            f"La lectura {value} es menor que la del corte de ese día ({cuts.value}) de {name}. Si la errónea es "
+            "la del corte, termine sin lectura, explíquelo y avise a la oficina",
+        )
+    desk.question(
+        case,
+        "X23",
+        f"{name} shows {value}, and showed {cuts.value} when it was cut that day. The cut's reading is kept",
+        f"{name} marca {value}, y marcaba {cuts.value} al cortarlo ese día. Se conserva la lectura del corte",
+    )
 
 
 def dial(meter: str, magnitude: str, period: str) -> str:
     return " ".join(filter(None, (meter, magnitude, period and f"P{period}")))
-
-
-def _doubt(desk: Desk, case: Case, reading: Reading, before: list[Reading]) -> Text | None:
-    if not before:
-        is_high = reading.meter == case.fitted_meter and reading.value > _MOST_WHEN_NEW
-        return (
-            Text(f"{reading.value} is a lot for a new meter", f"{reading.value} es mucho para un contador nuevo")
-            if is_high
-            else None
-        )
-    unit = "m³" if case.sector is Sector.GAS else "kWh"
-    used, days = reading.value - before[-1].value, (reading.day - before[-1].day).days
-    en, es = f"{used:.0f} {unit} in {days} days", f"{used:.0f} {unit} en {days} días"
-    if (daily := _usual(desk, before)) is not None:
-        usual, is_in_service = daily * days, desk.in_force is not None and not desk.is_suspended
-        is_low = is_in_service and usual > _TRIFLE and used < usual / _TIMES_BELOW
-        if is_low or used > max(usual * _TIMES_ABOVE, usual + _TRIFLE):
-            return Text(f"{en}, where about {usual:.0f} is usual", f"{es}, cuando lo normal son unos {usual:.0f}")
-    elif desk.in_force and (watts := max(desk.contract.powers_w, default=0)) and used * 1000 > watts * 24 * days:
-        return Text(f"{en} is more than the power allows", f"{es} es más de lo que da la potencia")
-    return None
-
-
-def _usual(desk: Desk, before: list[Reading]) -> Decimal | None:
-    """A day's consumption: by the dial's last year or so, or else by a gas contract's yearly figure."""
-    first = last = before[-1]
-    for earlier in reversed(before[:-1]):
-        if first.reset or earlier.value > first.value or (last.day - earlier.day).days > _USUAL_DAYS:
-            break
-        first = earlier
-    if first is not last:
-        return (last.value - first.value) / (last.day - first.day).days
-    yearly = desk.in_force and desk.in_force.annual_kwh
-    return yearly / _KWH_PER_M3 / 365 if yearly else None

@@ -115,6 +115,14 @@ class Letter(Value, frozen=True):
     to: Holder
 
 
+class Provisional(Value, frozen=True):
+    """A reading that was sent, and that a later real one is to correct."""
+
+    case_id: int
+    meter: str
+    day: date
+
+
 class Decision(Struct):
     point: SupplyPoint | None  # as the decision leaves it
     subject: int | None = None  # the case that the event was about
@@ -128,6 +136,7 @@ class Decision(Struct):
     letters: list[Letter] = []
     fitted: Meter | None = None  # a new meter, as its crew described it
     questions: list[Text] = []  # what a person should look at again before confirming
+    provisional: list[Provisional] = []
 
     @property
     def messages(self) -> list[Outgoing]:

@@ -178,6 +178,11 @@ class Meter(Value, frozen=True):
     owner_name: str = ""
 
 
+def full_year(year: int | None) -> int | None:
+    """A meter's plate often has two digits."""
+    return year if year is None or year > 99 else year + (2000 if year < 50 else 1900)
+
+
 class Installation(Value, frozen=True):
     """The facts of a point that outlive its contracts. A reading date that is not known is `date.min`."""
 

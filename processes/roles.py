@@ -17,7 +17,7 @@ from processes.desk import Desk
 from processes.events import Action, Message, Received, Reply, Start, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
-from processes.registry import Reading, Sector
+from processes.registry import Reading, Sector, SupplyPoint
 from processes.settings import Rules
 from processes.tables import Table
 from processes.text import Code, Reason, Text
@@ -117,6 +117,10 @@ class Procedure:
         """The article that forbids this cut for debt on a non-business day or its eve, if one does."""
         return None
 
+    def is_read_on_site(self, point: SupplyPoint) -> bool:
+        """Its meter sends no readings, so a crew that is there must read it."""
+        return False
+
     def notice_ends(self, desk: Desk, case: Case) -> date | None:
         """The first day of a termination that has been given its whole notice."""
         return None
@@ -201,6 +205,10 @@ class Scheduled(Procedure):
 
     def needs_reading(self, case: Case) -> bool:
         return False
+
+    def bills_by_reading(self, case: Case) -> bool:
+        """Otherwise its message only has to show one, and the last known will do."""
+        return True
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
         """Asked of a case planned without field work, on its date: the point may have changed since."""

@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, gas_row, light_row
+from tests.electricity.test_a3 import READY, ask
+from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, cups, gas_row, light_row
 
 ONE = code(1)
 OLD_METER = {"cups": LIGHT, "number": "E1", "type": "CA", "owner": "2", "brand": "101", "equipment_type": "L06"}
@@ -129,3 +130,88 @@ def test_x23_a_reading_far_from_the_usual_is_questioned_and_kept(job, second, qu
     warning = job.cli("field", "done", ONE, *by_period("--reading", 1110, second, 1110)).stderr
     assert (question in warning, warning.count("Warning")) == (True, bool(question))
     assert f"AE P2 {second}" in job.collect()[0]["Comentarios"]
+
+
+def warnings(world, *typed, case=ONE):
+    said = world.cli("field", "done", case, *typed).stderr
+    return "\n".join(line for line in said.splitlines() if line.startswith("Warning"))
+
+
+@pytest.fixture
+def gas_job(world):
+    world.load("readings", {"cups": GAS, "date": "2027-01-10", "value": "1620", "kind": "real"})
+    world.send(world.old.gas_operation(ONE, GAS, "A10011"))
+    return world
+
+
+@pytest.mark.parametrize("typed", ["012.345", "01.835", "001,835", "1.835"])
+def test_x23_a_figure_that_may_have_a_thousands_mark_is_refused_with_or_without_zeros_in_front(gas_job, typed):
+    assert "is ambiguous" in gas_job.cli("field", "done", ONE, "--reading", typed, status=2).stderr
+    listed = f"cups;date;value;kind\n{GAS};2027-01-11;{typed.replace(',', '.')};real\n".encode()
+    assert "could be" in gas_job.try_load("readings", listed).errors[0][2].en
+
+
+@pytest.mark.parametrize("typed", ["01625.125", "1625,1250", "0001625"])
+def test_x23_a_whole_dial_is_not(gas_job, typed):
+    gas_job.cli("field", "done", ONE, "--reading", typed)
+    assert gas_job.collect()[0]["reallecture"] == "1625"
+
+
+def test_x23_the_rollover_tick_does_not_turn_off_the_question(gas_job):
+    assert "183 after 1620 is no rollover" in warnings(gas_job, "--reading", 183, "--rollover")
+
+
+@pytest.mark.parametrize(("value", "question"), [(12, ""), (40000, "40010 m³ in 1 days")])
+def test_x23_a_true_rollover_is_judged_by_what_was_used(world, value, question):
+    read = (("2026-12-31", "99900"), ("2027-01-10", "99990"))
+    world.load("readings", *({"cups": GAS, "date": d, "value": v, "kind": "real"} for d, v in read))
+    world.load("readings", {"cups": GAS, "date": "2026-12-01", "value": "99700", "kind": "real"})
+    world.send(world.old.gas_operation(ONE, GAS, "A10011"))
+    said = warnings(world, "--reading", value, "--rollover")
+    assert (question in said, bool(said)) == (True, bool(question))
+
+
+def test_x23_a_reconnection_on_the_day_of_the_cut_keeps_the_cuts_reading(gas_job):
+    gas_job.act(ONE, "field_done", reading=1630)
+    gas_job.send(gas_job.old.gas_operation("2", GAS, "A10002"))
+    assert "below that of the same day's cut" in gas_job.cli("field", "done", "2", "--reading", 1625, status=1).stderr
+    assert "The cut's reading is kept" in warnings(gas_job, "--reading", 1631, case="2")
+    assert (gas_job.point(GAS)["last_reading"], gas_job.contract(GAS)[2]) == (1630, "active")
+
+
+def test_x23_a_crew_on_site_gives_a_reading_or_says_why_it_cannot(gas_job):
+    assert "gave no reading" in warnings(gas_job)
+    gas_job.send(gas_job.old.gas_operation("2", GAS, "A10002"))
+    assert warnings(gas_job, "--no-reading", "Esfera empañada", case="2") == ""
+    assert "Esfera empañada" in gas_job.cli("case", "2").stdout
+
+
+@pytest.mark.parametrize(("smart_meter", "is_asked"), [("01", False), ("03", True)])
+def test_x23_in_electricity_only_where_the_meter_sends_none(job, smart_meter, is_asked):
+    job.load("points", light_row(smart_meter=smart_meter))
+    assert ("gave no reading" in warnings(job)) == is_asked
+
+
+def test_x23_a_meter_that_is_changed_with_no_last_readings_is_questioned(job):
+    assert "E1 is taken away with no last reading" in warnings(job, *fitting("E2", NEW_METER), "--reading", 0)
+
+
+def test_x23_a_serial_number_that_is_in_place_at_another_point_is_questioned(job):
+    job.load("points", light_row(cups=cups(3, "0F"), meter_number="ZIV-0042"), gas_row(meter_number="ZIV0042"))
+    said = warnings(job, *by_period("--last-reading", 1100, 1110, 1120), *fitting("ziv0042", NEW_METER), "--reading", 0)
+    assert (said.count("Warning"), f"also in place at {cups(3, '0F')}" in said) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("typed", "sent", "is_asked"), [("26", "2026", False), ("98", "1998", False), ("2062", "2062", True)]
+)
+def test_x23_a_year_of_two_digits_goes_out_whole(job, typed, sent, is_asked):
+    last = by_period("--last-reading", 1100, 1110, 1120)
+    said = warnings(job, *last, *fitting("E2", NEW_METER | {"year": typed}), "--reading", 0)
+    assert (job.collect()[0]["PeriodoFabricacion"], bool(said)) == (sent, is_asked)
+
+
+def test_n2_x23_a_new_supply_with_no_meter_is_questioned(world):
+    world.load("points", READY)
+    world.send(ask(world))
+    assert "The new supply has no meter" in warnings(world)

@@ -52,6 +52,7 @@ _reading = click.option(
     multiple=True,
     help="Repeat it for each device, magnitude and period.",
 )
+_no_reading = click.option("--no-reading", metavar="WHY", default="", help="Why the crew could not read the meter.")
 _confirm_cut = click.option(
     "--confirm-day",
     "--confirm-cut",
@@ -137,6 +138,7 @@ add_action(
     "The work is finished; or, give the reading that a case waits for.",
     click.option("--date", "day", type=Day(), help="Default: today, or the day whose reading is awaited."),
     _reading,
+    _no_reading,
     click.option(
         "--last-reading",
         "last_readings",
@@ -163,6 +165,7 @@ add_action(
     "The supply was cut although it was not to be. Its reconnection is due at once.",
     click.option("--date", "day", type=Day(), help="Default: today."),
     _reading,
+    _no_reading,
     _confirm_cut,
 )
 add_action(

@@ -131,6 +131,7 @@ def _action(case: Case, verb: Verb) -> Action:
         field_work="field_work" in form,
         day=when,
         rollover="rollover" in form,
+        no_reading=" ".join(form.get("no_reading", "").split()),
         confirmed_day="confirmed_day" in form,
         keep_self_consumption="keep_self_consumption" in form,
     )

@@ -12,7 +12,8 @@ from gateway.console.words import figure, say
 from gateway.engine import Session
 from gateway.errors import Refused
 from gateway.imports import catalog, vocabulary
-from processes.cases import Case
+from processes.cases import Case, Stage
+from processes.catalog import PROCEDURES
 from processes.electricity.codes import Tariff
 from processes.events import Action, Read
 from processes.registry import Meter, Sector, SupplyPoint
@@ -45,6 +46,8 @@ class Form:
         self.case, self.today = case, g.site.today()
         point, after = comparing.foresee(Session(g.site), case)
         is_gas = case.sector is Sector.GAS
+        is_visit = case.state != Stage.AWAITING_READING
+        self.must_read = bool(is_visit and point and PROCEDURES[case.process].is_read_on_site(point))
         self.meters = [m for m in (point.meters if point else ()) if is_gas or m.type not in _WITH_NO_DIAL]
         self.dials = {m.number: self._dials(f"reading{n}", point) for n, m in enumerate(self.meters)}
         self.first = self._dials("first", after or point)
@@ -81,6 +84,11 @@ class Form:
         reads = [read for number, dials in self.dials.items() for read in _reads(dials, number)]
         first = list(_reads(self.first, new))
         action = replace(action, new_meter=f"{old}={new}" if new and old else new, registers=tuple(reads))
+        if self.must_read and self.dials and not (reads or first or action.no_reading):
+            raise Refused(
+                "Give the meter's reading, or say why it cannot be read",
+                "Anote la lectura del contador, o diga por qué no puede leerlo",
+            )
         if first and not new:
             raise Refused("Give the new meter's number", "Indique el número del contador nuevo")
         described = {key.removeprefix("meter_"): value for key, value in form.items() if key.startswith("meter_")}
@@ -106,6 +114,8 @@ class Form:
             for field in (field for field in self.fields() if field.value):
                 yield field.label, say(field.choices[field.value]) if field.value in field.choices else field.value
             yield from _shown(f"{say('New meter')} {action.meter.number}", self.first)
+        if action.no_reading:
+            yield say("If you cannot read it, say why"), action.no_reading
         if action.rollover:
             yield say("The meter has passed through zero"), say("Yes")
 

@@ -5,7 +5,7 @@ import hashlib
 import sqlite3
 from collections.abc import Mapping
 
-from gateway import records
+from gateway import prorations, records
 from gateway.errors import Refused
 from gateway.imports import catalog, headers
 from gateway.imports.agents import Agents
@@ -64,7 +64,7 @@ def amend(
         _apply(Points(site, result), headings, cells | {"cups": point["cups"], "sector": sector.value}, actor)
         made = corrections.of_point(db, point["id"])[earlier:]
         _check_effect(db, point["id"], sector, made, result)
-        _finish(db, result)
+        _finish(site, result)
     return result, made if result.is_loaded else []
 
 
@@ -77,7 +77,7 @@ def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: boo
         _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
         if is_new and not result.error_count and before == len(registry.everyone(registry.agents(site.db))):
             result.fail(1, "code", "there is an agent with that code already", "ya hay un agente con ese código")
-        _finish(site.db, result)
+        _finish(site, result)
     return result
 
 
@@ -141,9 +141,11 @@ def _check_effect(
             )
 
 
-def _finish(db: sqlite3.Connection, result: Result) -> None:
+def _finish(site: Site, result: Result) -> None:
     if not result.error_count:
+        db = site.db
         staging.drop(db)
         cases.wake_after_import(db)
+        prorations.settle(db, site.now())
         db.execute("COMMIT")
         result.is_loaded = True

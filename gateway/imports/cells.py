@@ -20,7 +20,7 @@ _YES_NO = {
     **dict.fromkeys(("n", "no", "false", "falso", "0", "0.0"), False),
 }
 YES_OR_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
-_GROUPED = re.compile(r"[1-9]\d{0,2}([., '])\d{3}(?:\1\d{3})*", re.ASCII)
+_GROUPED = re.compile(r"(?!0\D)\d{1,3}([., '])\d{3}(?:\1\d{3})*", re.ASCII)
 _SCIENTIFIC = re.compile(r"\d([.,]\d+)?E\+?\d+", re.IGNORECASE)
 _POINT_ZERO = re.compile(r"(\d+)[.,]00?", re.ASCII)
 _LABELLED = re.compile(r"(\w+)(?: ?[-–:] ?| )\D.*|.* \((\w+)\)")  # "0762 - Its name", "Its name (0762)"

@@ -23,7 +23,7 @@ from gateway.store.changes import Origin
 from gateway.store.registry import to_json
 from processes.gaps import LEAST_POWER_W
 from processes.gas.products import case_of
-from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
+from processes.registry import Generator, Meter, Product, Sector, SelfConsumption, full_year
 from processes.text import Text
 
 T = TypeVar("T")
@@ -130,7 +130,7 @@ class Meters(_Lists[Meter]):
             brand=row.digits("brand", 3, pad=3),
             equipment_type=row.code("equipment_type", codes("TipoEquipoMedida")),
             seal=row.serial("seal", 8),
-            year=row.whole("year", 4),
+            year=full_year(row.whole("year", 4)),
             digits=row.whole("digits", 2, required=False),
             owner_name=row.text("owner_name", 20, required=False),
         )

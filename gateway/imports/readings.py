@@ -24,6 +24,7 @@ class Readings(Loader):
     kind = "readings"
     required = ("cups", "date", "value", "kind")
     columns = tuple(catalog.columns(kind))
+    is_export = False
 
     def read(self, rows: Iterable[Row]) -> None:
         self.stage(
@@ -36,7 +37,7 @@ class Readings(Loader):
         today = self.site.today()
         for row in rows:
             point, day, kind = self.point(row), row.day("date"), row.choice("kind", _KINDS)
-            is_gas = row.sector == Sector.GAS
+            is_gas, self.is_export = row.sector == Sector.GAS, row.layout.is_export
             period = row.choice("period", _PERIODS, required=False) or ""
             magnitude = row.code("magnitude", self.electricity_codes("MagnitudMedida"), required=False)
             value = self._value(row, magnitude) if point else None
@@ -75,29 +76,32 @@ class Readings(Loader):
 
     def apply(self) -> None:
         db, (origin, fed) = self.db, self.origin()
+        staging.drop_superseded_estimates(db)
         staging.mark_known_readings(db)
         self.result.changed = staging.save_readings(db)
         for row in staging.saved_readings(db):
-            if fault := _fault(row):
+            if fault := _fault(row, is_export=self.is_export):
                 self.result.fail(row["line"], "value", *fault)
             elif fed and not row["known"] and row["given"] == row["value"]:
                 changes.add(db, origin, changes.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
 
 
-def _fault(row: sqlite3.Row) -> Text | None:
+def _fault(row: sqlite3.Row, *, is_export: bool) -> Text | None:
+    """A real reading supersedes any other, so an export may hold one that does not fit."""
+    is_estimate = row["kind"] == ReadingKind.ESTIMATED
     value, previous, following = row["given"], row["previous"], row["following"]
     if row["unchecked"]:
         return None
     if value != row["value"]:
         return Text("another line has another value for that day", "otra línea da otro valor a ese día")
-    if row["known"] or row["magnitude"] in NO_TOTALS:
+    if row["known"] or row["magnitude"] in NO_TOTALS or (is_export and row["kind"] != ReadingKind.REAL):
         return None
     if previous and float(value) < float(previous) and not row["reset"]:
         return Text(
             f"{value} is below the previous reading, {previous}: if it is right, put yes under `rollover`",
             f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en «Vuelta de contador»",
         )
-    if following and float(value) > float(following):
+    if following and float(value) > float(following) and not is_estimate:
         return Text(
             f"{value} is above the next reading, {following}", f"{value} es mayor que la lectura siguiente, {following}"
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
 from typing import IO
 
-from gateway import disk, finding
+from gateway import disk, finding, prorations
 from gateway.imports import bad_rows, table
 from gateway.imports.agents import Agents
 from gateway.imports.answers import Answers
@@ -82,6 +82,7 @@ def _apply(loader: Loader, answers: Answers, keep_bad_rows: Callable[[], None], 
         loader.apply()
         if result.error_count == errors:
             cases.wake_after_import(db)
+            prorations.settle(db, loader.site.now())
             remembered.remember(db, answers.kind, answers.to_remember(result), loader.site.now(), loader.actor)
             keep_bad_rows()  # first, so that no row is lost
             if commit:

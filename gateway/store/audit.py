@@ -16,17 +16,18 @@ _SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if proces
 _NEED_NONE = ", ".join(
     f"'{name}'" for name, process in PROCEDURES.items() if process.begins_contract or process.stands_aside or name == E1
 )
+_NOT_BEHIND = "json_extract(data, '$.behind') IS NULL"  # such a request has not been judged yet
 _INVARIANTS = {
     "the point's retailer is not a known agent": f"""
         SELECT cups FROM (SELECT cups, sector, {registry.IN_FORCE} AS data FROM points p LIMIT -1)
         WHERE json_extract(data, '$.status') != 'closed'
           AND (sector, json_extract(data, '$.retailer')) NOT IN (SELECT sector, code FROM agents)""",
     "two switches are open on the point": f"""
-        SELECT cups FROM cases WHERE closed IS NULL AND process IN ({_SWITCHES})
+        SELECT cups FROM cases WHERE closed IS NULL AND process IN ({_SWITCHES}) AND {_NOT_BEHIND}
         GROUP BY sector, cups_key HAVING count(*) > 1""",
     "a case is open on a point with no contract in force": f"""
         SELECT c.cups FROM cases c LEFT JOIN points p ON p.key = c.cups_key AND p.sector = c.sector
-        WHERE c.closed IS NULL AND c.process NOT IN ({_NEED_NONE})
+        WHERE c.closed IS NULL AND c.process NOT IN ({_NEED_NONE}) AND {_NOT_BEHIND}
           AND coalesce(json_extract({registry.IN_FORCE}, '$.status'), 'closed') = 'closed'""",
     "an activated switch is not in the contract history": f"""
         SELECT c.cups FROM cases c WHERE state = 'activated' AND process IN ({_SWITCHES}) AND NOT EXISTS (

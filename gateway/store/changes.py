@@ -19,6 +19,7 @@ class Kind(StrEnum):
     POINT = "point"
     READING = "reading"
     ESTIMATE = "estimate"
+    PRORATED = "prorated"
     METER = "meter"
     METERS = "meters"
     PRODUCTS = "products"

@@ -10,7 +10,7 @@ __all__ = ()
 
 _SAME_SERIES = (
     "r.point_id = s.point_id AND r.meter = s.meter AND r.period = s.period AND r.magnitude = s.magnitude "
-    f"AND r.source != '{FROM_REQUEST}'"
+    f"AND r.source != '{FROM_REQUEST}' AND (r.kind = 'real' OR r.reset)"  # no other kind refuses a reading
 )
 
 
@@ -90,6 +90,15 @@ def mark_known_readings(db: sqlite3.Connection) -> None:
                 SELECT 1 FROM readings r WHERE (r.point_id, r.day, r.meter, r.period, r.magnitude, r.value, r.kind)
                     = (s.point_id, s.day, s.meter, s.period, s.magnitude, s.value, s.kind) AND r.reset >= s.reset
                 AND (r.source != '{FROM_REQUEST}' OR s.unchecked))"""
+    )
+
+
+def drop_superseded_estimates(db: sqlite3.Connection) -> None:
+    """Those of a day on which a crew read the meter."""
+    db.execute(
+        """DELETE FROM stage AS s WHERE kind = 'estimated' AND EXISTS (
+               SELECT 1 FROM readings r WHERE (r.point_id, r.day, r.meter, r.period, r.magnitude, r.source)
+                   = (s.point_id, s.day, s.meter, s.period, s.magnitude, 'operator'))"""
     )
 
 

@@ -12,7 +12,17 @@ from processes.electricity.codes import SMART_METERS, Tariff
 from processes.identifiers import IdType
 from processes.metering import dial
 from processes.protection import UNKNOWN_DATE
-from processes.registry import Address, Contract, Holder, Meter, Reading, ReadingKind, Sector, SelfConsumption
+from processes.registry import (
+    Address,
+    Contract,
+    Holder,
+    Meter,
+    Reading,
+    ReadingKind,
+    Sector,
+    SelfConsumption,
+    full_year,
+)
 
 ADDED, REMOVED, CHANGED = "A", "B", "M"  # tabla 37, from the recipient's side
 _ID_CODES = {id_type: code for code, id_type in ID_TYPES.items()}
@@ -170,7 +180,7 @@ def _device(draft: Draft, meter: Meter, movement: str) -> Fields:
         "Propietario": meter.owner_name,
         "CodPrecinto": meter.seal,
         "DatosAparato": {
-            "PeriodoFabricacion": meter.year,
+            "PeriodoFabricacion": full_year(meter.year),
             "NumeroSerie": meter.number,
             "FuncionAparato": _CONTROLS if meter.type in _LIMITERS else _MEASURES,
             "RuedasEnteras": None if meter.type in _LIMITERS else meter.digits,

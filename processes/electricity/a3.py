@@ -13,7 +13,7 @@ from processes.electricity import powers, selfconsumption
 from processes.electricity.asked import ENDLESS_TESTS, temporary_objections, with_technical
 from processes.electricity.base import A3, E1, ONE_RETAILER_STEPS, Electricity, is_open, request_objections
 from processes.electricity.codes import NOT_ESSENTIAL, SECONDARY, TEMPORARY, TESTING, Rejection
-from processes.events import Action
+from processes.events import Action, Verb
 from processes.limits import Limit, Source
 from processes.newsupply import NewSupply
 from processes.outcome import Kind
@@ -75,6 +75,11 @@ class NewElectricitySupply(Electricity, NewSupply):
         newsupply.need(desk, [] if contract.voltage else ["voltage"])
         powers.record_certificate(desk, case, contract)
         super().admit(desk, case, field_work=field_work)
+
+    def check(self, desk: Desk, case: Case, action: Action) -> None:
+        super().check(desk, case, action)
+        if action.verb is Verb.FIELD_DONE and not (desk.point.meters or action.new_meter):
+            desk.question(case, "N2", "The new supply has no meter", "El nuevo suministro se queda sin contador")
 
     def lacking(self, desk: Desk, case: Case, action: Action) -> Iterator[str]:
         if not self.asked(desk, case, desk.today).voltage:

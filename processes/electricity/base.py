@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from processes.calendar import DAY
 from processes.cases import Case, Ground, customer
 from processes.desk import Desk
-from processes.electricity.codes import TABLE, Incident, Motive, PlannedType, Rejection
+from processes.electricity.codes import SMART_METERS, TABLE, Incident, Motive, PlannedType, Rejection
 from processes.events import Received, Timing
 from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source, source_of
 from processes.outcome import Kind
 from processes.process import Process
-from processes.registry import Sector
+from processes.registry import Sector, SupplyPoint
 from processes.roles import Basis, Procedure, SectorCodes
 from processes.settings import Rules
 from processes.text import Reason, SetAside, Text
@@ -86,6 +86,9 @@ class Electricity(Procedure):
 
     def reading_months(self, rules: Rules) -> int:
         return rules.electricity_reading_months
+
+    def is_read_on_site(self, point: SupplyPoint) -> bool:
+        return bool(point.meters) and point.installation.smart_meter not in SMART_METERS
 
     def law_on_cut_days(self, desk: Desk, ground: Ground) -> Text | None:
         return Text("RD 88/2026, article 47.2", "RD 88/2026, artículo 47.2") if desk.rules.decree_88_2026 else None

@@ -1,10 +1,9 @@
 """W1: the retailer passes on a reading that the customer took (L1). It stands in no other request's way."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 from typing import ClassVar
 
-from processes import lifecycle
+from processes import lifecycle, plausibility
 from processes.cases import Case
 from processes.desk import Desk
 from processes.details import OwnReadings
@@ -22,7 +21,6 @@ _TAKEN, _EXPORTED = "AE", "AS"  # tabla 43: every other magnitude is reactive en
 _METERS = ("", "CA", "CC", "CG", "CT")  # tabla 24: the devices that count active energy
 _MAXIMETER = "2"  # tabla 51
 _SCHEMES = ("9", "A")  # tabla 35: those of today's tariffs
-_USUAL_DIGITS = 5
 
 
 class CustomerReading(Electricity, Requested):
@@ -135,13 +133,8 @@ def _value_objections(desk: Desk, meter: Meter, own: OwnReadings) -> Iterator[Re
         last = _last_real(desk, reading)
         if meter.digits and reading.value >= 10**meter.digits:
             yield Rejection.TOO_MANY_DIGITS.reason(f"tiene {meter.digits}")
-        elif last and reading.value < last.value and not _may_have_rolled(meter, last):
+        elif last and reading.value < last.value and not plausibility.may_have_rolled(meter, last):
             yield Rejection.BELOW_LAST_READING.reason()
-
-
-def _may_have_rolled(meter: Meter, last: Reading) -> bool:
-    digits = meter.digits or max(len(str(int(last.value))), _USUAL_DIGITS)
-    return bool(last.value >= Decimal("0.9") * 10**digits)
 
 
 def _value_doubts(desk: Desk, own: OwnReadings) -> Iterator[Text]:

@@ -124,6 +124,9 @@ class GasContractChange(GasProcess):
         self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case, _changed(desk.contract, case, planning.planned(case)))
 
+    def bills_by_reading(self, case: Case) -> bool:
+        return _changes_the_bill(case)
+
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         parts, asked = _parts(case), _asked(case)
         for other in desk.others(case):
@@ -148,7 +151,7 @@ class GasContractChange(GasProcess):
             yield Rejection.OWN_CHANGE_OPEN.reason()
 
     def questions(self, desk: Desk, case: Case, later: Case) -> Iterator[Text]:
-        if desk.process(later).is_switch or later.process == A1_04:
+        if _changes_the_bill(case) and (desk.process(later).is_switch or later.process == A1_04):
             yield Text(
                 f"a change of contract is open (case-{case.id}), which this would end if it came first",
                 f"hay una modificación abierta (case-{case.id}), que decaería si esta se activa antes",
@@ -157,6 +160,11 @@ class GasContractChange(GasProcess):
 
 def changes_toll(case: Case) -> bool:
     return case.process == A1_05 and _T in _parts(case)
+
+
+def _changes_the_bill(case: Case) -> bool:
+    """Who pays it, or how it is worked out. A reason that is newer than the rules may."""
+    return not _parts(case) or bool({_H, _T, _C, Part.BILLING} & {*_parts(case)})
 
 
 def _parts(case: Case) -> tuple[Part, ...]:

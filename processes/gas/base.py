@@ -25,7 +25,7 @@ from processes.limits import Limit, Source
 from processes.outcome import Kind, Note, Outgoing
 from processes.planning import planned
 from processes.process import Process
-from processes.registry import Address, Sector
+from processes.registry import Address, Sector, SupplyPoint
 from processes.roles import Basis, Procedure, SectorCodes
 from processes.settings import Rules
 from processes.text import Reason, Text
@@ -110,6 +110,9 @@ class Gas(Procedure):
 
     def reading_months(self, rules: Rules) -> int:
         return rules.gas_reading_months
+
+    def is_read_on_site(self, point: SupplyPoint) -> bool:
+        return bool(point.meters) and not point.installation.telemetered
 
     def law_on_cut_days(self, desk: Desk, ground: Ground) -> Text | None:
         """RD 104/2010 applies it to those with the right to the last-resort tariff (1.2), and after a refusal (2.4)."""

@@ -172,7 +172,9 @@ def test_a_refused_reading_is_explained_in_the_form(world, clerk):
     world.send(world.new.gas_switch("2", GAS, HOLDER, daily_kwh=60))
     assert "menor que la anterior" in clerk.get("/cases/1/field_done").submit(reading0="5", status=422)
     assert "es ambiguo" in clerk.submit(reading0="1.500", status=422)
-    clerk.submit(reading0="5", new_meter="G2").submit(confirm="1")
+    assert "diga por qué no puede leerlo" in clerk.submit(status=422)
+    assert "se retira sin su última lectura" in clerk.submit(reading0="5", new_meter="G2")
+    clerk.submit(confirm="1", checked="on")
     assert world.collect()[0].values("counternumber", "reallecture") == ("G2", "5")
 
 

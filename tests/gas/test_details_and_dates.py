@@ -7,8 +7,8 @@ import pytest
 
 from gateway.errors import Refused
 from gateway.market.messages import CYCLE
-from tests.gas.test_a1_41 import ACCEPTED, ACTIVATED, PRODUCT, item, switch
-from tests.world import GAS, NEWCOMER, day, gas_row
+from tests.gas.test_a1_41 import ACTIVATED, PRODUCT, item, switch
+from tests.world import GAS, NEWCOMER, day
 
 
 def ask(world, **changes):
@@ -112,14 +112,3 @@ def test_g3_and_estimates_it_when_the_wait_is_over(world, days, last_day):
     assert world.advance_to(last_day) == []
     activation, _ = world.advance_to(str(day(last_day) + timedelta(1)))
     assert activation.values("transfereffectivedate", "reallecture", "readingtype") == ("2027-01-31", "1062", "C")
-
-
-def test_g3_a_point_of_100_mwh_is_prorated_once_the_next_real_reading_is_in(world):
-    world.load("points", gas_row(annual_kwh="100000"))
-    sent = world.send(switch(world))
-    assert (sent, sent[0]["foreseentransferdate"]) == (ACCEPTED, "2027-01-12")
-    assert world.advance_to("2027-02-01") + read(world, "2027-01-20", "1500", "customer") == []
-    assert [item["overdue"] for item in world.worklist()] == [False]
-
-    activation, _ = read(world, "2027-01-31", "4100")
-    assert activation.values("transfereffectivedate", "reallecture") == ("2027-01-12", "2200")  # 12 days of 31

@@ -117,6 +117,11 @@ class Staff:
         if case.state == "held":
             options = [("review_accept", {"field_work": n == 0}) for n in range(3)]
             options.append(("review_reject", _rejection(case)))
+            if "review_accept" not in case.actions:  # it waits behind a reading, which is the thing to give
+                waiting = (c for c in office.open_cases() if (c.cups, c.state) == (case.cups, "awaiting_reading"))
+                for other in waiting:
+                    self.market.act(other, *self._options(chance, other)[0], _REFUSALS)
+                return []
         elif case.state == "awaiting_reading":
             options = [("field_done", reading | {"day": case.effective})]
         elif case.state in ("field_work", "incident"):

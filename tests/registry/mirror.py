@@ -44,7 +44,7 @@ class Mirror:
             self.seq = entry["seq"]
             if entry["kind"] in LISTS:
                 self.lists[entry["kind"], entry["cups"]] = list(map(self._item, entry["rows"]))
-            elif entry["kind"] not in ("charge", "estimate"):
+            elif entry["kind"] not in ("charge", "estimate", "prorated"):
                 getattr(self, f"_{entry['kind']}")(entry)
         return entries
 

@@ -70,7 +70,7 @@ def test_once_somebody_has_a_copy_imports_and_corrections_are_told_too(world):
     world.cli("amend", LIGHT, "phone=973650001", "door=B")
 
     kinds = {entry["kind"] for entry in mirror.follow(world)}
-    assert kinds == {*store.Kind} - {"restore", "charge", "meter", "estimate"}
+    assert kinds == {*store.Kind} - {"restore", "charge", "meter", "estimate", "prorated"}
     assert mirror.state() == Mirror(world).state()
 
 

@@ -201,13 +201,17 @@ def _meters(draft: Draft, readings: tuple[Reading, ...]) -> Fields:
     ]
     # One type stands for all the devices, so an estimate among them makes it an estimate.
     codes = next(codes for kind, codes in _READING_TYPES.items() if any(r.kind is kind for r in readings))
+    remark = "Lectura estimada" if codes == _READING_TYPES[ReadingKind.ESTIMATED] else None
+    oldest, effective = min(reading.day for reading in readings), draft.case.effective
+    if draft.out.readings and effective and oldest < effective:  # of a change that bills nothing
+        codes, remark = _READING_TYPES[ReadingKind.ESTIMATED], f"Última lectura conocida, del {oldest:%d/%m/%Y}"
     code = codes[1 if installation.telemetered else 2 if installation.smart_gas_meter else 3]
     listed = draft.schemas.codes(root_of(draft.out.process, draft.out.step), "readingtype")
     return {
         "readingtype": code if code in listed else codes[0],
         "counterlist": {"counter": counters},
         "correctorlist": {"corrector": correctors} if correctors else None,
-        "extrainfo": "Lectura estimada" if codes == _READING_TYPES[ReadingKind.ESTIMATED] else None,
+        "extrainfo": remark,
     }
 
 
