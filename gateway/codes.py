@@ -1,6 +1,7 @@
 """The codes that an operator may choose: those of the case's process that the loaded schemas list."""
 
 from gateway.errors import Refused
+from gateway.imports import notices, vocabulary
 from gateway.site import Site
 from gateway.wire.schemas import electricity_root, gas_root
 from processes import agenda, fieldwork
@@ -54,6 +55,23 @@ def checked(site: Site, case: Case, action: Action) -> str:
     if cause := _why_not(table.get(code), case, action.verb):
         text = table.text(code)
         raise Refused(f"{code} ({text.en}) cannot be used: {cause.en}", f"{code} ({text.es}) no vale: {cause.es}")
+    return code
+
+
+def of_generator(site: Site, column: str) -> dict[str, Text]:
+    """The codes for `technology` or `scheme`."""
+    meanings = vocabulary.of("self-consumption", column).meanings
+    return {code: meanings.get(code, Text(code, code)) for code in notices.codes(site, column)}
+
+
+def checked_generator(site: Site, column: str, typed: str) -> str:
+    """A code, or the words by which an import knows it."""
+    if not typed:
+        return ""
+    listed = of_generator(site, column)
+    code = next((code for code in listed if code.lower() == typed.strip().lower()), None)
+    if not (code := code or vocabulary.of("self-consumption", column).code_for(typed)):
+        raise Refused(f"{typed!r} is no {column}: use {' '.join(listed)}", "Elija un valor de la lista")
     return code
 
 

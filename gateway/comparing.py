@@ -116,7 +116,7 @@ def _terms(opened: Session, sector: Sector, point: SupplyPoint) -> Iterator[tupl
     agent, holder = opened.agents[sector].get(contract.retailer), contract.holder
     yield "retailer", _same(f"{contract.retailer} · {agent.name}" if agent else contract.retailer)
     yield "holder", _same(f"{holder.full_name} {holder.id}".strip())
-    yield "fiscal_address", _same(address(holder.address, sector) if holder.address else "")
+    yield "fiscal_address", _same(address(holder.fiscal_address, sector) if holder.fiscal_address else "")
     yield "powers", kilowatts(*contract.powers_w)
     yield "max_power", kilowatts(*filter(None, [point.installation.max_power_w]))
     yield "self_consumption", _joined("; ", *map(_unit, point.self_consumption))

@@ -1,10 +1,10 @@
-"""The notice to a consumer (C3): its words, and its way by mail or on paper."""
+"""The notice to a consumer (C3, U3, G16): its way by mail or on paper."""
 
 import sqlite3
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 
-from gateway import postal
+from gateway import letter_texts, postal
 from gateway.config import mail_address
 from gateway.site import Site
 from gateway.store import cases, letters
@@ -16,51 +16,27 @@ from processes.text import Text
 
 __all__ = ()
 
-SUBJECTS = {
-    News.ACCEPTED: "Hemos aceptado su cambio de comercializadora",
-    News.CANCELLED: "Su cambio de comercializadora se ha anulado",
-    News.FAILED: "Su cambio de comercializadora no se va a hacer",
-}
+_RULES = {News.ANNOUNCED: "U3", News.WITHDRAWN: "U3", News.CONNECTED: "G16"}
+_MASCULINE = (News.FAILED, News.ANNOUNCED, News.CONNECTED)
 
 
 def queue(site: Site, letter: Letter, point: SupplyPoint, agents: Mapping[str, Agent], now: datetime) -> None:
     """In the decision's own transaction."""
     case, holder, news = letter.case, letter.to, letter.news
-    place = postal.lines(holder.address or point.installation.address, case.sector, site.db)
+    place = postal.lines(holder.fiscal_address or point.installation.address, case.sector, site.db)
     email = mail_address(holder.email) if site.config.mail.notices else ""
     addressee = "\n".join(filter(None, (holder.full_name, *place)))
-    letters.add(site.db, case.id, now, news, addressee, _text(site, letter, point, agents), email)
+    letters.add(site.db, case.id, now, news, addressee, letter_texts.body(site, letter, point, agents), email)
     how = Text("by mail", "por correo electrónico") if email else Text("by letter", "por carta")
     text = Text(
         f"The consumer is to be told of the {news.text.en}, {how.en}",
         f"Hay que comunicar al consumidor {_named(news)}, {how.es}",
     )
-    cases.add_to_trail(site.db, case.id, now, Entry.DECIDED, text, rule="C3")
+    cases.add_to_trail(site.db, case.id, now, Entry.DECIDED, text, rule=_RULES.get(news, "C3"))
 
 
 def _named(news: News) -> str:
-    return f"{'el' if news is News.FAILED else 'la'} {news.text.es}"
-
-
-def _text(site: Site, letter: Letter, point: SupplyPoint, agents: Mapping[str, Agent]) -> str:
-    case, settings = letter.case, site.config.site
-    retailer = agents[case.sender].name if case.sender in agents else case.sender
-    supply = f"su suministro de electricidad de {postal.address(point.installation.address, case.sector)}"
-    switch = f"el cambio a {retailer} de {supply} (CUPS {point.cups})"
-    if letter.news is News.ACCEPTED:
-        said = [f"Hemos aceptado {switch}. Está previsto para el {case.planned:%d/%m/%Y}."]
-        if case.field_work:
-            said.append("Antes tendrá que acudir un técnico nuestro, y la fecha puede variar.")
-        said.append(
-            f"Si usted no ha pedido este cambio, dígaselo cuanto antes a {retailer}, a su comercializadora de "
-            "siempre o a nosotros: tiene derecho a que se deshaga."
-        )
-    else:
-        ending = "Se ha anulado" if letter.news is News.CANCELLED else "Finalmente no se va a hacer"
-        said = [f"{ending} {switch}.", f"Si quiere saber por qué, o sigue queriendo el cambio, hable con {retailer}."]
-    signature = filter(None, (settings.name or f"Su distribuidora (código {settings.electricity})", settings.contact))
-    closing = f"Puede preguntarnos por este cambio con la referencia {case.number}."
-    return "\n\n".join(("Estimado cliente:", *said, closing, "Atentamente,\n" + "\n".join(signature)))
+    return f"{'el' if news in _MASCULINE else 'la'} {news.text.es}"
 
 
 def to_print(site: Site, limit: int = -1) -> list[sqlite3.Row]:
@@ -89,7 +65,8 @@ def put_on_paper(site: Site, letter: sqlite3.Row) -> None:
     )
     with transaction(site.db):
         letters.put_on_paper(site.db, letter["id"])
-        cases.add_to_trail(site.db, letter["case_id"], site.now(), Entry.DECIDED, text, rule="C3")
+        rule = _RULES.get(letter["news"], "C3")
+        cases.add_to_trail(site.db, letter["case_id"], site.now(), Entry.DECIDED, text, rule=rule)
 
 
 def _finish(site: Site, letter: sqlite3.Row, how: Text, actor: str) -> None:

@@ -36,6 +36,7 @@ from processes.text import Text
 
 MOST_LISTED = 1000
 NOTE_LIMIT = 400  # the most that a gas message can carry
+_OF_GENERATOR = ("technology", "scheme")
 VERBS = {
     Verb.REVIEW_ACCEPT: Text("Accept the request", "Aceptar la solicitud"),
     Verb.REVIEW_REJECT: Text("Reject the request", "Rechazar la solicitud"),
@@ -79,6 +80,7 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
         _check_revision(opened, case.id, revision)
         action = replace(action, note=_plain_note(action.note, note_limit(action.verb)))
         action = replace(action, no_reading=_plain_note(action.no_reading, note_limit(action.verb)))
+        action = replace(action, **{c: codes.checked_generator(site, c, getattr(action, c)) for c in _OF_GENERATOR})
         if action.verb in handling.ACTIONS and action.verb in agenda.actions(case):
             action = complaints.checked(site, case, action)
         else:

@@ -19,7 +19,7 @@ def lines(place: Address, sector: Sector, db: sqlite3.Connection | None = None) 
     town = answers.written_for(db, "municipality", place.municipality).title() if db and place.municipality else ""
     province = _meaning("province", place.province, sector)
     where = " ".join(filter(None, (place.postcode, town, f"({province})" if province else "")))
-    abroad = "" if place.country in ("España", "ES") else place.country
+    abroad = "" if place.is_in_spain else place.country
     return [line for line in (", ".join(filter(None, parts)), where, abroad) if line]
 
 

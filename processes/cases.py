@@ -150,6 +150,7 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     cut_confirmed: bool = False  # a person lets it go on although the supply is essential
     declaration_seen: bool = False  # it declares the supply essential, and a check has asked about that
     behind: int | None = None  # it is held until that case has its reading
+    brought: tuple[str, ...] | None = None  # the holder's details that the request which it undoes set, if known
 
     @property
     def is_open(self) -> bool:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping
 
-from processes import agenda, call_offs, cancellation, concurrency, cut_watch, fieldwork, lifecycle, notices
+from processes import agenda, call_offs, cancellation, concurrency, consumers, cut_watch, fieldwork, lifecycle, notices
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG, PROCEDURES
 from processes.complaints import handling
 from processes.cut_checks import CutCheck
 from processes.desk import Context, Desk
-from processes.electricity import b2, consumers, suspensions
+from processes.electricity import b2, powers, suspensions
 from processes.events import (
     Action,
     Cancellation,
@@ -74,6 +74,7 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
     cut_watch.look(desk)
     concurrency.settle(desk)
     cut_watch.note_work(desk)
+    powers.follow_point_type(desk)
     consumers.tell(desk)
     return desk.finish()
 

@@ -94,7 +94,7 @@ def of(sector: Sector, contract: Contract, installation: Installation, *, has_de
         yield Gap.ODD_ID
     if not (address.street and address.street_number and (address.street_type or not is_gas)):
         yield Gap.ADDRESS
-    if holder.address and not _is_whole(holder.address, is_gas):
+    if holder.fiscal_address and not _is_whole(holder.fiscal_address, is_gas):
         yield Gap.FISCAL_ADDRESS
     if not contract.cnae:
         yield Gap.CNAE

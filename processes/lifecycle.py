@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions, interlock, limits, protection, readings, waiting
+from processes import conditions, interlock, limits, protection, readings, returning, waiting
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
@@ -42,6 +42,7 @@ def release(desk: Desk) -> None:
 
 def _judge(desk: Desk, case: Case) -> None:
     process = Requested.of(desk, case)
+    returning.note_brought(desk, case)
     if (ahead := waiting.activation_ahead(desk, case)) and conditions.objections(desk, case):
         case.behind = ahead.id
         hold(desk, case, "G3", waiting.why(ahead))
@@ -95,6 +96,7 @@ def review_accept(desk: Desk, case: Case, action: Action) -> None:
     if not may_go_on(desk, case):
         return
     if not case.accepted:
+        desk.process(case).reviewed(desk, case, action)
         Requested.of(desk, case).admit(desk, case, field_work=action.field_work)
         return
     case.stage, case.planned = Stage.ACCEPTED, max(planned(case), desk.today)

@@ -4,7 +4,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import protection
+from processes import returning
 from processes.cases import Case, customer
 from processes.desk import Desk
 from processes.electricity.codes import ANNUAL, ReposicionType, TransferMotive
@@ -45,7 +45,7 @@ def of(desk: Desk, case: Case) -> PastSwitch:
 
 def restored(desk: Desk, case: Case) -> Contract:
     """The earlier contract, as it is to come back."""
-    earlier, named = protection.restored(of(desk, case).earlier, desk.contract), customer(case)
+    earlier, named = returning.contract(case, of(desk, case).earlier, desk.contract), customer(case)
     if by_outgoing(case) and not has_true_id(earlier.holder):
         # The E2 field sheet: a registry without a valid id takes the retailer's.
         return replace(earlier, holder=replace(earlier.holder, id_type=named.id_type, id=named.id))

@@ -102,11 +102,14 @@ class Task(Value, frozen=True):
 
 
 class News(Code):
-    """What a consumer is told of a switch."""
+    """What a consumer is told of."""
 
     ACCEPTED = "accepted", "acceptance", "aceptación"
     CANCELLED = "cancelled", "cancellation", "anulación"
     FAILED = "failed", "rejection", "rechazo"
+    ANNOUNCED = "announced", "change of self-consumption", "cambio de autoconsumo"
+    WITHDRAWN = "withdrawn", "withdrawal of that change", "retirada de ese cambio"
+    CONNECTED = "connected", "first day of supply", "inicio del suministro"
 
 
 class Letter(Value, frozen=True):

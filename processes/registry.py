@@ -59,6 +59,15 @@ class Address(Value, frozen=True):
     clarifier_type: str = ""
     clarifier: str = ""
 
+    @property
+    def is_in_spain(self) -> bool:
+        return names_spain(self.country)
+
+
+def names_spain(country: str) -> bool:
+    """As any list writes it. An address that names no country is in Spain."""
+    return fold(country) in ("", "es", "esp", "724", "espana", "espanya", "espainia", "spain")
+
 
 class Holder(Value, frozen=True):
     id_type: IdType
@@ -79,6 +88,16 @@ class Holder(Value, frozen=True):
     @property
     def full_name(self) -> str:
         return " ".join(part for part in (self.name, self.surname1, self.surname2) if part)
+
+    @property
+    def fiscal_address(self) -> Address | None:
+        """As a message gives it. A list that says "España" of everybody gives no address by that alone."""
+        given = self.address
+        if given is None or not given.is_in_spain:
+            return given
+        if given == Address(country=given.country):
+            return None
+        return replace(given, province=given.province or given.postcode[:2])
 
     @property
     def is_company(self) -> bool:

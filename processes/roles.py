@@ -117,6 +117,9 @@ class Procedure:
         """The article that forbids this cut for debt on a non-business day or its eve, if one does."""
         return None
 
+    def reviewed(self, desk: Desk, case: Case, action: Action) -> None:
+        """Take what the reviewer who accepts it has added to the request."""
+
     def is_read_on_site(self, point: SupplyPoint) -> bool:
         """Its meter sends no readings, so a crew that is there must read it."""
         return False

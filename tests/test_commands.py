@@ -163,6 +163,8 @@ def test_sample_writes_a_request_that_the_registry_accepts(world, process):
     world.load("points", light_row(**switch, request_process="C1"), gas_row(**switch, request_process="A1_02"))
     if CATALOG[process].begins_contract:
         world.load("points", light_row(cups=cups(7, "0F"), status="closed"), gas_row(cups=cups(8), status="closed"))
+    if process == "A1_43":
+        world.load("points", gas_row(cups=cups(8), telemetering="S"))
     if process == "A1_03":
         world.send(world.third.gas_switch("1", GAS, HOLDER))
     if process == "A1_46":

@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
+from functools import partial
 from itertools import count, product
 from pathlib import Path
 
@@ -50,7 +51,7 @@ BEGIN = {
     "A1_51": lambda w, n, c, _: a1_51.request(w.new, n, c, HOLDER, SWITCH, "01"),
     "A1_05": lambda w, n, c, _: a1_05.request(w.new, n, c, HOLDER, "01", new=NEWCOMER),
     "A1_43": lambda w, n, c, _: a1_43.request(w.new, n, c, HOLDER, MONTH),
-    "A1_38": lambda w, n, c, _: a1_38.request(w.new, n, c, NEWCOMER, HOME),
+    "A1_38": lambda w, n, c, _: a1_38.request(w.new, n, c, NEWCOMER, HOME, telemetering="S", reqqd=40),
     "A1_48": lambda w, n, c, first: a1_48.request(w.new, n, c, HOLDER, "012" if first else "009"),
     "A1_03": lambda w, n, c, first: w.retailer(first.sender).cancel(
         first.process.replace("A1_48", "A1_04"), first.code, c, own_code=n
@@ -93,6 +94,8 @@ def played(world, sector, pairs):
     row, process = (light_row, "C1") if sector == "electricity" else (gas_row, "A1_02")
     points = {pair: cups(n, "0F" if sector == "electricity" else "") for n, pair in enumerate(pairs, start=100)}
     rows = []
+    if sector == "gas":  # as a monthly product needs
+        row = partial(row, telemetering="S")
     for (first, _), point in points.items():
         switch = row(cups=point, since="2027-01-04", retailer=NEW, request_code=SWITCH, request_process=process)
         ended = [switch | {"since": "2027-01-08", "status": "closed", "request_code": ""}] * (first in ("A3", "A1_38"))

@@ -296,6 +296,15 @@ class World:
         return result
 
 
+def telemeter(world, point=GAS, **changes):
+    """The gas point sends a reading each day, as a product of under a year needs."""
+    world.load("points", gas_row(cups=point, telemetering="S", **changes))
+    days = (day("2027-01-01") + timedelta(n) for n in range(90))
+    world.load(
+        "readings", *({"cups": point, "date": d, "value": 1002 + 2 * n, "kind": "real"} for n, d in enumerate(days))
+    )
+
+
 def simple_request(world, number=1, point=LIGHT):
     """An M1 that is answered by one 02 and needs nothing more."""
     return world.old.change("M1", code(number), point, HOLDER, admin="A")

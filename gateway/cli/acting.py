@@ -174,6 +174,8 @@ add_action(
     "Accept it. Its conditions are checked again first. On a cut check, this keeps the supply on.",
     click.option("--field-work", is_flag=True, help="It needs field work."),
     click.option("--keep-self-consumption", is_flag=True, help="E2: a certificate covers its change, so it stays."),
+    click.option("--technology", metavar="CODE", default="", help="Of a generator that lacks it, such as b11."),
+    click.option("--scheme", metavar="CODE", default="", help="The metering scheme of a generator that lacks it."),
 )
 add_action(
     review,

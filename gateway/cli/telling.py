@@ -4,6 +4,7 @@ import click
 
 from gateway.cli import output
 from gateway.cli.root import Place, main, operator
+from gateway.letter_texts import SUBJECTS
 
 __all__ = ()
 
@@ -37,7 +38,7 @@ def list_letters(place: Place, printed: bool) -> None:
     waiting = letters.to_print(site)
     for letter in waiting:
         day = "/".join(reversed(letter["at"][:10].split("-")))
-        page = "\n\n".join((letter["addressee"], day, letters.SUBJECTS[letter["news"]], letter["text"]))
+        page = "\n\n".join((letter["addressee"], day, SUBJECTS[letter["news"]], letter["text"]))
         click.echo("\n".join(map(output.plain, page.split("\n"))) + "\n\f", nl=False)
     if printed:
         letters.note_printed(site, (letter["id"] for letter in waiting), operator())

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from gateway import codes, operations, queries
 from gateway.console import complaining, crews, finishing, reader
-from gateway.console.forms import posted_day, posted_revision
+from gateway.console.forms import Field, posted_day, posted_revision
 from gateway.console.pages import ID
 from gateway.console.words import day, say
 from gateway.errors import Refused
@@ -17,6 +17,7 @@ from processes import agenda, fieldwork
 from processes.cases import Case
 from processes.catalog import PROCEDURES
 from processes.complaints import handling
+from processes.electricity import selfconsumption
 from processes.electricity.base import E2
 from processes.events import Action, Verb
 from processes.outcome import Kind
@@ -72,6 +73,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
         is_reposicion=case.process == E2,
         default_day=case.effective if case.effective and chosen is Verb.FIELD_DONE else site.today(),
         has_field_work=isinstance(process, Scheduled),
+        generator=_generator_fields(case) if chosen is Verb.REVIEW_ACCEPT else [],
         is_check=process.is_check,
         question=case.doubts[-1] if process.is_check and case.doubts else None,
         is_in_house=fieldwork.is_kept_in_house(case, process),
@@ -118,6 +120,18 @@ def dismiss(item_id: int) -> ResponseReturnValue:
     return redirect(url_for("pages.today"))
 
 
+def _generator_fields(case: Case) -> list[Field]:
+    """For what the request's generators lack."""
+    db = g.site.db
+    row = registry.point_row(db, case.sector, case.cups)
+    known = registry.load_point(db, row).self_consumption if row else ()
+    labels = {"technology": say("The generator's technology"), "scheme": say("Its metering scheme")}
+    return [
+        Field(name, labels[name], request.form.get(name, ""), codes.of_generator(g.site, name))
+        for name in selfconsumption.undescribed(case.request.terms.self_consumption, known)
+    ]
+
+
 def _action(case: Case, verb: Verb) -> Action:
     form, when = request.form, posted_day()
     if verb in handling.ACTIONS:
@@ -133,6 +147,8 @@ def _action(case: Case, verb: Verb) -> Action:
         rollover="rollover" in form,
         no_reading=" ".join(form.get("no_reading", "").split()),
         confirmed_day="confirmed_day" in form,
+        technology=form.get("technology", ""),
+        scheme=form.get("scheme", ""),
         keep_self_consumption="keep_self_consumption" in form,
     )
 

@@ -7,6 +7,7 @@ from gateway import letters
 from gateway.console.forms import posted_ids
 from gateway.console.pages import ID
 from gateway.console.words import say
+from gateway.letter_texts import SUBJECTS
 from gateway.store import letters as store
 
 __all__ = ()
@@ -22,10 +23,10 @@ def waiting() -> ResponseReturnValue:
         flash(say("Done."), "done")
         return redirect(url_for("posting.waiting"))
     found = letters.to_print(g.site, BATCH)
-    return render_template("letters.html", found=found, total=letters.count_to_print(g.site), subjects=letters.SUBJECTS)
+    return render_template("letters.html", found=found, total=letters.count_to_print(g.site), subjects=SUBJECTS)
 
 
 @blueprint.get(f"/letters/<{ID}:letter_id>")
 def one(letter_id: int) -> ResponseReturnValue:
     found = store.get(g.site.db, letter_id) or abort(404)
-    return render_template("letters.html", found=[found], total=0, subjects=letters.SUBJECTS)
+    return render_template("letters.html", found=[found], total=0, subjects=SUBJECTS)

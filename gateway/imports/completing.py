@@ -16,7 +16,7 @@ from processes.electricity.codes import ANNUAL, LOW_VOLTAGES, OBSOLETE_VOLTAGE, 
 from processes.electricity.powers import SMALL_SUPPLY_W, point_type, powers_fault
 from processes.gaps import LEAST_POWER_W
 from processes.identifiers import fold
-from processes.registry import Sector, Status
+from processes.registry import Sector, Status, names_spain
 from processes.text import Text
 
 __all__ = ()
@@ -181,7 +181,8 @@ def _fill(new: Columns, remembered: Columns, found: Findings) -> None:
 
 def complete_address(new: Columns, prefix: str, found: Findings) -> None:
     postcode, municipality, province = (f"{prefix}{part}" for part in ("postcode", "municipality", "province"))
-    if new[postcode] and not new[province] and not new.get(f"{prefix}country") and "01" <= new[postcode][:2] <= "52":
+    is_in_spain = names_spain(new.get(f"{prefix}country", ""))
+    if new[postcode] and not new[province] and is_in_spain and "01" <= new[postcode][:2] <= "52":
         new[province] = new[postcode][:2]
         found.notes.append((province, _INFERRED["province"]))
     if 0 < len(new[municipality]) <= 3 and new[province]:

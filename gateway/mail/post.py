@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from gateway import disk, letters
 from gateway.errors import ConfigError
+from gateway.letter_texts import SUBJECTS
 from gateway.logs import fault, log
 from gateway.mail import digest, smtp
 from gateway.site import Site
@@ -90,7 +91,7 @@ class Post:
     def _tell_consumers(self, server: smtp.Server) -> None:
         for letter in queue.to_mail(self.site.db, BATCH) if self._consumers_wait() else ():
             try:
-                server.send([letter["email"]], letters.SUBJECTS[News(letter["news"])], letter["text"])
+                server.send([letter["email"]], SUBJECTS[News(letter["news"])], letter["text"])
             except smtp.Undelivered as error:
                 if error.is_for_good:
                     letters.put_on_paper(self.site, letter)

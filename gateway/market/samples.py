@@ -12,6 +12,7 @@ from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.wire import messages
 from processes.catalog import CATALOG, COMPLAINTS
+from processes.gas.base import A1_43
 from processes.registry import Status
 from processes.roles import Requested
 
@@ -56,4 +57,6 @@ def _suits(asked: Sampling) -> bool:
     process, history = CATALOG[asked.process], asked.point.history
     status = history[-1].status if history else Status.CLOSED
     wanted = Status.CLOSED if process.begins_contract else Status.ACTIVE
+    if process.name == A1_43 and not asked.point.installation.telemetered:
+        return False
     return not isinstance(process, Requested) or (not asked.pending and status is wanted)

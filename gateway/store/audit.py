@@ -7,15 +7,15 @@ from datetime import date, datetime
 from gateway.store import publications, registry
 from processes.catalog import CATALOG, PROCEDURES
 from processes.electricity.base import E1
+from processes.gas.base import A1_49
 
 __all__ = ()
 
 _PUBLICATIONS = "SELECT id, area, mailbox, name, sector, agent, message_id, queued_at FROM publications WHERE "
 _SWITCHES = ", ".join(f"'{name}'" for name, process in CATALOG.items() if process.is_switch)
 # A withdrawal that is held can be of a new supply that is not yet active.
-_NEED_NONE = ", ".join(
-    f"'{name}'" for name, process in PROCEDURES.items() if process.begins_contract or process.stands_aside or name == E1
-)
+_CONTRACTLESS = (name for name, process in PROCEDURES.items() if process.begins_contract or process.stands_aside)
+_NEED_NONE = ", ".join(f"'{name}'" for name in (*_CONTRACTLESS, E1, A1_49))
 _NOT_BEHIND = "json_extract(data, '$.behind') IS NULL"  # such a request has not been judged yet
 _INVARIANTS = {
     "the point's retailer is not a known agent": f"""

@@ -235,9 +235,9 @@ def customer(holder: Holder, default_prefix: str) -> Fields:
 
 
 def fiscal_address(holder: Holder) -> Fields:
-    if holder.address is None:
+    if holder.fiscal_address is None:
         return {"IndicadorTipoDireccion": "S"}
-    address = addresses.fitted(holder.address, Sector.ELECTRICITY)
+    address = addresses.fitted(holder.fiscal_address, Sector.ELECTRICITY)
     street = {"TipoVia": address.street_type, **_street(address)}
     where = {"ApartadoDeCorreos": address.po_box} if address.po_box else {"Via": street}
     return {

@@ -36,6 +36,7 @@ class Refusals(NamedTuple):
 
 class Complaint(Requested, Consulting):
     refusals: ClassVar[Refusals]
+    disputed: ClassVar[tuple[str, ...]] = ()  # the subtypes on whose minimum data the public lists disagree
     answer_rule = rejection_rule = "Q1"
     is_complaint = may_lack_cups = True
     is_movement = False
@@ -57,7 +58,7 @@ class Complaint(Requested, Consulting):
             yield refusals.unknown_cups.reason()
         if customer and not is_valid_id(customer.id_type, customer.id):
             yield refusals.invalid_id.reason()
-        if lacking := self.lacking(subtype, case):
+        if subtype.code not in self.disputed and (lacking := self.lacking(subtype, case)):
             yield refusals.missing.reason(f"el subtipo {subtype.code} requiere {subtypes.in_words(lacking).es}")
         if twin := _twin(desk, case):
             yield refusals.duplicate.reason(f"es la {twin.code}")
@@ -69,7 +70,11 @@ class Complaint(Requested, Consulting):
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         """The registry's history may begin after the time that the complaint is about."""
-        asker = subtypes.of(case).asker
+        subtype = subtypes.of(case)
+        asker = subtype.asker
+        if subtype.code in self.disputed and not case.accepted and (lacking := self.lacking(subtype, case)):
+            en, es = subtypes.in_words(lacking)
+            yield Text(f"it lacks data that its subtype may need: {en}", f"faltan datos que quizá necesite: {es}")
         if asker is Asker.NOBODY:
             yield Text("its subtype is for complaints against a retailer", "su subtipo es contra una comercializadora")
         elif asker is Asker.ANY or not desk.is_known or (asker is Asker.PRESENT and desk.in_force):

@@ -144,3 +144,4 @@ def _paper_doubts(desk: Desk, case: Case, after: Contract) -> Iterator[Text]:
         yield ENDLESS_TESTS
     if selfconsumption.differ(_units(case), point.self_consumption):
         yield Text("its self-consumption is not the registry's", "su autoconsumo no es el que consta")
+        yield from selfconsumption.doubts(_units(case), point.self_consumption)

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from processes.calendar import DAY
 from processes.cases import Case, Ground, customer
 from processes.desk import Desk
+from processes.electricity import selfconsumption
 from processes.electricity.codes import SMART_METERS, TABLE, Incident, Motive, PlannedType, Rejection
-from processes.events import Received, Timing
+from processes.events import Action, Received, Timing
 from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source, source_of
 from processes.outcome import Kind
@@ -87,6 +88,9 @@ class Electricity(Procedure):
     def reading_months(self, rules: Rules) -> int:
         return rules.electricity_reading_months
 
+    def reviewed(self, desk: Desk, case: Case, action: Action) -> None:
+        selfconsumption.describe_generators(desk, case, action)
+
     def is_read_on_site(self, point: SupplyPoint) -> bool:
         return bool(point.meters) and point.installation.smart_meter not in SMART_METERS
 
@@ -111,14 +115,14 @@ class Electricity(Procedure):
 
     def may_reuse_code(self, desk: Desk, event: Received) -> bool:
         earlier, message = event.earlier, event.message
-        if earlier and earlier.rejected and message.sequence > earlier.sequence:
+        if earlier and earlier.rejected and message.sequence >= earlier.sequence:
             return True
         # A rejection would close the retailer's live case, so none is sent.
         raise SetAside(
             f"The request code {message.code} was already used with other content; a new attempt "
-            "follows a rejection, with a higher SecuencialDeSolicitud",
+            "follows a rejection, with no lower SecuencialDeSolicitud",
             f"El código de solicitud {message.code} ya se usó con otro contenido; un nuevo intento "
-            "debe seguir a un rechazo y llevar un SecuencialDeSolicitud mayor",
+            "debe seguir a un rechazo y no llevar un SecuencialDeSolicitud menor",
         )
 
 

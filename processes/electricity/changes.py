@@ -83,9 +83,10 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
         yield Text("its type is newer than the rules", "su tipo es posterior a estas reglas")
     if changes_self_consumption(desk.point, request):
         yield Text("it changes the self-consumption", "modifica el autoconsumo")
+        yield from selfconsumption.doubts(self_consumption_asked(request), desk.point.self_consumption)
     if sets_terms(request):
         after = changed(desk.contract, case, desk.today)
-        if max(after.powers_w) > powers.authorised_w(desk.point, desk.contract):
+        if powers.rises_above(powers.authorised_w(desk.point, desk.contract), desk.contract, after):
             yield _power_doubt(desk.point.installation.max_power_w)
         if after.contract_type == TESTING and not after.end_date:
             yield ENDLESS_TESTS
@@ -124,10 +125,8 @@ def needs_visit(point: SupplyPoint, before: Contract, after: Contract) -> bool:
     """M3: only a power change, on a smart meter and within the authorised power, is made remotely."""
     if technical_terms(replace(after, powers_w=before.powers_w)) != technical_terms(before):
         return True
-    remote = point.installation.smart_meter in SMART_METERS and max(after.powers_w) <= powers.authorised_w(
-        point, before
-    )
-    return after.powers_w != before.powers_w and not remote
+    is_smart, most = point.installation.smart_meter in SMART_METERS, powers.authorised_w(point, before)
+    return after.powers_w != before.powers_w and (not is_smart or powers.rises_above(most, before, after))
 
 
 def must_be_verified(desk: Desk, case: Case) -> bool:
@@ -156,7 +155,9 @@ def prepare(desk: Desk, case: Case) -> None:
     """What accepting the request records, ahead of its activation."""
     bonus.note_unapplied(desk, case)
     if sets_terms(case.request):
-        powers.record_certificate(desk, case, changed(desk.contract, case, desk.today))
+        after, most = changed(desk.contract, case, desk.today), desk.point.installation.max_power_w
+        if not most or powers.rises_above(most, desk.contract, after):
+            powers.record_certificate(desk, case, after)
     if _raises_old_supply(desk, case):
         case.verification = True
         desk.note(case, "M13", "An old installation: verify it", "Instalación antigua: hay que verificarla")

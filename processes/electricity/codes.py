@@ -232,6 +232,10 @@ VOLTS = {
     "14": (230, 3),
 }
 LOW_VOLTAGES = frozenset({*VOLTS, "45", "46", "47", "48", "49"})  # no standard powers are known for these old ones
+# Circular 3/2020, article 6.2: high voltage's levels begin at 1, 30, 72.5 and 145 kV, and are those of 6.1TD to 6.4TD.
+_LEVELS = {1: (*range(15, 31), 40, 41, 42), 2: (*range(31, 36), 43), 3: (36, 37, 44), 4: (38, 39)}
+VOLTAGE_LEVELS = {str(code): level for level, listed in _LEVELS.items() for code in listed}
+TARIFF_LEVELS = {"020": 1, "025": 1, "028": 1, "021": 2, "026": 2, "029": 2, "022": 3, "023": 4}
 OBSOLETE_VOLTAGE = "99"  # it does not say how high
 NOT_ESSENTIAL = "00"  # tabla 137
 ANNUAL, TESTING = "01", "10"  # tabla 9

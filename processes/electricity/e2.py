@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import ClassVar
 
+from msgspec.structs import replace
+
 from processes import mistakes
 from processes.cases import Case
 from processes.desk import Desk
@@ -61,7 +63,7 @@ class Reposicion(ElectricityProcess, Undoing):
         return decree.reconnection_limit(desk.today) if self.reconnects(desk, case) else None
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        after = mistakes.restored(desk, case)
+        after = replace(mistakes.restored(desk, case), contract_type=desk.contract.contract_type)  # that is paper
         return (
             after.status is not desk.contract.status
             or changes.needs_visit(desk.point, desk.contract, after)

@@ -14,12 +14,14 @@ from processes.electricity.codes import (
     LOW_VOLTAGES,
     OBSOLETE_VOLTAGE,
     SMART_METERS,
+    TARIFF_LEVELS,
     TEMPORARY,
+    VOLTAGE_LEVELS,
     VOLTS,
     Rejection,
     Tariff,
 )
-from processes.registry import Certificate, Contract, SupplyPoint
+from processes.registry import Certificate, Contract, Status, SupplyPoint
 from processes.text import Reason
 
 __all__ = ()
@@ -48,6 +50,27 @@ def rises(before: Contract, after: Contract) -> bool:
     return any(new > old for old, new in zip(before.powers_w, after.powers_w, strict=True))
 
 
+def rises_above(watts: int, before: Contract, after: Contract) -> bool:
+    """A power that was already over it, and does not rise, asks nothing new of the installation."""
+    if len(before.powers_w) != len(after.powers_w):
+        return max(after.powers_w) > max((watts, *before.powers_w))
+    return any(new > max(old, watts) for old, new in zip(before.powers_w, after.powers_w, strict=True))
+
+
+def follow_point_type(desk: Desk) -> None:
+    """After each event: the type of the metering point follows a power that crosses into another class."""
+    if not (desk.decision.contracts and desk.in_force and desk.contract.powers_w):
+        return
+    earlier = (c for c in reversed(desk.point.history) if c.since <= desk.today and c not in desk.decision.contracts)
+    before, known = next(earlier, None), desk.point.installation
+    if before and before.powers_w and before.status is not Status.CLOSED:
+        old, new = point_type(max(before.powers_w)), point_type(max(desk.contract.powers_w))
+        if old != new:
+            # A type that its power does not explain, as a generator's, is only ever raised. 01 is the highest.
+            kept = new if known.metering_point_type in ("", old) else min(known.metering_point_type, new)
+            desk.set_installation(replace(known, metering_point_type=kept))
+
+
 def authorised_w(point: SupplyPoint, contract: Contract) -> int:
     """Where the registry does not know it, the installation bears at least what is contracted."""
     return point.installation.max_power_w or max(contract.powers_w, default=0)
@@ -65,9 +88,12 @@ def objections(desk: Desk, case: Case, before: Contract, after: Contract) -> Ite
         yield Rejection.FALLING_POWERS.reason()
     if (after.tariff in tuple(Tariff)) != low_voltage:
         yield Rejection.TARIFF_VOLTAGE.reason()
+    elif not before.powers_w or (before.tariff, before.voltage) != (after.tariff, after.voltage):
+        yield from _level_objections(after)
     if terms.voltage_change and terms.voltage == before.voltage:
         yield Rejection.SAME_VOLTAGE.reason()
-    if 0 < installation.max_power_w < max(powers) and not certificate_for(case, after):
+    is_over = installation.max_power_w and rises_above(installation.max_power_w, before, after)
+    if is_over and not certificate_for(case, after):
         yield (Rejection.OVER_POWER if low_voltage else Rejection.OVER_POWER_HIGH).reason(
             f"{installation.max_power_w} W"
         )
@@ -75,6 +101,12 @@ def objections(desk: Desk, case: Case, before: Contract, after: Contract) -> Ite
         yield Rejection.OVER_RIGHTS.reason(f"{rights} W")
     if powers != before.powers_w:
         yield from _change_objections(desk, case, before, after)
+
+
+def _level_objections(contract: Contract) -> Iterator[Reason]:
+    needed, level = TARIFF_LEVELS.get(contract.tariff), VOLTAGE_LEVELS.get(contract.voltage)
+    if needed and level and needed != level:
+        yield Rejection.TARIFF_VOLTAGE.reason(f"a esta tensión corresponde la 6.{level}TD")
 
 
 def powers_fault(tariff: str, powers: tuple[int, ...]) -> str:

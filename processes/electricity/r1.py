@@ -23,6 +23,7 @@ class ElectricityComplaint(Electricity, Complaint):
     name = R1
     title = Text("Complaint", "Reclamación")
     cancel_rule = "Q6"
+    disputed = ("001", "007", "018", "019", "076")
     # Tabla 27 gives R1 neither D2 nor 99.
     codes = replace(Electricity.codes, nothing_to_cancel=Rejection.UNKNOWN_COMPLAINT)
     refusals = Refusals(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from processes import protection
+from processes import protection, returning
 from processes.calendar import add_months
 from processes.cases import Case, customer
 from processes.desk import Desk
@@ -136,10 +136,12 @@ def restored(desk: Desk, case: Case, found: Made) -> Contract:
     assert found.earlier
     now, earlier = protection.flagged(desk.contract, case.request.terms, desk.today), found.earlier
     if found.is_switch:
-        return replace(protection.restored(earlier, now), suspension_code="")
+        return replace(returning.contract(case, earlier, now), suspension_code="")
     kept = ["tariff", "contract_type", "powers_w", "voltage", "power_control", "end_date", "main_cups"]
     if not found.has_new_holder:
-        kept += ["holder", "cnae", "billing_period"]
+        kept += ["cnae", "billing_period"]
+        brought = returning.still_as(found.version.holder, now.holder) if case.brought is None else case.brought
+        now = replace(now, holder=returning.holder(earlier.holder, now.holder, brought))
     return replace(now, **{name: getattr(earlier, name) for name in kept})
 
 

@@ -13,7 +13,7 @@ from processes.calendar import add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.details import GasChange
-from processes.gas import base, products
+from processes.gas import base, products, tolls
 from processes.gas.base import A1_04, A1_05, GasProcess
 from processes.gas.codes import BY_CAPACITY, Rejection
 from processes.identifiers import is_valid_id
@@ -108,6 +108,9 @@ class GasContractChange(GasProcess):
             yield Text("the toll changed under a year ago", "el peaje se cambió hace menos de un año")
         if _T in parts and any(not product.is_open_ended for product in desk.point.products_on(desk.today)):
             yield Text("its products would change their toll too", "sus productos cambiarían también de peaje")
+        if _T in parts or (_C in parts and asked.annual_kwh is not None):
+            after = _changed(contract, case, desk.today)
+            yield from tolls.doubts(after.toll, after.annual_kwh)
         if _lowers_too_soon(desk, case):
             yield Text("it lowers the capacity within a year, as some may in 2026", "baja el caudal antes de un año")
         if Part.BILLING in parts and asked.billing_method == BY_CAPACITY and not desk.point.installation.telemetered:

@@ -1,17 +1,18 @@
 """A1_38: a new gas supply, on a CUPS that has no contract (G16)."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from datetime import date
 from typing import ClassVar
 
 from msgspec.structs import asdict, replace
 
-from processes import protection
+from processes import planning, protection
 from processes.cases import Case, Stage, customer
 from processes.desk import Desk
 from processes.details import GasSupply
 from processes.events import Action
-from processes.gas import base, products
+from processes.gas import base, products, tolls
 from processes.gas.base import A1_03, A1_38, A2_19, MAX_PRESSURE_BAR, Gas
 from processes.gas.codes import Rejection
 from processes.identifiers import is_valid_id
@@ -61,7 +62,7 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
         yield from base.pressure_objections(desk)
         if order.telemetered and case.request.terms.daily_kwh is None and not order.products:
             yield Rejection.NEEDS_CAPACITY.reason()
-        yield from products.objections(desk, case, _toll_asked(case))
+        yield from products.objections(desk, case, _toll_asked(desk, case))
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from super().doubts(desk, case)
@@ -75,11 +76,13 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
             yield Text(
                 "it gives another town than the registry's: is it this CUPS?", "da otra población: ¿es este CUPS?"
             )
-        if not _toll_asked(case):
+        if not _toll_asked(desk, case):
             yield Text(
                 "it gives no toll, so it would get the last contract's",
                 "no trae peaje: llevaría el del último contrato",
             )
+        yield from tolls.doubts(_toll_asked(desk, case), order.annual_kwh)
+        yield from self._capacity_doubts(desk, case)
         if known.pressure_bar is None and (order.pressure_bar or 0) > MAX_PRESSURE_BAR:
             yield Text(
                 "it asks for over 16 bar, unless those are millibars", "pide más de 16 bar, salvo que sean milibares"
@@ -88,13 +91,26 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
             yield Text("it and the registry disagree on telemetering", "discrepa del registro en la telemedida")
         yield from products.doubts(desk, case, telemetered=order.telemetered)
 
+    def _capacity_doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
+        order, foreseen = _order(case), copy(case)
+        for daily_kwh in (case.request.terms.daily_kwh, *(product.daily_kwh for product in order.products)):
+            yield from products.excess(daily_kwh, order.annual_kwh)
+        if self.asked(desk, case, desk.today).products_only:
+            self.plan(desk, foreseen, field_work=True)
+            day = planning.planned(foreseen)
+            if (start := min((p.start for p in products.granted(desk.point, case, day)), default=day)) > day:
+                yield Text(
+                    f"it would be in service with no product until {start}",
+                    f"estaría en servicio sin ningún producto hasta el {start:%d/%m/%Y}",
+                )
+
     def asked(self, desk: Desk, case: Case, day: date) -> Contract:
         order, terms, last = _order(case), case.request.terms, desk.point.contract_on(desk.today)
         contract = self.blank(desk, case, day)
         contract = replace(
             contract,
             essential=contract.essential or _NOT_ESSENTIAL,
-            toll=_toll_asked(case) or (last.toll if last else ""),
+            toll=_toll_asked(desk, case) or (last.toll if last else ""),
             daily_kwh=terms.daily_kwh,
             annual_kwh=order.annual_kwh,
             protected=terms.protected,
@@ -155,9 +171,13 @@ def _order(case: Case) -> GasSupply:
     return case.request.details
 
 
-def _toll_asked(case: Case) -> str:
-    order = _order(case)
-    return order.toll or next((product.toll for product in order.products), "")
+def _toll_asked(desk: Desk, case: Case) -> str:
+    """Or else the one that its consumption gives, unless the point's last was of another family."""
+    order, last = _order(case), desk.point.contract_on(desk.today) if desk.is_known else None
+    if given := order.toll or next((product.toll for product in order.products), ""):
+        return given
+    is_usual = not (last and last.toll) or tolls.is_by_consumption(last.toll)
+    return tolls.for_consumption(order.annual_kwh) if order.annual_kwh and is_usual else ""
 
 
 def _place(desk: Desk, case: Case) -> Address:

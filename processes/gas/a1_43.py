@@ -33,7 +33,8 @@ class AddedProducts(GasProcess):
             yield Rejection.OWN_CHANGE_OPEN.reason()
         if not case.accepted:  # a new holder takes on the contract's products
             yield from base.document_objections(desk, case)
-            yield from base.date_objections(desk, case)
+            starts = (product.start for product in products.granted(desk.point, case, case.received))
+            yield from base.date_objections(desk, case, max(starts, default=date.min))
             yield from _start_objections(case)
         yield from products.objections(desk, case, desk.contract.toll)
 

@@ -256,7 +256,8 @@ def town_objections(*addresses: Address | None) -> Iterator[Reason]:
             yield Rejection.TOWN_ELSEWHERE.reason(address.municipality)
 
 
-def date_objections(desk: Desk, case: Case) -> Iterator[Reason]:
+def date_objections(desk: Desk, case: Case, soonest: date = date.min) -> Iterator[Reason]:
+    """`soonest` is the first day that a calendar allows, which is never too far ahead."""
     request, rules = case.request, desk.rules
     if request.timing is not Timing.FIXED:
         return
@@ -266,5 +267,5 @@ def date_objections(desk: Desk, case: Case) -> Iterator[Reason]:
         yield Rejection.DATE_BEFORE_HEADING.reason()
     elif day < case.received - DAY * rules.fixed_date_back_days:
         yield Rejection.DATE_TOO_OLD.reason(f"el máximo es de {rules.fixed_date_back_days} días naturales")
-    elif day > case.received + DAY * rules.fixed_date_ahead_days:
+    elif day > max(case.received + DAY * rules.fixed_date_ahead_days, soonest):
         yield Rejection.DATE_TOO_FAR.reason(f"el máximo es de {rules.fixed_date_ahead_days} días naturales")

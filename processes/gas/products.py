@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 
 from msgspec.structs import replace
 
@@ -131,8 +132,22 @@ def doubts(desk: Desk, case: Case, *, telemetered: bool) -> Iterator[Text]:
                 "a yearly product may not overlap the open-ended one (Circular 2/2025, article 11.4)",
                 "un producto anual no puede solaparse con el indefinido (Circular 2/2025, artículo 11.4)",
             )
-        if wanted.type in (Type.DAY, Type.WITHIN_DAY) and not telemetered:
-            yield Text("a product for one day needs telemetering", "un producto de un día exige telemedida")
+        carries_on = case.process == A1_42 and wanted.succession == UNCHANGED
+        if wanted.type not in (Type.OPEN_ENDED, Type.YEAR) and not (telemetered or carries_on):
+            yield Text(
+                "a product of under a year needs telemetering (Circular 6/2020, article 23.2)",
+                "un producto de menos de un año exige telemedida (Circular 6/2020, artículo 23.2)",
+            )
+        if not carries_on:
+            yield from excess(wanted.daily_kwh, wanted.annual_kwh)
+
+
+def excess(daily_kwh: Decimal | None, annual_kwh: int | None) -> Iterator[Text]:
+    if daily_kwh and annual_kwh and daily_kwh > annual_kwh:
+        yield Text(
+            f"it asks for more in a day, {daily_kwh:.0f} kWh, than it expects in all, {annual_kwh}",
+            f"pide más para un día, {daily_kwh:.0f} kWh, de lo que prevé en total, {annual_kwh}",
+        )
 
 
 def check_granted(desk: Desk, case: Case) -> None:

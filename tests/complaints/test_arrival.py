@@ -74,10 +74,10 @@ def test_q1_comments_of_only_spaces_are_none(side):
     assert side.complain(changes={side.either("Comentarios", "extrainfo"): "\u00a0"}) == [side.step("02 85", "A2 R74")]
 
 
-@pytest.mark.parametrize(("reason", "answer"), [("01", "R1 02 > 1001"), ("02", "R1 02 > 1001 85")])
+@pytest.mark.parametrize(("reason", "answer"), [("01", ["R1 02 > 1001"]), ("02", [])])
 def test_q1_a_query_needs_a_connection_file_only_if_it_is_about_the_connection(light, reason, answer):
     changes = {f"{ELECTRICITY_DATA}NumExpedienteAcometida": None, f"{ELECTRICITY_DATA}MotivoConsulta": reason}
-    assert light.complain("076", changes=changes) == [answer]
+    assert light.complain("076", changes=changes) == answer
 
 
 def test_q1_the_official_rejections(world, side):
@@ -251,3 +251,13 @@ def test_x16_a_date_and_a_code_read_as_people_write_them():
         "Se discute del contrato: 77",
         "Observaciones: 01",
     )
+
+
+@pytest.mark.parametrize(
+    ("subtype", "lacks"),
+    [("076", {"cups": ""}), *((each, {"changes": {"Cliente": None}}) for each in ("001", "007", "018", "019"))],
+)
+def test_q1_one_that_lacks_what_only_one_public_list_requires_is_held(world, light, subtype, lacks):
+    assert light.complain(subtype, **lacks) == []
+    assert "it lacks data" in world.details(code(1))["held_for"][0]
+    assert world.act(code(1), "review_accept") == [light.accepted()]

@@ -1,6 +1,7 @@
 """The reposición, with the four diagrams of its annex."""
 
 import pytest
+from msgspec.structs import replace
 
 from tests.electricity.test_m1 import SOLAR
 from tests.world import (
@@ -333,3 +334,39 @@ def test_e5_e8_a_cut_already_in_the_field_is_flagged_and_a_12_never_travels_with
     assert world.tasks() == ["attention", "field_work"]
 
     assert world.act(code(5), "field_done") == ["E2 02 > 1002 02", "B1 05 > 1002"]
+
+
+def undone(world):
+    world.send(ask(world, "outgoing"))
+    world.send(world.new.reply("E2", E2, LIGHT))
+    assert world.advance_to("2027-01-20")[0] == "E2 05 > 1001"
+
+
+@pytest.mark.parametrize("how", ["M1", "amend"])
+def test_e4_the_same_holder_keeps_a_telephone_that_was_corrected_since(world, how):
+    world.send(world.new.c1(SWITCH, LIGHT, HOLDER))
+    world.advance_to("2027-01-13")
+    if how == "M1":
+        world.send(world.new.change("M1", code(7), LIGHT, replace(HOLDER, phone="600111222"), admin="A"))
+    else:
+        world.cli("amend", LIGHT, "phone=600111222")
+    undone(world)
+    assert (world.contract()[0], world.point()["phone"]) == (OLD, "600111222")
+
+
+def test_e4_but_not_one_that_the_undue_switch_itself_brought(world):
+    world.send(world.new.change("C2", SWITCH, LIGHT, replace(HOLDER, phone="699999999"), admin="A"))
+    world.advance_to("2027-01-13")
+    assert world.point()["phone"] == "699999999"
+    world.cli("amend", LIGHT, "email=nuria@example.org")
+    undone(world)
+    assert (world.point()["phone"], world.point()["email"]) == (HOLDER.phone, "nuria@example.org")
+
+
+def test_e7_after_an_expired_temporary_contract_the_cor_has_it_on_the_day_announced(world):
+    switched(world, {"contract_type": "02", "end_date": "2026-12-15"})
+    [offer] = world.send(ask(world))
+    [answer] = world.send(world.last_resort.reply("T1", offer.code, LIGHT))
+    assert (answer, answer["ActuacionCampo"]) == ("E2 02 > 1002", "N")
+    assert "T1 05 > 1900" in world.advance_to(offer["FechaPrevistaAccion"])
+    assert (world.contract(), world.tasks()) == ((LAST_RESORT, HOLDER.id, "active"), [])

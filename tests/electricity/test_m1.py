@@ -432,11 +432,13 @@ def test_x5_identifiers_match_loosely_and_only_nif_and_nie_are_checked(world):
     assert world.send(m1(world, Holder(IdType.PASSPORT, "X1234567A", "A", "B"), code(3), admin="S")) == ["M1 02 > 1001"]
 
 
-def test_x4_a_higher_sequence_after_a_rejection_is_a_new_attempt(world):
-    assert world.send(m1(world, STRANGER, admin="A")) == ["M1 02 > 1001 03"]
-    assert world.send(transfer(world)) == []  # the same sequence
-    [acceptance] = world.send(transfer(world, sequence="02"))
-    assert (acceptance, acceptance["SecuencialDeSolicitud"]) == ("M1 02 > 1001", "02")
+@pytest.mark.parametrize("sequence", ["02", "03"])
+def test_x4_the_same_sequence_or_a_higher_one_after_a_rejection_is_a_new_attempt(world, sequence):
+    rejected = m1(world, STRANGER, admin="A", sequence="02")
+    assert world.send(rejected) == ["M1 02 > 1001 03"]
+    assert world.send(transfer(world)) == []  # a lower one
+    [acceptance] = world.send(transfer(world, sequence=sequence))
+    assert (acceptance, acceptance["SecuencialDeSolicitud"]) == ("M1 02 > 1001", sequence)
 
-    assert world.send(m1(world, STRANGER, admin="T", sequence="03")) == []  # its case is alive
+    assert world.send(rejected, m1(world, STRANGER, admin="T", sequence="04")) == []  # its case is alive
     assert (world.state(ONE), world.tasks()) == ("accepted", ["set_aside", "set_aside"])

@@ -11,6 +11,7 @@ ADDRESS = {"newprovinceowner": "25", "newcityowner": "25234", "newzipcodeowner":
 ADDRESS |= {"newstreettypeowner": "C", "newstreetowner": "Mayor", "newstreetnumberowner": "3", "newfloorowner": "2"}
 ALL = ADDRESS | {"newtolltype": "R3", "newreqqd": 30, "newreqestimatedqa": 16000, "newfactmethod": "2"}
 ALL |= {"gasstationtype": "01", "newcaecode": "77"}
+TO_R3 = {"newtolltype": "R3", "newreqestimatedqa": 16000}
 PRODUCT = {"cups": GAS, "type": "04", "toll": "R2", "daily_kwh": "10", "annual_kwh": "0", "start": "2027-02-01"}
 
 
@@ -107,8 +108,10 @@ def test_g15_rejections_on_the_contract(world):
     ("rows", "reason", "fields", "cause"),
     [
         (("points", gas_row(since="2026-12-01", status="suspended")), "01", {"new": NEWCOMER}, "supply is cut"),
-        (("points", gas_row(since="2026-06-01", toll="R1")), "11", {"newtolltype": "R3"}, "under a year ago"),
-        (("products", PRODUCT), "11", {"newtolltype": "R3"}, "products would change"),
+        (("points", gas_row(since="2026-06-01", toll="R1")), "11", TO_R3, "under a year ago"),
+        (("products", PRODUCT), "11", TO_R3, "products would change"),
+        (None, "11", {"newtolltype": "R3"}, "toll R3 does not fit 7800 kWh a year, which give R2"),
+        (None, "13", {"newreqqd": 30, "newreqestimatedqa": 15001}, "toll R2 does not fit 15001"),
         (None, "26", {"newfactmethod": "1"}, "needs telemetering"),
         (None, "24", {}, "no field for the supply's address"),
     ],

@@ -3,6 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
+from gateway import letters
 from gateway.errors import Refused
 from gateway.wire.gas import a1_38
 from processes.registry import Address
@@ -61,7 +62,8 @@ def test_g16_g17_its_products_take_the_place_of_an_ended_contracts(world):
     world.load("points", gas_row(since="2026-06-01", status="closed"))
     old = {"cups": GAS, "type": "02", "toll": "R2", "daily_kwh": "5", "annual_kwh": "9", "start": "2026-04-01"}
     world.load("products", old | {"end": "2027-03-31"})
-    [answer] = ask(world, point=GAS, products=[product("02"), product("04")])
+    assert ask(world, point=GAS, products=[product("02"), product("04")]) == []
+    [answer] = world.act("1", "review_accept")
     assert answer.all("productstartdate") == ["2027-04-01", "2027-02-01"]
     [done] = world.act("1", "field_done", reading=1001)
     assert done.all("productenddate") == ["2028-03-31", "2027-02-28"]
@@ -137,7 +139,12 @@ def test_g16_rejections_by_who_has_or_wants_the_point(free):
     [
         ({"place": Address("C", "Mayor", "1", "25620", "25234", "25")}, "another town"),
         ({"products": [product("05")]}, "needs telemetering"),
-        ({"tolltype": None}, "gives no toll"),
+        ({"products": [product("04")]}, "needs telemetering"),
+        ({"products": [product("03")]}, "needs telemetering"),
+        ({"products": [product("02")]}, "with no product until 2027-04-01"),
+        ({"reqqd": 999999999}, "more in a day, 999999999 kWh, than it expects in all, 4000"),
+        ({"reqestimatedqa": 5001}, "toll R1 does not fit 5001 kWh a year, which give R2"),
+        ({"tolltype": None, "reqestimatedqa": 0}, "gives no toll"),
     ],
 )
 def test_g16_what_the_registry_cannot_settle_is_held(free, terms, cause):
@@ -149,3 +156,18 @@ def test_g16_what_the_registry_cannot_settle_is_held(free, terms, cause):
             free.act("1", "review_accept")
     else:
         assert free.act("1", "review_accept") == ["38 A2 > 1002"]
+
+
+@pytest.mark.parametrize(("yearly", "toll"), [(5000, "R1"), (5001, "R2"), (300000, "R4"), (600_000_000, "L1")])
+def test_g16_with_no_toll_its_consumption_gives_one(free, yearly, toll):
+    [answer] = ask(free, tolltype=None, reqestimatedqa=yearly)
+    assert (answer, answer["tolltype"]) == ("38 A2 > 1002", toll)
+
+
+def test_g16_the_consumer_is_told_the_first_day_once_it_is_known(free):
+    ask(free)
+    assert letters.to_print(free.site) == []
+    free.at("2027-01-14").act("1", "field_done", reading=0, day=day("2027-01-13"))
+    [letter] = letters.to_print(free.site)
+    assert (letter["addressee"].split("\n")[0], "desde el 13/01/2027" in letter["text"]) == ("Íñigo Ibáñez", True)
+    assert "Su suministro de gas ya está en servicio" in free.cli("letters").stdout

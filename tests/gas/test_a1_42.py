@@ -5,11 +5,16 @@ import pytest
 from gateway.errors import Refused
 from gateway.wire.gas import a1_42
 from gateway.wire.gas.a1_42 import new_product
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day
+from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day, gas_row, telemeter
 
 OWNED = {"cups": GAS, "type": "03", "toll": "R2", "daily_kwh": "10", "annual_kwh": "900", "code": "P1"}
 OWNED |= {"start": "2027-01-01", "end": "2027-03-31"}
 MONTH = new_product("04", "R2")
+
+
+@pytest.fixture(autouse=True)
+def telemetered(world):
+    telemeter(world)
 
 
 def following(reqtype, code="P1", kind="03", **more):
@@ -84,7 +89,7 @@ def test_g18_rejections(world, product, reason):
     [
         (following("02", productqd=20), "the registry lacks", 40),
         (new_product("02", "R2"), "may not overlap", 40),
-        (new_product("05", "R2"), "needs telemetering", 40),
+        (new_product("04", "R2") | {"productqa": 50}, "more in a day", 40),
         (following("02", "", "01", productqd=55), "changes the open-ended product", 55),
     ],
 )
@@ -101,3 +106,11 @@ def test_g17_a_product_with_no_capacity_of_its_own_cannot_be_accepted_until_its_
         world.act("1", "review_accept")
     world.load("products", OWNED)
     assert world.act("1", "review_accept") == ["42 A2 > 1002", "42 A2S > 1001"]
+
+
+def test_g17_without_telemetering_a_new_monthly_product_is_held_and_one_that_carries_on_is_not(world):
+    world.load("points", gas_row(telemetering="N"))
+    world.load("products", OWNED)
+    assert switch(world, MONTH) == []
+    world.act("1", "review_reject", code="R70")
+    assert switch(world, following("01"), number="2")[0] == "42 A2 > 1002"

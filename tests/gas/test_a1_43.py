@@ -6,7 +6,12 @@ from gateway.wire.gas import a1_43
 from gateway.wire.gas.a1_42 import new_product
 from tests.gas.test_a1_42 import MONTH, OWNED, following, products
 from tests.registry.mirror import Mirror
-from tests.world import GAS, HOLDER, day, gas_row
+from tests.world import GAS, HOLDER, day, gas_row, telemeter
+
+
+@pytest.fixture(autouse=True)
+def telemetered(world):
+    telemeter(world)
 
 
 def add(world, *listed, number="1", by=None, **terms):
@@ -41,7 +46,7 @@ def test_g20_a_switch_or_a_termination_ends_a_product_that_has_not_begun(world, 
     world.send(
         world.new.gas_switch("2", GAS, HOLDER) if how == "switch" else world.old.gas_termination("2", GAS, HOLDER, "01")
     )
-    ended = (world.advance_to("2027-01-12") or world.act("2", "field_done", reading=1020))[0]
+    ended = (world.advance_to("2027-01-12") or world.act("2", "field_done", reading=1024))[0]
     assert (ended, ended["closingtype"], products(world)) == ("43 A4 > 1001 S23", closing, [])
 
 
@@ -76,3 +81,18 @@ def test_g20_only_the_points_retailer_asks_and_on_a_cut_supply_a_person_decides(
     assert add(world, MONTH, by=world.new) == ["43 A2 > 1002 R40"]
     world.load("points", gas_row(since="2027-01-05", status="suspended"))
     assert (add(world, MONTH, number="2"), world.tasks()) == ([], ["review"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "asked", "answer"),
+    [("04", "2027-04-01", ""), ("03", "2027-04-01", ""), ("04", "2027-05-01", " R94")],
+)
+def test_g20_a_products_next_start_is_never_too_far_ahead(world, kind, asked, answer):
+    assert add(world.at("2027-03-01"), new_product(kind, "R2"), when=day(asked)) == [f"43 A2 > 1001{answer}"]
+
+
+@pytest.mark.parametrize("kind", ["03", "04", "05"])
+def test_g17_a_product_of_under_a_year_is_held_without_telemetering(world, kind):
+    world.load("points", gas_row(telemetering="N"))
+    assert add(world, new_product(kind, "R2")) == []
+    assert "needs telemetering" in world.details("1")["held_for"][0]

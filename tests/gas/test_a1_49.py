@@ -3,6 +3,9 @@
 import pytest
 from msgspec.structs import replace
 
+from gateway.upkeep import findings
+from gateway.wire.gas import a1_05
+from tests.gas.test_a1_38 import FREE, READY, ask
 from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, cups, gas_row
 
 
@@ -81,3 +84,61 @@ def test_g14_rejections(world):
     assert world.at("2028-01-13").send(withdraw(world, request="7")) == ["49 A2 > 1002 S16"]
     world.load("points", gas_row(since="2027-06-01", retailer=THIRD))
     assert world.send(withdraw(world, request="8")) == ["49 A2 > 1002 S06"]
+
+
+# From a new supply.
+
+
+@pytest.fixture
+def ordered(world):
+    world.load("points", READY)
+    ask(world, "38")
+    return world
+
+
+def leave(world, holder=NEWCOMER, request="49"):
+    return world.send(world.new.gas_withdrawal(request, FREE, holder, "38"))
+
+
+def test_g14_a_new_supply_that_is_not_connected_is_cancelled_with_its_job(ordered):
+    ordered.cli("user", "add", "ana", "--role", "technician", "--password-stdin", input="una clave larga\n")
+    ordered.cli("field", "assign", "38", "--to", "ana")
+    assert leave(ordered, STRANGER, "48") == ["49 A2 > 1002 S02"]
+    [answer] = leave(ordered)
+    assert (answer, answer["indanulable"]) == ("49 A2 > 1002", "S")
+    assert (ordered.state("38"), ordered.tasks(), ordered.point(FREE)["history"]) == ("cancelled", ["call_back"], [])
+
+
+@pytest.mark.parametrize("is_connected", [False, True])
+def test_g14_with_its_crew_on_site_a_person_decides(ordered, is_connected):
+    ordered.act("38", "field_start")
+    assert (leave(ordered), list(findings.invariants(ordered.site))) == ([], [])
+    if is_connected:
+        assert ordered.act("38", "field_done", reading=0) == ["38 A3 > 1002"]
+    assert ordered.act("49", "review_accept") == ["49 A2 > 1002"]
+    assert ordered.state("49") == ("field_work" if is_connected else "activated")
+
+
+def test_g14_one_that_is_in_service_is_cut_and_its_contract_ends(ordered):
+    ordered.act("38", "field_done", reading=0)
+    [answer] = leave(ordered.at("2027-01-15"))
+    assert (answer, answer["indactcampo"], ordered.advance_to("2027-01-20")) == ("49 A2 > 1002", "S", [])
+    [done] = ordered.act("49", "field_done", reading=12)
+    assert (done, done.values("enservicio", "reallecture")) == ("49 A3 > 1002", ("N", "12"))
+    assert (ordered.contract(FREE)[2], ordered.tasks()) == ("closed", [])
+
+
+def test_g14_the_customer_can_change_its_mind_again_until_the_cut(ordered):
+    ordered.act("38", "field_done", reading=0)
+    leave(ordered)
+    assert ordered.send(ordered.new.cancel("A1_49", "49", FREE)) == ["03 A2 > 1002"]
+    assert (ordered.contract(FREE)[2], ordered.tasks()) == ("active", [])
+
+
+def test_g14_e4_the_same_holder_keeps_a_telephone_that_was_corrected_since(world):
+    switched(world)
+    world.send(a1_05.request(world.new, "5", GAS, HOLDER, "04", newtelephone="600111222"))
+    world.advance_to("2027-01-15")
+    world.send(withdraw(world))
+    world.advance_to("2027-01-16")
+    assert (world.contract(GAS)[0], world.point(GAS)["phone"]) == (OLD, "600111222")

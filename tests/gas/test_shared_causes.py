@@ -24,6 +24,7 @@ from tests.world import (
     gas_row,
     held_by,
     light_row,
+    telemeter,
 )
 
 SENDERS = {"05": OLD, "38": NEW, "42": NEW, "43": OLD}
@@ -33,12 +34,13 @@ each = pytest.mark.parametrize("process", SENDERS)
 @pytest.fixture(autouse=True)
 def free(world):
     world.load("points", READY)
+    telemeter(world)
 
 
 def request(world, process, point=None, holder=HOLDER, number="1", **terms):
     by, point = world.retailer(SENDERS[process]), point or (FREE if process == "38" else GAS)
     if process == "05":
-        return a1_05.request(by, number, point, holder, "11", newtolltype="R3", **terms)
+        return a1_05.request(by, number, point, holder, "11", newtolltype="R3", newreqestimatedqa=16000, **terms)
     if process == "38":
         return a1_38.request(by, number, point, holder, HOME, **terms)
     return (a1_42 if process == "42" else a1_43).request(by, number, point, holder, [MONTH], **terms)

@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from gateway import letters
 from tests.console.visitor import new_clerk
+from tests.electricity.test_d1_and_m2 import UNIT
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
 
 ONE = code(1)
@@ -29,7 +30,7 @@ def test_c3_an_acceptance_and_a_cancellation_each_make_a_letter_which_the_case_r
     clerk = new_clerk(world)
     world.load("points", light_row(email="nuria@example.org"))
     world.send(request := world.new.c1(ONE, LIGHT, HOLDER), request)
-    assert "Cartas por imprimir, que avisan a los consumidores de su cambio: 1" in clerk.get("/")
+    assert "Cartas por imprimir para los consumidores: 1" in clerk.get("/")
     assert "Cartas a consumidores por imprimir: 1" in world.cli("digest").stdout
     assert "Núria Muñoz Calle del Río, 7 08001 (Barcelona)" in clerk.get("/letters")
     assert "el cambio a Agente 1002" in clerk
@@ -119,3 +120,17 @@ def test_retention_erases_a_letter_with_its_case(world):
     world.configure(upkeep={"retention_months": 13})
     world.at("2028-06-01").cli("backup")
     assert world.site.db.execute("SELECT count(*) FROM letters").fetchone()[0] == 0
+
+
+def test_u3_a_d1_on_self_consumption_is_told_to_the_consumer_and_so_is_its_withdrawal(world):
+    world.start("D1", "15", **UNIT)
+    [letter] = letters.to_print(world.site)
+    assert all(said in letter["text"] for said in (UNIT["cau"], "5000 W", "diez días", "Agente 1001", "26/01/2027"))
+    world.cli("cancel", "case-1")
+    assert waiting(world) == [("announced", "Núria Muñoz"), ("withdrawn", "Núria Muñoz")]
+    assert "El cambio de su autoconsumo no se va a hacer" in new_clerk(world).get("/letters")
+
+
+def test_u3_a_d1_on_anything_else_is_not(world):
+    world.start("D1", "02")
+    assert waiting(world) == []

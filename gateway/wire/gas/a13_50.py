@@ -33,7 +33,7 @@ def _offer(draft: Draft) -> Fields:
         "email",
         "language",
     )
-    fiscal = holder.address
+    fiscal = holder.fiscal_address
     needed = ("province", "municipality", "postcode", "street_type", "street", "street_number")
     fiscal = fiscal if fiscal and all(getattr(fiscal, part) for part in needed) else None
     return {

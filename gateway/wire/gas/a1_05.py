@@ -65,6 +65,7 @@ def request(
 def _sample(asked: "Sampling") -> bytes:
     contract, reason = asked.contract, asked.kind or "01"
     place = asked.point.installation.address
+    toll, annual_kwh = ("R2", 9000) if contract.toll == "R1" else ("R1", 4000)
     given: dict[Part, Fields] = {
         Part.ADDRESS: {
             "newprovinceowner": place.province,
@@ -74,7 +75,7 @@ def _sample(asked: "Sampling") -> bytes:
             "newstreetowner": "del Ejemplo",
             "newstreetnumberowner": "1",
         },
-        Part.TOLL: {"newtolltype": "R2" if contract.toll == "R1" else "R1"},
+        Part.TOLL: {"newtolltype": toll, "newreqestimatedqa": annual_kwh},
         Part.CAPACITY: {"newreqqd": (contract.daily_kwh or 0) + 10},
         Part.CORRECTION: {"newemail": f"{asked.code}@example.org"},
         Part.CAE: {"newcaecode": "1234"},

@@ -59,6 +59,8 @@ def new_product(kind: str, toll: str, daily_kwh: int = 100) -> Fields:
 
 def _sample(asked: "Sampling") -> bytes:
     listed = [new_product(asked.kind or products.Type.MONTH, asked.contract.toll)]
+    if not (asked.kind or asked.point.installation.telemetered):  # it can have no other
+        listed = [new_product(products.Type.OPEN_ENDED, asked.contract.toll) | {"reqtype": products.UNCHANGED}]
     return request(asked.rival(), asked.code, asked.cups, asked.contract.holder, listed, when=asked.when)
 
 

@@ -133,7 +133,7 @@ def flat_place(address: Address) -> Fields:
 
 
 def person(draft: Draft, holder: Holder) -> Fields:
-    address = addresses.fitted(holder.address, Sector.GAS) if holder.address else Address()
+    address = addresses.fitted(holder.fiscal_address, Sector.GAS) if holder.fiscal_address else Address()
     return {
         **document(holder, draft.defaults.nationality),
         # A company's name goes in the field that the schemas require.
