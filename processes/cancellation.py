@@ -14,11 +14,7 @@ def requested(desk: Desk, event: Received, cancellation: Cancellation, case: Cas
     process = desk.catalog[event.message.process]
     if (case is None or not case.is_open) and isinstance(process, Requested):
         case = process.reopened_by(desk, event) or case
-    if (
-        (case is None or not case.is_open)
-        and isinstance(process, Requested)
-        and process.holds_cancellation(desk, event)
-    ):
+    if case is None and isinstance(process, Requested) and process.holds_cancellation(desk, event):
         return
     desk.decision.subject = case.id if case else None
     if case is None or case.stage in (Stage.REJECTED, Stage.CANCELLED) or case.reconnecting:

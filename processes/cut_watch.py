@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from msgspec.structs import replace
 
-from processes import cut_checks, interlock, lifecycle, protection, reconnection
+from processes import cut_checks, cut_reports, interlock, lifecycle, protection, reconnection
 from processes.cases import Case, Check, Ground, Stage, Work
 from processes.cut_checks import CutCheck
 from processes.desk import Desk
@@ -26,7 +26,11 @@ def look(desk: Desk) -> None:
     for case in desk.cases:
         if case.is_open and case.reconnecting:
             reconnection.drop_if_needless(desk, case)
+        elif case.is_open and case.work_done and desk.in_force:
+            _follow_visit(desk, case)
     if desk.in_force and (desk.is_suspended or any(map(_declares, desk.cases)) or _may_be_cut(desk)):
+        if any(_declares(case) and not (desk.before(case) or desk.process(case).is_own) for case in desk.cases):
+            _forget_consent(desk)
         _stop_protected_cuts(desk)
         _reconnect_if_causeless(desk)
         _ask(desk)
@@ -53,12 +57,33 @@ def note_work(desk: Desk) -> None:
 
 def note_declaration(desk: Desk, message: Message) -> None:
     """Of a request that opens no case: it repeats a code, or cannot be answered."""
-    if isinstance(body := message.body, Request) and desk.in_force and protection.adds(desk.contract, body.terms):
+    if not (isinstance(body := message.body, Request) and desk.in_force and body.terms.essential.strip("0")):
+        return
+    _forget_consent(desk)
+    if protection.adds(desk.contract, body.terms):
         _ask_if_essential(desk, f"{message.process} {message.code}", message.sender, body.terms)
+
+
+def _follow_visit(desk: Desk, case: Case) -> None:
+    assert case.work_done
+    if case.cut_made and case.ground is None and interlock.cuts(desk, case):
+        # Formats before 8 left the supply on until the case's date.
+        case.ground = interlock.ground_of(desk, case)
+        cut_reports.turn(desk, case, Status.SUSPENDED, case.work_done)
+    else:
+        lifecycle.visit_again_if_needed(desk, case)
 
 
 def _declares(case: Case) -> bool:
     return bool(case.request.terms.essential.strip("0"))
+
+
+def _forget_consent(desk: Desk) -> None:
+    """A person who let an essential supply be cut had not seen this declaration."""
+    for case in desk.cases:
+        case.cut_confirmed &= not case.is_open
+    if desk.point.cautions.left_off:
+        desk.set_cautions(replace(desk.point.cautions, left_off=False))
 
 
 def _may_be_cut(desk: Desk) -> bool:

@@ -189,10 +189,27 @@ def require_field_work(desk: Desk, case: Case) -> None:
         desk.note(case, "X7", "It needs field work after all", "Finalmente necesita trabajos en campo")
 
 
+def visit_again_if_needed(desk: Desk, case: Case) -> bool:
+    """Rule K4. The supply is no longer as the case's crew left it, and must not be turned on paper."""
+    before = desk.before(case)
+    if not (case.work_done and before and before.work_done and desk.in_force) or case.stage is Stage.SUSPENDED:
+        return False
+    if not (interlock.cuts(desk, case) or Scheduled.of(desk, case).reconnects(desk, case)):
+        return False
+    if case.stage is Stage.AWAITING_READING:
+        case.stage, case.effective = Stage.ACCEPTED, None
+    case.work_done, case.planned = None, max(planned(case), desk.today)
+    case.field_work = case.work_started = case.cut_made = case.field_overdue = False
+    require_field_work(desk, case)
+    return True
+
+
 def activate(desk: Desk, case: Case, day: date) -> None:
     """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
     process = Scheduled.of(desk, case)
     if not may_go_on(desk, case) or interlock.needs_a_person(desk, case) or process.diverted(desk, case):
+        return
+    if visit_again_if_needed(desk, case):
         return
     if not case.field_work and process.needs_visit_now(desk, case):
         case.stage = Stage.ACCEPTED

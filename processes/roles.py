@@ -179,7 +179,7 @@ class Requested(Procedure):
         desk.close(case, Stage.CANCELLED)
 
     def holds_cancellation(self, desk: Desk, event: Received) -> bool:
-        """Asked of one that names no open request. True if it is now a person's to answer."""
+        """Asked of one that names no request that the gateway knows. True if it is now a person's to answer."""
         return False
 
     def reopened_by(self, desk: Desk, event: Received) -> Case | None:

@@ -294,6 +294,11 @@ _FORMAT_8 = [
        SELECT DISTINCT point_id, '' FROM contracts WHERE superseded = 0 AND json_extract(data, '$.status') = 'suspended'
            AND trim(json_extract(data, '$.essential'), '0') != ''
        ON CONFLICT (point_id) DO UPDATE SET look_on = ''""",
+    # A cut that was made ahead of its case's date. That look puts it in the registry.
+    """UPDATE cases SET data = json_set(data, '$.cut_made', json('true'))
+       WHERE closed IS NULL AND process IN ('B1', 'A1_04', 'A1_44') AND json_extract(data, '$.work_done') NOT NULL
+           AND json_extract(data, '$.request.kind') NOT IN ('09', 'A10002')
+           AND id NOT IN (SELECT parent FROM cases WHERE closed IS NULL AND parent NOT NULL)""",
     """CREATE TABLE prorations (  -- estimates that a large gas customer's next real reading will correct
         case_id INTEGER NOT NULL REFERENCES cases, meter TEXT NOT NULL,
         point_id INTEGER NOT NULL REFERENCES points, day TEXT NOT NULL,

@@ -239,3 +239,9 @@ def test_k6_the_import_and_check_count_such_points_and_no_gas_one(world):
 def test_a_check_is_no_request_in_the_monthly_report(world):
     too_late(world, TERMINATION)
     assert {row["process"] for row in json.loads(world.cli("report", "--json").stdout)} == {"B1"}
+
+
+def test_k6_one_that_names_a_request_that_was_rejected_is_answered_and_goes_to_a_person(world):
+    imported_cut(world)
+    assert world.send(SUSPENSION.ask(world)) == ["B1 02 > 1001 35"]
+    assert (world.send(SUSPENSION.cancel(world)), due_today(world)) == (["B1 04 > 1001 D2"], ["review"])

@@ -180,3 +180,12 @@ def test_k5_the_office_can_leave_the_supply_off(world):
     world.act(CUT, "field_cut", confirmed_day=True)
     world.cli("cancel", check(world), "--note", "La instalación es peligrosa")
     assert (world.advance_to("2027-01-25"), world.tasks(), world.contract()[2]) == ([], ["call_back"], "suspended")
+
+
+def test_k4_a_switch_whose_crew_has_been_does_not_reconnect_on_paper_a_supply_that_was_cut_since(world):
+    world.send(world.new.gas_switch("2", GAS, HOLDER, daily_kwh=60, when=ASKED))
+    world.act("2", "field_done", reading=1022)
+    world.at("2027-01-13").load("points", gas_row(status="suspended", since="2027-01-13"))
+    assert (world.advance_to("2027-01-27"), jobs(world)[0]["to_do"][0]) == ([], "Reconnect the supply")
+    assert world.act("2", "field_done", reading=1026) == ["41 A3 > 1002", "41 A3S > 1001"]
+    assert world.contract(GAS) == ("1002", HOLDER.id, "active")

@@ -120,3 +120,12 @@ def test_k3_an_essential_supply_that_is_imported_as_cut_is_asked_about_once(worl
     world.act(check(world), "review_reject", note="Cortado por seguridad")
     world.load("points", row | {"phone": "600000001"})
     assert (world.advance_to("2027-01-20"), world.tasks()) == ([], [])
+
+
+def test_k3_a_declaration_that_comes_after_a_persons_consent_asks_again(world):
+    world.load("points", light_row(essential="01"))
+    world.send(world.old.b1(CUT, LIGHT, HOLDER, "01"))
+    world.act(check(world), "review_reject")
+    assert world.state(CUT) == "field_work"
+    rejected_declaration(world, SUSPENSION)
+    assert (world.state(CUT), due_today(world)) == ("paused", ["review"])

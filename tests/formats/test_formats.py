@@ -45,7 +45,7 @@ def light(number):
     return cups(number, "0F")
 
 
-@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on"])
+@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on", "7-cuts"])
 def test_no_stored_field_is_dropped_in_reading(world, name):
     db = opened(world, name).site.db
     assert db.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS)
@@ -133,7 +133,10 @@ def test_x19_u2_a_site_of_format_1_hands_on_and_ends_nothing_until_it_is_told_to
     assert (ended["cups"], old.contract(light(11))[2]) == (light(11), "active")
     for name in ("a3.xml", "a105.xml"):
         old.cli("retry", name)
-    assert (old.collect(), old.send(*repeats)) == (["A3 02 > 1002", "05 A2 > 1001"], [])
+    [change] = queries.list_cases(old.site.db, queries.CaseFilter(process="A1_05"))
+    assert "does not fit" in old.details(f"case-{change.id}")["held_for"][0]  # its toll
+    sent = old.act(f"case-{change.id}", "review_accept")
+    assert (sent, old.send(*repeats)) == (["A3 02 > 1002", "05 A2 > 1001"], [])
     assert old.advance_to("2027-02-01") == ["05 A3 > 1001", "B2 05 > 1001"]
     assert [old.contract(light(n))[2] for n in (11, 12)] == ["active", "closed"]
 
@@ -242,14 +245,27 @@ def test_format_7_keeps_its_jobs_letters_fitted_meter_digest_and_index(world, sm
     assert "answer_missed" in old.tasks()
 
 
-def test_format_8_keeps_its_cut_checks_and_an_attempt_that_found_no_cut(world):
-    """The B1 1 is stopped, the B1 2 was cut early, and the B1 3 was cancelled before it came."""
+def test_format_8_keeps_its_cut_checks_its_prorations_and_what_waits_behind_a_reading(world):
+    """The B1 1 is stopped, the B1 2 was cut early, and the B1 3 was cancelled before it came. The gas
+    switch 4 is to be prorated, and the cut 6 is held behind the switch 5, which waits for its reading."""
     old = opened(world, 8)
     assert old.act("case-2", "review_accept") == ["B1 07 > 1001 A4"]
     old.act("case-4", "field_done")
     assert (old.contract(light(12))[2], old.state(code(2)), old.charges()) == ("active", "field_work", [])
     old.send(old.old.b1(code(3), light(13), HOLDER, "03"))
     assert old.state(code(3)) == "paused"
+    old.load("readings", *({"cups": cups(n), "date": "2027-01-12", "value": "1300", "kind": "real"} for n in (21, 22)))
+    assert old.collect() == ["02 A3 > 1002", "02 A3S > 1001", "44 A2 > 1002"]
+    assert "prorated" in old.cli("changes").stdout
+
+
+def test_k1_g3_what_format_7_left_unsafe_is_put_right_by_the_first_pass(world):
+    """The B1 1 was cut a week early, point 12 is essential and cut, and the switch 3 of 400 MWh waits for a reading."""
+    old = opened(world, "7-cuts")
+    assert (old.contract(light(11))[2], old.run()) == ("active", ["02 A3 > 1002", "02 A3S > 1001"])
+    assert (old.contract(light(11))[2], old.tasks()) == ("suspended", ["review"])
+    assert old.send(old.old.cancel("B1", code(1), light(11))) == ["B1 04 > 1001"]
+    assert [item["cups"] for item in old.worklist() if item["text"] == "Reconnect the supply"] == [light(11)]
 
 
 def test_x5_an_old_nie_that_an_earlier_format_stored_is_found_in_either_form(world):

@@ -1,0 +1,290 @@
+-- A database of format 7, as its release wrote it. Never regenerate it.
+BEGIN TRANSACTION;
+CREATE TABLE "_sqlite_migrations" (
+   "id" INTEGER PRIMARY KEY,
+   "migration_set" TEXT,
+   "name" TEXT,
+   "applied_at" TEXT
+);
+INSERT INTO "_sqlite_migrations" VALUES(1,'atr-gateway','0001','2026-12-24 19:40:59.416088+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(2,'atr-gateway','0002','2026-12-24 19:40:59.418134+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(3,'atr-gateway','0003','2026-12-24 19:40:59.419390+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(4,'atr-gateway','0004','2026-12-24 19:40:59.421966+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(5,'atr-gateway','0005','2026-12-24 19:40:59.423352+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(6,'atr-gateway','0006','2026-12-24 19:40:59.424470+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(7,'atr-gateway','0007','2026-12-24 19:40:59.427568+00:00');
+CREATE TABLE agents (
+        sector TEXT NOT NULL, code TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL,
+        status TEXT NOT NULL, encoding TEXT NOT NULL, mailbox TEXT NOT NULL,
+        PRIMARY KEY (sector, code)
+    );
+INSERT INTO "agents" VALUES('electricity','1001','Agente 1001','retailer','active','UTF-8','1001');
+INSERT INTO "agents" VALUES('electricity','1002','Agente 1002','retailer','active','UTF-8','1002');
+INSERT INTO "agents" VALUES('electricity','1003','Agente 1003','retailer','active','UTF-8','1003');
+INSERT INTO "agents" VALUES('electricity','1666','Agente 1666','retailer','disqualified','UTF-8','1666');
+INSERT INTO "agents" VALUES('electricity','1900','Agente 1900','last_resort','active','UTF-8','1900');
+INSERT INTO "agents" VALUES('gas','1001','Agente 1001','retailer','active','UTF-8','1001');
+INSERT INTO "agents" VALUES('gas','1002','Agente 1002','retailer','active','UTF-8','1002');
+INSERT INTO "agents" VALUES('gas','1003','Agente 1003','retailer','active','UTF-8','1003');
+INSERT INTO "agents" VALUES('gas','1666','Agente 1666','retailer','disqualified','UTF-8','1666');
+INSERT INTO "agents" VALUES('gas','1900','Agente 1900','last_resort','active','UTF-8','1900');
+CREATE TABLE alerts (  -- the limits that the office has been mailed
+        due TEXT NOT NULL, subject TEXT NOT NULL, PRIMARY KEY (due, subject)
+    ) WITHOUT ROWID;
+CREATE TABLE answers (  -- to the questions of earlier imports
+        id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, name TEXT NOT NULL,
+        scope TEXT NOT NULL,  -- the sector or the file's layout, where it holds only there
+        written TEXT NOT NULL,  -- folded; empty for a value that is missing
+        meant TEXT NOT NULL, at TEXT NOT NULL, actor TEXT NOT NULL,
+        UNIQUE (kind, name, scope, written)
+    );
+CREATE TABLE cases (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, sector TEXT NOT NULL, process TEXT NOT NULL,
+        sender TEXT NOT NULL, code TEXT NOT NULL, code_key TEXT NOT NULL, cups TEXT NOT NULL,
+        cups_key TEXT NOT NULL, received TEXT NOT NULL, holder_id TEXT NOT NULL, holder_name TEXT NOT NULL,
+        state TEXT NOT NULL, other TEXT NOT NULL, parent INTEGER, answer_due TEXT, answered TEXT,
+        accepted TEXT, closed TEXT, reasons TEXT NOT NULL, erased INTEGER NOT NULL DEFAULT 0,
+        data TEXT NOT NULL
+    );
+INSERT INTO "cases" VALUES(1,'electricity','B1','1001','000000000001','1','ES4321000000000011NH0F','ES4321000000000011NH','2027-01-11','11111111H','nuria munoz','accepted','',NULL,NULL,NULL,'2027-01-11',NULL,'',0,'{"id":1,"sector":"electricity","process":"B1","sender":"1001","code":"000000000001","cups":"ES4321000000000011NH0F","request":{"kind":"03","timing":"fixed","fixed_date":"2027-01-19","customer":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000","phone_prefix":"34"},"terms":{},"contact_phone":"600000000","particulars":[["Cliente/Telefono","+34 600000000"]]},"received":"2027-01-11","stage":"accepted","sequence":"01","accepted":"2027-01-11","planned":"2027-01-19","date_code":"C0","not_before":"2027-01-19","field_work":true,"field_due":"2027-01-26","work_started":true,"work_done":"2027-01-11","visits":1,"decree":true,"answer_source":"usual","limit":"2027-01-26","limit_source":"usual"}');
+INSERT INTO "cases" VALUES(2,'gas','A1_02','1002','3','3','ES4321000000000021JM','ES4321000000000021JM','2027-01-11','11111111H','nuria munoz','awaiting_reading','1001',NULL,'2027-01-19','2027-01-11','2027-01-11',NULL,'',0,'{"id":2,"sector":"gas","process":"A1_02","sender":"1002","code":"3","cups":"ES4321000000000021JM","request":{"customer":{"id_type":"NIF","id":"11111111H","nationality":"ES","company":false},"terms":{},"heading_date":"2027-01-11","made_at":["2027-01-11","09:00:00"]},"received":"2027-01-11","stage":"awaiting_reading","answer_due":"2027-01-19","answered":"2027-01-11","accepted":"2027-01-11","other":"1001","other_told":true,"planned":"2027-01-12","effective":"2027-01-12","answer_source":"usual","reading_due":"2027-02-05"}');
+CREATE TABLE changes (
+        seq INTEGER PRIMARY KEY, at TEXT NOT NULL, source TEXT NOT NULL, actor TEXT NOT NULL, kind TEXT NOT NULL,
+        point_id INTEGER REFERENCES points, case_id INTEGER REFERENCES cases,
+        ref INTEGER,  -- a contract version, a charge, or the last entry that a restore kept
+        day_order INTEGER, data TEXT, erased INTEGER NOT NULL DEFAULT 0
+    );
+CREATE TABLE charges (
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, kind TEXT NOT NULL,
+        payer TEXT NOT NULL, first_day TEXT NOT NULL, last_day TEXT NOT NULL, recorded TEXT NOT NULL
+    );
+CREATE TABLE contents (file_id INTEGER PRIMARY KEY REFERENCES files, content BLOB NOT NULL);
+INSERT INTO "contents" VALUES(1,X'3C3F786D6C2076657273696F6E3D22312E302220656E636F64696E673D225554462D38223F3E0A3C4D656E73616A6542616A6153757370656E73696F6E20786D6C6E733D22687474703A2F2F6C6F63616C686F73742F656C65676962696C69646164223E0A20203C43616265636572613E0A202020203C436F6469676F524545456D7072657361456D69736F72613E313030313C2F436F6469676F524545456D7072657361456D69736F72613E0A202020203C436F6469676F524545456D707265736144657374696E6F3E343332313C2F436F6469676F524545456D707265736144657374696E6F3E0A202020203C436F6469676F44656C50726F6365736F3E42313C2F436F6469676F44656C50726F6365736F3E0A202020203C436F6469676F44655061736F3E30313C2F436F6469676F44655061736F3E0A202020203C436F6469676F4465536F6C6963697475643E3030303030303030303030313C2F436F6469676F4465536F6C6963697475643E0A202020203C53656375656E6369616C4465536F6C6963697475643E30313C2F53656375656E6369616C4465536F6C6963697475643E0A202020203C4665636861536F6C6963697475643E323032372D30312D31315430393A30303A30303C2F4665636861536F6C6963697475643E0A202020203C435550533E4553343332313030303030303030303031314E4830463C2F435550533E0A20203C2F43616265636572613E0A20203C42616A6153757370656E73696F6E3E0A202020203C4461746F73536F6C6963697475643E0A2020202020203C496E6441637469766163696F6E3E463C2F496E6441637469766163696F6E3E0A2020202020203C46656368615072657669737461416363696F6E3E323032372D30312D31393C2F46656368615072657669737461416363696F6E3E0A2020202020203C4D6F7469766F3E30333C2F4D6F7469766F3E0A202020203C2F4461746F73536F6C6963697475643E0A202020203C436C69656E74653E0A2020202020203C4964436C69656E74653E0A20202020202020203C5469706F4964656E746966696361646F723E4E493C2F5469706F4964656E746966696361646F723E0A20202020202020203C4964656E746966696361646F723E3131313131313131483C2F4964656E746966696361646F723E0A2020202020203C2F4964436C69656E74653E0A2020202020203C4E6F6D6272653E0A20202020202020203C4E6F6D627265446550696C613E4EC3BA7269613C2F4E6F6D627265446550696C613E0A20202020202020203C5072696D65724170656C6C69646F3E4D75C3B16F7A3C2F5072696D65724170656C6C69646F3E0A2020202020203C2F4E6F6D6272653E0A2020202020203C54656C65666F6E6F3E0A20202020202020203C50726566696A6F506169733E33343C2F50726566696A6F506169733E0A20202020202020203C4E756D65726F3E3630303030303030303C2F4E756D65726F3E0A2020202020203C2F54656C65666F6E6F3E0A202020203C2F436C69656E74653E0A20203C2F42616A6153757370656E73696F6E3E0A3C2F4D656E73616A6542616A6153757370656E73696F6E3E0A');
+INSERT INTO "contents" VALUES(2,X'3C3F786D6C2076657273696F6E3D22312E302220656E636F64696E673D225554462D38223F3E0A3C736374646170706C69636174696F6E20786D6C6E733D22687474703A2F2F6C6F63616C686F73742F736374642F41313032223E0A20203C68656164696E673E0A202020203C6469737061746368696E67636F64653E474D4C3C2F6469737061746368696E67636F64653E0A202020203C6469737061746368696E67636F6D70616E793E313030323C2F6469737061746368696E67636F6D70616E793E0A202020203C64657374696E79636F6D70616E793E343332313C2F64657374696E79636F6D70616E793E0A202020203C636F6D6D756E69636174696F6E73646174653E323032372D30312D31313C2F636F6D6D756E69636174696F6E73646174653E0A202020203C636F6D6D756E69636174696F6E73686F75723E30393A30303A30303C2F636F6D6D756E69636174696F6E73686F75723E0A202020203C70726F63657373636F64653E30323C2F70726F63657373636F64653E0A202020203C6D657373616765747970653E41313C2F6D657373616765747970653E0A20203C2F68656164696E673E0A20203C613130323E0A202020203C636F6D7265666572656E63656E756D3E333C2F636F6D7265666572656E63656E756D3E0A202020203C726571646174653E323032372D30312D31313C2F726571646174653E0A202020203C726571686F75723E30393A30303A30303C2F726571686F75723E0A202020203C746974756C6172747970653E463C2F746974756C6172747970653E0A202020203C6E6174696F6E616C6974793E45533C2F6E6174696F6E616C6974793E0A202020203C646F63756D656E74747970653E30313C2F646F63756D656E74747970653E0A202020203C646F63756D656E746E756D3E3131313131313131483C2F646F63756D656E746E756D3E0A202020203C637570733E4553343332313030303030303030303032314A4D3C2F637570733E0A202020203C6D6F64656666656374646174653E30353C2F6D6F64656666656374646174653E0A202020203C646973636F6E6E65637465647365727669636561636365707465643E533C2F646973636F6E6E65637465647365727669636561636365707465643E0A20203C2F613130323E0A3C2F736374646170706C69636174696F6E3E0A');
+CREATE TABLE contracts (
+        id INTEGER PRIMARY KEY, point_id INTEGER NOT NULL REFERENCES points, since TEXT NOT NULL,
+        case_id INTEGER REFERENCES cases,  -- null for an imported version
+        superseded INTEGER NOT NULL DEFAULT 0,  -- a later import corrected it
+        holder_id TEXT NOT NULL, holder_name TEXT NOT NULL,  -- folded, for searching
+        data TEXT NOT NULL
+    , place INTEGER);
+INSERT INTO "contracts" VALUES(1,1,'2020-01-01',NULL,0,'11111111H','nuria munoz','{"since":"2020-01-01","retailer":"1001","status":"active","contract_code":"5001","holder":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000"},"cnae":"9820","essential":"00","tariff":"018","contract_type":"01","powers_w":[4600,4600],"voltage":"02"}',NULL);
+INSERT INTO "contracts" VALUES(2,2,'2020-01-01',NULL,0,'11111111H','nuria munoz','{"since":"2020-01-01","retailer":"1001","status":"active","contract_code":"5001","holder":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000"},"cnae":"9820","essential":"0","toll":"R2","annual_kwh":7800,"daily_kwh":"40"}',NULL);
+INSERT INTO "contracts" VALUES(3,3,'2020-01-01',NULL,0,'11111111H','nuria munoz','{"since":"2020-01-01","retailer":"1001","status":"active","contract_code":"5001","holder":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000"},"cnae":"9820","essential":"00","tariff":"018","contract_type":"01","powers_w":[4600,4600],"voltage":"02"}',NULL);
+INSERT INTO "contracts" VALUES(4,4,'2027-01-05',NULL,0,'11111111H','nuria munoz','{"since":"2027-01-05","retailer":"1001","status":"suspended","contract_code":"5001","holder":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000"},"cnae":"9820","essential":"01","tariff":"018","contract_type":"01","powers_w":[4600,4600],"voltage":"02"}',NULL);
+INSERT INTO "contracts" VALUES(5,5,'2020-01-01',NULL,0,'11111111H','nuria munoz','{"since":"2020-01-01","retailer":"1001","status":"active","contract_code":"5001","holder":{"id_type":"NIF","id":"11111111H","name":"Núria","surname1":"Muñoz","phone":"600000000"},"cnae":"9820","essential":"0","toll":"R5","annual_kwh":400000,"daily_kwh":"40"}',NULL);
+CREATE TABLE corrections (
+        id INTEGER PRIMARY KEY, point_id INTEGER NOT NULL REFERENCES points,
+        at TEXT NOT NULL, source TEXT NOT NULL, actor TEXT NOT NULL,
+        since TEXT,  -- of the version, or null for a fact of the point
+        name TEXT NOT NULL, old TEXT, new TEXT  -- a column of the import; the values are null once erased
+    );
+CREATE TABLE digests (day TEXT PRIMARY KEY, at TEXT NOT NULL, last_item INTEGER NOT NULL);
+CREATE TABLE endings (  -- points with a contract version that has an end date
+        point_id INTEGER PRIMARY KEY REFERENCES points,
+        look_on TEXT NOT NULL,
+        foreseen TEXT,  -- the end date, where it was known before it came
+        reached TEXT  -- the last end date that was dealt with
+    );
+CREATE TABLE exports (at TEXT NOT NULL, kind TEXT NOT NULL, actor TEXT NOT NULL);
+CREATE TABLE files (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        claim TEXT, entry INTEGER NOT NULL,  -- which claimed file, and which entry of it if a ZIP
+        name TEXT NOT NULL, mailbox TEXT NOT NULL, received_at TEXT NOT NULL,
+        outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT
+    );
+INSERT INTO "files" VALUES(1,'01798141259619930175~20270111T090000~~00001.xml',0,'00001.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(2,'01798141259619930176~20270111T090000~~00002.xml',0,'00002.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+CREATE TABLE folders (name TEXT PRIMARY KEY, mark TEXT NOT NULL, is_mount INTEGER NOT NULL);
+INSERT INTO "folders" VALUES('inbox','c95987189381bb8695f56060af89385b',0);
+INSERT INTO "folders" VALUES('outbox','833d5f01c8f0845a254ec57e26c5375e',0);
+CREATE TABLE forgotten (  -- messages that were answered after the backup that was restored
+        fingerprint BLOB NOT NULL,  -- or a request's process, sender, code and point
+        answered_at TEXT NOT NULL,
+        file_id INTEGER REFERENCES files  -- in a further row: a repeat of it that was set aside
+    );
+CREATE TABLE jobs (  -- field work that was given out or printed
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases,
+        technician TEXT NOT NULL COLLATE NOCASE, day TEXT, printed_at TEXT, ended_at TEXT,
+        item INTEGER REFERENCES worklist  -- that says to call the crew back
+    );
+CREATE TABLE letters (  -- to consumers
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, at TEXT NOT NULL, news TEXT NOT NULL,
+        addressee TEXT NOT NULL, text TEXT NOT NULL,
+        email TEXT NOT NULL,  -- empty for one to print
+        done_at TEXT
+    );
+CREATE TABLE logins (
+        token_hash TEXT PRIMARY KEY, user TEXT NOT NULL REFERENCES users ON DELETE CASCADE,
+        expires REAL NOT NULL
+    );
+CREATE TABLE mail_trouble (since TEXT NOT NULL, text_en TEXT NOT NULL, text_es TEXT NOT NULL);
+CREATE TABLE messages (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, at TEXT NOT NULL, sector TEXT NOT NULL, process TEXT NOT NULL,
+        step TEXT NOT NULL, sender TEXT NOT NULL, recipient TEXT NOT NULL, code TEXT NOT NULL,
+        cups TEXT NOT NULL, case_id INTEGER REFERENCES cases,
+        outcome TEXT NOT NULL,  -- 'sent' for an outgoing one
+        kind TEXT,  -- outgoing: what it means
+        file_id INTEGER REFERENCES files, position INTEGER, fingerprint BLOB,  -- incoming
+        cause_en TEXT, cause_es TEXT,  -- incoming, not decided
+        content BLOB  -- outgoing, or one request of a batch
+    );
+INSERT INTO "messages" VALUES(1,'2027-01-11T09:00:00','electricity','B1','01','1001','4321','000000000001','ES4321000000000011NH0F',1,'decided',NULL,1,1,X'B1998F5246EA6C456BE74F8AC8A5E4EF52BAF670',NULL,NULL,NULL);
+INSERT INTO "messages" VALUES(2,'2027-01-11T09:00:00','gas','A1_02','A1','1002','4321','3','ES4321000000000021JM',2,'decided',NULL,2,1,X'D2FE07696FCAB8743FFE06E247DBCEF34474D172',NULL,NULL,NULL);
+INSERT INTO "messages" VALUES(3,'2027-01-11T09:00:00','gas','A1_02','A2','4321','1002','3','ES4321000000000021JM',2,'sent','acceptance',NULL,NULL,NULL,NULL,NULL,X'3C3F786D6C2076657273696F6E3D22312E302220656E636F64696E673D225554462D38223F3E0A3C736374646170706C69636174696F6E20786D6C6E733D22687474703A2F2F6C6F63616C686F73742F736374642F41323032223E0A20203C68656164696E673E0A202020203C6469737061746368696E67636F64653E474D4C3C2F6469737061746368696E67636F64653E0A202020203C6469737061746368696E67636F6D70616E793E343332313C2F6469737061746368696E67636F6D70616E793E0A202020203C64657374696E79636F6D70616E793E313030323C2F64657374696E79636F6D70616E793E0A202020203C636F6D6D756E69636174696F6E73646174653E323032372D30312D31313C2F636F6D6D756E69636174696F6E73646174653E0A202020203C636F6D6D756E69636174696F6E73686F75723E30393A30303A30303C2F636F6D6D756E69636174696F6E73686F75723E0A202020203C70726F63657373636F64653E30323C2F70726F63657373636F64653E0A202020203C6D657373616765747970653E41323C2F6D657373616765747970653E0A20203C2F68656164696E673E0A20203C613230323E0A202020203C726571636F64653E303030303030303030323C2F726571636F64653E0A202020203C636F6D7265666572656E63656E756D3E333C2F636F6D7265666572656E63656E756D3E0A202020203C726573706F6E7365646174653E323032372D30312D31313C2F726573706F6E7365646174653E0A202020203C726573706F6E7365686F75723E30393A30303A30303C2F726573706F6E7365686F75723E0A202020203C726573756C743E30313C2F726573756C743E0A202020203C726573756C74646573633E41636570746164613C2F726573756C74646573633E0A202020203C6E6174696F6E616C6974793E45533C2F6E6174696F6E616C6974793E0A202020203C646F63756D656E74747970653E30313C2F646F63756D656E74747970653E0A202020203C646F63756D656E746E756D3E3131313131313131483C2F646F63756D656E746E756D3E0A202020203C637570733E4553343332313030303030303030303032314A4D3C2F637570733E0A202020203C746F6C6C747970653E52353C2F746F6C6C747970653E0A202020203C71646772616E7465643E34303C2F71646772616E7465643E0A202020203C6F7574676F696E6770726573737572656772616E7465643E302E3032323C2F6F7574676F696E6770726573737572656772616E7465643E0A202020203C666F72657365656E7472616E73666572646174653E323032372D30312D31323C2F666F72657365656E7472616E73666572646174653E0A202020203C53746174757350533E313C2F53746174757350533E0A20203C2F613230323E0A3C2F736374646170706C69636174696F6E3E0A');
+INSERT INTO "messages" VALUES(4,'2027-01-11T09:00:00','gas','A1_02','A2S','4321','1001','3','ES4321000000000021JM',2,'sent','acceptance_notice',NULL,NULL,NULL,NULL,NULL,X'3C3F786D6C2076657273696F6E3D22312E302220656E636F64696E673D225554462D38223F3E0A3C736374646170706C69636174696F6E20786D6C6E733D22687474703A2F2F6C6F63616C686F73742F736374642F4132533032223E0A20203C68656164696E673E0A202020203C6469737061746368696E67636F64653E474D4C3C2F6469737061746368696E67636F64653E0A202020203C6469737061746368696E67636F6D70616E793E343332313C2F6469737061746368696E67636F6D70616E793E0A202020203C64657374696E79636F6D70616E793E313030313C2F64657374696E79636F6D70616E793E0A202020203C636F6D6D756E69636174696F6E73646174653E323032372D30312D31313C2F636F6D6D756E69636174696F6E73646174653E0A202020203C636F6D6D756E69636174696F6E73686F75723E30393A30303A30303C2F636F6D6D756E69636174696F6E73686F75723E0A202020203C70726F63657373636F64653E30323C2F70726F63657373636F64653E0A202020203C6D657373616765747970653E4132533C2F6D657373616765747970653E0A20203C2F68656164696E673E0A20203C61327330323E0A202020203C726571636F64653E303030303030303030323C2F726571636F64653E0A202020203C726573706F6E7365646174653E323032372D30312D31313C2F726573706F6E7365646174653E0A202020203C726573706F6E7365686F75723E30393A30303A30303C2F726573706F6E7365686F75723E0A202020203C6E6174696F6E616C6974793E45533C2F6E6174696F6E616C6974793E0A202020203C646F63756D656E74747970653E30313C2F646F63756D656E74747970653E0A202020203C646F63756D656E746E756D3E3131313131313131483C2F646F63756D656E746E756D3E0A202020203C637570733E4553343332313030303030303030303032314A4D3C2F637570733E0A202020203C666F72657365656E7472616E73666572646174653E323032372D30312D31323C2F666F72657365656E7472616E73666572646174653E0A20203C2F61327330323E0A3C2F736374646170706C69636174696F6E3E0A');
+CREATE TABLE points (
+        id INTEGER PRIMARY KEY, sector TEXT NOT NULL,
+        key TEXT NOT NULL,  -- the first 20 characters of the CUPS
+        cups TEXT NOT NULL, installation TEXT NOT NULL, meters TEXT, products TEXT, self_consumption TEXT,
+        self_consumption_since TEXT,  -- when a case last changed it
+        replaced_meters TEXT, certificate TEXT, fitted_meters TEXT,  -- old number to new, as operators reported
+        UNIQUE (key, sector)
+    );
+INSERT INTO "points" VALUES(1,'electricity','ES4321000000000001NP','ES4321000000000001NP0F','{"address":{"street_type":"CL","street":"del Río","street_number":"7","postcode":"08001","municipality":"08019","province":"08"},"next_reading":"2027-01-31","last_reading_date":"2026-12-31","meter":{"number":"E1"},"max_power_w":9200,"smart_meter":"01","metering_point_type":"05"}',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "points" VALUES(2,'gas','ES4321000000000002ND','ES4321000000000002ND','{"address":{"street_type":"C","street":"del Río","street_number":"7","postcode":"08001","municipality":"08019","province":"08"},"next_reading":"2027-01-31","last_reading_date":"2026-12-31","meter":{"number":"G1","model":"G-4","type":"fuelle","owner":"02"},"pressure_bar":"0.022","gas_use":"01","last_inspection_date":"2025-03-12","last_inspection_result":"01"}',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "points" VALUES(3,'electricity','ES4321000000000011NH','ES4321000000000011NH0F','{"address":{"street_type":"CL","street":"del Río","street_number":"7","postcode":"08001","municipality":"08019","province":"08"},"next_reading":"2027-01-31","last_reading_date":"2026-12-31","meter":{"number":"E11"},"max_power_w":9200,"smart_meter":"01","metering_point_type":"05"}',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "points" VALUES(4,'electricity','ES4321000000000012NL','ES4321000000000012NL0F','{"address":{"street_type":"CL","street":"del Río","street_number":"7","postcode":"08001","municipality":"08019","province":"08"},"next_reading":"2027-01-31","last_reading_date":"2026-12-31","meter":{"number":"E12"},"max_power_w":9200,"smart_meter":"01","metering_point_type":"05"}',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "points" VALUES(5,'gas','ES4321000000000021JM','ES4321000000000021JM','{"address":{"street_type":"C","street":"del Río","street_number":"7","postcode":"08001","municipality":"08019","province":"08"},"next_reading":"2027-01-31","last_reading_date":"2026-12-31","meter":{"number":"G21","model":"G-4","type":"fuelle","owner":"02"},"pressure_bar":"0.022","gas_use":"01","last_inspection_date":"2025-03-12","last_inspection_result":"01"}',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+CREATE TABLE publications (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, area TEXT NOT NULL, mailbox TEXT NOT NULL, name TEXT NOT NULL,
+        sector TEXT NOT NULL, agent TEXT NOT NULL,
+        message_id INTEGER REFERENCES messages, file_id INTEGER REFERENCES files,
+        content BLOB,  -- where it is neither the message's nor the file's
+        state TEXT NOT NULL,  -- pending, staged, published
+        queued_at TEXT NOT NULL, published_at TEXT,
+        delivered_at TEXT, delivered_to TEXT
+    );
+INSERT INTO "publications" VALUES(1,'outbox','1002','02_A2_4321_1002_3_ES4321000000000021JM_000000003.xml','gas','1002',3,NULL,NULL,'published','2027-01-11T09:00:00','2027-01-11T09:00:00',NULL,NULL);
+INSERT INTO "publications" VALUES(2,'outbox','1001','02_A2S_4321_1001_3_ES4321000000000021JM_000000004.xml','gas','1001',4,NULL,NULL,'published','2027-01-11T09:00:00','2027-01-11T09:00:00',NULL,NULL);
+CREATE TABLE readings (
+        point_id INTEGER NOT NULL REFERENCES points, day TEXT NOT NULL, meter TEXT NOT NULL,
+        period TEXT NOT NULL, magnitude TEXT NOT NULL, value TEXT NOT NULL, kind TEXT NOT NULL,
+        reset INTEGER NOT NULL, source TEXT NOT NULL,
+        PRIMARY KEY (point_id, day, meter, period, magnitude)
+    ) WITHOUT ROWID;
+INSERT INTO "readings" VALUES(2,'2026-12-01','G1','','','940','real',0,'readings');
+INSERT INTO "readings" VALUES(2,'2026-12-31','G1','','','1000','real',0,'points');
+INSERT INTO "readings" VALUES(5,'2026-12-01','G21','','','400','real',0,'readings');
+INSERT INTO "readings" VALUES(5,'2026-12-31','G21','','','1000','real',0,'points');
+CREATE TABLE suspensions (  -- electricity points that may be cut, with no open case to count the months
+        point_id INTEGER PRIMARY KEY REFERENCES points,
+        look_on TEXT,
+        ends TEXT,  -- as the last look found it
+        reached INTEGER NOT NULL DEFAULT 0,  -- that end has come, and was dealt with
+        item INTEGER REFERENCES worklist,  -- by telling a person
+        doubted INTEGER NOT NULL DEFAULT 0  -- a restore forgot messages about the point
+    );
+INSERT INTO "suspensions" VALUES(4,'2027-03-05','2027-03-05',0,NULL,0);
+CREATE TABLE timers (
+        case_id INTEGER NOT NULL REFERENCES cases, kind TEXT NOT NULL, due TEXT NOT NULL,
+        failed_on TEXT,  -- it is tried again the next day, or by `retry`
+        PRIMARY KEY (case_id, kind)
+    ) WITHOUT ROWID;
+INSERT INTO "timers" VALUES(1,'activation','2027-01-19',NULL);
+CREATE TABLE tokens (
+        name TEXT PRIMARY KEY COLLATE NOCASE, hash TEXT NOT NULL, made_at TEXT NOT NULL, made_by TEXT NOT NULL
+    );
+CREATE TABLE trail (
+        id INTEGER PRIMARY KEY, case_id INTEGER NOT NULL REFERENCES cases, at TEXT NOT NULL,
+        kind TEXT NOT NULL, actor TEXT NOT NULL, rule TEXT NOT NULL, text_en TEXT NOT NULL,
+        text_es TEXT NOT NULL, message_id INTEGER REFERENCES messages,
+        private TEXT  -- the only column that may hold personal data, and the only one that can be erased
+    );
+INSERT INTO "trail" VALUES(1,1,'2027-01-11T09:00:00','received','1001','','B1 01 from 1001: Request','B1 01 de 1001: Solicitud',1,NULL);
+INSERT INTO "trail" VALUES(2,1,'2027-01-11T09:00:00','decided','gateway','B1','Accepted for 2027-01-19, with field work','Aceptada para el 19/01/2027, con trabajos en campo',NULL,NULL);
+INSERT INTO "trail" VALUES(3,2,'2027-01-11T09:00:00','received','1002','','A1_02 A1 from 1002: Request','A1_02 A1 de 1002: Solicitud',2,NULL);
+INSERT INTO "trail" VALUES(4,2,'2027-01-11T09:00:00','decided','gateway','G1','Accepted for 2027-01-12','Aceptada para el 12/01/2027',NULL,NULL);
+INSERT INTO "trail" VALUES(5,2,'2027-01-11T09:00:00','sent','gateway','','A1_02 A2 to 1002: Acceptance','A1_02 A2 a 1002: Aceptación',3,NULL);
+INSERT INTO "trail" VALUES(6,2,'2027-01-11T09:00:00','sent','gateway','','A1_02 A2S to 1001: Notice of acceptance','A1_02 A2S a 1001: Aviso de aceptación',4,NULL);
+INSERT INTO "trail" VALUES(7,1,'2027-01-11T09:00:00','action','tester','','Finish the field work','Terminar los trabajos',NULL,NULL);
+INSERT INTO "trail" VALUES(8,1,'2027-01-11T09:00:00','decided','gateway','B1','Field work began','Trabajos en campo iniciados',NULL,NULL);
+INSERT INTO "trail" VALUES(9,1,'2027-01-11T09:00:00','decided','gateway','X7','Field work done on 2027-01-11','Trabajos terminados el 11/01/2027',NULL,NULL);
+INSERT INTO "trail" VALUES(10,2,'2027-01-12T09:00:00','decided','gateway','G3','Waits for the reading of 2027-01-12','Espera la lectura del 12/01/2027',NULL,NULL);
+CREATE TABLE unindexed (point_id INTEGER PRIMARY KEY);
+CREATE TABLE unread (file_id INTEGER PRIMARY KEY REFERENCES files);
+CREATE TABLE users (
+        name TEXT PRIMARY KEY COLLATE NOCASE, role TEXT NOT NULL, password_hash TEXT NOT NULL,
+        single_use INTEGER NOT NULL DEFAULT 0
+    );
+CREATE TABLE worklist (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL,
+        case_id INTEGER REFERENCES cases, file_id INTEGER REFERENCES files,
+        follows_case INTEGER NOT NULL,  -- the case's state opens and closes it, not a person
+        text_en TEXT NOT NULL, text_es TEXT NOT NULL, due TEXT,
+        opened_at TEXT NOT NULL, closed_at TEXT, closed_by TEXT
+    );
+INSERT INTO "worklist" VALUES(1,'field_work',1,NULL,1,'Field work to do','Trabajos en campo pendientes','2027-01-26','2027-01-11T09:00:00','2027-01-11T09:00:00','gateway');
+INSERT INTO "worklist" VALUES(2,'reading',2,NULL,1,'The reading of 2027-01-12 is missing','Falta la lectura del 12/01/2027','2027-02-05','2027-01-12T09:00:00',NULL,NULL);
+CREATE UNIQUE INDEX "idx__sqlite_migrations_migration_set_name"
+    ON "_sqlite_migrations" ("migration_set", "name");
+CREATE INDEX contracts_point ON contracts (point_id, since);
+CREATE INDEX contracts_holder ON contracts (holder_id, holder_name, point_id) WHERE superseded = 0;
+CREATE TRIGGER contracts_kept BEFORE DELETE ON contracts
+       BEGIN SELECT RAISE(ABORT, 'the contract history is append-only'); END;
+CREATE INDEX cases_cups ON cases (cups_key, closed);
+CREATE INDEX cases_code ON cases (code_key);
+CREATE INDEX cases_received
+       ON cases (received, process, sender, answer_due, answered, accepted, closed, state, reasons, parent);
+CREATE INDEX cases_open ON cases (state) WHERE closed IS NULL;
+CREATE UNIQUE INDEX files_claim ON files (claim, entry);
+CREATE UNIQUE INDEX files_kept ON files (kept_as) WHERE kept_as IS NOT NULL;
+CREATE INDEX files_unfinished ON files (id) WHERE outcome = 'processing';
+CREATE INDEX messages_case ON messages (case_id);
+CREATE INDEX messages_file ON messages (file_id) WHERE file_id IS NOT NULL;
+CREATE INDEX messages_seen ON messages (fingerprint) WHERE fingerprint IS NOT NULL;
+CREATE INDEX messages_cancellation ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_03';
+CREATE INDEX publications_waiting ON publications (id) WHERE state != 'published';
+CREATE INDEX publications_undelivered ON publications (id) WHERE area = 'outbox' AND delivered_at IS NULL;
+CREATE INDEX publications_message ON publications (message_id);
+CREATE INDEX publications_file ON publications (file_id) WHERE file_id IS NOT NULL;
+CREATE INDEX trail_case ON trail (case_id);
+CREATE TRIGGER trail_kept BEFORE DELETE ON trail
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END;
+CREATE TRIGGER trail_unchanged
+       BEFORE UPDATE OF id, case_id, at, kind, actor, rule, text_en, text_es, message_id ON trail
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END;
+CREATE TRIGGER trail_only_erased BEFORE UPDATE OF private ON trail WHEN new.private IS NOT NULL
+       BEGIN SELECT RAISE(ABORT, 'the trail is append-only'); END;
+CREATE INDEX timers_due ON timers (due);
+CREATE INDEX worklist_open ON worklist (case_id) WHERE closed_at IS NULL;
+CREATE INDEX worklist_file ON worklist (file_id) WHERE file_id IS NOT NULL;
+CREATE INDEX charges_case ON charges (case_id);
+CREATE INDEX forgotten_seen ON forgotten (fingerprint);
+CREATE INDEX suspensions_due ON suspensions (look_on);
+CREATE TRIGGER changes_kept BEFORE DELETE ON changes
+       BEGIN SELECT RAISE(ABORT, 'the feed is append-only'); END;
+CREATE INDEX corrections_point ON corrections (point_id);
+CREATE INDEX endings_due ON endings (look_on);
+CREATE INDEX messages_annulment ON messages (sender, ltrim(code, '0')) WHERE process = 'A1_46';
+CREATE INDEX files_undecided ON files (id, name) WHERE (outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on');
+CREATE INDEX messages_undecided ON messages (file_id, sender, code, cups) WHERE (outcome = 'refused' OR outcome = 'set_aside' OR outcome = 'failed' OR outcome = 'handed_on');
+CREATE UNIQUE INDEX jobs_open ON jobs (case_id) WHERE ended_at IS NULL;
+CREATE INDEX jobs_case ON jobs (case_id);
+CREATE INDEX jobs_recalled ON jobs (item) WHERE item IS NOT NULL;
+CREATE INDEX letters_case ON letters (case_id);
+CREATE INDEX letters_waiting ON letters (id) WHERE done_at IS NULL;
+CREATE INDEX worklist_case ON worklist (case_id, kind) WHERE case_id IS NOT NULL;
+CREATE TRIGGER points_added AFTER INSERT ON points BEGIN INSERT INTO unindexed VALUES (new.id) ON CONFLICT DO NOTHING; END;
+CREATE TRIGGER points_changed AFTER UPDATE OF installation, meters, replaced_meters ON points
+        BEGIN INSERT INTO unindexed VALUES (new.id) ON CONFLICT DO NOTHING; END;
+CREATE TRIGGER contracts_superseded AFTER UPDATE OF superseded ON contracts BEGIN INSERT INTO unindexed VALUES (new.point_id) ON CONFLICT DO NOTHING; END;
+CREATE TRIGGER contracts_added AFTER INSERT ON contracts WHEN new.case_id IS NULL OR NOT EXISTS (
+            SELECT 1 FROM contracts WHERE point_id = new.point_id AND id < new.id AND superseded = 0
+            AND json_extract(data, '$.holder', '$.contract_code')
+                = json_extract(new.data, '$.holder', '$.contract_code')
+        ) BEGIN INSERT INTO unindexed VALUES (new.point_id) ON CONFLICT DO NOTHING; END;
+DELETE FROM "sqlite_sequence";
+INSERT INTO "sqlite_sequence" VALUES('files',2);
+INSERT INTO "sqlite_sequence" VALUES('cases',2);
+INSERT INTO "sqlite_sequence" VALUES('worklist',2);
+INSERT INTO "sqlite_sequence" VALUES('messages',4);
+INSERT INTO "sqlite_sequence" VALUES('publications',2);
+CREATE VIRTUAL TABLE finder USING fts5 (words, tokenize = 'trigram case_sensitive 1', detail = none);
+INSERT INTO finder (rowid, words) VALUES(1,' del rio 7 8001 e1 nuria munoz 600000000 5001 ');
+INSERT INTO finder (rowid, words) VALUES(2,' del rio 7 8001 g1 nuria munoz 600000000 5001 ');
+INSERT INTO finder (rowid, words) VALUES(3,' del rio 7 8001 e11 nuria munoz 600000000 5001 ');
+INSERT INTO finder (rowid, words) VALUES(4,' del rio 7 8001 e12 nuria munoz 600000000 5001 ');
+INSERT INTO finder (rowid, words) VALUES(5,' del rio 7 8001 g21 nuria munoz 600000000 5001 ');
+COMMIT;
+PRAGMA user_version = 7;
