@@ -60,7 +60,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
 
     simulate(tmp_path, seed=1, requests=600, days=50, each_day=each_day)
     assert foreseen >= {"M1", "C1", "C2", "B1", "E2", "A1_38", "A1_41", "A1_04", "A1_05", "A1_44"}
-    assert {process for process, _ in seen} == set(PROCEDURES) - {"A1_03", "A1_46", "CORTE-G"}
+    assert {process for process, _ in seen} == set(PROCEDURES) - {"A1_03", "A1_46"}
 
 
 def test_a_case_says_what_is_asked_in_words(world, clerk):

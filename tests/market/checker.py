@@ -1,4 +1,4 @@
-"""Judges a market from the outside: from the files exchanged, `point --json` and the worklist alone.
+"""Judges a market from the outside: from the files exchanged, `point --json`, the worklist and the crews' word.
 
 It imports nothing of the gateway, so a misreading of the rules there is not repeated here by sharing code.
 """
@@ -22,6 +22,7 @@ from tests.market.message import (
     Message,
     add_business_days,
 )
+from tests.market.supplies import Supplies
 from tests.market.validity import Validity
 
 _BEGINNINGS = ("offer", "notice", "ended", "changed", "not_changed")  # of what no retailer asks for
@@ -43,6 +44,11 @@ class Request:
     def receiver_is_out(self):
         """With a transfer, an outgoing retailer that was only consulted hears no more."""
         return self.with_transfer and self.message("TipoDeReposicion", "tiporeposicion") != "03"
+
+    @property
+    def is_suspension(self):
+        """Which is answered when its cut is made."""
+        return (self.message.process, self.message("Motivo")) == ("B1", "03")
 
     @property
     def is_open(self):
@@ -76,7 +82,7 @@ class Checker:
         self.counts = Counter()
         self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
         self.complaints, self.validity = Complaints(self.wrong), Validity(self.wrong)
-        self.excuses = Excuses(first_release)
+        self.supplies, self.excuses = Supplies(self.wrong), Excuses(first_release)
 
     def wrong(self, what, subject):
         if not self.excuses.cover(what, subject):
@@ -100,6 +106,7 @@ class Checker:
     def imported(self, printed):
         self.essentials.imported(printed)
         self.excuses.imported(printed["cups"][:20])
+        self.supplies.imported(printed["cups"][:20])
 
     def look_at(self, worklist, day):
         """Once the gateway has had its pass."""
@@ -108,6 +115,24 @@ class Checker:
 
     def listed(self, item, day):
         self.decree.listed(item, day)
+
+    def decided(self, point):
+        self.supplies.decided(point[:20])
+
+    def supplies_seen(self, views):
+        self.supplies.seen(views)
+
+    # What the crews do.
+
+    def supply_known(self, point, is_on):
+        self.supplies.known(point[:20], is_on)
+
+    def turned(self, point, is_on):
+        self.supplies.turned(point[:20], is_on)
+
+    def reported(self, point, order, had_to_confirm):
+        self.counts["cuts that had to be confirmed"] += had_to_confirm
+        self.supplies.reported(point[:20], order, had_to_confirm)
 
     def _point(self, cups):
         return self.points.get(cups) or Point(set(), [])
@@ -121,6 +146,7 @@ class Checker:
         root = etree.fromstring(content)
         for message in [Message(root[0], item) for item in root[1:]] if "sctd" in root.tag else [Message(root)]:
             key = (message.process, message.sender, message.code)
+            self.supplies.received(message)
             is_new = message.meaning == "request" and key not in self.requests
             self.counts[f"{message.process} begun"] += is_new or (message.meaning == "cancel" and message.is_gas)
             if is_about_a_complaint(message):
@@ -167,6 +193,7 @@ class Checker:
             self.excuses.sent(message, asked)
             self.essentials.sent(message, asked)
             self.decree.sent(message, asked, day)
+            self.supplies.sent(message, asked)
             if message.process in NOTICES:
                 self._own(message)
             elif self.excuses.withdraws_transfer(message):
@@ -226,6 +253,8 @@ class Checker:
             self._answered(request, message, day)
         elif not request.is_open and not request.may_end_again:
             self.wrong("sent after the end", message)
+        elif not (request.answers or meaning == "cancelled" or request.is_suspension):
+            self.wrong("sent before its answer", message)
         elif meaning != "incident":
             request.endings, request.may_end_again = 1, False
         if meaning == "answer":
@@ -255,10 +284,9 @@ class Checker:
         request.answers += 1
         request.accepted = not message.is_no
         days = (20 if request.with_transfer else 15) if asked.process in REPOSICIONES else 6 if asked.is_gas else 5
-        is_cut = asked.process == "B1" and asked("Motivo") == "03"  # answered when the cut is made
         if request.answers > 1 or request.endings:
             self.wrong("answered twice", message)
-        elif day > add_business_days(request.received, days) and not (is_cut and request.accepted):
+        elif day > add_business_days(request.received, days) and not (request.is_suspension and request.accepted):
             self.wrong("answered late", message)
         on_paper = (asked.process, asked("TipoModificacion"), message("ActuacionCampo")) == ("M1", "S", "N")
         has_activation = asked("TipoSolicitudAdministrativa") in ("T", "R")

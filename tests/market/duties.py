@@ -42,7 +42,7 @@ REJECTIONS = {
     "41": _ANY_GAS + _GAS_SWITCH + "R19 R26 R61 S12",
     "03": _ANY_GAS + "R41 R42",
     "46": "R41 R42 R78",
-    "04": _ANY_GAS + "R07 R08 R12 R32 R34 R36 R40 R46 R76 R83 R90 R94 S35",
+    "04": _ANY_GAS + "R07 R08 R12 R32 R34 R36 R40 R46 R76 R83 R85 R90 R94 S35",
     "44": _ANY_GAS + "R34 R36 R40 R46 R76 R79 R83 R85 R88 R90 S08 S35",
     "49": _ANY_GAS + "R34 R76 R83 R90 R98 R99 S01 S02 S06 S16 S35",
     "05": _ANY_GAS + "R07 R08 R12 R19 R24 R26 R32 R34 R36 R38 R40 R46 R61 R73 R76 R83 R94 S05 S09 S27 S35",
@@ -103,7 +103,7 @@ class Essentials:
             self.wrong("an essential supply cut for debt", message)
         if message.meaning == "activated" and message.process in NEW_SUPPLIES:
             self.imported({"cups": message.cups, "essential": message("IndEsencial", "essentialtype")})
-        if message.meaning == "activated" and asked and asked("IndEsencial", "essentialtype").strip("0"):
+        if message.meaning == "activated" and asked and asked.declares_essential:
             self.points.add(message.cups)
 
 

@@ -6,10 +6,13 @@ from datetime import timedelta
 
 from tests.market.checker import Checker
 from tests.market.complaining import Complaining
+from tests.market.crews import Crews
 from tests.market.grievances import COMPLAINTS
 from tests.market.retailers import Retailers
-from tests.market.staff import Staff
+from tests.market.staff import URGENT, Staff
 from tests.world import LAST_RESORT, code
+
+_JOBS = ("field_work", "field_overdue", "incident")
 
 
 class Market:
@@ -17,7 +20,9 @@ class Market:
         self.office = office
         self.checker = checker or Checker(LAST_RESORT, first_release=office.is_first_release)
         self.retailers, self.staff, self.complaining = Retailers(self), Staff(self), Complaining(self, seed)
-        self.points = []
+        self.crews = Crews(self)
+        self.points, self._by_key = [], {}
+        self._unknown = set()  # the points whose true state the crews do not know yet
         self.later = defaultdict(list)  # files still on their way, by day
         self.handed_on = {}  # the files that the site has left to another system, and the day of each
         self.is_collecting = True
@@ -39,7 +44,12 @@ class Market:
 
     def add_point(self, point):
         self.points.append(point)
+        self._by_key[point[:20]] = point
         self.checker.add_point(self.office.printed(point))
+        if self.office.is_first_release:
+            self._unknown.add(point)
+        else:
+            self.crews.take_on(point)
 
     # Files.
 
@@ -66,7 +76,28 @@ class Market:
                 self.checker.received(content, self.today)
         self._unseen = []
         self.collect()
-        self.checker.look_at(self.office.worklist(), self.today)
+        self.checker.look_at(worklist := self.office.worklist(), self.today)
+        if not self.office.is_first_release:
+            self._show_supplies(worklist)
+
+    def _show_supplies(self, worklist):
+        """The first release kept no crew's deed, so a point is followed once the cases that it left have ended."""
+        office, items = self.office, defaultdict(list)
+        if self._unknown:
+            quiet = self._unknown - {case.cups for case in office.open_cases()} - set(self.crews.unreported)
+            for point in sorted(quiet):
+                self.crews.take_on(point)
+            self._unknown -= quiet
+        for item in worklist:
+            items[(item["cups"] or "")[:20]].append(item)
+        views = []
+        for cups in self.checker.supplies.watched():
+            status = office.status(self._by_key[cups])
+            own = items[cups] if status == "suspended" else ()
+            jobs = [office.order(item["case"]) for item in own if item["kind"] in _JOBS]
+            is_asked = any(item["kind"] in URGENT and _is_about_the_supply(office.case(item["case"])) for item in own)
+            views.append({"cups": cups, "status": status, "jobs": jobs, "is_asked": is_asked})
+        self.checker.supplies_seen(views)
 
     def collect(self, typed=None):
         """The checker sees each file once, as it appears, even while the retailers leave it in the outbox."""
@@ -94,6 +125,9 @@ class Market:
         refusal = self.office.act(case, verb, **details)
         if refusal and not any(said in refusal for said in rightly_refused):
             self.checker.wrong("the gateway failed", f"{case.id} {verb}: {refusal}")
+        is_no = verb in ("review_reject", "field_reject", "cancel") and _is_about_the_supply(case)
+        if not refusal and (is_no or (verb, case.process) == ("review_accept", "B2")):
+            self.checker.decided(case.cups)
         self.collect((case.process, details.get("code")))
         return refusal
 
@@ -113,7 +147,8 @@ class Market:
                 if item["process"] not in COMPLAINTS:
                     self.staff.work(chance, item)
             self.complaining.work(always=True)
-            if not (items or self.later or self.office.has_timers()):
+            self.crews.work(chance)
+            if not (items or self.later or self.crews.later or self.office.has_timers()):
                 break
             self.next_day()
         for case in self.office.open_cases():
@@ -121,6 +156,11 @@ class Market:
         violations = self.checker.finish([self.office.printed(point) for point in self.points])
         self.office.close()
         return violations
+
+
+def _is_about_the_supply(case):
+    """A cut check, or a gas reopening."""
+    return case.process.startswith("CORTE") or case.kind == "A10002"
 
 
 def _read(path):

@@ -86,6 +86,10 @@ class Message:
         return (*self.values.get("CodigoMotivo", ()), *self.values.get("resultreason", ()))
 
     @property
+    def declares_essential(self):
+        return bool(self("IndEsencial", "essentialtype", "newessentialtype").strip("0"))
+
+    @property
     def returns_nothing(self):
         """Of a reposición's result: another process's messages move the point."""
         return self("ResultadoActivacion") == "03" or self("resactivacion") in ("02", "03", "04")

@@ -52,6 +52,23 @@ class Office:
         db = self.world.site.db
         return registry.load_point(db, registry.find_point(db, point)).history
 
+    def status(self, point):
+        return str(self.history(point)[-1].status)
+
+    # Jobs, which the first release did not have.
+
+    def order(self, reference):
+        from gateway import jobs
+
+        case = self._find(reference)
+        return jobs.order(self.world.site, case.id) | {"sender": case.sender, "type": case.request.kind}
+
+    def print_order(self, reference):
+        from gateway import jobs
+
+        jobs.printed(self.world.site, [self._find(reference).id], "operator")
+        return self.order(reference)
+
     # Cases.
 
     def worklist(self):
@@ -92,6 +109,7 @@ def _plain(case):
         process=str(case.process),
         state=str(case.state),
         cups=case.cups,
+        kind=case.request.kind,
         effective=case.effective,
         actions=[verb.value for verb in agenda.actions(case)],
     )

@@ -94,7 +94,8 @@ class Retailers:
                 content = w1.request(retailer, number, point, market.today - timedelta(chance.randint(-1, 5)), values)
             case "A1_05":
                 fields = {"newtolltype": chance.choice(("R1", "R2", "R3")), "newreqqd": chance.randint(35, 60)}
-                reason = chance.choice(("01", "01", "11", "13", "16"))
+                reason = chance.choice(("01", "01", "11", "13", "16", "04", "28"))
+                fields |= {"newtelephone": "600111222", "newessentialtype": "1" if reason == "28" else None}
                 content = a1_05.request(retailer, number, point, holder, reason, new=newcomer, **fields, **terms)
             case "A1_38":
                 content = a1_38.request(retailer, number, point, newcomer, HOME, reqqd=40, **terms)
@@ -123,7 +124,7 @@ class Retailers:
                 content = retailer.gas(process, "A1", [gas_item(n, point) | {"operationtype": o} for n, o in asked])
         if process in ("C1", "C2") and chance.random() < 0.5:
             content = edited(content, {"DatosSolicitud/ContratacionIncondicionalBS": "N"})
-        if (process in ("C1", "C2") or what == "M1 technical") and chance.random() < 0.4:
+        if (process in ("C1", "C2") or what in ("M1 technical", "M1 admin")) and chance.random() < 0.4:
             content = edited(content, {"DatosSolicitud/IndEsencial": chance.choice(("00", "00", "00", "01"))})
         self.named[number] = newcomer if process in ("C2", "A3") or what == "M1 holder" else holder
         self.asked.append((sender, process, number, point))

@@ -15,7 +15,7 @@ URGENT = ("review", "answer_near", "answer_missed")
 # A process, a motive, and whether it takes a self-consumption.
 _CHANGES = (("B2", "02", False), ("B2", "03", False), ("D1", "02", False), ("D1", "15", True), ("D1", "15", True))
 _CHANGES += (("D1", "06", True), ("D1", "17", True), ("M2", "04", True), ("M2", "02", True), ("M2", "06", True))
-# What the gateway rightly does not let an operator do. Unconfirmed: the crew waits for a day on which it may cut.
+# What the gateway rightly does not let an operator do. Unconfirmed: it is no day to begin a cut.
 _REFUSALS = ("is not possible", "has no field work", "import them", "only for a withdrawn new supply", "Unconfirmed:")
 
 
@@ -101,6 +101,9 @@ class Staff:
         if item["kind"] in ("failed", "timer_failed", "refused"):
             market.checker.wrong("the gateway failed", item["text"])
         if item["can_dismiss"]:
+            if item["kind"] == "call_back":
+                market.crews.call_back(chance, item["case"])
+            market.crews.see_to(item)
             market.office.dismiss(item["id"])
             return
         case = market.office.case(item["case"])
@@ -108,7 +111,9 @@ class Staff:
             self.start(chance, case.cups, closing=True)
         elif options := self._options(chance, case):
             verb, details = chance.choice(options)
-            if market.act(case, verb, details, _REFUSALS) and verb == "review_accept":
+            if verb == "field_done" and case.state != "awaiting_reading" and not market.office.is_first_release:
+                market.crews.visit(chance, case, details)
+            elif market.act(case, verb, details, _REFUSALS) and verb == "review_accept":
                 market.act(case, "review_reject", _rejection(case), ())
 
     def _options(self, chance, case):
@@ -116,7 +121,7 @@ class Staff:
         reading = {"readings": (("", Decimal(1000 + 2 * (today - date(2026, 12, 31)).days)),), "rollover": True}
         if case.state == "held":
             options = [("review_accept", {"field_work": n == 0}) for n in range(3)]
-            options.append(("review_reject", _rejection(case)))
+            options += [("review_reject", _rejection(case))] * (3 if case.process.startswith("CORTE") else 1)
             if "review_accept" not in case.actions:  # it waits behind a reading, which is the thing to give
                 waiting = (c for c in office.open_cases() if (c.cups, c.state) == (case.cups, "awaiting_reading"))
                 for other in waiting:
@@ -127,7 +132,7 @@ class Staff:
         elif case.state in ("field_work", "incident"):
             options = [("field_done", reading if case.is_gas and chance.random() < 0.7 else {})] * 5
             options += [("field_start", {}), ("field_reject", _rejection(case)), ("field_resolve", {})]
-            options += [("field_incident", {"code": "031" if case.is_gas else "01"})] * 2
+            options += [("field_incident", {"code": "031" if case.is_gas else "01"})] * 2  # a locked door
             for verb in () if case.is_gas else ("field_incident", "field_reject"):
                 if offered := office.choices(case.id, verb):
                     options.append((verb, {"code": chance.choice(offered), "day": today}))

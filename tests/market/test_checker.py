@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.market import checker, duties, excuses, grievances, message, validity
+from tests.market import checker, duties, excuses, grievances, message, supplies, validity
 from tests.market.checker import Checker
 from tests.market.year import simulate
 from tests.world import LAST_RESORT
@@ -43,7 +43,7 @@ def recorded(home, **size):
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
-    return recorded(tmp_path_factory.mktemp("small"), requests=24, days=6)
+    return recorded(tmp_path_factory.mktemp("small"), requests=30, days=6)
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_the_checker_catches_a_complaint_that_the_worklist_does_not_show_as_it_i
     assert any(found in violation for violation in small.replayed(look_at=hide))
 
 
-JUDGES = (checker, duties, excuses, grievances, message, validity)
+JUDGES = (checker, duties, excuses, grievances, message, supplies, validity)
 
 
 @pytest.mark.parametrize("module", JUDGES)

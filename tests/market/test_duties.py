@@ -5,6 +5,7 @@ import pytest
 from tests.editing import edited
 from tests.market.market import Market
 from tests.market.office import Office
+from tests.market.test_supplies import Hasty
 from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
 
 each_way = pytest.mark.parametrize("planted", [False, True])
@@ -101,9 +102,10 @@ def test_a_missed_limit_that_the_worklist_does_not_show(market, story, planted):
         send(market, NEW, world.new.change("C2", code(1), LIGHT, HOLDER, admin="D"))
     else:
         send(market, OLD, world.old.b1(code(1), LIGHT, HOLDER, "03"))
-        act(market, code(1), "field_done")
+        market.crews.visit(Hasty(), market.office.case(code(1)), {})
         send(market, OLD, world.old.cancel("B1", code(1), LIGHT))
-    assert found(market) == ({"a limit of the decree missed unseen"} if planted else set())
+    also = {"off with no cause, and no reconnection is due"} if story == "reconnection" else set()
+    assert found(market) == ({"a limit of the decree missed unseen", *also} if planted else set())
 
 
 @each_way

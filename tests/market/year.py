@@ -15,6 +15,10 @@ from tests.world import World
 # How much more often than a termination each request is made.
 WEIGHTS = {"C1": 4, "C2": 4, "E2": 4, "M1 technical": 3, "M1 holder": 3, "A1_02": 4, "A1_41": 5, "A1_49": 3}
 WEIGHTS |= {"E1": 4, "A1_05": 3, "A1_42": 2, "A1_43": 2, "A1_51": 4}
+CUTS = ("B1 01", "B1 03", "B1 04", "A1_04", "A1_44 A10011")  # which are cancelled more often, and at any moment
+WEIGHTS |= {"B1 03": 3, "A1_04": 3, "A1_44 A10011": 3, "A1_44 A10002": 2}
+# A market of little but debt, and of what declares a supply essential.
+DEBTS = WEIGHTS | dict.fromkeys(CUTS, 15) | {"B1 03": 30, "A1_44 A10002": 15, "M1 admin": 20, "A1_05": 15}
 REVIEWED = ["B1/01", "A1_04/01", "A1_41/03", "A1_49", "E2/02", "C2/A"]  # with an odd seed
 
 
@@ -26,12 +30,14 @@ class Outcome:
     crossing: Crossing | None
 
 
-def simulate(home, *, seed, requests, days=365, first_share=0, checker=None, each_day=lambda market: None):
+def simulate(
+    home, *, seed, requests, days=365, first_share=0, checker=None, each_day=lambda market: None, weights=WEIGHTS
+):
     """With `first_share`, the first release has the first half of the days, and that share of the requests."""
     market = Market(FirstRelease(home) if first_share else Office(World(home)), checker=checker, seed=seed)
     if seed % 2:
         market.office.configure(rules={"review": REVIEWED})
-    year, crossing = _Year(market, random.Random(seed), each_day), None
+    year, crossing = _Year(market, random.Random(seed), each_day, weights), None
     if first_share:
         early, early_days = round(requests * first_share), days // 2
         crossing = year.until_upgraded(early, early_days)
@@ -43,8 +49,8 @@ def simulate(home, *, seed, requests, days=365, first_share=0, checker=None, eac
 
 
 class _Year:
-    def __init__(self, market, chance, each_day):
-        self.market, self.chance, self.each_day = market, chance, each_day
+    def __init__(self, market, chance, each_day, weights):
+        self.market, self.chance, self.each_day, self.weights = market, chance, each_day, weights
         self.daily = 0
         self.live, self.recent = [], []
         self.empty = []  # their contracts have ended
@@ -100,12 +106,12 @@ class _Year:
         # Half of the requests go to a point that had one in the last few days.
         point = chance.choice(self.recent if chance.random() < 0.5 else self.live)
         kinds = retailers.kinds(point)
-        [what] = chance.choices(kinds, [WEIGHTS.get(kind, 1) for kind in kinds])
+        [what] = chance.choices(kinds, [self.weights.get(kind, 1) for kind in kinds])
         if not retailers.use_every_process:
             return point, what
         if self._is_closed(point) and chance.random() < 0.6:
             return point, _new_supply(point)
-        if self.empty and chance.random() < 0.02:
+        if self.empty and chance.random() < 0.05:
             point = self.empty.pop()
             return point, _new_supply(point)
         return point, what
@@ -113,9 +119,10 @@ class _Year:
     def _request(self, point, what):
         market, chance, retailers = self.market, self.chance, self.market.retailers
         files = [retailers.request(chance, point, what)]
-        if chance.random() < 0.15 and what != "W1":
+        is_cut = what in CUTS
+        if chance.random() < (0.4 if is_cut else 0.15) and what != "W1":
             cancellation = retailers.cancellation(retailers.asked[-1])
-            if delay := chance.choice((0, 0, 1, 3, 20)):
+            if delay := chance.randint(0, 14) if is_cut else chance.choice((0, 0, 1, 3, 20)):
                 market.drop_later(delay, cancellation)
             else:
                 files.insert(chance.randint(0, 1), cancellation)  # it may overtake its own request
@@ -128,6 +135,7 @@ class _Year:
         market, chance, daily, staff = self.market, self.chance, self.daily, self.market.staff
         staff.review_in_time(chance)
         market.complaining.work()
+        market.crews.work(chance)
         for item in staff.worklist():
             # Most incidents are left alone, so that some run out.
             if chance.random() < (0.02 if item["kind"] == "incident" else 0.25):
