@@ -15,7 +15,7 @@ from gateway.store import changes, importing, registry
 from gateway.store.cases import label
 from gateway.store.database import snapshot, transaction
 from processes.metering import NO_TOTALS
-from processes.registry import Sector
+from processes.registry import Reading, ReadingKind, Sector
 
 __all__ = ()
 
@@ -76,16 +76,30 @@ def _points(db: sqlite3.Connection) -> Iterator[Columns]:
 def _readings(db: sqlite3.Connection) -> Iterator[Columns]:
     for row in registry.every_point(db):
         in_place = {meter.number for meter in registry.devices(row)} or {""}
-        latest: dict[tuple[str, str, str], Decimal] = {}
-        for stored in importing.every_reading(db, row["id"]):
-            reading = registry.read_reading(stored)
-            series = reading.meter, reading.period, reading.magnitude
-            falls = reading.value < latest.get(series, 0) and not reading.reset and reading.magnitude not in NO_TOTALS
-            is_unchecked = falls or stored["source"] == registry.FROM_REQUEST
-            if not is_unchecked:
-                latest[series] = reading.value
-            flags = {"removed_meter": reading.meter not in in_place, "unchecked": is_unchecked}
+        stored = list(importing.every_reading(db, row["id"]))
+        readings = list(map(registry.read_reading, stored))
+        unchecked = {r for r, each in zip(readings, stored, strict=True) if each["source"] == registry.FROM_REQUEST}
+        unchecked |= _misfits([reading for reading in readings if reading not in unchecked])
+        for reading in readings:
+            flags = {"removed_meter": reading.meter not in in_place, "unchecked": reading in unchecked}
             yield _named(row) | records.reading_columns(reading) | flags
+
+
+def _misfits(readings: list[Reading]) -> set[Reading]:
+    """Those that an import would refuse: one below the last real one, and a customer's above the next."""
+    found: set[Reading] = set()
+    latest: dict[tuple[str, str, str], Decimal] = {}
+    unconfirmed: dict[tuple[str, str, str], list[Reading]] = {}
+    for reading in (reading for reading in readings if reading.magnitude not in NO_TOTALS):
+        series = reading.meter, reading.period, reading.magnitude
+        if reading.value < latest.get(series, 0) and not reading.reset:
+            found.add(reading)
+        elif reading.kind is ReadingKind.REAL or reading.reset:
+            latest[series] = reading.value
+            found.update(r for r in unconfirmed.pop(series, ()) if r.value > reading.value and not reading.reset)
+        elif reading.kind is ReadingKind.CUSTOMER:
+            unconfirmed.setdefault(series, []).append(reading)
+    return found
 
 
 def _meters(db: sqlite3.Connection) -> Iterator[Columns]:

@@ -24,7 +24,6 @@ class Readings(Loader):
     kind = "readings"
     required = ("cups", "date", "value", "kind")
     columns = tuple(catalog.columns(kind))
-    is_export = False
 
     def read(self, rows: Iterable[Row]) -> None:
         self.stage(
@@ -37,7 +36,7 @@ class Readings(Loader):
         today = self.site.today()
         for row in rows:
             point, day, kind = self.point(row), row.day("date"), row.choice("kind", _KINDS)
-            is_gas, self.is_export = row.sector == Sector.GAS, row.layout.is_export
+            is_gas = row.sector == Sector.GAS
             period = row.choice("period", _PERIODS, required=False) or ""
             magnitude = row.code("magnitude", self.electricity_codes("MagnitudMedida"), required=False)
             value = self._value(row, magnitude) if point else None
@@ -80,28 +79,26 @@ class Readings(Loader):
         staging.mark_known_readings(db)
         self.result.changed = staging.save_readings(db)
         for row in staging.saved_readings(db):
-            if fault := _fault(row, is_export=self.is_export):
+            if fault := _fault(row):
                 self.result.fail(row["line"], "value", *fault)
             elif fed and not row["known"] and row["given"] == row["value"]:
                 changes.add(db, origin, changes.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
 
 
-def _fault(row: sqlite3.Row, *, is_export: bool) -> Text | None:
-    """A real reading supersedes any other, so an export may hold one that does not fit."""
-    is_estimate = row["kind"] == ReadingKind.ESTIMATED
+def _fault(row: sqlite3.Row) -> Text | None:
     value, previous, following = row["given"], row["previous"], row["following"]
     if row["unchecked"]:
         return None
     if value != row["value"]:
         return Text("another line has another value for that day", "otra línea da otro valor a ese día")
-    if row["known"] or row["magnitude"] in NO_TOTALS or (is_export and row["kind"] != ReadingKind.REAL):
+    if row["known"] or row["magnitude"] in NO_TOTALS:
         return None
     if previous and float(value) < float(previous) and not row["reset"]:
         return Text(
             f"{value} is below the previous reading, {previous}: if it is right, put yes under `rollover`",
             f"{value} es menor que la lectura anterior, {previous}: si es correcta, ponga sí en «Vuelta de contador»",
         )
-    if following and float(value) > float(following) and not is_estimate:
+    if following and float(value) > float(following) and row["kind"] != ReadingKind.ESTIMATED:  # which is superseded
         return Text(
             f"{value} is above the next reading, {following}", f"{value} es mayor que la lectura siguiente, {following}"
         )

@@ -159,9 +159,10 @@ def test_g3_but_a_supply_that_has_been_off_since_needs_no_newer_one(world):
     assert terminated(world.at("2027-08-03"), "2027-08-20") == ["1010"]
 
 
+@pytest.mark.parametrize("kind", ["estimated", "customer"])
 @pytest.mark.parametrize("source", ["crew", "import"])
-def test_g3_a_real_reading_below_an_earlier_estimate_supersedes_it(world, tmp_path, source):
-    read(world, "2027-01-08", "1200", "estimated")
+def test_g3_a_real_reading_below_an_earlier_estimate_supersedes_it(world, tmp_path, source, kind):
+    read(world, "2027-01-08", "1200", kind)
     if source == "crew":
         world.send(world.old.gas_operation("1", GAS, "A10011"))
         assert "Warning" not in world.cli("field", "done", "1", "--reading", 1022).stderr
@@ -170,6 +171,7 @@ def test_g3_a_real_reading_below_an_earlier_estimate_supersedes_it(world, tmp_pa
     else:
         read(world, "2027-01-11", "1022")
     assert next_reading_sent(world) == ["1024"]
+    assert "1022,real,gas,G1,,,N,N,N" in world.cli("export", "readings").stdout  # not as unchecked
     assert registry_data(copied(world, tmp_path, "csv"), GAS) == registry_data(world, GAS)
 
 

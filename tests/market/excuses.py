@@ -35,7 +35,8 @@ class Excuses:
 
     def sent(self, message, asked):
         """A request that said "not essential" cleared the flag. So did a contract brought back, or offered earlier."""
-        is_result = message.meaning in ("activated", "restored")
+        is_on_paper = (message.process, message.meaning, message.is_no) == ("M1", "answer", False)  # it has no 05
+        is_result = message.meaning in ("activated", "restored") or is_on_paper
         puts_back = message.process in ("E2", "49", *TRANSFERS)
         if self.apply and is_result and (puts_back or (asked and asked("IndEsencial") == "00")):
             self._unprotected.add(message.cups)
