@@ -163,9 +163,10 @@ def _ask(desk: Desk) -> None:
 def _ask_if_essential(desk: Desk, name: str, sender: str, terms: Terms) -> None:
     if interlock.held_checks(desk, Check.DECLARED):
         return
+    en, es = (", WHICH IS CUT", ", QUE ESTÁ CORTADO") if desk.is_suspended else ("", "")
     question = Text(
-        f"{name}, from {sender}, declares the supply essential. Accept to protect it; reject if it is not",
-        f"{name}, de {sender}, declara esencial el suministro. Compruébelo: mientras tanto no se corta",
+        f"{name}, from {sender}, declares essential this supply{en}. Accept to protect it; reject if it is not",
+        f"{name}, de {sender}, declara esencial este suministro{es}. Compruébelo hoy mismo",
     )
     declared = Terms(essential=terms.essential, essential_since=terms.essential_since)
     cut_checks.ask(desk, Check.DECLARED, question, retailer=sender, terms=declared)

@@ -46,6 +46,7 @@ def test_k3_k5_a_supply_that_is_already_cut_is_reconnected_at_once_with_no_fee(w
     world.act(CUT, "field_done")
     rejected_declaration(world, debt)
     job = check(world)
+    assert "WHICH IS CUT" in world.worklist()[0]["text"]
     assert world.act(job, "review_accept") == ([] if debt.is_gas else ["B1 07 > 1001 32"])
     assert due_today(world) == ["field_work"]
     world.act(job, "field_done")
