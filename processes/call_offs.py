@@ -10,10 +10,11 @@ from processes import cut_checks, interlock
 from processes.calendar import DAY
 from processes.cases import Case, Check, Ground, Stage
 from processes.desk import Desk
-from processes.events import Cancellation, Message
+from processes.events import Cancellation, Message, Request
 from processes.identifiers import code_key
+from processes.outcome import Task, TaskKind
 from processes.registry import CallOff
-from processes.roles import Requested
+from processes.roles import Procedure, Requested
 from processes.text import Text
 
 __all__ = ()
@@ -22,34 +23,62 @@ _REMEMBERED_FOR = 30 * DAY
 _MOST_REMEMBERED = 20
 
 
+def is_attempt(process: Procedure, message: Message) -> bool:
+    body = message.body
+    return isinstance(body, Cancellation) or (isinstance(body, Request) and process.is_reopening(body))
+
+
+def unanswered(desk: Desk, message: Message, named: Case | None) -> None:
+    """It opened no case and ended none: it repeats a code, or could not be decided."""
+    if isinstance(body := message.body, Cancellation):
+        cancellation_refused(desk, message, named)
+    elif isinstance(body, Request) and desk.in_force and desk.catalog[message.process].is_reopening(body):
+        debt_settled(desk, message.sender)
+        if desk.contract.retailer == message.sender:
+            _ask_if_off(desk, message.sender)
+
+
 def cancellation_refused(desk: Desk, message: Message, named: Case | None) -> None:
     """`named` is the sender's own request that the cancellation names, if there is one."""
     assert isinstance(message.body, Cancellation)
-    if not desk.is_known or (named and not desk.process(named).may_cut):
+    if desk.in_force is None:
         return
-    if named and named.is_open and not named.reconnecting:
+    if named and named.is_open and desk.process(named).may_cut and not named.reconnecting:
         _too_late(desk, named)
         return
-    if named and not (named.ground or desk.process(named).ends_supply(desk, named)):
-        return
-    if named and named.stage is Stage.ACTIVATED and desk.in_force is None:
-        desk.ask_attention(
-            named,
-            "K2",
-            "The retailer has tried to cancel this, but the contract has ended and the supply is off: "
-            "tell it that a new supply must be asked for",
-            "La comercializadora ha intentado anularla, pero el contrato está de baja y el suministro cortado: "
-            "dígale que debe pedir un alta",
-        )
     key = code_key(message.body.reference or message.code)
     is_about_cuts = desk.catalog[message.process].may_cancel_a_cut(message)
     for case in _requests_of(desk, message.sender):
         if code_key(case.code) == key or (is_about_cuts and desk.process(case).ends_supply(desk, case)):
             _mark(desk, case)
-    if is_about_cuts and desk.in_force and desk.contract.retailer == message.sender:
+    if is_about_cuts and desk.contract.retailer == message.sender:
         _ask_if_off(desk, message.sender)
         if named is None:
             _remember(desk, CallOff(message.sender, desk.today, code=key))
+
+
+def after_the_end(desk: Desk, message: Message) -> None:
+    """A contract that has just been ended cannot come back, so the office is only told (rules K2 and K3)."""
+    last = desk.point.contract_on(desk.today) if desk.is_known and desk.in_force is None else None
+    if not (last and last.case_id and desk.today - last.since <= _REMEMBERED_FOR) or desk.decision.contracts:
+        return
+    body, process = message.body, desk.catalog[message.process]
+    if isinstance(body, Request) and body.terms.essential.strip("0") and not process.begins_contract:
+        en, es = "declares the supply essential", "declara esencial el suministro"
+    elif message.sender != last.retailer or not is_attempt(process, message):
+        return
+    elif isinstance(body, Request) or process.may_cancel_a_cut(message):
+        en, es = "tries to call its cut off", "intenta dejar el corte sin efecto"
+    else:
+        return
+    name = f"{message.process} {message.code}"
+    text = Text(
+        f"{name}, from {message.sender}, {en}, but the contract has ended and the supply is off: "
+        "tell it that a new supply must be asked for",
+        f"{name}, de {message.sender}, {es}, pero el contrato está de baja y el suministro cortado: "
+        "dígale que debe pedir un alta",
+    )
+    desk.decision.tasks.append(Task(last.case_id, TaskKind.ATTENTION, text, desk.today))
 
 
 def debt_settled(desk: Desk, retailer: str) -> None:
@@ -63,7 +92,7 @@ def follow(desk: Desk, acted_on: int | None) -> None:
     """After each event. `acted_on` is the case that a person has just decided, if any."""
     for case in list(desk.cases) if desk.in_force else ():
         is_new = desk.before(case) is None
-        if desk.process(case).is_reopening(case):
+        if desk.process(case).is_reopening(case.request):
             _follow_reopening(desk, case, is_new=is_new, by_person=case.id == acted_on)
         elif is_new and desk.point.cautions.call_offs and case in _requests_of(desk, case.sender):
             _meet_earlier(desk, case)

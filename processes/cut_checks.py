@@ -33,6 +33,8 @@ RULES = {
     Check.CANCELLATION: "K6",
 }
 _GO_ON = Text("Let the cut go on", "Seguir con el corte")
+_RECONNECT = Text("Order the reconnection", "Ordenar el reenganche")
+_LEAVE_OFF = Text("Leave the supply off", "Dejar el suministro cortado")
 # What accepting and rejecting are called.
 _ANSWERS: Mapping[str, tuple[Text, Text]] = {
     Check.DECLARED: (
@@ -41,8 +43,9 @@ _ANSWERS: Mapping[str, tuple[Text, Text]] = {
     ),
     Check.ESSENTIAL: (Text("Keep the supply on", "Mantener el suministro"), _GO_ON),
     Check.CALLED_OFF: (Text("Call the cut off", "Dejar el corte sin efecto"), _GO_ON),
+    Check.WRONGFUL: (_RECONNECT, _LEAVE_OFF),
     Check.CANCELLATION: (
-        Text("Order the reconnection", "Ordenar el reenganche"),
+        _RECONNECT,
         Text("Reject the cancellation", "Rechazar la anulación"),
     ),
 }
@@ -70,7 +73,7 @@ class CutCheck(Cancellable, Scheduled):
 
     def wording(self, case: Case, verb: Verb) -> Text | None:
         if verb is Verb.CANCEL:
-            return Text("Leave the supply off", "Dejar el suministro cortado")
+            return _LEAVE_OFF
         answers = dict(zip((Verb.REVIEW_ACCEPT, Verb.REVIEW_REJECT), _ANSWERS.get(case.request.kind, ()), strict=False))
         return answers.get(verb)
 
@@ -159,7 +162,7 @@ def is_left_off(desk: Desk) -> bool:
         return False
     return not any(
         case.reconnecting
-        or desk.process(case).is_reopening(case)
+        or desk.process(case).is_reopening(case.request)
         or (case.cut_made and case.ground is Ground.IMPERATIVE)
         for case in desk.cases
         if case.is_open

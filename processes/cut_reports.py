@@ -44,12 +44,12 @@ def record_wrongful(desk: Desk, case: Case, action: Action, day: date) -> None:
     turn(desk, case, Status.SUSPENDED, day)
     case.work_started, case.incident_due = False, None
     if case.ground is Ground.IMPERATIVE:
-        desk.ask_attention(
-            case,
-            "K4",
-            "This cut for safety or by order was made after it was stopped: decide whether it may be reconnected",
-            "Este corte por seguridad o por orden se hizo estando parado: decida si puede reengancharse",
+        question = Text(
+            f"case-{case.id}, a cut for safety or by order, was made after it was stopped. "
+            "Accept to have the supply reconnected; reject if it must stay off",
+            f"case-{case.id}, un corte por seguridad o por orden, se hizo estando parado. ¿Puede reengancharse?",
         )
+        cut_checks.ask(desk, Check.WRONGFUL, question)
     else:
         cut_checks.reconnect(desk, Check.WRONGFUL, Text(f"{said.en} (case-{case.id})", f"{said.es} (case-{case.id})"))
 

@@ -57,6 +57,7 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
     match event:
         case Received():
             _receive(desk, event)
+            call_offs.after_the_end(desk, event.message)
         case TimerDue():
             _fire(desk, desk.case(event.case_id), event.kind)
         case Action():
@@ -68,7 +69,8 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
         case Start():
             notices.start(desk, event)
         case Look(undecided=Message() as message):
-            cut_watch.note_declaration(desk, message)
+            _heed(desk, message)
+            call_offs.after_the_end(desk, message)
     lifecycle.release(desk)
     call_offs.follow(desk, event.case_id if isinstance(event, Action) else None)
     cut_watch.look(desk)
@@ -135,7 +137,7 @@ def _receive(desk: Desk, event: Received) -> None:
     if isinstance(body, Request):
         lifecycle.open_request(desk, event, body)
         if all(map(desk.before, desk.cases)):  # it has opened no case
-            cut_watch.note_declaration(desk, message)
+            _heed(desk, message)
         return
     case = _case_named(message, desk.cases)
     if isinstance(body, Cancellation):
@@ -159,6 +161,13 @@ def _receive(desk: Desk, event: Received) -> None:
     else:
         rule = desk.process(case).answer_rule
         desk.note(case, rule, "The reply is late or repeated: nothing changes", "Respuesta tardía: nada cambia")
+
+
+def _heed(desk: Desk, message: Message) -> None:
+    """A message that has no effect may still stop a cut."""
+    cut_watch.note_declaration(desk, message)
+    named = _case_named(message, desk.cases) if isinstance(message.body, Cancellation) else None
+    call_offs.unanswered(desk, message, named)
 
 
 def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:

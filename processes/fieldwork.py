@@ -4,7 +4,7 @@ from datetime import date
 
 from processes import cut_reports, interlock, lifecycle, limits, metering, readings, reconnection
 from processes.calendar import DAY
-from processes.cases import Case, Stage, Work
+from processes.cases import Case, Check, Stage, Work
 from processes.desk import Desk
 from processes.events import Action, IncidentAnswer
 from processes.outcome import Kind
@@ -90,6 +90,11 @@ def done(desk: Desk, case: Case, action: Action) -> None:
     if case.stage is Stage.AWAITING_READING or is_due:
         _supply_reading(desk, case, action)
         return
+    if case.reconnecting and action.confirmed_day:
+        raise Refused(
+            "That confirms a cut, and this case's job is now the reconnection: the cut is in the registry already",
+            "Eso confirma un corte, y el trabajo de este caso es ahora el reenganche: el corte ya consta",
+        )
     day = _day_of_work(desk, case, action)
     is_cut, reconnects = (
         interlock.cuts(desk, case),
@@ -134,7 +139,11 @@ def cut_all_the_same(desk: Desk, case: Case, action: Action) -> None:
 
 def _day_of_work(desk: Desk, case: Case, action: Action) -> date:
     day = _not_in_the_future(desk, action.day or desk.today)
-    if case.accepted and day < case.accepted:
+    if case.reconnecting and case.request.kind == Check.WRONGFUL:  # it may be undone before it is reported
+        if day < desk.last_change:
+            cut = desk.last_change
+            raise Refused(f"The date is before the cut ({cut})", f"La fecha es anterior al corte ({cut:%d/%m/%Y})")
+    elif case.accepted and day < case.accepted:
         raise Refused(
             f"The date is before the request was accepted ({case.accepted})",
             f"La fecha es anterior a la aceptación ({case.accepted:%d/%m/%Y})",

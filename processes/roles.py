@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
-from processes.events import Action, Message, Received, Reply, Start, Verb
+from processes.events import Action, Message, Received, Reply, Request, Start, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector, SupplyPoint
@@ -128,7 +128,7 @@ class Procedure:
         """The first day of a termination that has been given its whole notice."""
         return None
 
-    def is_reopening(self, case: Case) -> bool:
+    def is_reopening(self, request: Request) -> bool:
         """It says that the debt is paid."""
         return False
 

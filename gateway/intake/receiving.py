@@ -3,13 +3,13 @@
 import sqlite3
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from datetime import datetime
 from typing import IO
 
 from gateway import disk, timers
 from gateway.engine import Session, Turn, session
-from gateway.intake import admission, ordering, outcomes, placing, preparing, spool
+from gateway.intake import admission, ordering, outcomes, placing, pleas, preparing, spool
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
@@ -23,11 +23,12 @@ from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
 from processes.decide import is_anothers, lacks_request
-from processes.events import Cancellation, Look, Message, Received, Request
+from processes.events import Cancellation, Message, Received, Request
 from processes.identifiers import cups_key
 from processes.outcome import Decision
-from processes.text import Refused, SetAside, Text
+from processes.text import SetAside, Text
 
+_INVALID = "invalid"  # the cause of a file that is well formed, and fails its schema
 GROUP = 1000  # messages to a commit
 GROUP_BYTES = 16 * 2**20
 MOST_DEFERRED = 2000
@@ -140,6 +141,10 @@ class Receiver:
         if error := prepared.error or admission.objection(self.opened, file, document):
             self._decide_queued()
             admission.turn_away(self.opened, file, document, error, prepared.items)
+            if isinstance(error, SetAside):
+                pleas.heed(self.opened, (item.message for item in prepared.items), file.name)
+            elif isinstance(error, BadFile) and error.cause == _INVALID:
+                pleas.heed_invalid(self.opened, file, entry.data)
             self._messages += 1
             return
         assert document
@@ -170,6 +175,7 @@ class Receiver:
             self._decide_queued()
             progress.record(opened, item, Outcome.HANDED_ON)
             progress.note_limit(opened, item, Outcome.HANDED_ON)
+            pleas.heed(opened, [message], progress.file.name, is_handed_on=True)
             self._done_with_item(progress)
         elif waits:
             self._deferred[cups_key(message.cups)].append((progress, item))
@@ -222,12 +228,12 @@ class Receiver:
                 text = Text(*(f"{item.name}: {said}" for said in refusal.text))
                 progress.record(opened, item, outcome, cause=text)
                 progress.note_limit(opened, item, outcome)
-                undecided.append(turn)
+                undecided.append((progress.file.name, item.message))
             if progress.document.is_batch and item.element is not None:
                 item.element.clear()  # a large batch gives its memory back as it goes
             self._done_with_item(progress)
-        for turn in undecided:
-            _keep_declaration(opened, turn)
+        for name, message in undecided:
+            pleas.heed(opened, [message], name)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])
@@ -271,15 +277,6 @@ class Receiver:
             self.commit()
         self._messages += messages
         self._bytes += size
-
-
-def _keep_declaration(opened: Session, turn: Turn) -> None:
-    """Rule K3: a request that gets no answer may still declare its supply essential."""
-    assert isinstance(turn.event, Received)
-    message = turn.event.message
-    if isinstance(message.body, Request) and message.body.terms.essential.strip("0"):
-        with suppress(Refused):  # the file is on the worklist all the same
-            opened.apply(turn.sector, turn.cups, turn.known, Look(message), None, **turn.origin)
 
 
 def _cancels(message: Message) -> bool:

@@ -1,6 +1,7 @@
 """A file that has passed format validation: who sends it to whom, and the messages in it."""
 
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from copy import deepcopy
 from datetime import date
 from typing import NamedTuple
@@ -141,6 +142,21 @@ def read(data: bytes, schemas: Schemas, limits: Limits, runs: Container[str] = C
     """`runs` are the site's processes. Raises BadFile."""
     root, warning = parse(data, limits)
     schemas.validate(root)
+    return _described(root, warning, runs)
+
+
+def glimpse(data: bytes, limits: Limits) -> tuple[Document | None, list[Message]]:
+    """What can be read of a file that fails its schema. None of it may be answered."""
+    document, found = None, []
+    # The readers count on the schema, so any of them may fail in any way.
+    with suppress(Exception):
+        document = _described(parse(data, limits)[0], "", CATALOG)
+        for item in document.items():
+            found += [item.message] if item.message else []
+    return document, found
+
+
+def _described(root: Element, warning: str, runs: Container[str]) -> Document:
     header = Node(root[0] if len(root) else None)
     if not str(root.tag).startswith(f"{{{ELECTRICITY}}}"):
         code, step = header["processcode"] or header["codproceso"], header["messagetype"]

@@ -10,6 +10,7 @@ from processes import lifecycle, planning, reconnection
 from processes.calendar import DAY
 from processes.cases import Case, Ground
 from processes.desk import Desk
+from processes.events import Request
 from processes.gas import base
 from processes.gas.base import A1_04, A1_44, GasProcess, is_suspension
 from processes.gas.codes import MovedDate, Operation, Rejection
@@ -71,11 +72,11 @@ class SuspensionOrReopening(GasProcess):
     def ground(self, desk: Desk, case: Case) -> Ground | None:
         return Ground.DEBT if is_suspension(case) else None
 
-    def is_reopening(self, case: Case) -> bool:
-        return not is_suspension(case)
+    def is_reopening(self, request: Request) -> bool:
+        return request.kind != Operation.SUSPENSION
 
     def reconnects(self, desk: Desk, case: Case) -> bool:
-        return self.is_reopening(case) and desk.is_suspended
+        return self.is_reopening(case.request) and desk.is_suspended
 
     def is_past_cancelling(self, desk: Desk, case: Case) -> bool:
         return case.work_started and not is_suspension(case)

@@ -30,7 +30,7 @@ class CancellingComplaintOrJob(Annulling):
 
     def may_cancel_a_cut(self, message: Message) -> bool:
         body = _body(message)
-        return TARGETS.get(body.reason) == A1_44 and body.operation != Operation.REOPENING
+        return TARGETS.get(body.reason) == A1_44 and body.operation in ("", Operation.SUSPENSION)
 
     def is_for_another(self, message: Message, runs: Container[str]) -> bool:
         """Any job but a cut or a reopening is another system's, and so may be one that does not say which it is."""

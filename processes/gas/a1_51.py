@@ -82,14 +82,14 @@ class GasReposicion(GasProcess, Undoing):
         products.set_toll(desk, day, mistake.earlier.toll)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return other.id < case.id and not desk.process(other).is_reopening(other)
+        return other.id < case.id and not desk.process(other).is_reopening(other.request)
 
     def bars(self, desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
         """`resactivacion` shows that a switch and an end of activity can prevail over its transfer."""
         leaves = desk.process(later).is_switch or (later.process, later.request.kind) == (A1_04, Motive.END_OF_ACTIVITY)
         if later.process == A1_51:
             yield Rejection.ANOTHER_OPEN.reason()
-        elif not (desk.process(later).is_reopening(later) or (leaves and self.ends_supply(desk, case))):
+        elif not (desk.process(later).is_reopening(later.request) or (leaves and self.ends_supply(desk, case))):
             yield Rejection.REPOSICION_PREVAILS.reason()
 
     def ends_supply(self, desk: Desk, case: Case) -> bool:

@@ -72,3 +72,9 @@ def due_today(world):
 
 def status(world, debt):
     return world.contract(debt.cups)[2]
+
+
+def spoilt(content):
+    """With an element that its schema does not have."""
+    end = content.rindex(b"</", 0, content.rindex(b"</"))
+    return content[:end] + b"<Nota>urgente</Nota>" + content[end:]

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from gateway.errors import Refused
+from gateway.wire.gas import a1_05
 from tests.cuts.supplies import (
     CUT,
     GAS_CUT,
@@ -15,6 +16,7 @@ from tests.cuts.supplies import (
     due_today,
     each,
     ready,
+    spoilt,
     status,
 )
 from tests.world import GAS, HOLDER, LIGHT, OLD, as_csv, code, day, gas_row, light_row
@@ -245,3 +247,46 @@ def test_k6_one_that_names_a_request_that_was_rejected_is_answered_and_goes_to_a
     imported_cut(world)
     assert world.send(SUSPENSION.ask(world)) == ["B1 02 > 1001 35"]
     assert (world.send(SUSPENSION.cancel(world)), due_today(world)) == (["B1 04 > 1001 D2"], ["review"])
+
+
+# Attempts that get no case.
+
+
+@each(GAS_CUT, GAS_TERMINATION)
+def test_k2_a_gas_reopening_under_a_used_reference_stops_the_cut(world, debt):
+    world.send(reopening(world))
+    ready(world.at("2027-01-11"), debt)
+    assert world.send(reopening(world)) == ["44 A2 > 1001 R78"]
+    assert (world.state(CUT), due_today(world)) == ("paused", ["call_back", "review"])
+
+
+def test_k2_or_has_the_cut_supply_looked_at(world):
+    ready(world, GAS_CUT)
+    world.act(CUT, "field_done")
+    assert (world.send(reopening(world, 7)), due_today(world)) == (["44 A2 > 1001 R78"], ["review"])
+
+
+def test_k2_a_gas_cancellation_of_a_termination_that_names_another_kind_of_request_stops_it(world):
+    world.send(a1_05.request(world.old, code(5), GAS, HOLDER, "04", newtelephone="600111222"))
+    world.advance_to("2027-01-12")
+    world.send(GAS_TERMINATION.ask(world))
+    assert world.send(world.old.cancel("A1_04", code(5), GAS, own_code=code(6))) == ["03 A2 > 1001 R42"]
+    assert world.state(CUT) == "paused"
+
+
+@each()
+@pytest.mark.parametrize(("mailbox", "state"), [("1001", "paused"), ("1002", "field_work")])
+def test_k2_a_cancellation_that_fails_its_schema_stops_the_cut_if_it_is_in_its_senders_mailbox(
+    world, debt, mailbox, state
+):
+    world.send(debt.ask(world))
+    assert world.send(spoilt(debt.cancel(world)), mailbox=mailbox) == []
+    assert (world.state(CUT), "refused" in world.tasks()) == (state, True)
+
+
+def test_k2_a_gas_reopening_after_the_contract_has_ended_does_not_pass_in_silence(world):
+    ready(world, GAS_TERMINATION)
+    world.act(CUT, "field_done", reading=1040)
+    assert (world.send(reopening(world)), due_today(world)) == (["44 A2 > 1001 R34"], ["attention"])
+    world.cli("dismiss", world.worklist()[0]["id"])
+    assert (world.at("2027-04-01").send(reopening(world, 10)), world.tasks()) == (["44 A2 > 1001 R34"], [])

@@ -189,3 +189,28 @@ def test_k4_a_switch_whose_crew_has_been_does_not_reconnect_on_paper_a_supply_th
     assert (world.advance_to("2027-01-27"), jobs(world)[0]["to_do"][0]) == ([], "Reconnect the supply")
     assert world.act("2", "field_done", reading=1026) == ["41 A3 > 1002", "41 A3S > 1001"]
     assert world.contract(GAS) == ("1002", HOLDER.id, "active")
+
+
+def test_k4_a_repeated_report_of_the_cut_is_not_taken_for_its_reconnection(world):
+    reconnecting(world, SUSPENSION)
+    assert "now the reconnection" in world.cli("field", "done", CUT, "--confirm-cut", status=1).stderr
+    assert (world.contract()[2], world.charges()) == ("suspended", [])
+
+
+@each(SUSPENSION, GAS_CUT)
+def test_k4_a_mistake_that_was_undone_before_it_was_reported_keeps_both_its_dates(world, debt):
+    world.send(debt.ask(world))
+    world.at("2027-01-18").act(CUT, "field_done", day=day("2027-01-15"), confirmed_day=True)
+    assert "before the cut" in world.cli("field", "done", check(world), "--date", "2027-01-14", status=1).stderr
+    world.act(check(world), "field_done", day=day("2027-01-15"))
+    assert (status(world, debt), world.point(debt.cups)["since"]) == ("active", day("2027-01-15"))
+
+
+def test_k4_after_a_cut_for_safety_that_was_cancelled_a_person_orders_the_reconnection(world):
+    world.send(world.old.gas_termination(CUT, GAS, HOLDER, "04"), world.old.cancel("A1_04", CUT, GAS))
+    world.act(CUT, "field_cut", confirmed_day=True)
+    assert world.tasks() == ["review"]
+    job = check(world)
+    world.act(job, "review_accept")
+    world.act(job, "field_done")
+    assert (world.contract(GAS)[2], world.charges()) == ("active", [])

@@ -2,7 +2,19 @@
 
 import pytest
 
-from tests.cuts.supplies import CUT, GAS_CUT, SUSPENSION, TERMINATION, check, due_today, each, ready, status
+from tests.cuts.supplies import (
+    CUT,
+    GAS_CUT,
+    GAS_TERMINATION,
+    SUSPENSION,
+    TERMINATION,
+    check,
+    due_today,
+    each,
+    ready,
+    spoilt,
+    status,
+)
 from tests.editing import edited
 from tests.world import HOLDER, LIGHT, STRANGER, code, light_row
 
@@ -130,3 +142,25 @@ def test_k3_a_declaration_that_comes_after_a_persons_consent_asks_again(world):
     assert world.state(CUT) == "field_work"
     rejected_declaration(world, SUSPENSION)
     assert (world.state(CUT), due_today(world)) == ("paused", ["review"])
+
+
+@each()
+def test_k3_a_declaration_that_fails_its_schema_stops_the_cut(world, debt):
+    world.send(debt.ask(world))
+    assert (world.send(spoilt(debt.declaration(world))), world.state(CUT)) == ([], "paused")
+
+
+@each(SUSPENSION, GAS_CUT)
+def test_k3_so_does_one_that_is_handed_on_to_another_system(world, debt):
+    world.configure(site={"processes": ["B1", "T1", "A1_44", "A1_03"]})
+    world.send(debt.ask(world), debt.declaration(world))
+    assert (world.state(CUT), sorted(world.tasks())) == ("paused", ["handed_on", "review"])
+
+
+@each(TERMINATION, GAS_TERMINATION)
+def test_k3_one_that_comes_just_after_the_contract_was_ended_is_told_to_the_office(world, debt):
+    ready(world, debt)
+    world.act(CUT, "field_done", reading=1040 if debt.is_gas else None)
+    world.send(debt.declaration(world))
+    [item] = world.worklist()
+    assert "declares the supply essential, but the contract has ended" in item["text"]

@@ -33,7 +33,7 @@ class Supplies:
         if message.meaning == "cancel":
             self.called_off[cups].add((message.sender, message("comreferencenumanul", "comreferencenumdes") or key[1]))
         elif message.meaning == "request":
-            is_reopening = message("operationtype") == _REOPENING and key not in self.requests[cups]
+            is_reopening = message("operationtype") == _REOPENING
             for other, asked in self.requests[cups].items() if is_reopening else ():
                 if other[0] == message.sender and _motive(asked) in _GAS_DEBTS:
                     self.called_off[cups].add(other)
