@@ -18,7 +18,7 @@ from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
-from gateway.store import cases, files, forgotten, worklist
+from gateway.store import cases, files, forgotten, registry, worklist
 from gateway.store import messages as sent
 from gateway.store.cases import Entry
 from gateway.wire import documents, rendering
@@ -97,11 +97,15 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
 
 
 def _elsewhere(site: Site, action: Action) -> str:
-    """Another point that has the meter which the crew has fitted."""
-    if not (number := action.new_meter.rpartition("=")[2]):
+    """Another point that has the meter which the crew has fitted, or with which a new supply begins."""
+    if action.verb is not Verb.FIELD_DONE:
         return ""
     case = cases.get(site.db, action.case_id)
-    found = finding.with_meter(site.db, case.sector, number)
+    numbers = [action.new_meter.rpartition("=")[2]] if action.new_meter else []
+    if not numbers and PROCEDURES[case.process].begins_contract and not case.work_done:
+        row = registry.point_row(site.db, case.sector, case.cups)
+        numbers = [meter.number for meter in registry.devices(row)] if row else []
+    found = (cups for number in numbers for cups in finding.with_meter(site.db, case.sector, number))
     return next((cups for cups in found if cups_key(cups) != cups_key(case.cups)), "")
 
 

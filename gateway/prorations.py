@@ -3,11 +3,11 @@
 import sqlite3
 from datetime import date, datetime
 
-from gateway.store import cases, changes, prorations, registry
+from gateway.store import cases, changes, prorations, registry, worklist
 from gateway.store.cases import Entry
 from gateway.store.changes import Kind, Origin, Source
 from processes import estimates
-from processes.outcome import Decision
+from processes.outcome import Decision, TaskKind
 from processes.text import Text
 
 __all__ = ()
@@ -25,6 +25,13 @@ def settle(db: sqlite3.Connection, now: datetime, point_id: int | None = None) -
         point = registry.load_point(db, registry.point_by_id(db, row["point_id"]))
         day, meter = date.fromisoformat(row["day"]), row["meter"]
         reading = estimates.prorated(point, meter, day)
+        if reading is None and row["value"] is None:
+            prorations.note(db, row, "")
+            text = Text(
+                f"Meter {meter} has passed zero or been reset, so prorate its reading of {day} by hand",
+                f"El contador {meter} ha dado la vuelta: prorratee a mano su lectura del {day:%d/%m/%Y}",
+            )
+            worklist.add(db, TaskKind.ATTENTION, text, now, case_id=row["case_id"], due=now.date())
         if reading is None or str(reading.value) == row["value"]:
             continue
         prorations.note(db, row, str(reading.value))

@@ -11,6 +11,7 @@ from processes.registry import Contract, Reading, ReadingKind, Status, SupplyPoi
 
 __all__ = ()
 
+KWH_PER_M3 = Decimal("11.7")
 Days = Callable[[date, date], int]  # how many count, from the first day to the eve of the second
 
 
@@ -53,6 +54,13 @@ def estimate(series: list[Reading], day: date, days: Days = every_day) -> Readin
     return Reading(last.meter, day, min(value, after[0].value) if after else value, ReadingKind.ESTIMATED)
 
 
+def by_yearly_figure(point: SupplyPoint, last: Reading, annual_kwh: int, days: int) -> Decimal:
+    """For a meter with one reading. Only a corrector counts normal cubic metres: a meter's are compressed."""
+    meter = next(meter for meter in point.meters if meter.number == last.meter)
+    bar = 0 if meter.corrector else meter.pressure_bar or point.installation.pressure_bar or 0
+    return (last.value + annual_kwh / KWH_PER_M3 / (1 + bar) * days / 365).quantize(Decimal(1), ROUND_HALF_UP)
+
+
 def prorated(point: SupplyPoint, meter: str, day: date) -> Reading | None:
     """From real readings alone. None until there is one of that day or a later one."""
     real = [reading for reading in series_of(point, meter) if reading.kind is ReadingKind.REAL]
@@ -62,15 +70,22 @@ def prorated(point: SupplyPoint, meter: str, day: date) -> Reading | None:
 
 
 def series_of(point: SupplyPoint, meter: str) -> list[Reading]:
-    """Without an estimate, or a customer's reading, that the real ones around it show to be wrong."""
+    """Without an estimate, or a customer's reading, that the real ones around it show to be wrong.
+
+    Another system's estimate across a cut is left out too, since that system may not know of the cut.
+    """
     series = [r for r in point.readings if r.meter == meter and not r.period]
     wrong: set[Reading] = set()
-    real, since = None, list[Reading]()
+    real, since, days = None, list[Reading](), days_in_service(point.history)
     for reading in series:
         if reading.kind is ReadingKind.REAL or reading.reset:
             wrong.update(r for r in since if r.value > reading.value and not reading.reset)
             real, since = reading, []
-        elif real and reading.value < real.value:
+        elif (real and reading.value < real.value) or (
+            real
+            and reading.kind is ReadingKind.ESTIMATED
+            and days(real.day, reading.day) < every_day(real.day, reading.day)
+        ):
             wrong.add(reading)
         else:
             since.append(reading)

@@ -220,7 +220,7 @@ class Action(Value, frozen=True):
     last_readings: tuple[Read, ...] = ()  # of the one that it takes away
     meter: Meter | None = None  # what `new_meter` is
     no_reading: str = ""  # why the crew could not read the meter
-    meter_also_at: str = ""  # the CUPS of another point that has `new_meter`. The gateway fills it in
+    meter_also_at: str = ""  # the CUPS of another point that has the new meter. The gateway fills it in
     # Of a review: what the request's generators lack.
     technology: str = ""
     scheme: str = ""

@@ -41,6 +41,8 @@ def record(desk: Desk, case: Case, action: Action, day: date) -> None:
         raise Refused("Give the new meter's number with --new-meter", "Indique el número del contador nuevo")
     if action.meter and not first:
         raise Refused("Give the new meter's first reading", "Indique la primera lectura del contador nuevo")
+    if other := action.meter_also_at:
+        desk.question(case, "X23", f"The meter is also in place at {other}", f"El contador consta también en {other}")
     if action.new_meter:
         _change_meter(desk, case, action, day)
     _keep_all(desk, case, [replace(read, meter=_in_place(desk, read.meter)) for read in first], day, action.rollover)
@@ -84,11 +86,6 @@ def _meter_doubts(desk: Desk, action: Action, removed: Meter | None, fitted: Met
         yield Text(
             f"Meter {removed.number} is taken away with no last reading, so what it counted last is lost",
             f"El contador {removed.number} se retira sin su última lectura: se pierde lo último que contó",
-        )
-    if action.meter_also_at:
-        yield Text(
-            f"Meter {fitted.number} is also in place at {action.meter_also_at}",
-            f"El contador {fitted.number} consta instalado también en {action.meter_also_at}",
         )
     if action.meter and fitted.year is not None and not _OLDEST_METER <= fitted.year <= desk.today.year:
         yield Text(f"No meter was made in {fitted.year}", f"Ningún contador es del año {fitted.year}")

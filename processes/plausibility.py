@@ -4,12 +4,12 @@ from decimal import Decimal
 
 from processes.cases import Case
 from processes.desk import Desk
+from processes.estimates import KWH_PER_M3
 from processes.registry import Meter, Reading, Sector
 from processes.text import Text
 
 __all__ = ()
 
-_KWH_PER_M3 = Decimal("11.7")
 _USUAL_DAYS, _USUAL_DIGITS = 400, 5
 _TIMES_ABOVE, _TIMES_BELOW, _TRIFLE = 4, 10, 100
 _MOST_WHEN_NEW = 1000
@@ -18,6 +18,15 @@ _MOST_WHEN_NEW = 1000
 def may_have_rolled(meter: Meter, last: Reading) -> bool:
     """It was in the last tenth of its dial."""
     return last.value >= Decimal("0.9") * _dial_size(meter, last)
+
+
+def doubt_of_rollover(meter: Meter, last: Reading, reading: Reading) -> Text | None:
+    if may_have_rolled(meter, last):
+        return None
+    return Text(
+        f"{reading.value} after {last.value} is no rollover, since the dial was far from its end",
+        f"{reading.value} tras {last.value} no es una vuelta de contador: le faltaba mucho para el final",
+    )
 
 
 def doubt(desk: Desk, case: Case, reading: Reading, before: list[Reading]) -> Text | None:
@@ -30,11 +39,8 @@ def doubt(desk: Desk, case: Case, reading: Reading, before: list[Reading]) -> Te
     used, days = reading.value - last.value, (reading.day - last.day).days
     if reading.reset:
         meter = next(meter for meter in desk.point.meters if meter.number == reading.meter)
-        if not may_have_rolled(meter, last):
-            return Text(
-                f"{reading.value} after {last.value} is no rollover, since the dial was far from its end",
-                f"{reading.value} tras {last.value} no es una vuelta de contador: le faltaba mucho para el final",
-            )
+        if odd := doubt_of_rollover(meter, last, reading):
+            return odd
         used += _dial_size(meter, last)
     if reading.magnitude not in ("", "AS"):
         return None
@@ -64,4 +70,4 @@ def _usual(desk: Desk, before: list[Reading]) -> Decimal | None:
     if first is not last:
         return (last.value - first.value) / (last.day - first.day).days
     yearly = desk.in_force and desk.in_force.annual_kwh
-    return yearly / _KWH_PER_M3 / 365 if yearly else None
+    return yearly / KWH_PER_M3 / 365 if yearly else None

@@ -53,6 +53,9 @@ def _of_meter(desk: Desk, case: Case, meter: str, day: date) -> Reading | None:
         days = estimates.days_in_service(desk.point.history, _cut_by(desk, case))
         if is_enclosed or not (is_awaited or _is_stale(series, day, days, process.reading_months(desk.rules))):
             reading = estimate(series, day, days)
+            if reading is None and len(series) == 1 and not is_enclosed and (yearly := _large_kwh(desk)):
+                value = estimates.by_yearly_figure(desk.point, series[0], yearly, days(series[0].day, day))
+                reading = Reading(meter, day, value, ReadingKind.ESTIMATED)
     return reading or (None if bills else next((r for r in reversed(series) if r.day < day), None))
 
 
@@ -62,9 +65,14 @@ def _is_stale(series: list[Reading], day: date, days: estimates.Days, round_mont
     return seen is None or days(seen, day) > (add_months(seen, _MOST_ROUNDS * round_months) - seen).days
 
 
+def _large_kwh(desk: Desk) -> int:
+    """A1_41, footnote 4: such a customer keeps its date, and is prorated afterwards. 0 for any other."""
+    yearly = desk.contract.annual_kwh or 0
+    return yearly if yearly >= _LARGE_KWH else 0
+
+
 def _is_to_be_prorated(desk: Desk, case: Case, reading: Reading) -> bool:
-    """A1_41, footnote 4: a large customer's is, once the next real one is in."""
-    is_large = (desk.contract.annual_kwh or 0) >= _LARGE_KWH and Scheduled.of(desk, case).bills_by_reading(case)
+    is_large = bool(_large_kwh(desk)) and Scheduled.of(desk, case).bills_by_reading(case)
     return is_large and estimates.prorated(desk.point, reading.meter, reading.day) != reading
 
 
@@ -114,7 +122,7 @@ def _cycle_wait(desk: Desk, case: Case, day: date) -> date | None:
     """The last day of the wait for the real reading, where the case takes effect with the reading round."""
     if desk.process(case).begins_contract or desk.point.installation.telemetered:
         return None
-    if desk.is_suspended or _cut_by(desk, case):
+    if desk.is_suspended or _cut_by(desk, case) or _large_kwh(desk):
         return None
     days = desk.rules.gas_reading_wait_days
     with_round = case.request.timing is Timing.CYCLE and day == case.not_before and not case.date_code

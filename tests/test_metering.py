@@ -215,3 +215,9 @@ def test_n2_x23_a_new_supply_with_no_meter_is_questioned(world):
     world.load("points", READY)
     world.send(ask(world))
     assert "The new supply has no meter" in warnings(world)
+
+
+def test_n2_x23_so_is_one_whose_meter_the_office_has_put_at_two_points(world):
+    world.load("points", READY | {"meter_number": "E1"})
+    world.send(ask(world))
+    assert f"also in place at {LIGHT}" in warnings(world)

@@ -4,14 +4,17 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import check_reading
 from gateway.store import changes, registry, staging
 from gateway.store.registry import to_json
+from processes import plausibility
 from processes.metering import NO_TOTALS
-from processes.registry import ReadingKind, Sector
+from processes.registry import Meter, ReadingKind, Sector
 from processes.text import Text
 
 _KINDS = {kind.value: kind for kind in ReadingKind}
@@ -81,8 +84,18 @@ class Readings(Loader):
         for row in staging.saved_readings(db):
             if fault := _fault(row):
                 self.result.fail(row["line"], "value", *fault)
-            elif fed and not row["known"] and row["given"] == row["value"]:
+                continue
+            if row["reset"] and row["previous"] and not (row["known"] or row["unchecked"]):
+                self._doubt_rollover(row)
+            if fed and not row["known"] and row["given"] == row["value"]:
                 changes.add(db, origin, changes.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
+
+    def _doubt_rollover(self, row: sqlite3.Row) -> None:
+        reading, devices = registry.read_reading(row), registry.devices(registry.point_by_id(self.db, row["point_id"]))
+        last = replace(reading, value=Decimal(row["previous"]))
+        meter = next((meter for meter in devices if meter.number == reading.meter), Meter(""))
+        if reading.value < last.value and (doubt := plausibility.doubt_of_rollover(meter, last, reading)):
+            self.result.warn(row["line"], "rollover", *doubt)
 
 
 def _fault(row: sqlite3.Row) -> Text | None:

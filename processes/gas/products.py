@@ -11,6 +11,7 @@ from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
 from processes.details import AskedProduct, GasSupply, Products
+from processes.gas import tolls
 from processes.gas.base import A1_42
 from processes.gas.codes import Rejection
 from processes.registry import Contract, Product, SupplyPoint
@@ -140,6 +141,8 @@ def doubts(desk: Desk, case: Case, *, telemetered: bool) -> Iterator[Text]:
             )
         if not carries_on:
             yield from excess(wanted.daily_kwh, wanted.annual_kwh)
+            if tolls.is_too_small(wanted.toll, wanted.annual_kwh or 0):
+                yield from tolls.doubts(wanted.toll, wanted.annual_kwh)
 
 
 def excess(daily_kwh: Decimal | None, annual_kwh: int | None) -> Iterator[Text]:

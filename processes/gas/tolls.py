@@ -31,6 +31,11 @@ def for_consumption(annual_kwh: int) -> str:
     return next((toll for toll, most in _BANDS.items() if annual_kwh <= most), _LARGEST)
 
 
+def is_too_small(toll: str, kwh: int) -> bool:
+    """For one product's consumption, which is only a part of the year's."""
+    return kwh > _BANDS.get(toll, kwh)
+
+
 def doubts(toll: str, annual_kwh: int | None) -> Iterator[Text]:
     if annual_kwh and is_by_consumption(toll) and (fitting := for_consumption(annual_kwh)) != toll:
         yield Text(

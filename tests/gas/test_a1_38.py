@@ -18,7 +18,7 @@ READY = PLACE | {"meter_number": "G6", "meter_model": "G-4", "meter_type": "fuel
 
 
 def product(kind, toll="R1", **more):
-    return {"producttype": kind, "producttolltype": toll, "productqd": 100, "productqa": 9000} | more
+    return {"producttype": kind, "producttolltype": toll, "productqd": 100, "productqa": 3000} | more
 
 
 def ask(world, number="1", point=FREE, by=None, holder=NEWCOMER, place=HOME, products=(), **fields):

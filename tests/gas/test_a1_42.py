@@ -90,6 +90,7 @@ def test_g18_rejections(world, product, reason):
         (following("02", productqd=20), "the registry lacks", 40),
         (new_product("02", "R2"), "may not overlap", 40),
         (new_product("04", "R2") | {"productqa": 50}, "more in a day", 40),
+        (new_product("04", "R2") | {"productqa": 800000}, "toll R2 does not fit 800000", 40),
         (following("02", "", "01", productqd=55), "changes the open-ended product", 55),
     ],
 )

@@ -5,11 +5,12 @@ import json
 import pytest
 
 from gateway.errors import Refused
+from gateway.market.messages import CYCLE
 from gateway.upkeep import findings
 from gateway.wire.gas import a1_05
 from tests.gas.test_a1_38 import FREE, READY, ask
 from tests.registry.test_export import copied, registry_data
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day, gas_row
+from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, cups, day, gas_row
 
 ACTIVATED = ["02 A3 > 1002", "02 A3S > 1001"]
 
@@ -64,6 +65,24 @@ def test_g3_a_crews_reading_prorates_too_and_a_home_is_not_prorated(world):
     world.send(world.third.gas_operation("4", GAS, "A10011"))
     world.act("4", "field_done", reading=1200)
     assert feed(world, "prorated") == [("case-2", "2027-01-13", "1130")]
+
+
+def test_g3_it_keeps_its_date_with_a_single_reading_and_at_the_reading_cycle(world):
+    point = cups(9)
+    world.load("points", gas_row(cups=point, annual_kwh="427050", toll="R5", pressure_bar="1"))  # 50 m³ a day
+    world.send(world.new.gas_switch("2", point, HOLDER, when=CYCLE))
+    sent = world.advance_to("2027-01-31")
+    assert (sent, sent[0].values("reallecture", "readingtype")) == (ACTIVATED, ("2550", "C"))
+
+
+def test_g3_one_that_cannot_be_prorated_across_a_rollover_goes_on_the_worklist_once(world):
+    world.load("points", gas_row(annual_kwh="100000", toll="R4"))
+    switch(world)
+    world.advance_to("2027-02-01")
+    rolled = {"cups": GAS, "date": "2027-01-31", "value": "183", "kind": "real", "rollover": "yes"}
+    assert "183 after 1000 is no rollover" in str(list(world.try_load("readings", rolled).warnings))
+    read(world, "2027-02-01", "190")
+    assert (feed(world, "prorated"), world.tasks()) == ([], ["attention"])
 
 
 # While an activation waits.
@@ -132,6 +151,13 @@ def terminated(world, when):
 def test_g3_an_estimate_stops_at_an_imported_cut(world, cut, expected):
     world.load("points", gas_row(), gas_row(status="suspended", since=cut))
     assert terminated(world, "2027-02-09") == [expected]
+
+
+@pytest.mark.parametrize("estimated_on", ["2027-01-31", "2027-02-09"])
+def test_g3_nor_does_the_erps_own_estimate_run_through_it(world, estimated_on):
+    world.load("points", gas_row(), gas_row(status="suspended", since="2027-01-05"))
+    read(world, estimated_on, "1171", "estimated")
+    assert terminated(world, "2027-02-09") == ["1010"]
 
 
 def test_g3_it_leaves_out_a_cut_that_is_over(world):
