@@ -34,12 +34,12 @@ def assert_sound(outcome):
 
 
 def test_a_market_keeps_every_invariant(tmp_path):
-    assert_sound(simulate(tmp_path, seed=6, requests=1200, days=100))
+    assert_sound(simulate(tmp_path, seed=6, requests=2000, days=100))
 
 
 def test_a_market_with_reviews_does_too_and_its_exports_and_feed_rebuild_the_registry(tmp_path):
     follower = Follower()
-    assert_sound(simulate(tmp_path / "site", seed=11, requests=1200, days=100, each_day=follower.poll))
+    assert_sound(simulate(tmp_path / "site", seed=1, requests=2000, days=100, each_day=follower.poll))
     market = follower.market
     follower.poll(market)
     assert {"contract", "reading", "estimate", "charge", "agent"} <= follower.kinds
