@@ -180,6 +180,8 @@ def _fire(desk: Desk, case: Case, kind: TimerKind) -> None:
                 lifecycle.activate(desk, case, case.effective)
             elif case.is_open and not case.reconnecting:
                 lifecycle.protect(desk, case)
+            elif not case.is_open:
+                cut_watch.recover_declaration(desk, case)
         case TimerKind.ACTIVATION:
             lifecycle.activate(desk, case, planned(case))
         case TimerKind.INCIDENT_LIMIT:

@@ -290,6 +290,9 @@ _FORMAT_8 = [
     # The interlock looks at each open case once, and at each supply that may be essential and cut.
     """INSERT OR IGNORE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received FROM cases
        WHERE closed IS NULL AND process NOT IN ('R1', 'A1_48')""",
+    # And at each request that declared its supply essential in vain.
+    """INSERT OR IGNORE INTO timers (case_id, kind, due) SELECT id, 'new_reading', received FROM cases
+       WHERE state IN ('rejected', 'cancelled') AND trim(json_extract(data, '$.request.terms.essential'), '0') != ''""",
     """INSERT INTO suspensions (point_id, look_on)
        SELECT DISTINCT point_id, '' FROM contracts WHERE superseded = 0 AND json_extract(data, '$.status') = 'suspended'
            AND trim(json_extract(data, '$.essential'), '0') != ''

@@ -260,10 +260,12 @@ def test_format_8_keeps_its_cut_checks_its_prorations_and_what_waits_behind_a_re
 
 
 def test_k1_g3_what_format_7_left_unsafe_is_put_right_by_the_first_pass(world):
-    """The B1 1 was cut a week early, point 12 is essential and cut, and the switch 3 of 400 MWh waits for a reading."""
+    """The B1 1 was cut a week early, point 12 is essential and cut, and the switch 3 of 400 MWh waits for a reading.
+    The M1 4 declared point 13 essential, and was rejected."""
     old = opened(world, "7-cuts")
     assert (old.contract(light(11))[2], old.run()) == ("active", ["02 A3 > 1002", "02 A3S > 1001"])
-    assert (old.contract(light(11))[2], old.tasks()) == ("suspended", ["review"])
+    asked = sorted(item["cups"] for item in old.worklist() if item["kind"] == "review")
+    assert (old.contract(light(11))[2], asked) == ("suspended", [light(12), light(13)])
     assert old.send(old.old.cancel("B1", code(1), light(11))) == ["B1 04 > 1001"]
     assert [item["cups"] for item in old.worklist() if item["text"] == "Reconnect the supply"] == [light(11)]
 
