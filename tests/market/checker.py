@@ -129,6 +129,8 @@ class Checker:
 
     def turned(self, point, is_on):
         self.supplies.turned(point[:20], is_on)
+        if is_on:
+            self.decree.reconnected(point[:20])
 
     def reported(self, point, order, had_to_confirm):
         self.counts["cuts that had to be confirmed"] += had_to_confirm

@@ -108,6 +108,6 @@ class Crews:
         market.checker.reported(cut.case.cups, cut.order, is_asked)
 
     def _turn(self, point, is_on):
-        if is_on is not None and point in self.is_on:
+        if is_on is not None:
             self.is_on[point] = is_on
             self.market.checker.turned(point, is_on)

@@ -143,7 +143,7 @@ class Decree:
         self.duties = {}  # by sender and code
         self.received_on = {}
         self.reposiciones = defaultdict(set)  # the open ones, by CUPS
-        self.cut, self.cancelled = set(), set()  # suspensions
+        self.cut, self.cancelled = {}, set()  # by CUPS, the suspension that keeps it off; and those cancelled
         self.reconnections = {}  # the cancelled suspensions that the worklist has yet to show
 
     def received(self, asked, day, powers):
@@ -158,6 +158,10 @@ class Decree:
             duty.pausable = True  # by a withdrawal that is held
         elif asked.process in ("C1", "C2") or (asked.process == "M1" and changes_power):
             self.duties[key] = Duty(asked, day)
+
+    def reconnected(self, cups):
+        """Perhaps by the crew of a switch or a new holder, ahead of its date."""
+        self.cut.pop(cups, None)
 
     def cancellation(self, message):
         self.cancelled.add((message.sender, message.code))
@@ -224,15 +228,15 @@ class Decree:
             duty.limit = announced  # one breach, and it is still held to its word
 
     def _termination(self, message, asked, key, day):
-        motive = asked("Motivo")
-        if message.meaning == "cancelled" and not message.is_no and key in self.cut & self.cancelled:
+        motive, is_cancelled = asked("Motivo"), self.cut.get(message.cups) == key and key in self.cancelled
+        if message.meaning == "cancelled" and not message.is_no and is_cancelled:
             self.reconnections[key] = day + DAY  # 51.2
         if message.meaning != "answer" or message.is_no:
             return
         announced = date.fromisoformat(message("FechaActivacionPrevista"))
         cuts = (motive, message("ActuacionCampo")) == ("04", "S")
         if motive == "03":
-            self.cut.add(key)
+            self.cut[message.cups] = key
         elif announced < add_business_days(self.received_on[key], 5):
             self.wrong("a termination without its notice", message)  # 40.1
         elif cuts and not all(map(is_business_day, (announced, announced + DAY))):
