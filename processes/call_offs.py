@@ -63,7 +63,7 @@ def after_the_end(desk: Desk, message: Message) -> None:
     if not (last and last.case_id and desk.today - last.since <= _REMEMBERED_FOR) or desk.decision.contracts:
         return
     body, process = message.body, desk.catalog[message.process]
-    if isinstance(body, Request) and body.terms.essential.strip("0") and not process.begins_contract:
+    if isinstance(body, Request) and body.terms.is_essential and not process.begins_contract:
         en, es = "declares the supply essential", "declara esencial el suministro"
     elif message.sender != last.retailer or not is_attempt(process, message):
         return

@@ -29,8 +29,9 @@ def look(desk: Desk) -> None:
             reconnection.drop_if_needless(desk, case)
         elif case.is_open and case.work_done and desk.in_force:
             _follow_visit(desk, case)
-    if desk.in_force and (desk.is_suspended or any(map(_declares, desk.cases)) or _may_be_cut(desk)):
-        if any(_declares(case) and not (desk.before(case) or desk.process(case).is_own) for case in desk.cases):
+    declaring = [case for case in desk.cases if case.request.terms.is_essential]
+    if desk.in_force and (desk.is_suspended or declaring or _may_be_cut(desk)):
+        if not all(desk.before(case) or desk.process(case).is_own for case in declaring):
             _forget_consent(desk)
         _stop_protected_cuts(desk)
         _reconnect_if_causeless(desk)
@@ -58,7 +59,7 @@ def note_work(desk: Desk) -> None:
 
 def note_declaration(desk: Desk, message: Message) -> None:
     """Of a request that opens no case: it repeats a code, or cannot be answered."""
-    if not (isinstance(body := message.body, Request) and desk.in_force and body.terms.essential.strip("0")):
+    if not (isinstance(body := message.body, Request) and desk.in_force and body.terms.is_essential):
         return
     _forget_consent(desk)
     if protection.adds(desk.contract, body.terms):
@@ -82,10 +83,6 @@ def _follow_visit(desk: Desk, case: Case) -> None:
         cut_reports.turn(desk, case, Status.SUSPENDED, case.work_done)
     else:
         lifecycle.visit_again_if_needed(desk, case)
-
-
-def _declares(case: Case) -> bool:
-    return bool(case.request.terms.essential.strip("0"))
 
 
 def _forget_consent(desk: Desk) -> None:

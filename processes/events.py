@@ -38,6 +38,11 @@ class Terms(Value, frozen=True):
     protected: str = ""
     main_cups: str = ""
 
+    @property
+    def is_essential(self) -> bool:
+        """The request says that the supply is."""
+        return bool(self.essential.strip("0"))
+
 
 class Particular(Value, frozen=True, array_like=True):
     """Something that a message says for a person to read."""

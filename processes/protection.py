@@ -16,7 +16,7 @@ UNKNOWN_DATE = date(1900, 1, 1)  # as the CNMC's field sheets write it
 
 def adds(contract: Contract, terms: Terms) -> bool:
     """The request declares essential a supply that is not."""
-    return bool(terms.essential.strip("0")) and not (contract.is_essential or _is_outdated(contract, terms))
+    return terms.is_essential and not (contract.is_essential or _is_outdated(contract, terms))
 
 
 def flagged(contract: Contract, terms: Terms, day: date) -> Contract:

@@ -125,6 +125,6 @@ class Transfer(Consulting):
         desk.send(case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, readings=readings)
 
     def _may_refuse(self, desk: Desk, case: Case, reply: Reply) -> bool:
-        essential = case.request.terms.essential.strip("0") or (desk.in_force and desk.contract.is_essential)
+        essential = case.request.terms.is_essential or (desk.in_force and desk.contract.is_essential)
         for_debt = not reply.reasons or any(r.code == self.codes.unpaid_debt for r in reply.reasons)
         return for_debt and not essential

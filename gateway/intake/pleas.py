@@ -19,7 +19,7 @@ def heed(opened: Session, messages: Iterable[Message | None], file: str, *, is_h
     """What is handed on is another system's to answer, so it only stops the cuts that the gateway has."""
     for message in filter(None, messages):
         process = CATALOG[message.process]
-        declares = isinstance(message.body, Request) and message.body.terms.essential.strip("0")
+        declares = isinstance(message.body, Request) and message.body.terms.is_essential
         if not (declares or call_offs.is_attempt(process, message)):
             continue
         cups = placing.cups_of(opened.db, process.sector, message)
