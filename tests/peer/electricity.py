@@ -317,6 +317,7 @@ def b1_ends_the_activity(world):
     case = _terminate(world, 4, "01", "S")
     case.has_an_appointment(OLD, "06")
     case.is_not_cancelled(OLD, "04", "42")
+    world.act("case-5", "review_reject")  # its cut check
     world.at("2027-01-28")
     case.is_done("2027-01-27", *by_period("--reading", BY_CREW))
     gone = lost("2027-01-27", "2027-01-27", BY_CREW, "2027-01-27", "30")

@@ -224,6 +224,7 @@ def a1_42_switches_with_a_product(world):
     def ask(number):
         case = Case(world, "A1_42", number, NEW, NURIA)
         world.send(a1_42.request(world.new, case.code, GAS, HOLDER, [a1_42.new_product("04", "R2")]))
+        world.act(case.code, "review_accept")  # the point has no telemetering
         case.tells(NEW, "A2", Kind.ACCEPTANCE, accepted("2027-01-12", productlist=[february(number)]) | terms())
         case.tells(OLD, "A2S", Kind.ACCEPTANCE_NOTICE, accepted("2027-01-12"))
         return case
@@ -245,6 +246,7 @@ def a1_43_adds_a_product(world):
     def ask(number):
         case = Case(world, "A1_43", number, OLD, NURIA | {"productlist": [february(number)]})
         world.send(a1_43.request(world.old, case.code, GAS, HOLDER, month))
+        world.act(case.code, "review_accept")
         case.tells(OLD, "A2", Kind.ACCEPTANCE, ACCEPTED)
         return case
 
