@@ -64,6 +64,11 @@ class Address(Value, frozen=True):
         return names_spain(self.country)
 
 
+def province_of(postcode: str) -> str:
+    """Empty for a postcode that cannot be Spanish."""
+    return postcode[:2] if "01" <= postcode[:2] <= "52" else ""
+
+
 def names_spain(country: str) -> bool:
     """As any list writes it. An address that names no country is in Spain."""
     return fold(country) in ("", "es", "esp", "724", "espana", "espanya", "espainia", "spain")
@@ -97,7 +102,7 @@ class Holder(Value, frozen=True):
             return given
         if given == Address(country=given.country):
             return None
-        return replace(given, province=given.province or given.postcode[:2])
+        return replace(given, province=given.province or province_of(given.postcode))
 
     @property
     def is_company(self) -> bool:

@@ -16,7 +16,7 @@ from processes.electricity.codes import ANNUAL, LOW_VOLTAGES, OBSOLETE_VOLTAGE, 
 from processes.electricity.powers import SMALL_SUPPLY_W, point_type, powers_fault
 from processes.gaps import LEAST_POWER_W
 from processes.identifiers import fold
-from processes.registry import Sector, Status, names_spain
+from processes.registry import Sector, Status, names_spain, province_of
 from processes.text import Text
 
 __all__ = ()
@@ -182,8 +182,8 @@ def _fill(new: Columns, remembered: Columns, found: Findings) -> None:
 def complete_address(new: Columns, prefix: str, found: Findings) -> None:
     postcode, municipality, province = (f"{prefix}{part}" for part in ("postcode", "municipality", "province"))
     is_in_spain = names_spain(new.get(f"{prefix}country", ""))
-    if new[postcode] and not new[province] and is_in_spain and "01" <= new[postcode][:2] <= "52":
-        new[province] = new[postcode][:2]
+    if not new[province] and is_in_spain and (inferred := province_of(new[postcode])):
+        new[province] = inferred
         found.notes.append((province, _INFERRED["province"]))
     if 0 < len(new[municipality]) <= 3 and new[province]:
         new[municipality] = new[province] + new[municipality].zfill(3)

@@ -89,3 +89,9 @@ def test_x18_a_holder_whose_country_is_spain_is_transferred(world, country, addr
     _, offer = world.send(world.old.b1(ONE, LIGHT, HOLDER, "02"))
     assert offer.values("IndicadorTipoDireccion", "Provincia") == told
     assert "fiscal" not in world.cli("check").stdout
+
+
+def test_x18_no_province_is_made_up_from_a_foreign_postcode(world):
+    world.load("points", light_row(**FISCAL | {"fiscal_postcode": "75001"}))
+    assert (world.send(world.old.b1(ONE, LIGHT, HOLDER, "02")), world.tasks()) == ([], ["failed"])
+    assert "fiscal" in world.cli("check").stdout
