@@ -73,9 +73,9 @@ def after_the_end(desk: Desk, message: Message) -> None:
         return
     name = f"{message.process} {message.code}"
     text = Text(
-        f"{name}, from {message.sender}, {en}, but the contract has ended and the supply is off: "
+        f"{name}, from {message.sender}, {en}, but the contract has ended, so the supply is off or soon will be: "
         "tell it that a new supply must be asked for",
-        f"{name}, de {message.sender}, {es}, pero el contrato está de baja y el suministro cortado: "
+        f"{name}, de {message.sender}, {es}, pero el contrato está de baja, con el corte hecho o pendiente: "
         "dígale que debe pedir un alta",
     )
     desk.decision.tasks.append(Task(last.case_id, TaskKind.ATTENTION, text, desk.today))

@@ -81,15 +81,15 @@ def series_of(point: SupplyPoint, meter: str) -> list[Reading]:
         if reading.kind is ReadingKind.REAL or reading.reset:
             wrong.update(r for r in since if r.value > reading.value and not reading.reset)
             real, since = reading, []
-        elif (real and reading.value < real.value) or (
-            real
-            and reading.kind is ReadingKind.ESTIMATED
-            and days(real.day, reading.day) < every_day(real.day, reading.day)
-        ):
+        elif real and (reading.value < real.value or _is_across_a_cut(real, reading, days)):
             wrong.add(reading)
         else:
             since.append(reading)
     return [reading for reading in series if reading not in wrong]
+
+
+def _is_across_a_cut(real: Reading, later: Reading, days: Days) -> bool:
+    return later.kind is ReadingKind.ESTIMATED and days(real.day, later.day) < every_day(real.day, later.day)
 
 
 def _rate(first: Reading, second: Reading, days: Days) -> Decimal | None:

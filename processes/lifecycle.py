@@ -239,7 +239,7 @@ def _last_contract(desk: Desk) -> Contract | None:
 
 
 def _stop(desk: Desk, case: Case, reasons: list[Reason]) -> None:
-    is_touched = case.work_started and not case.cut_made  # a cut that was made gets its reconnection by rule K5
+    is_touched = case.work_started and not case.cut_made  # a cut that was made gets its reconnection by rule K4
     _end(desk, case, "X12" if case.accepted else desk.process(case).rejection_rule, reasons)
     if is_touched:
         desk.ask_attention(
