@@ -15,9 +15,10 @@ from itertools import count, islice
 from pathlib import Path
 
 from benchmarks import rig
-from gateway import logs, setup, starting
+from gateway import logs, setup
 from gateway.market import samples
 from gateway.market.messages import When, gas_changes, gas_item, person
+from gateway.office import start_process
 from gateway.site import Site
 from processes.catalog import CATALOG
 from processes.registry import Sector
@@ -138,7 +139,7 @@ class _Market:
         for process, motive in (("B2", "04"), ("D1", "15"), ("M2", "04")):
             points = [self._point(process) for _ in few]
             values = {} if process == "B2" else _COLLECTIVE | {"cau": f"{points[0]}A000"}
-            starting.start(self.site, starting.Order(process, points, [motive], values=values), "bench")
+            start_process.start(self.site, start_process.Order(process, points, [motive], values=values), "bench")
         rig.collect(self.home)
         self.backlog += [self._request(process, cups) for process, cups in cancelled]
         awaiting_reply = (

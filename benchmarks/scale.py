@@ -8,10 +8,11 @@ from datetime import datetime
 from pathlib import Path
 
 from benchmarks import mixed, rig
-from gateway import jobs, logs, undecided
+from gateway import logs
 from gateway.console import access
 from gateway.console.app import create_app
 from gateway.market.messages import gas_changes, gas_item, person
+from gateway.office import jobs, undecided_files
 from gateway.site import Site
 
 POINTS, CASES, SAMPLE, ROUNDS, GAS_REQUESTS = 1_000_000, 100_000, 3000, 3, 10_000
@@ -126,7 +127,7 @@ def _pages(home: Path) -> None:
     rig.collect(home)
     logs.configure("error")
     site = Site(home, lambda: datetime.fromisoformat(rig.NOW))
-    assert len(jobs.listed(site)) == len(undecided.find(site, "", 1000)) == len(rig.WITHOUT_SMART_METER)
+    assert len(jobs.listed(site)) == len(undecided_files.find(site, "", 1000)) == len(rig.WITHOUT_SMART_METER)
     client = create_app(site).test_client()
     with client.session_transaction() as session:
         session["login"] = access.log_in(site.db, "bench", access.add_single_use(site.db, "bench"))

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from gateway.wire import fields
 from processes.catalog import CATALOG
+from processes.code_tables import Checked, Codes, Giver, Use
 from processes.complaints import subtypes
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.gas.codes import TABLE as GAS
 from processes.registry import Sector
-from processes.tables import Checked, Codes, Giver, Use
 
 _CODES = """# Codes
 

@@ -1,17 +1,18 @@
 """The codes that an operator may choose: those of the case's process that the loaded schemas list."""
 
 from gateway.errors import Refused
-from gateway.imports import notices, vocabulary
+from gateway.imports import d1_m2_input
+from gateway.registry import vocabulary
 from gateway.site import Site
 from gateway.wire.schemas import electricity_root, gas_root
 from processes import agenda, fieldwork
 from processes.cases import Case
 from processes.catalog import PROCEDURES
+from processes.code_tables import Codes, Giver, Row, Use
 from processes.events import Action, Verb
 from processes.gas.codes import Closing
 from processes.registry import Sector
 from processes.roles import Cancellable
-from processes.tables import Codes, Giver, Row, Use
 from processes.text import Text
 
 CLOSINGS = (Closing.CUSTOMER, Closing.DISTRIBUTOR)
@@ -61,7 +62,7 @@ def checked(site: Site, case: Case, action: Action) -> str:
 def of_generator(site: Site, column: str) -> dict[str, Text]:
     """The codes for `technology` or `scheme`."""
     meanings = vocabulary.of("self-consumption", column).meanings
-    return {code: meanings.get(code, Text(code, code)) for code in notices.codes(site, column)}
+    return {code: meanings.get(code, Text(code, code)) for code in d1_m2_input.codes(site, column)}
 
 
 def checked_generator(site: Site, column: str, typed: str) -> str:

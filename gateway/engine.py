@@ -8,13 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from gateway import feed, letters, prorations, recalls
+from gateway.effects import consumer_letters, crew_recalls, prorations
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
+from gateway.registry import feed
 from gateway.site import Site
-from gateway.store import cases, changes, database, messages, publications, registry, suspensions, worklist
+from gateway.store import cases, database, messages, publications, registry, suspension_ends, worklist
+from gateway.store import feed as feed_store
 from gateway.store.cases import Entry
-from gateway.store.changes import Origin, Source
+from gateway.store.feed import Origin, Source
 from gateway.store.publications import Area
 from gateway.wire import rendering
 from gateway.wire.draft import Draft
@@ -158,7 +160,7 @@ class Session:
             feed.record(db, row["id"], point, decision, added, self.now)
             feed.record_facts(db, row, point, decision, self.now)
         if row and contract and decision.contracts and turn.sector is Sector.ELECTRICITY:
-            suspensions.follow(db, row["id"], contract, decision.contracts[-1], self.now)
+            suspension_ends.follow(db, row["id"], contract, decision.contracts[-1], self.now)
 
     def _store_journal(self, turn: Turn) -> list[int]:
         """Returns the ids of the messages."""
@@ -177,15 +179,15 @@ class Session:
         db, decision, point_id = self.db, turn.decision, turn.row["id"] if turn.row else None
         for charge in decision.charges:
             charge_id, origin = cases.add_charge(db, charge, self.today), Origin(self.now, Source.CASE)
-            changes.add(db, origin, changes.Kind.CHARGE, point_id, case_id=charge.case_id, ref=charge_id)
+            feed_store.add(db, origin, feed_store.Kind.CHARGE, point_id, case_id=charge.case_id, ref=charge_id)
         for task in decision.tasks:
             worklist.add(db, task.kind, task.text, self.now, case_id=task.case_id, due=task.due)
         if decision.point:
             for letter in decision.letters:
-                letters.queue(self.site, letter, decision.point, turn.ctx.agents, self.now)
+                consumer_letters.queue(self.site, letter, decision.point, turn.ctx.agents, self.now)
         if point_id and (decision.provisional or decision.readings):
             prorations.follow(db, point_id, decision, self.now)
-        recalls.follow(db, turn.known, turn.event, decision, self.now)
+        crew_recalls.follow(db, turn.known, turn.event, decision, self.now)
 
     def schedule(self, case: Case) -> None:
         """Make the case's timers and its worklist item follow from its state."""

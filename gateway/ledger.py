@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from gateway import disk
 from gateway.site import Site
-from gateway.store import forgotten
-from gateway.store.forgotten import Answered
+from gateway.store import lost_in_restore
+from gateway.store.lost_in_restore import Answered
 
 
 class Line(NamedTuple):
@@ -33,7 +33,7 @@ def append(site: Site, publications: Iterable[sqlite3.Row]) -> None:
     now, folder = site.now(), site.folders.ledger
     at = now.isoformat()
     lines = [f"{at}\t{p['id']}\t{p['message_id'] or 0}\t{p['area']}\t{p['mailbox']}\t{p['name']}\n" for p in rows]
-    answered = forgotten.answered_by(site.db, [row["id"] for row in rows])
+    answered = lost_in_restore.answered_by(site.db, [row["id"] for row in rows])
     lines += (f"{at}\t{publication}\t{fingerprint.hex()}\n" for _, publication, fingerprint in answered)
     folder.mkdir(mode=0o700, exist_ok=True)
     with open(folder / f"{now:%Y-%m}.tsv", "a+b") as file:

@@ -10,15 +10,17 @@ from typing import IO
 
 from msgspec.structs import replace
 
-from gateway import codes, complaints, disk, finding, publishing, timers
+from gateway import codes, disk, publishing, timers
 from gateway.engine import Session, session
 from gateway.errors import NotFound, Refused
 from gateway.intake import unpacking
 from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
+from gateway.office import complaints
+from gateway.registry import search
 from gateway.site import Site
-from gateway.store import cases, files, forgotten, registry, worklist
+from gateway.store import cases, files, lost_in_restore, registry, worklist
 from gateway.store import messages as sent
 from gateway.store.cases import Entry
 from gateway.wire import documents, rendering
@@ -105,7 +107,7 @@ def _elsewhere(site: Site, action: Action) -> str:
     if not numbers and PROCEDURES[case.process].begins_contract and not case.work_done:
         row = registry.point_row(site.db, case.sector, case.cups)
         numbers = [meter.number for meter in registry.devices(row)] if row else []
-    found = (cups for number in numbers for cups in finding.with_meter(site.db, case.sector, number))
+    found = (cups for number in numbers for cups in search.with_meter(site.db, case.sector, number))
     return next((cups for cups in found if cups_key(cups) != cups_key(case.cups)), "")
 
 
@@ -173,7 +175,7 @@ def _submit(
     with Receiver(site, before_commit=note, preview=preview) as receiver:
         if item:
             _take_item(receiver.opened, item, claimed.actor)
-            forgotten.release(receiver.opened.db, item["file_id"])
+            lost_in_restore.release(receiver.opened.db, item["file_id"])
         receiver.take_stream(claimed, file)
     return done if preview else published(site, done.messages, done.file_ids)
 

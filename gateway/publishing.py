@@ -11,9 +11,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from gateway import disk, ledger, marks
+from gateway import disk, ledger
 from gateway.disk import Problems as Problems
 from gateway.errors import Trouble
+from gateway.host import mount_marks
 from gateway.logs import log
 from gateway.site import Site
 from gateway.store import publications
@@ -70,7 +71,7 @@ class _Publisher:
         staging = site.folders.staging(top)
         # Only now: had the mount gone meanwhile, that would be another staging folder.
         if top == site.folders.outbox:
-            marks.require(site, top)
+            mount_marks.require(site, top)
         top.mkdir(exist_ok=True)
         published: list[int] = []
         for mailbox, group in _grouped(self._stage(top, staging, rows), "mailbox").items():
@@ -167,10 +168,10 @@ def note_collected(site: Site) -> None:
     outbox = site.folders.outbox
     with disk.lock(site.folders.lock("publish")):
         # Before and after: a mount that came or went in between would make every message look collected.
-        if marks.verify(site, outbox):
+        if mount_marks.verify(site, outbox):
             return
         gone = [row["id"] for row in gone_from(site.db, outbox) if not site.config.route(row["sector"], row["agent"])]
-        if gone and not marks.verify(site, outbox):
+        if gone and not mount_marks.verify(site, outbox):
             with transaction(site.db):
                 for publication in gone:
                     publications.mark_delivered(site.db, publication, site.now(), "collected")

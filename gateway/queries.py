@@ -9,17 +9,18 @@ from typing import Any
 
 import msgspec
 
-from gateway import complaints, records
 from gateway.errors import NotFound
+from gateway.office import complaints
+from gateway.registry import columns
 from gateway.site import Site
-from gateway.store import cases, finder, lookups, registry, undecided
+from gateway.store import cases, lookups, registry, search_index, undecided
 from gateway.store import worklist as items_store
 from gateway.store.cases import label
 from gateway.wire import fields, meanings
 from processes import agenda
 from processes.cases import Case
 from processes.catalog import PROCEDURES
-from processes.electricity.suspensions import uncounted
+from processes.electricity.common.uncounted_suspensions import uncounted
 from processes.identifiers import code_key, cups_key, fold, id_key
 from processes.outcome import ChargeKind
 from processes.registry import Contract, Sector, SupplyPoint
@@ -118,9 +119,9 @@ def list_cases(
 
 def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
     """By CUPS, street or meter; or by the id, name, telephone or contract number of any holder that it has had."""
-    from gateway import finding
+    from gateway.registry import search
 
-    return finder.starting(db, key, limit) if (key := _as_cups(text)) else finding.points(db, text, limit)
+    return search_index.starting(db, key, limit) if (key := _as_cups(text)) else search.points(db, text, limit)
 
 
 def case_details(site: Site, case: Case, language: str = "en") -> Data:
@@ -268,14 +269,14 @@ def _suspension_ends(site: Site, sector: Sector, point: SupplyPoint) -> date | N
 
 
 def contract_columns(sector: Sector, contract: Contract) -> Data:
-    return records.contract_columns(sector, contract) | {"case": contract.case_id and label(contract.case_id)}
+    return columns.contract_columns(sector, contract) | {"case": contract.case_id and label(contract.case_id)}
 
 
 def point_columns(point: SupplyPoint, sector: Sector, contract: Contract | None) -> Data:
     """Here the last reading is the main meter's last of any kind."""
-    columns = records.point_row(sector, point.cups, contract, records.facts_of(point))
-    columns["case"] = label(contract.case_id) if contract and contract.case_id else None
-    last = next((r for r in reversed(point.readings) if r.meter == columns["meter_number"] and point.meters), None)
+    row = columns.point_row(sector, point.cups, contract, columns.facts_of(point))
+    row["case"] = label(contract.case_id) if contract and contract.case_id else None
+    last = next((r for r in reversed(point.readings) if r.meter == row["meter_number"] and point.meters), None)
     if last:
-        columns["last_reading_date"] = max(point.installation.last_reading_date, last.day)
-    return columns | {"last_reading": last and last.value} if sector is Sector.GAS else columns
+        row["last_reading_date"] = max(point.installation.last_reading_date, last.day)
+    return row | {"last_reading": last and last.value} if sector is Sector.GAS else row

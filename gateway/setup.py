@@ -4,8 +4,9 @@ import re
 from contextlib import closing
 from pathlib import Path
 
-from gateway import config, marks
+from gateway import config
 from gateway.errors import ConfigError, Refused
+from gateway.host import mount_marks
 from gateway.site import Folders
 from gateway.store import database
 
@@ -46,4 +47,4 @@ def init(home: Path, *, electricity: str = "", gas: str = "", region: str = "", 
     folders.create()
     with closing(database.connect(folders.database)) as db:
         for folder in (folders.inbox, folders.outbox):
-            marks.learn(db, folders, folder)
+            mount_marks.learn(db, folders, folder)

@@ -4,14 +4,12 @@ import sqlite3
 from collections.abc import Callable, Container, Sequence
 from datetime import date
 
-from gateway import endings, suspensions
 from gateway.engine import Session, session
 from gateway.errors import Refused
-from gateway.intake import undecided
 from gateway.site import Site
 from gateway.store import cases, files, worklist
-from gateway.store import suspensions as watched
 from gateway.store import timers as store
+from gateway.sweeps import answer_limits, contract_ends, suspension_ends
 from processes.events import TimerDue, TimerKind
 from processes.text import Text
 
@@ -22,8 +20,8 @@ def any_due(site: Site) -> bool:
     today = site.today()
     return (
         store.any_due(site.db, today)
-        or watched.any_due(site.db, today)
-        or endings.any_due(site)
+        or suspension_ends.any_due(site)
+        or contract_ends.any_due(site)
         or files.any_unread(site.db)
     )
 
@@ -47,10 +45,10 @@ def sweep(
             # A new day's timers wait for a new look at the inbox.
             if opened.today != today:
                 break
-            looked = suspensions.look(opened, except_cups, GROUP) + undecided.look(opened, GROUP)
+            looked = suspension_ends.look(opened, except_cups, GROUP) + answer_limits.look(opened, GROUP)
             fired = _fire_some(opened, except_cups, only)
             if not fired:  # an activation that is due may extend the contract
-                looked += endings.look(opened, except_cups, GROUP)
+                looked += contract_ends.look(opened, except_cups, GROUP)
         if not (fired or looked):
             break
         total += fired

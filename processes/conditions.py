@@ -7,12 +7,12 @@ them must still hold after the acceptance.
 from collections.abc import Iterator
 from itertools import chain
 
-from processes import gaps
+from processes import missing_data
 from processes.cases import Case, Stage
+from processes.code_tables import Checked
 from processes.desk import Desk
 from processes.process import Process
 from processes.roles import Requested
-from processes.tables import Checked
 from processes.text import Reason, Text
 
 __all__ = ()
@@ -58,7 +58,9 @@ def _rests_on_wrong_id(desk: Desk, case: Case, reason: Reason) -> bool:
 
 
 def _has_wrong_id(desk: Desk) -> bool:
-    return desk.in_force is not None and gaps.has_wrong_id(desk.in_force.holder.id_type, desk.in_force.holder.id)
+    return desk.in_force is not None and missing_data.has_wrong_id(
+        desk.in_force.holder.id_type, desk.in_force.holder.id
+    )
 
 
 def _id_doubts(desk: Desk, case: Case) -> Iterator[Text]:

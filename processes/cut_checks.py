@@ -11,13 +11,13 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import interlock, lifecycle, protection, reconnection
+from processes import essential_supply, interlock, lifecycle, reconnection
 from processes.cases import Case, Check, Ground, Stage
 from processes.desk import Desk
+from processes.distributor_started import CODE_DIGITS
 from processes.events import Action, Request, Terms, Verb
 from processes.interlock import Cause
 from processes.limits import Limit, Source
-from processes.notices import CODE_DIGITS
 from processes.registry import Reading, Sector
 from processes.roles import Cancellable, Scheduled
 from processes.text import Reason, Text
@@ -90,7 +90,9 @@ class CutCheck(Cancellable, Scheduled):
         if not stands(desk, case):
             return  # an import has settled it, and the look that follows each event closes it
         if kind == Check.DECLARED:
-            desk.add_own_version(case, protection.flagged(desk.contract, case.request.terms, desk.today), desk.today)
+            desk.add_own_version(
+                case, essential_supply.flagged(desk.contract, case.request.terms, desk.today), desk.today
+            )
             desk.note(case, rule, "The supply is now essential", "El suministro pasa a ser esencial")
         if kind == Check.CANCELLATION:
             self.answer_cancellation(desk, case, accepted=True)

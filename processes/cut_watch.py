@@ -8,7 +8,7 @@ from itertools import takewhile
 
 from msgspec.structs import replace
 
-from processes import cut_checks, cut_reports, interlock, lifecycle, protection, reconnection
+from processes import cut_checks, cut_reports, essential_supply, interlock, lifecycle, reconnection
 from processes.calendar import add_months
 from processes.cases import Case, Check, Ground, Stage, Work
 from processes.cut_checks import CutCheck
@@ -62,7 +62,7 @@ def note_declaration(desk: Desk, message: Message) -> None:
     if not (isinstance(body := message.body, Request) and desk.in_force and body.terms.is_essential):
         return
     _forget_consent(desk)
-    if protection.adds(desk.contract, body.terms):
+    if essential_supply.adds(desk.contract, body.terms):
         _ask_if_essential(desk, f"{message.process} {message.code}", message.sender, body.terms)
 
 
@@ -70,7 +70,7 @@ def recover_declaration(desk: Desk, case: Case) -> None:
     """Formats before 8 forgot one whose request failed. The upgrade asks about those of the last year."""
     is_recent = add_months(case.received, 12) >= desk.today and not (case.declaration_seen or desk.process(case).is_own)
     has_failed = case.stage in (Stage.REJECTED, Stage.CANCELLED)
-    if is_recent and has_failed and desk.in_force and protection.adds(desk.contract, case.request.terms):
+    if is_recent and has_failed and desk.in_force and essential_supply.adds(desk.contract, case.request.terms):
         case.declaration_seen = True
         _ask_if_essential(desk, f"{case.process} case-{case.id}", case.sender, case.request.terms)
 

@@ -2,13 +2,24 @@
 
 from collections.abc import Callable, Container, Iterable, Mapping
 
-from processes import agenda, call_offs, cancellation, concurrency, consumers, cut_watch, fieldwork, lifecycle, notices
+from processes import (
+    agenda,
+    call_offs,
+    cancellation,
+    concurrency,
+    consumer_notices,
+    cut_watch,
+    distributor_started,
+    fieldwork,
+    lifecycle,
+)
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG, PROCEDURES
 from processes.complaints import handling
 from processes.cut_checks import CutCheck
 from processes.desk import Context, Desk
-from processes.electricity import b2, powers, suspensions
+from processes.electricity import b2
+from processes.electricity.common import powers, uncounted_suspensions
 from processes.events import (
     Action,
     Cancellation,
@@ -63,11 +74,11 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
         case Action():
             _act(desk, desk.case(event.case_id), event)
         case SuspensionRunsOut():
-            suspensions.run_out(desk, event.ends)
+            uncounted_suspensions.run_out(desk, event.ends)
         case ContractRunsOut():
             b2.run_out(desk, is_foreseen=event.is_foreseen)
         case Start():
-            notices.start(desk, event)
+            distributor_started.start(desk, event)
         case Look(undecided=Message() as message):
             _heed(desk, message)
             call_offs.after_the_end(desk, message)
@@ -77,7 +88,7 @@ def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: 
     concurrency.settle(desk)
     cut_watch.note_work(desk)
     powers.follow_point_type(desk)
-    consumers.tell(desk)
+    consumer_notices.tell(desk)
     return desk.finish()
 
 

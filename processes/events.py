@@ -4,8 +4,8 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
-from processes.details import Details
 from processes.registry import Certificate, Holder, Meter, SelfConsumption, Value
+from processes.request_details import Details
 from processes.text import Reason, Text
 
 

@@ -8,7 +8,7 @@ from datetime import date
 from enum import Enum, auto
 from typing import NamedTuple
 
-from processes import protection
+from processes import essential_supply
 from processes.calendar import DAY, Calendar
 from processes.cases import Case, Check, Ground, Stage
 from processes.desk import Desk
@@ -129,7 +129,7 @@ def held_checks(desk: Desk, *kinds: Check) -> list[Case]:
 
 def is_unseen_declaration(desk: Desk, case: Case) -> bool:
     """A request, open or just ended, says that the supply is essential. The registry does not, and no check asks."""
-    if case.declaration_seen or not (desk.in_force and protection.adds(desk.contract, case.request.terms)):
+    if case.declaration_seen or not (desk.in_force and essential_supply.adds(desk.contract, case.request.terms)):
         return False
     return isinstance(desk.process(case), Requested) and (case.is_open or desk.has_just_ended(case))
 

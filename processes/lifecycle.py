@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions, interlock, limits, protection, readings, returning, waiting
+from processes import conditions, essential_supply, interlock, limits, queued_requests, readings, restored_contract
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
@@ -35,17 +35,17 @@ def open_request(desk: Desk, event: Received, request: Request) -> None:
 def release(desk: Desk) -> None:
     """Decide the requests that were held behind a reading, in their order of arrival."""
     for case in list(desk.cases):
-        if case.behind and case.is_open and waiting.is_over(desk, case):
+        if case.behind and case.is_open and queued_requests.is_over(desk, case):
             case.behind, case.doubts = None, ()
             _judge(desk, case)
 
 
 def _judge(desk: Desk, case: Case) -> None:
     process = Requested.of(desk, case)
-    returning.note_brought(desk, case)
-    if (ahead := waiting.activation_ahead(desk, case)) and conditions.objections(desk, case):
+    restored_contract.note_brought(desk, case)
+    if (ahead := queued_requests.activation_ahead(desk, case)) and conditions.objections(desk, case):
         case.behind = ahead.id
-        hold(desk, case, "G3", waiting.why(ahead))
+        hold(desk, case, "G3", queued_requests.why(ahead))
     elif may_go_on(desk, case):
         process.admit(desk, case, field_work=False)
     elif case.is_open and case.answer_due and case.answer_source != limits.Source.SITE:
@@ -128,7 +128,7 @@ def accept(desk: Desk, case: Case, contract: Contract | None = None, *, answer: 
     day = planned(case)
     case.stage = Stage.ACCEPTED
     case.accepted = desk.today
-    protection.report_unapplied(desk, case)
+    essential_supply.report_unapplied(desk, case)
     readings.take_customers(desk, case)
     limits.fix(desk, case)
     en, es = "", ""

@@ -6,11 +6,11 @@ from processes import estimates
 from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
+from processes.essential_supply import UNKNOWN_DATE
 from processes.estimates import estimate as estimate  # released under this module
 from processes.events import Timing
 from processes.metering import record as record  # released under this module
 from processes.outcome import Provisional
-from processes.protection import UNKNOWN_DATE
 from processes.registry import Reading, ReadingKind
 from processes.roles import Scheduled
 

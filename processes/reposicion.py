@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import ClassVar
 
-from processes import concurrency, lifecycle, limits, mistakes, planning, reconnection
+from processes import concurrency, lifecycle, limits, planning, reconnection, reposicion_target
 from processes.calendar import DAY
 from processes.cases import Case, Ground, Stage, customer
 from processes.desk import Desk
@@ -50,9 +50,11 @@ class Undoing(Process):
         """Undo what the switch changed outside the contract."""
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
-        earlier, switch, since_then = mistakes.of(desk, case)
+        earlier, switch, since_then = reposicion_target.of(desk, case)
         named, code = customer(case), self.later_movement
-        if not earlier.holder.same_id(named) and (mistakes.by_outgoing(case) or not switch.holder.same_id(named)):
+        if not earlier.holder.same_id(named) and (
+            reposicion_target.by_outgoing(case) or not switch.holder.same_id(named)
+        ):
             yield Text("the id is not that of a holder on record", "el identificador no es de un titular que conste")
         if any(not version.holder.same_id(switch.holder) for version in since_then):
             yield Text(
@@ -65,11 +67,11 @@ class Undoing(Process):
         planning.keep_to_lawful_days(desk, case)
 
     def ground(self, desk: Desk, case: Case) -> Ground | None:
-        return Ground.DEBT if mistakes.cuts_again(desk, case) else None
+        return Ground.DEBT if reposicion_target.cuts_again(desk, case) else None
 
     def reconnects(self, desk: Desk, case: Case) -> bool:
-        is_off = desk.is_suspended and mistakes.find(desk, case) is not None
-        return is_off and mistakes.restored(desk, case).status is Status.ACTIVE
+        is_off = desk.is_suspended and reposicion_target.find(desk, case) is not None
+        return is_off and reposicion_target.restored(desk, case).status is Status.ACTIVE
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         case.field_work |= field_work
@@ -78,11 +80,11 @@ class Undoing(Process):
             return
         self._flag_crews(desk, case)
         # The incoming retailer is always asked before it loses the point at another's wish.
-        if not mistakes.by_outgoing(case) and (motive := mistakes.why_not_back(desk, case)):
+        if not reposicion_target.by_outgoing(case) and (motive := reposicion_target.why_not_back(desk, case)):
             self._offer(desk, case, motive)
             return
-        earlier, switch, _ = mistakes.of(desk, case)
-        receiver = switch.retailer if mistakes.by_outgoing(case) else earlier.retailer
+        earlier, switch, _ = reposicion_target.of(desk, case)
+        receiver = switch.retailer if reposicion_target.by_outgoing(case) else earlier.retailer
         case.stage = Stage.CONSULTING
         case.reply_due = desk.ctx.calendar.add_business_days(desk.today, desk.rules.reposicion_reply_days)
         self.plan(desk, case, field_work=False)
@@ -92,7 +94,7 @@ class Undoing(Process):
 
     def replied(self, desk: Desk, case: Case, reply: Reply | None) -> None:
         case.reply_due = None
-        if reply is None and not (mistakes.by_outgoing(case) or desk.rules.silence_accepts_incoming):
+        if reply is None and not (reposicion_target.by_outgoing(case) or desk.rules.silence_accepts_incoming):
             lifecycle.hold(
                 desk, case, self.silence_rule, Text("the receiver did not reply", "la receptora no respondió")
             )
@@ -102,7 +104,7 @@ class Undoing(Process):
                 desk.note(case, self.silence_rule, en, es)
             if lifecycle.may_go_on(desk, case):
                 self._accept(desk, case)
-        elif not mistakes.by_outgoing(case) and any(r.code == self.contract_ended for r in reply.reasons):
+        elif not reposicion_target.by_outgoing(case) and any(r.code == self.contract_ended for r in reply.reasons):
             self._offer(desk, case, TransferMotive.EARLIER_CONTRACT_ENDED)
         else:
             lifecycle.reject(desk, case, self.answer_rule, list(reply.reasons) or [self.no_ground.reason()])
@@ -118,20 +120,24 @@ class Undoing(Process):
         if desk.transfer_of(case):
             motive = self.transfer.withdraw_if_disqualified(desk, case)
         else:
-            motive = mistakes.why_not_back(desk, case)
+            motive = reposicion_target.why_not_back(desk, case)
         if motive:
             self._offer(desk, case, motive)
         return bool(motive)
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        before, mistake, restored = desk.contract, mistakes.of(desk, case), mistakes.restored(desk, case)
+        before, mistake, restored = (
+            desk.contract,
+            reposicion_target.of(desk, case),
+            reposicion_target.restored(desk, case),
+        )
         transfer = desk.transfer_of(case)
         concurrency.end_others(desk, case, self.pause_rule, self.prevails)
         lifecycle.complete(desk, case, self.effect_rule, day)
         self.restore_point(desk, case, day)
         case.result = self.result(None if transfer else restored)
         if transfer:
-            self.transfer.hand_over(desk, transfer, mistakes.for_last_resort(restored, day), day, readings)
+            self.transfer.hand_over(desk, transfer, reposicion_target.for_last_resort(restored, day), day, readings)
             self.tell_of_no_return(desk, case, before, restored, readings)
         else:
             after = desk.add_version(case, restored, day)
@@ -146,14 +152,14 @@ class Undoing(Process):
         self, desk: Desk, case: Case, before: Contract, restored: Contract, readings: list[Reading]
     ) -> None:
         """An outgoing retailer's own request must end, and the result says that the point is not its own."""
-        if mistakes.by_outgoing(case):
+        if reposicion_target.by_outgoing(case):
             desk.send(case, Kind.ACTIVATION, contract=restored, detail=case.result, readings=readings)
         desk.send(
             case, Kind.ACTIVATION_NOTICE, to=before.retailer, contract=before, detail=case.result, readings=readings
         )
 
     def still_applies(self, desk: Desk, case: Case) -> bool:
-        mistake = mistakes.find(desk, case)
+        mistake = reposicion_target.find(desk, case)
         return mistake is not None and mistake.switch.retailer == desk.contract.retailer
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
@@ -163,7 +169,7 @@ class Undoing(Process):
         if desk.transfer_of(case):
             # Annex 4: the transfer takes effect on the day that the last-resort retailer was told.
             case.planned = case.not_before = max(planning.planned(case), desk.today)
-        elif motive := mistakes.why_not_back(desk, case):
+        elif motive := reposicion_target.why_not_back(desk, case):
             self._offer(desk, case, motive)
             return
         else:
@@ -177,7 +183,7 @@ class Undoing(Process):
     def _offer(self, desk: Desk, case: Case, motive: str) -> None:
         case.stage = Stage.CONSULTING
         # An outgoing retailer that was only consulted steps out of the case.
-        case.other_told &= mistakes.by_outgoing(case)
+        case.other_told &= reposicion_target.by_outgoing(case)
         if not case.accepted:
             setting = "reposicion_transfer_answer_days"
             case.answer_due = desk.ctx.calendar.add_business_days(case.received, getattr(desk.rules, setting))
@@ -192,7 +198,10 @@ class Undoing(Process):
             "El contrato anterior no puede volver: el punto pasa a la comercializadora de último recurso",
         )
         self.transfer.offer(
-            desk, case, motive, mistakes.for_last_resort(mistakes.restored(desk, case), planning.planned(case))
+            desk,
+            case,
+            motive,
+            reposicion_target.for_last_resort(reposicion_target.restored(desk, case), planning.planned(case)),
         )
 
     def _flag_crews(self, desk: Desk, case: Case) -> None:
@@ -206,14 +215,14 @@ class Undoing(Process):
                 )
 
     def _note_supply(self, desk: Desk, case: Case) -> None:
-        if mistakes.cuts_again(desk, case):
+        if reposicion_target.cuts_again(desk, case):
             desk.note(
                 case,
                 self.effect_rule,
                 "Cut the supply, as before the switch",
                 "Corte el suministro, como antes del cambio",
             )
-        elif desk.contract.status is not mistakes.restored(desk, case).status:
+        elif desk.contract.status is not reposicion_target.restored(desk, case).status:
             desk.note(case, self.effect_rule, "Reconnect the supply", "Reenganche el suministro")
 
     def charge_period(self, desk: Desk, case: Case, mistake: PastSwitch, day: date) -> None:

@@ -13,13 +13,13 @@ from typing import ClassVar, Self
 from msgspec import Struct
 
 from processes.cases import Case, Ground, Stage
+from processes.code_tables import Table
 from processes.desk import Desk
 from processes.events import Action, Message, Received, Reply, Request, Start, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Sector, SupplyPoint
 from processes.settings import Rules
-from processes.tables import Table
 from processes.text import Code, Reason, Text
 
 __all__ = ()

@@ -9,12 +9,12 @@ import pytest
 from gateway import codes
 from gateway.errors import Refused
 from gateway.wire.schemas import electricity_root, gas_root
+from processes.code_tables import Giver
 from processes.electricity import c1
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.events import Verb
 from processes.gas.codes import TABLE as GAS_TABLE
 from processes.outcome import Kind
-from processes.tables import Giver
 from processes.text import Reason
 from tests.electricity.test_m1 import with_field_work
 from tests.world import GAS, HOLDER, LIGHT, SCHEMAS, code

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from gateway import operations, queries, starting
+from gateway import operations, queries
 from gateway.errors import Refused
+from gateway.office import start_process
 from gateway.store import cases
 from gateway.upkeep import findings
 from gateway.wire.electricity import a3, e1, r1, w1
@@ -37,9 +38,9 @@ BEGIN = {
     "E1": lambda w, n, c, _: e1.request(w.new, n, c, HOLDER, SWITCH),
     "A3": lambda w, n, c, _: a3.request(w.new, n, c, NEWCOMER),
     "W1": lambda w, n, c, first: w1.request(w.new, n, c, day("2027-01-10" if first else "2027-01-12"), {"90": 5}),
-    "B2": lambda w, n, c, _: starting.Order("B2", [c], ["04"], LATER),
-    "D1": lambda w, n, c, _: starting.Order("D1", [c], ["15"], values=UNIT),
-    "M2": lambda w, n, c, _: starting.Order("M2", [c], ["04"], LATER, UNIT),
+    "B2": lambda w, n, c, _: start_process.Order("B2", [c], ["04"], LATER),
+    "D1": lambda w, n, c, _: start_process.Order("D1", [c], ["15"], values=UNIT),
+    "M2": lambda w, n, c, _: start_process.Order("M2", [c], ["04"], LATER, UNIT),
     "R1": lambda w, n, c, first: r1.request(w.new, n, c, HOLDER, "012" if first else "009"),
     "A1_02": lambda w, n, c, _: w.third.gas_switch(n, c, HOLDER),
     "A1_41": lambda w, n, c, _: w.third.gas_switch(n, c, HOLDER, new_holder=NEWCOMER),
@@ -76,7 +77,7 @@ def begin(world, name, number, point, first):
         world.drop(made)
         return
     with suppress(Refused):
-        starting.start(world.site, made, "tester")
+        start_process.start(world.site, made, "tester")
 
 
 def outcome(first, later):
@@ -132,7 +133,7 @@ def finish(world):
             elif item["kind"] == "complaint":
                 operations.act(world.site, Action(case.id, Verb.COMPLAINT_CLOSE, code="01"), "tester")
             elif case.state == "announced":
-                starting.start(world.site, starting.Order("M2", [case.cups], ["04"]), "tester")
+                start_process.start(world.site, start_process.Order("M2", [case.cups], ["04"]), "tester")
         assert list(findings.stranded_cases(world.site)) == list(findings.invariants(world.site)) == []
         world.now += timedelta(9)
         world.run()

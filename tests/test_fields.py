@@ -13,7 +13,7 @@ from gateway.config import Limits
 from gateway.wire import documents, electricity_in, fields, gas_in, gas_out
 from gateway.wire.problems import BadFile
 from gateway.wire.schemas import BUNDLED, electricity_root
-from processes import details
+from processes import request_details
 from processes.catalog import GAS_PROCESSES
 from processes.events import Request, Terms
 from processes.registry import Sector
@@ -142,7 +142,11 @@ def test_x16_and_the_rules_use_all_that_reaches_them():
     source = "".join(path.read_text() for path in (*ROOT.glob("processes/**/*.py"), *ROOT.glob("gateway/wire/*/*.py")))
     names = {*Request.__struct_fields__, *Terms.__struct_fields__} - {"particulars"}
     assert {name for name in names if not re.search(rf"(request|terms)\.{name}\b", source)} == set()
-    families = [value for value in vars(details).values() if getattr(value, "__module__", "") == details.__name__]
+    families = [
+        value
+        for value in vars(request_details).values()
+        if getattr(value, "__module__", "") == request_details.__name__
+    ]
     names = {name for family in families for name in family.__struct_fields__}
     assert (len(names) > 5, {name for name in names if not re.search(rf"\w\.{name}\b", source)}) == (True, set())
 

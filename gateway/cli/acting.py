@@ -30,7 +30,7 @@ _report = (
 
 
 def _readings(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> tuple[Read, ...]:
-    from gateway.meters import parse_read
+    from gateway.office.meter_input import parse_read
 
     try:
         return tuple(map(parse_read, given))
@@ -94,9 +94,9 @@ def add_action(group: click.Group, verb: Verb, summary: str, *options: Decorator
         site = place.site()
         case = cases.find(site.db, reference)
         if described := details.pop("described", None):
-            from gateway import meters
+            from gateway.office import meter_input
 
-            details["meter"] = meters.describe(site, case, details["new_meter"], described)
+            details["meter"] = meter_input.describe(site, case, details["new_meter"], described)
         perform(site, Action(case.id, verb, **details))
 
     command: Callable[..., Any] = click.pass_obj(run)
@@ -200,7 +200,7 @@ add_action(
 @click.pass_obj
 def assign(place: Place, references: tuple[str, ...], technician: str, day: date | None) -> None:
     """Give jobs to a technician and a day."""
-    from gateway import jobs
+    from gateway.office import jobs
 
     site = place.site()
     found = [cases.find(site.db, reference).id for reference in references]
@@ -222,10 +222,10 @@ def assign(place: Place, references: tuple[str, ...], technician: str, day: date
 @click.pass_obj
 def start(place: Place, /, **order: Any) -> None:
     """Begin a process on the distributor's own initiative. A CAU stands for all its points."""
-    from gateway import starting
+    from gateway.office import start_process
 
     site = place.site()
-    made, done = starting.start(site, starting.Order(**order), operator())
+    made, done = start_process.start(site, start_process.Order(**order), operator())
     for case in (cases.get(site.db, case_id) for case_id in made):
         click.echo(f"{cases.label(case.id)} {case.process} {case.code} {case.cups} is {case.state}")
     show(site, done)

@@ -13,8 +13,7 @@ from gateway import disk
 from gateway.cli import acting, output
 from gateway.cli.root import Place, json_option, main, operator, sector_option
 from gateway.errors import Refused
-from gateway.store import answers as remembered
-from gateway.store import registry
+from gateway.store import import_answers, registry
 
 IMPORT_KINDS = ("agents", "points", "readings", "meters", "products", "self-consumption")
 kind_argument = click.argument("kind", type=click.Choice(IMPORT_KINDS))
@@ -52,7 +51,7 @@ def import_(
     from gateway import operations
     from gateway.cli import import_report
     from gateway.imports import run as imports
-    from gateway.imports.answers import Answers
+    from gateway.imports.set_and_map import Answers
 
     with _as_usage():
         answers = Answers.parse(kind, sets, maps)
@@ -109,14 +108,14 @@ def amend(place: Place, cups: str, values: tuple[str, ...], sector: str | None) 
     """Correct a point. COLUMN= empties a column, and since=DATE picks or adds a contract version."""
     from gateway import operations
     from gateway.cli import import_report
-    from gateway.imports import by_hand
-    from gateway.imports.answers import assignments
+    from gateway.imports.amend import amend as amend_point
+    from gateway.imports.set_and_map import assignments
 
     with _as_usage():
         given = assignments(values)
     site = place.site()
     point = registry.find_point(site.db, cups, sector or given.pop("sector", None))
-    result, made = by_hand.amend(site, point, given, operator())
+    result, made = amend_point(site, point, given, operator())
     import_report.show_for_one(result)
     if not result.is_loaded:
         raise click.ClickException("Nothing was changed.")
@@ -155,8 +154,8 @@ def answers(place: Place, forgotten: tuple[int, ...], as_json: bool) -> None:
     """List the answers to imports' questions that the site remembers."""
     db = place.site().db
     for answer_id in forgotten:
-        remembered.forget(db, answer_id)
-    listed = list(map(dict, remembered.listed(db)))
+        import_answers.forget(db, answer_id)
+    listed = list(map(dict, import_answers.listed(db)))
     if as_json:
         output.json(listed)
     else:

@@ -7,9 +7,10 @@ from typing import IO, Any
 
 import click
 
-from gateway import complaint_report, export, queries, reports
+from gateway import export, queries, reports
 from gateway.cli import output
 from gateway.cli.root import Day, Place, json_option, main, sector_option
+from gateway.office import complaint_report
 from gateway.store import cases as case_store
 from gateway.store import corrections, registry
 from processes.cases import STATES
@@ -104,7 +105,7 @@ def worklist(place: Place, as_json: bool) -> None:
 @click.pass_obj
 def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) -> None:
     """List the field work to do. With --json, each whole work order."""
-    from gateway import jobs
+    from gateway.office import jobs
 
     found = jobs.listed(place.site(), technician=technician, day=day)
     if as_json:

@@ -6,7 +6,7 @@ from flask import Blueprint, flash, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from gateway import codes, operations, queries
-from gateway.console import complaining, crews, finishing, reader
+from gateway.console import complaints, job_form, jobs, reader
 from gateway.console.forms import Field, posted_day, posted_revision
 from gateway.console.pages import ID
 from gateway.console.words import day, say
@@ -17,8 +17,8 @@ from processes import agenda, fieldwork
 from processes.cases import Case
 from processes.catalog import PROCEDURES
 from processes.complaints import handling
-from processes.electricity import selfconsumption
 from processes.electricity.base import E2
+from processes.electricity.common import self_consumption
 from processes.events import Action, Verb
 from processes.outcome import Kind
 from processes.registry import Sector
@@ -33,8 +33,8 @@ _VERBS = ", ".join(Verb)
 def act(case_id: int, verb: str) -> ResponseReturnValue:
     site, chosen = g.site, Verb(verb)
     case = cases.get(site.db, case_id)
-    back = redirect(crews.case_page(case_id))
-    finish = finishing.Form(case) if chosen in (Verb.FIELD_DONE, Verb.FIELD_CUT) else None
+    back = redirect(jobs.case_page(case_id))
+    finish = job_form.Form(case) if chosen in (Verb.FIELD_DONE, Verb.FIELD_CUT) else None
     process, title = PROCEDURES[case.process], say(operations.wording(case, chosen))
     revision = posted_revision() if request.method == "POST" else cases.revision(site.db, case_id)
     error, asks_day = "", False
@@ -50,7 +50,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
                     typed = [(say("Date"), day(action.day or site.today())), *finish.typed(action)] if finish else []
                     return ask(title, case_id, preview, can_edit=True, typed=typed)
             tell(operations.act(site, action, g.user.name, revision=revision))
-            return redirect(url_for("crews.listed")) if finish and g.user.is_technician else back
+            return redirect(url_for("jobs.listed")) if finish and g.user.is_technician else back
         if chosen not in agenda.actions(case) and not (chosen is Verb.FIELD_CUT and case.may_have_cut):
             flash(say("The case no longer allows that action."), "error")
             return back
@@ -62,7 +62,7 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     common = {"case": queries.case_summary(case), "number": case_id, "verb": chosen, "revision": revision}
     common |= {"title": title, "error": error}
     if chosen in handling.ACTIONS:
-        return render_template("complaint.html", **common, **complaining.page(case, chosen)), (422 if error else 200)
+        return render_template("complaint.html", **common, **complaints.page(case, chosen)), (422 if error else 200)
     return render_template(
         "action.html",
         **common,
@@ -128,14 +128,14 @@ def _generator_fields(case: Case) -> list[Field]:
     labels = {"technology": say("The generator's technology"), "scheme": say("Its metering scheme")}
     return [
         Field(name, labels[name], request.form.get(name, ""), codes.of_generator(g.site, name))
-        for name in selfconsumption.undescribed(case.request.terms.self_consumption, known)
+        for name in self_consumption.undescribed(case.request.terms.self_consumption, known)
     ]
 
 
 def _action(case: Case, verb: Verb) -> Action:
     form, when = request.form, posted_day()
     if verb in handling.ACTIONS:
-        return complaining.action(case, verb, when)
+        return complaints.action(case, verb, when)
     return Action(
         case.id,
         verb,

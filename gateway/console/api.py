@@ -4,8 +4,9 @@ import re
 
 from flask import Blueprint, Response, g, request
 
-from gateway import export, feed
-from gateway.store import changes as store
+from gateway import export
+from gateway.registry import feed
+from gateway.store import feed as store
 from gateway.store import tokens
 
 __all__ = ()

@@ -11,27 +11,28 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response
 
-from gateway import pulse, undecided
 from gateway.config import MEGABYTE
 from gateway.console import (
     access,
     actions,
     api,
-    crews,
-    editing,
+    export,
     guide,
+    jobs,
+    letters,
     loading,
     login,
     pages,
-    posting,
-    sharing,
-    starting,
+    registry_forms,
+    start_form,
     words,
     workbooks,
 )
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
+from gateway.host import daemon_status
 from gateway.logs import fault, log
+from gateway.office import undecided_files
 from gateway.site import Site
 from gateway.store import mail
 
@@ -42,10 +43,10 @@ OPEN_TO_ALL = {"static", "login.form", "login.language"}
 FOR_OPERATORS = {
     actions.blueprint.name,
     loading.blueprint.name,
-    editing.blueprint.name,
-    sharing.blueprint.name,
-    starting.blueprint.name,
-    posting.blueprint.name,
+    registry_forms.blueprint.name,
+    export.blueprint.name,
+    start_form.blueprint.name,
+    letters.blueprint.name,
 }
 _ERRORS = {
     400: "The form has expired or is incomplete. Go back, reload the page and try again.",
@@ -74,11 +75,24 @@ def create_app(site: Site) -> Flask:
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
-    app.add_template_global(lambda: pulse.read(g.site), "daemon_status")
-    app.add_template_global(lambda file_id: undecided.stranger(g.site, file_id), "stranger")
+    app.add_template_global(lambda: daemon_status.read(g.site), "daemon_status")
+    app.add_template_global(lambda file_id: undecided_files.stranger(g.site, file_id), "stranger")
     app.add_template_global(lambda: g.site.config.mail.host and mail.trouble(g.site.db), "mail_trouble")
-    app.add_template_global(crews.case_page, "case_page")
-    for module in (login, pages, actions, loading, editing, sharing, starting, crews, posting, workbooks, guide, api):
+    app.add_template_global(jobs.case_page, "case_page")
+    for module in (
+        login,
+        pages,
+        actions,
+        loading,
+        registry_forms,
+        export,
+        start_form,
+        jobs,
+        letters,
+        workbooks,
+        guide,
+        api,
+    ):
         app.register_blueprint(module.blueprint)
     own = threading.local()  # a site's connection and schemas are for one thread
 
@@ -95,9 +109,9 @@ def create_app(site: Site) -> Flask:
         if g.user is None and request.endpoint not in OPEN_TO_ALL:
             return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else None))
         if g.user and g.user.is_technician and request.endpoint not in OPEN_TO_ALL:
-            if elsewhere := crews.admit_technician():
+            if elsewhere := jobs.admit_technician():
                 return elsewhere
-        elif (request.blueprint in FOR_OPERATORS or request.endpoint in crews.FOR_OPERATORS) and not g.user.can_act:
+        elif (request.blueprint in FOR_OPERATORS or request.endpoint in jobs.FOR_OPERATORS) and not g.user.can_act:
             abort(403)
         if request.method == "POST":
             if request.blueprint != loading.blueprint.name:

@@ -10,12 +10,12 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import operations, queries
-from gateway.console import previews
+from gateway.console import import_previews
 from gateway.console.words import column_labels, say
 from gateway.imports import run as imports
 from gateway.imports import template as templates
-from gateway.imports.answers import Answers
 from gateway.imports.result import Result
+from gateway.imports.set_and_map import Answers
 from gateway.logs import log
 from gateway.store.registry import to_json
 from gateway.upkeep import retention
@@ -49,10 +49,10 @@ def preview() -> ResponseReturnValue:
         return _page(kind, skipped=request.args.get("skipped", ""))
     name, given = request.form.get("name", ""), _typed_answers()
     if file:
-        name, token, given = file.filename or "", previews.new_token(), {}
-        file.save(previews.path_of(token, kind))
+        name, token, given = file.filename or "", import_previews.new_token(), {}
+        file.save(import_previews.path_of(token, kind))
     try:
-        with open(previews.path_of(token, kind), "rb") as kept:
+        with open(import_previews.path_of(token, kind), "rb") as kept:
             os.utime(kept.fileno())
             result = _run(kind, kept, token, given, dry_run=True, skip=True)
     except FileNotFoundError:
@@ -69,7 +69,7 @@ def confirm() -> ResponseReturnValue:
         given = {(c, written): to for c, written, to in _read_answers(request.form.get("answers", "[]"))}
     except msgspec.DecodeError:
         abort(400)
-    path = previews.path_of(token, kind)
+    path = import_previews.path_of(token, kind)
     try:
         with open(path, "rb") as file:
             path.unlink()
@@ -87,7 +87,7 @@ def confirm() -> ResponseReturnValue:
 
 @blueprint.get("/import/bad-rows")
 def bad_rows() -> ResponseReturnValue:
-    if not (token := request.args.get("token")) or not (path := previews.bad_rows(token)):
+    if not (token := request.args.get("token")) or not (path := import_previews.bad_rows(token)):
         return _expired()
     return send_file(path.resolve(), as_attachment=True, download_name=say("bad-rows") + path.suffix)
 
@@ -119,7 +119,7 @@ def _run(kind: str, file: IO[bytes], token: str, given: Given, *, dry_run: bool,
         dry_run=dry_run,
         answers=answers,
         skip_bad_rows=skip,
-        keep_bad_rows=partial(previews.keep_bad_rows, token),
+        keep_bad_rows=partial(import_previews.keep_bad_rows, token),
         actor=g.user.name,
         language=g.language,
     )

@@ -11,12 +11,15 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import comparing, complaint_report, export, operations, queries, records, reports, undecided
+from gateway import export, operations, queries, reports
 from gateway.console import drawing, reader
 from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
+from gateway.effects.consumer_letters import count_to_print
 from gateway.engine import Session
 from gateway.errors import NotFound
-from gateway.letters import count_to_print
+from gateway.office import case_preview, complaint_report
+from gateway.office.undecided_files import find as find_files
+from gateway.registry import columns
 from gateway.store import cases, corrections, files, jobs, letters, registry
 from gateway.upkeep import findings
 from gateway.wire.problems import BadFile
@@ -65,7 +68,7 @@ def search() -> ResponseReturnValue:
         found=[case_row(case) for case in found[:PAGE]],
         points=[queries.point_details(g.site, row) for row in points[:POINTS_SHOWN]],
         more_points=len(points) > POINTS_SHOWN,
-        files=undecided.find(g.site, wanted.text, POINTS_SHOWN) if wanted.text and page == 1 else [],
+        files=find_files(g.site, wanted.text, POINTS_SHOWN) if wanted.text and page == 1 else [],
         page=page,
         more=len(found) > PAGE,
         processes=[
@@ -91,8 +94,8 @@ def case(case_id: int) -> ResponseReturnValue:
     deadline = details["next_deadline"]
     row = registry.point_row(site.db, found.sector, found.cups)
     opened = Session(site)
-    before, after = comparing.foresee(opened, found)
-    compared = comparing.rows(opened, found.sector, before, after) if before and after else []
+    before, after = case_preview.foresee(opened, found)
+    compared = case_preview.rows(opened, found.sector, before, after) if before and after else []
     same = {"generation", "powers", "tariff"} - {each.key for each in compared if each.differs} if compared else set()
     return render_template(
         "case.html",
@@ -141,7 +144,7 @@ def point(sector: str, cups: str) -> ResponseReturnValue:
 
 @blueprint.get("/agents")
 def agents() -> ResponseReturnValue:
-    listed = [records.agent_row(agent) for agent in registry.everyone(registry.agents(g.site.db))]
+    listed = [columns.agent_row(agent) for agent in registry.everyone(registry.agents(g.site.db))]
     return render_template("agents.html", agents=listed)
 
 
@@ -162,7 +165,7 @@ def message_download(message_id: int) -> ResponseReturnValue:
 @blueprint.get("/files")
 def undecided_files() -> ResponseReturnValue:
     page, text = page_asked(), _filter().text
-    found = undecided.find(g.site, text, PAGE + 1, (page - 1) * PAGE)
+    found = find_files(g.site, text, PAGE + 1, (page - 1) * PAGE)
     return render_template("undecided.html", found=found[:PAGE], text=text, page=page, more=len(found) > PAGE)
 
 

@@ -9,16 +9,16 @@ from pathlib import Path
 from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
-from gateway.comparing import kilowatts
-from gateway.imports import catalog
+from gateway.office.case_preview import kilowatts
 from gateway.operations import VERBS
+from gateway.registry import catalog
 from gateway.store.cases import in_spanish
 from gateway.wire import meanings
 from processes.cases import Case
 from processes.catalog import PROCEDURES
-from processes.details import Announced, GasSupply, OwnReadings
 from processes.gas import products
 from processes.registry import SelfConsumption
+from processes.request_details import Announced, GasSupply, OwnReadings
 from processes.roles import Requested
 from processes.text import Text
 

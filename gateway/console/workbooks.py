@@ -9,9 +9,10 @@ from typing import Any
 from flask import Blueprint, g, send_file
 from flask.typing import ResponseReturnValue
 
-from gateway import complaint_report, export, queries, reports
+from gateway import export, queries, reports
 from gateway.console import pages
 from gateway.console.words import name, retailer_of, say
+from gateway.office import complaint_report
 from gateway.store import registry
 from processes.calendar import DAY, add_months
 from processes.catalog import CATALOG

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterable
 from itertools import combinations
 
-from gateway import records
 from gateway.config import FOLDER_NAME
-from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import SECTORS, Loader
 from gateway.intake.inbox import ENDINGS, is_ignored
-from gateway.store import changes, importing, registry
+from gateway.registry import catalog, columns
+from gateway.store import feed, import_writes, registry
 from gateway.store.registry import to_json
 from processes.identifiers import fold
 from processes.registry import Sector
@@ -76,12 +75,12 @@ class Agents(Loader):
         known, changed = registry.agents(db), []
         for (sector, code), (_, values) in self.agents.items():
             new = {"sector": sector.value, "code": code, "encoding": "UTF-8", "mailbox": code}
-            stored = records.agent_row(known[sector][code]) if code in known[sector] else new
-            if importing.save_agent(db, stored | values):
+            stored = columns.agent_row(known[sector][code]) if code in known[sector] else new
+            if import_writes.save_agent(db, stored | values):
                 changed.append((sector, code))
         self.result.changed, known = len(changed), registry.agents(db)
         for sector, code in changed if fed else ():
-            changes.add(db, origin, changes.Kind.AGENT, None, to_json(known[sector][code]))
+            feed.add(db, origin, feed.Kind.AGENT, None, to_json(known[sector][code]))
         self._check_mailboxes(known)
 
     def _check_mailboxes(self, known: registry.Agents) -> None:

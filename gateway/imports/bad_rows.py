@@ -5,12 +5,12 @@ from typing import IO
 
 from gateway import export
 from gateway.imports import headers, table
-from gateway.imports.answers import Answers
+from gateway.imports.formats.sheet import Sheet, clean
+from gateway.imports.formats.xlsx_file import ZIP
 from gateway.imports.loader import Loader
 from gateway.imports.result import Result
-from gateway.imports.sheet import Sheet, clean
-from gateway.imports.workbook import ZIP
-from gateway.store.staging import BadLines
+from gateway.imports.set_and_map import Answers
+from gateway.store.import_staging import BadLines
 
 __all__ = ()
 

@@ -6,11 +6,12 @@ from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TypeVar
 
-from gateway.imports import dates, vocabulary
+from gateway.imports import dates
+from gateway.imports.formats.sheet import NO_VALUE
 from gateway.imports.headers import UNITS
 from gateway.imports.layout import Layout
 from gateway.imports.result import Question, Unreadable
-from gateway.imports.sheet import NO_VALUE
+from gateway.registry import vocabulary
 from processes.identifiers import fold
 from processes.text import Text
 

@@ -13,16 +13,16 @@ from typing import ClassVar, Generic, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from gateway import feed
-from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.records import GENERATOR, facts_of
-from gateway.store import changes, importing, registry, staging
-from gateway.store.changes import Origin
+from gateway.registry import catalog, feed
+from gateway.registry.columns import GENERATOR, facts_of
+from gateway.store import feed as feed_store
+from gateway.store import import_staging, import_writes, registry
+from gateway.store.feed import Origin
 from gateway.store.registry import to_json
-from processes.gaps import LEAST_POWER_W
 from processes.gas.products import case_of
+from processes.missing_data import LEAST_POWER_W
 from processes.registry import Generator, Meter, Product, Sector, SelfConsumption, full_year
 from processes.text import Text
 
@@ -57,9 +57,9 @@ class _Lists(Loader, Generic[T]):
 
     def read(self, rows: Iterable[Row]) -> None:
         self.stage("point_id INTEGER, item TEXT, place INTEGER, failed INTEGER")
-        staging.fill(self.db, self._staged(rows))
+        import_staging.fill(self.db, self._staged(rows))
         left_out = []
-        for _, staged in staging.lists(self.db):
+        for _, staged in import_staging.lists(self.db):
             if bad := next((row["line"] for row in staged if row["failed"]), None):
                 left_out += [row["line"] for row in staged]
                 for row in (row for row in staged if not row["failed"]):
@@ -80,17 +80,17 @@ class _Lists(Loader, Generic[T]):
 
     def apply(self) -> None:
         db, (origin, fed), read = self.db, self.origin(), msgspec.json.Decoder(self.item).decode
-        for point_id, rows in staging.lists(db):
+        for point_id, rows in import_staging.lists(db):
             distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
             items = self.combine([read(item) for item, _ in distinct])
             items = self._fitted(items, registry.point_by_id(db, point_id))
-            if importing.set_list(db, point_id, self.column, to_json(items) if items else None):
+            if import_writes.set_list(db, point_id, self.column, to_json(items) if items else None):
                 self.result.changed += 1
                 if fed:
                     self._feed(origin, point_id, items)
 
     def _feed(self, origin: Origin, point_id: int, items: Sequence[object]) -> None:
-        changes.add(self.db, origin, changes.Kind(self.column), point_id, to_json(items))
+        feed_store.add(self.db, origin, feed_store.Kind(self.column), point_id, to_json(items))
 
 
 class Meters(_Lists[Meter]):
@@ -106,7 +106,7 @@ class Meters(_Lists[Meter]):
         """The point's own columns describe its main meter."""
         super()._feed(origin, point_id, items)
         facts = facts_of(registry.load_point(self.db, registry.point_by_id(self.db, point_id)))
-        changes.add(self.db, origin, changes.Kind.POINT, point_id, to_json(feed.Row(facts)))
+        feed_store.add(self.db, origin, feed_store.Kind.POINT, point_id, to_json(feed.Row(facts)))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Meter:
         number = row.serial("number", 18)

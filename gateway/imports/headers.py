@@ -7,10 +7,11 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gateway.errors import Refused
-from gateway.imports import catalog, dates
-from gateway.imports.answers import Answers
+from gateway.imports import dates
+from gateway.imports.formats.sheet import EXCEL_ZERO
 from gateway.imports.result import HEADER, Question
-from gateway.imports.sheet import EXCEL_ZERO
+from gateway.imports.set_and_map import Answers
+from gateway.registry import catalog
 from processes.identifiers import fold
 from processes.registry import Sector
 from processes.text import Text

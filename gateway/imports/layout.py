@@ -7,12 +7,12 @@ from datetime import date
 from statistics import median
 
 from gateway.errors import Refused
-from gateway.imports import catalog, vocabulary
-from gateway.imports.answers import DAILY_UNIT, POWER_UNIT, Answers
+from gateway.imports.formats.sheet import EXCEL_ZERO
 from gateway.imports.headers import UNITS, Heading, plain_name
 from gateway.imports.result import Question, Result
-from gateway.imports.sheet import EXCEL_ZERO
-from processes.gaps import LEAST_POWER_W
+from gateway.imports.set_and_map import DAILY_UNIT, POWER_UNIT, Answers
+from gateway.registry import catalog, vocabulary
+from processes.missing_data import LEAST_POWER_W
 from processes.text import Text
 
 __all__ = ()

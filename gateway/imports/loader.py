@@ -9,8 +9,8 @@ from gateway.errors import Refused
 from gateway.imports.cells import Row
 from gateway.imports.result import Result
 from gateway.site import Site
-from gateway.store import changes, registry, staging
-from gateway.store.changes import Origin, Source
+from gateway.store import feed, import_staging, registry
+from gateway.store.feed import Origin, Source
 from gateway.wire.schemas import electricity_root, gas_root
 from processes.registry import Sector
 
@@ -44,12 +44,12 @@ class Loader:
 
     def leave_out(self, lines: Iterable[int]) -> None:
         """The rows in which `apply` found errors, before it is tried again."""
-        staging.remove(self.db, lines)
+        import_staging.remove(self.db, lines)
 
     def origin(self) -> tuple[Origin, bool]:
         """Who changes the registry, and whether the feed is to be told."""
         origin = Origin(self.site.now(), self.source, self.actor)
-        return origin, changes.takes(self.db, origin)
+        return origin, feed.takes(self.db, origin)
 
     def point(self, row: Row, sector: Sector | None = None) -> sqlite3.Row | None:
         if not (cups := row.raw("cups")):
@@ -74,4 +74,4 @@ class Loader:
 
     def stage(self, columns: str) -> None:
         """A temporary table, which SQLite keeps on disk: a million rows need no memory."""
-        staging.create(self.db, columns)
+        import_staging.create(self.db, columns)

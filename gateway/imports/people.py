@@ -2,9 +2,9 @@
 
 import re
 
-from gateway.imports import vocabulary
 from gateway.imports.cells import Row
-from gateway.records import Columns
+from gateway.registry import vocabulary
+from gateway.registry.columns import Columns
 from processes.identifiers import IdType, fold, id_key
 
 __all__ = ()

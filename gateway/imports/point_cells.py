@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 from stdnum.es.cups import calc_check_digits
 
-from gateway.imports import people, vocabulary
+from gateway.imports import people
 from gateway.imports.cells import Row, as_digits
-from gateway.imports.completing import LOW_VOLTAGE_TARIFFS
 from gateway.imports.headers import TELLING
 from gateway.imports.layout import PERIODS
 from gateway.imports.loader import SECTORS, Loader
-from gateway.records import FISCAL, Columns
+from gateway.imports.merge.defaults import LOW_VOLTAGE_TARIFFS
+from gateway.registry import vocabulary
+from gateway.registry.columns import FISCAL, Columns
 from gateway.store import registry
 from gateway.wire.schemas import electricity_root
 from processes.catalog import GAS_PROCESSES

@@ -4,11 +4,13 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from gateway.imports import catalog, point_cells, revising
+from gateway.imports import point_cells
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
+from gateway.imports.merge import plan
+from gateway.imports.merge.base import File, reading_months
 from gateway.imports.point_cells import Cells, check_reading
-from gateway.imports.reviser import File, reading_months
+from gateway.registry import catalog
 from processes.registry import Contract, Installation, Sector
 
 __all__ = ["COLUMNS", "COMMON", "PointRow", "check_reading", "read"]
@@ -35,7 +37,7 @@ def read(row: Row, loader: Loader) -> PointRow | None:
         return None
     months = reading_months(loader.site.rules)
     file = File(date.max, months, {sector: [given.values.get("retailer", "")]}, columns=("postcode",))
-    revision, found = revising.revise(file, sector, None, [given])
+    revision, found = plan.revise(file, sector, None, [given])
     for _, column, text in found.errors:
         row.fail(column, *text)
     for _, column in found.missing:

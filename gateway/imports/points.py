@@ -7,26 +7,28 @@ from itertools import groupby
 
 import msgspec
 
-from gateway.imports import catalog, completing, point_cells, revising, revision
+from gateway.imports import point_cells
 from gateway.imports.cells import Row
-from gateway.imports.completing import Findings
 from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
+from gateway.imports.merge import defaults, plan, revision
+from gateway.imports.merge.base import File, reading_months
+from gateway.imports.merge.defaults import Findings
+from gateway.imports.merge.revision import Revision
 from gateway.imports.point_cells import Cells, Given
 from gateway.imports.result import Result
-from gateway.imports.reviser import File, reading_months
-from gateway.imports.revision import Revision
-from gateway.records import Columns
+from gateway.registry import catalog
+from gateway.registry.columns import Columns
 from gateway.site import Site
-from gateway.store import changes, registry, staging
-from gateway.store.changes import Source
+from gateway.store import feed, import_staging, registry
+from gateway.store.feed import Source
 from processes.identifiers import cups_key
 from processes.registry import Sector
 
 _WHOLE = ("since", "retailer", "holder_id")  # a file with these describes whole contracts
-_NEVER_EMPTY = {*completing.NEEDED_TERMS[Sector.GAS], *completing.NEEDED_TERMS[Sector.ELECTRICITY]}
-_NEVER_EMPTY |= {*completing.NEEDED_FACTS[Sector.GAS], *completing.NEEDED_FACTS[Sector.ELECTRICITY]}
-_NEVER_EMPTY = (_NEVER_EMPTY | {"status", "holder_id_type"}) - {*completing.PARTIES, "meter_number", "cnae"}
+_NEVER_EMPTY = {*defaults.NEEDED_TERMS[Sector.GAS], *defaults.NEEDED_TERMS[Sector.ELECTRICITY]}
+_NEVER_EMPTY |= {*defaults.NEEDED_FACTS[Sector.GAS], *defaults.NEEDED_FACTS[Sector.ELECTRICITY]}
+_NEVER_EMPTY = (_NEVER_EMPTY | {"status", "holder_id_type"}) - {*defaults.PARTIES, "meter_number", "cnae"}
 _read_revision = msgspec.msgpack.Decoder(Revision).decode
 
 
@@ -43,8 +45,8 @@ class Points(Loader):
 
     def read(self, rows: Iterable[Row]) -> None:
         self.take(rows)
-        self._file, self._planned_at = self._describe(), changes.last(self.db)
-        for key, staged in staging.by_point(self.db):
+        self._file, self._planned_at = self._describe(), feed.last(self.db)
+        for key, staged in import_staging.by_point(self.db):
             self._plan(key, staged)
         known = catalog.columns(self.kind)
         self.result.columns = [
@@ -59,12 +61,12 @@ class Points(Loader):
     def take(self, rows: Iterable[Row]) -> None:
         """Read and stage the rows, without looking at what they would change."""
         self._cells = Cells(self)
-        staging.create_points(self.db)
-        staging.fill(self.db, self._staged(rows))
+        import_staging.create_points(self.db)
+        import_staging.fill(self.db, self._staged(rows))
 
     def taken(self) -> Iterator[tuple[Sector, list[Given]]]:
         """Each point's rows that could be read."""
-        for _, staged in staging.by_point(self.db):
+        for _, staged in import_staging.by_point(self.db):
             for sector, rows in groupby((row for row in staged if row["given"]), lambda row: row["sector"]):
                 yield Sector(sector), [_given(row) for row in rows]
 
@@ -108,7 +110,7 @@ class Points(Loader):
         cells = {column: value for column, value in self.layout.answers.for_every_row().items() if column in readers}
         row = Row(0, cells, "", lambda *_: None, Layout(self.kind))
         row.sector = sector
-        return {column: value for column in cells if not completing.is_empty(value := readers[column](row, column))}
+        return {column: value for column in cells if not defaults.is_empty(value := readers[column](row, column))}
 
     def _plan(self, key: str, staged: Sequence[sqlite3.Row]) -> None:
         unread = [row for row in staged if not row["given"]]
@@ -118,10 +120,10 @@ class Points(Loader):
             if not bad:
                 point = registry.point_row(self.db, sector, key)
                 stored = revision.load(self.db, point) if point else None
-                change, found = revising.revise(self._file, sector, stored, rows)
+                change, found = plan.revise(self._file, sector, stored, rows)
                 bad = self._report(sector, found)
                 if change:
-                    staging.plan(self.db, key, name, msgspec.msgpack.encode(change))
+                    import_staging.plan(self.db, key, name, msgspec.msgpack.encode(change))
             for line in sorted({row.line for row in rows} - {*bad}) if bad else ():
                 self.set_aside_with(line, bad[0])
 
@@ -142,12 +144,12 @@ class Points(Loader):
     def apply(self) -> None:
         db, errors = self.db, self.result.error_count
         # Cases and corrections went on while the rows were read. Other imports did not.
-        for key in {point["key"] for point in changes.points_after(db, self._planned_at)}:
-            staging.unplan(db, key)
-            self._plan(key, staging.of_point(db, key))
+        for key in {point["key"] for point in feed.points_after(db, self._planned_at)}:
+            import_staging.unplan(db, key)
+            self._plan(key, import_staging.of_point(db, key))
         if self.result.error_count == errors:
             origin, fed = self.origin()
-            saved = (revision.save(db, _read_revision(plan), origin, fed=fed) for plan in staging.planned(db))
+            saved = (revision.save(db, _read_revision(plan), origin, fed=fed) for plan in import_staging.planned(db))
             self.result.changed = sum(saved)
 
 

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from gateway.imports import catalog
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.point_cells import check_reading
-from gateway.store import changes, registry, staging
+from gateway.registry import catalog
+from gateway.store import feed, import_staging, registry
 from gateway.store.registry import to_json
 from processes import plausibility
 from processes.metering import NO_TOTALS
@@ -33,7 +33,7 @@ class Readings(Loader):
             "point_id INTEGER, day TEXT, meter TEXT, period TEXT, magnitude TEXT, value TEXT, kind TEXT, "
             "reset INTEGER, unchecked INTEGER, known INTEGER"
         )
-        staging.fill(self.db, self._staged(row for row in rows if not row.failed))
+        import_staging.fill(self.db, self._staged(row for row in rows if not row.failed))
 
     def _staged(self, rows: Iterable[Row]) -> Iterator[tuple[object, ...]]:
         today = self.site.today()
@@ -78,17 +78,17 @@ class Readings(Loader):
 
     def apply(self) -> None:
         db, (origin, fed) = self.db, self.origin()
-        staging.drop_superseded_estimates(db)
-        staging.mark_known_readings(db)
-        self.result.changed = staging.save_readings(db)
-        for row in staging.saved_readings(db):
+        import_staging.drop_superseded_estimates(db)
+        import_staging.mark_known_readings(db)
+        self.result.changed = import_staging.save_readings(db)
+        for row in import_staging.saved_readings(db):
             if fault := _fault(row):
                 self.result.fail(row["line"], "value", *fault)
                 continue
             if row["reset"] and row["previous"] and not (row["known"] or row["unchecked"]):
                 self._doubt_rollover(row)
             if fed and not row["known"] and row["given"] == row["value"]:
-                changes.add(db, origin, changes.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
+                feed.add(db, origin, feed.Kind.READING, row["point_id"], to_json(registry.read_reading(row)))
 
     def _doubt_rollover(self, row: sqlite3.Row) -> None:
         reading, devices = registry.read_reading(row), registry.devices(registry.point_by_id(self.db, row["point_id"]))

@@ -4,19 +4,20 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, closing
 from typing import IO
 
-from gateway import disk, finding, prorations
+from gateway import disk
+from gateway.effects import prorations
 from gateway.imports import bad_rows, table
 from gateway.imports.agents import Agents
-from gateway.imports.answers import Answers
 from gateway.imports.cells import Row
 from gateway.imports.equipment import Meters, Products, SelfConsumptions
 from gateway.imports.loader import Loader
 from gateway.imports.points import Points
 from gateway.imports.readings import Readings
 from gateway.imports.result import Mistake, Result, Unanswered, Unreadable
+from gateway.imports.set_and_map import Answers
+from gateway.registry import search
 from gateway.site import Site
-from gateway.store import answers as remembered
-from gateway.store import cases, staging
+from gateway.store import cases, import_answers, import_staging
 from gateway.store.database import transaction
 
 LOADERS: dict[str, type[Loader]] = {
@@ -45,7 +46,7 @@ def run(
     loader = LOADERS[kind](site, result)
     loader.actor, loader.skips = actor, skip_bad_rows
     with ExitStack() as stack:
-        bad = stack.enter_context(closing(staging.BadLines()))
+        bad = stack.enter_context(closing(import_staging.BadLines()))
 
         def note(mistake: Mistake) -> None:
             line, column, text = mistake
@@ -60,7 +61,7 @@ def run(
         result.on_error = note if skip_bad_rows else None
         if not dry_run:
             stack.enter_context(disk.lock(site.folders.var / "import.lock"))
-        stack.callback(staging.drop, site.db)
+        stack.callback(import_staging.drop, site.db)
         read(loader, file, progress, answers=answers)
         while not (result.is_unreadable or result.is_loaded):
             if result.error_count and not (skip_bad_rows and bad.count() < result.rows):
@@ -68,7 +69,7 @@ def run(
             if not _apply(loader, answers, keep, commit=not dry_run):
                 loader.leave_out(line for line, _, _ in bad)
     if result.is_loaded and not dry_run:
-        finding.index_all(site.db)
+        search.index_all(site.db)
     result.on_error = None
     result.errors.sort(key=lambda mistake: mistake.line)
     return result
@@ -83,7 +84,7 @@ def _apply(loader: Loader, answers: Answers, keep_bad_rows: Callable[[], None], 
         if result.error_count == errors:
             cases.wake_after_import(db)
             prorations.settle(db, loader.site.now())
-            remembered.remember(db, answers.kind, answers.to_remember(result), loader.site.now(), loader.actor)
+            import_answers.remember(db, answers.kind, answers.to_remember(result), loader.site.now(), loader.actor)
             keep_bad_rows()  # first, so that no row is lost
             if commit:
                 db.execute("COMMIT")
@@ -104,7 +105,7 @@ def read(
     db.execute("PRAGMA temp_store = FILE")
     db.execute("BEGIN")
     try:
-        answers.recall(remembered.of_kind(db, loader.kind))
+        answers.recall(import_answers.of_kind(db, loader.kind))
         limits = loader.site.config.limits
         rows = table.rows(file, loader.columns, loader.required, result, progress, answers=answers, limits=limits)
         with closing(rows):

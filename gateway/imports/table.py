@@ -8,13 +8,15 @@ from itertools import chain, islice
 from typing import IO
 
 from gateway.config import Limits
-from gateway.imports import catalog, dates, delimited, headers, sips, workbook
-from gateway.imports.answers import SHEET, Answers
+from gateway.imports import dates, headers
 from gateway.imports.cells import Row
-from gateway.imports.delimited import LONGEST_LINE
+from gateway.imports.formats import csv_file, sips, xlsx_file
+from gateway.imports.formats.csv_file import LONGEST_LINE
+from gateway.imports.formats.sheet import HEADER_WITHIN, Line, Sheet, clean, is_figure, is_totals
 from gateway.imports.layout import Layout
 from gateway.imports.result import MOST_ERRORS, Mistake, Question, ReadAs, Result, Unanswered, Unreadable
-from gateway.imports.sheet import HEADER_WITHIN, Line, Sheet, clean, is_figure, is_totals
+from gateway.imports.set_and_map import SHEET, Answers
+from gateway.registry import catalog
 from processes.identifiers import fold
 from processes.text import Text
 
@@ -83,13 +85,13 @@ def opened(
     file.seek(0)
     start = file.read(4)
     file.seek(0)
-    if start == workbook.OLD_EXCEL:
+    if start == xlsx_file.OLD_EXCEL:
         raise Unreadable(
             1,
             "this is an old .xls workbook, or one with a password: save it as CSV or as .xlsx",
             "es un libro .xls antiguo, o con contraseña: guárdelo como CSV o como .xlsx",
         )
-    with workbook.opened(file, score, limits) if start == workbook.ZIP else delimited.opened(file, score) as sheets:
+    with xlsx_file.opened(file, score, limits) if start == xlsx_file.ZIP else csv_file.opened(file, score) as sheets:
         if not sheets:
             some = ", ".join(islice(known, 5))
             raise Unreadable(1, f"no header with the columns {some}…", f"no hay cabecera con las columnas {some}…")

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import IO
 
 from gateway import export
-from gateway.imports import catalog, vocabulary
-from gateway.imports.catalog import Column
+from gateway.registry import catalog, vocabulary
+from gateway.registry.catalog import Column
 from gateway.site import Site
 from processes.registry import Sector
 

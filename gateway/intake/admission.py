@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from gateway.engine import Session
-from gateway.intake import outcomes, undecided
+from gateway.intake import outcomes
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.logs import fault, log
 from gateway.store import registry
+from gateway.sweeps import answer_limits
 from gateway.wire.documents import Envelope, Item
 from gateway.wire.problems import BadFile, Problem
 from processes.text import SetAside, Text
@@ -42,8 +43,8 @@ def turn_away(
     if isinstance(error, BadFile):
         outcomes.keep(opened, file, Outcome.REFUSED, error.cause, error.problems, more=error.more)
     elif isinstance(error, SetAside) and document:
-        undecided.note_set_aside(opened, document, items, file.id, file.received)
-        due = undecided.earliest(opened, document, items, file.received)
+        answer_limits.note_set_aside(opened, document, items, file.id, file.received)
+        due = answer_limits.earliest(opened, document, items, file.received)
         outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(error.text)], due=due)
     else:
         keep_failed(opened, file, error)

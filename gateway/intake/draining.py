@@ -10,8 +10,9 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from gateway import disk, marks, publishing, timers
+from gateway import disk, publishing, timers
 from gateway.disk import Problems
+from gateway.host import mount_marks
 from gateway.intake import inbox, spool, unpacking
 from gateway.intake.helper import Digest, Helper, Job
 from gateway.intake.inbox import Readiness, Waiting
@@ -120,7 +121,7 @@ class _Drain:
         return done
 
     def _is_held(self) -> bool:
-        strangers = marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox)
+        strangers = mount_marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox)
         self.done.problems |= strangers
         return bool(strangers)
 

@@ -17,9 +17,9 @@ from typing import NamedTuple
 from gateway import disk
 from gateway.config import Config
 from gateway.disk import Problems
-from gateway.intake import wholeness
-from gateway.intake.wholeness import ZIP_START as ZIP_START
-from gateway.intake.wholeness import is_whole as is_whole
+from gateway.intake import file_complete
+from gateway.intake.file_complete import ZIP_START as ZIP_START
+from gateway.intake.file_complete import is_whole as is_whole
 
 UNFINISHED = (".part", ".filepart", ".tmp", ".partial", ".crdownload")
 ENDINGS = (".xml", ".zip")
@@ -155,7 +155,7 @@ class Readiness:
             return 0
         if watched.version != (version := (status.st_ctime_ns, size, writer)):
             # Its two ends are looked at first, so that a mailbox's backlog need not be parsed here too.
-            patience = longest if longest > usual and wholeness.may_be_first_part(descriptor, size) else usual
+            patience = longest if longest > usual and file_complete.may_be_first_part(descriptor, size) else usual
             if still >= patience or is_whole(descriptor, size, self._config.limits, closed=closed):
                 return 0
             watched.version, watched.patience = version, patience

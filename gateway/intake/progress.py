@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from gateway.engine import Session
-from gateway.intake import outcomes, undecided
+from gateway.intake import outcomes
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.spool import Claimed
 from gateway.store import cases, messages
 from gateway.store.cases import Entry
+from gateway.sweeps import answer_limits
 from gateway.wire import fields
 from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import Problem
@@ -50,7 +51,7 @@ class Progress:
         document, file = self.document, self.file
         # A message that was turned away leaves no fingerprint, so it can be sent again.
         counts = outcome in (Outcome.DECIDED, Outcome.HANDED_ON)
-        received = undecided.row(document, item, file.id, file.received, outcome.value)._replace(
+        received = answer_limits.row(document, item, file.id, file.received, outcome.value)._replace(
             case_id=case_id,
             fingerprint=item.fingerprint if counts else None,
             cause_en=cause.en if cause else None,
@@ -82,7 +83,7 @@ class Progress:
             )
 
     def note_limit(self, opened: Session, item: Item, outcome: Outcome) -> None:
-        if due := undecided.limit(opened, self.document, item, self.file.received):
+        if due := answer_limits.limit(opened, self.document, item, self.file.received):
             if outcome is Outcome.HANDED_ON:
                 self.handed_due = min(due, self.handed_due or due)
             else:

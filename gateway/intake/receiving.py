@@ -9,16 +9,16 @@ from typing import IO
 
 from gateway import disk, timers
 from gateway.engine import Session, Turn, session
-from gateway.intake import admission, ordering, outcomes, placing, pleas, preparing, spool
+from gateway.intake import admission, case_lookup, cut_stops, outcomes, preparing, spool, timer_order
+from gateway.intake.batch import Queue
 from gateway.intake.helper import Digest
 from gateway.intake.outcomes import Arrived, Outcome
 from gateway.intake.preparing import Prepared
 from gateway.intake.progress import Progress
-from gateway.intake.queueing import Queue
 from gateway.intake.spool import Claimed
 from gateway.intake.unpacking import Entry
 from gateway.site import Site
-from gateway.store import cases, files, forgotten
+from gateway.store import cases, files, lost_in_restore
 from gateway.wire.documents import Item
 from gateway.wire.problems import BadFile, Problem
 from processes.cases import Case
@@ -142,9 +142,9 @@ class Receiver:
             self._decide_queued()
             admission.turn_away(self.opened, file, document, error, prepared.items)
             if isinstance(error, SetAside):
-                pleas.heed(self.opened, (item.message for item in prepared.items), file.name)
+                cut_stops.heed(self.opened, (item.message for item in prepared.items), file.name)
             elif isinstance(error, BadFile) and error.cause == _INVALID:
-                pleas.heed_invalid(self.opened, file, entry.data)
+                cut_stops.heed_invalid(self.opened, file, entry.data)
             self._messages += 1
             return
         assert document
@@ -163,11 +163,11 @@ class Receiver:
         opened, sector, message = self.opened, progress.document.sector, item.message
         if not (message and self._queue.admits(message)):
             self._decide_queued()
-        cups = placing.cups_of(opened.db, sector, message) if message else ""
-        known = placing.known(opened.db, sector, cups, message) if message else []
+        cups = case_lookup.cups_of(opened.db, sector, message) if message else ""
+        known = case_lookup.known(opened.db, sector, cups, message) if message else []
         # Within one batch a request goes before its own cancellation or follow-up.
         waits = message and may_defer and self._deferred_count < MOST_DEFERRED and lacks_request(message, known)
-        if seen := forgotten.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
+        if seen := lost_in_restore.seen(opened.db, item.fingerprint, _request_key(item), item.of_file):
             self._decide_queued()
             self._take_repeat(progress, item, *seen)
             self._done_with_item(progress)
@@ -175,7 +175,7 @@ class Receiver:
             self._decide_queued()
             progress.record(opened, item, Outcome.HANDED_ON)
             progress.note_limit(opened, item, Outcome.HANDED_ON)
-            pleas.heed(opened, [message], progress.file.name, is_handed_on=True)
+            cut_stops.heed(opened, [message], progress.file.name, is_handed_on=True)
             self._done_with_item(progress)
         elif waits:
             self._deferred[cups_key(message.cups)].append((progress, item))
@@ -191,7 +191,7 @@ class Receiver:
             progress.record(opened, item, Outcome.DUPLICATE, case_id)
             opened.log("info", "duplicate", file=progress.file.name, cups=item.cups)
             return
-        forgotten.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, progress.file.id)
+        lost_in_restore.note_repeat(opened.db, item.fingerprint, _request_key(item), answered_at, progress.file.id)
         name, day = item.name, datetime.fromisoformat(answered_at)
         text = Text(
             f"{name}: it was answered on {day:%Y-%m-%d}, and a restore has lost that decision. It is not answered "
@@ -205,11 +205,11 @@ class Receiver:
         opened, file, message = self.opened, progress.file, item.message
         assert message
         sector = progress.document.sector
-        while timer := ordering.first_due(opened, sector, message, progress.claimed, known):
+        while timer := timer_order.first_due(opened, sector, message, progress.claimed, known):
             self._decide_queued()
             timers.fire(opened, timer)
             self.timers_fired += 1
-            known = placing.known(opened.db, sector, cups, message)
+            known = case_lookup.known(opened.db, sector, cups, message)
 
         def record(decision: Decision) -> None:
             progress.record(opened, item, Outcome.DECIDED, decision.subject)
@@ -233,7 +233,7 @@ class Receiver:
                 item.element.clear()  # a large batch gives its memory back as it goes
             self._done_with_item(progress)
         for name, message in undecided:
-            pleas.heed(opened, [message], name)
+            cut_stops.heed(opened, [message], name)
 
     def _retry_deferred(self, key: str, *, may_defer: bool) -> None:
         waiting = self._deferred.pop(key, [])
@@ -286,5 +286,5 @@ def _cancels(message: Message) -> bool:
 
 def _request_key(item: Item) -> bytes | None:
     if (message := item.message) and isinstance(message.body, Request):
-        return forgotten.request_key(message.process, message.sender, message.code, message.cups)
+        return lost_in_restore.request_key(message.process, message.sender, message.code, message.cups)
     return None

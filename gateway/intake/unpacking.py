@@ -8,8 +8,8 @@ from typing import IO, NamedTuple
 
 from gateway.config import MEGABYTE, Limits
 from gateway.intake import archives
+from gateway.intake.file_complete import ZIP_START
 from gateway.intake.inbox import ENDINGS, READ_FLAGS
-from gateway.intake.wholeness import ZIP_START
 from gateway.wire.parsing import too_large
 from gateway.wire.problems import BadFile
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from gateway import letters
+from gateway.effects import consumer_letters
 from gateway.site import Site
 from gateway.store import mail, worklist
 from gateway.store.cases import in_spanish
@@ -45,7 +45,7 @@ def daily(site: Site) -> Written:
         parts += _section(site, title, listed, new - new_only)
     if rest := len(items) - len(pressing) - len(others):
         parts.append(f"Otros asuntos pendientes: {rest}.")
-    if waiting := letters.count_to_print(site):
+    if waiting := consumer_letters.count_to_print(site):
         parts.append(f"Cartas a consumidores por imprimir: {waiting}.\n  {site.config.console.address}/letters")
     if len(parts) == 1:
         parts.append("No hay nada pendiente.")

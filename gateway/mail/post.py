@@ -4,11 +4,13 @@ import threading
 import time
 from datetime import datetime, timedelta
 
-from gateway import disk, letters
+from gateway import disk
+from gateway.effects import consumer_letters
+from gateway.effects.letter_texts import SUBJECTS
 from gateway.errors import ConfigError
-from gateway.letter_texts import SUBJECTS
+from gateway.host import smtp
 from gateway.logs import fault, log
-from gateway.mail import digest, smtp
+from gateway.mail import digest
 from gateway.site import Site
 from gateway.store import letters as queue
 from gateway.store import mail
@@ -62,7 +64,7 @@ class Post:
         while self.settings.notices and (oldest := queue.to_mail(self.site.db, 1)):
             if self.site.now() - datetime.fromisoformat(oldest[0]["at"]) < PATIENCE:
                 return True
-            letters.put_on_paper(self.site, oldest[0])
+            consumer_letters.put_on_paper(self.site, oldest[0])
         return False
 
     def _tell_office(self, server: smtp.Server, *, is_digest: bool) -> None:
@@ -94,11 +96,11 @@ class Post:
                 server.send([letter["email"]], SUBJECTS[News(letter["news"])], letter["text"])
             except smtp.Undelivered as error:
                 if error.is_for_good:
-                    letters.put_on_paper(self.site, letter)
+                    consumer_letters.put_on_paper(self.site, letter)
                 else:
                     self._problem = error.text
             else:
-                letters.note_mailed(self.site, letter)
+                consumer_letters.note_mailed(self.site, letter)
 
     def _report(self) -> None:
         db, problem = self.site.db, self._problem

@@ -11,6 +11,7 @@ from gateway.wire.electricity import Reader, reading
 from gateway.wire.gas import a1_46
 from gateway.wire.gas import reading as gas_reading
 from gateway.wire.schemas import Schemas, electricity_root
+from gateway.wire.sender import When as When
 from processes.catalog import CATALOG
 from processes.electricity.codes import Tariff
 from processes.gas.base import A1_48, ANNULMENTS
@@ -18,7 +19,6 @@ from processes.identifiers import IdType
 from processes.registry import Holder, Sector
 
 CYCLE = "cycle"
-When = date | str | None  # a fixed date, CYCLE, or None for as soon as possible
 _PHONE = "600000000"
 
 

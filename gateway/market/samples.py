@@ -6,19 +6,17 @@ from contextlib import suppress
 from itertools import islice
 
 from gateway.errors import Refused
+from gateway.market import electricity_samples, gas_samples
 from gateway.market.messages import Retailer, When
 from gateway.market.sampling import Sampling
 from gateway.site import Site
 from gateway.store import cases, registry
-from gateway.wire import messages
 from processes.catalog import CATALOG, COMPLAINTS
 from processes.gas.base import A1_43
 from processes.registry import Status
 from processes.roles import Requested
 
-_WRITERS = {
-    name: own.sample for listed in (messages.ELECTRICITY, messages.GAS) for name, own in listed.items() if own.sample
-}
+_WRITERS = electricity_samples.SAMPLES | gas_samples.SAMPLES
 PROCESSES = tuple(_WRITERS)
 _LOOKED_AT = 200  # points, where none is named
 

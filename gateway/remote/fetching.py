@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from paramiko import SFTPAttributes
 
-from gateway import disk, marks
+from gateway import disk
 from gateway.config import MEGABYTE, Remote
+from gateway.host import mount_marks
 from gateway.intake import inbox
 from gateway.remote.connection import Connection, RemoteError
 from gateway.site import Site
@@ -129,7 +130,7 @@ class Fetcher:
         limits = self._site.config.limits
         if version.size > max(limits.zip_mb, limits.xml_mb) * MEGABYTE:
             raise OSError("it is over the size limits, and is left on the remote")
-        marks.require(self._site, self._site.folders.inbox)
+        mount_marks.require(self._site, self._site.folders.inbox)
         folder = self._mailbox()
         disk.make_mailbox(folder)
         temporary = f".fetch-{self._remote.name}.part"

@@ -9,8 +9,8 @@ from cryptography.exceptions import InvalidTag, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 
-from gateway import passwords
 from gateway.config import Remote
+from gateway.host import passwords
 
 __all__ = ()
 

@@ -5,8 +5,8 @@ import sqlite3
 from contextlib import suppress
 from functools import cache
 
-from gateway import marks
 from gateway.config import Remote
+from gateway.host import mount_marks
 from gateway.logs import log
 from gateway.remote.connection import Connection
 from gateway.site import Site
@@ -30,7 +30,7 @@ class Pusher:
         """A file that the server refuses holds up the later messages of its case, and no others."""
         blocked: set[int | str] = set()
         if waiting := self.waiting():
-            marks.require(self._site, self._site.folders.outbox)  # or the copies would stay in the true one
+            mount_marks.require(self._site, self._site.folders.outbox)  # or the copies would stay in the true one
         for row in waiting:
             if (thread := row["case_id"] or publications.thread(row)) in blocked:
                 continue

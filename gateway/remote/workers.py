@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from gateway import disk, marks
+from gateway import disk
 from gateway.config import Remote
 from gateway.errors import ENVIRONMENT
+from gateway.host import mount_marks
 from gateway.logs import fault, log
 from gateway.site import Site
 from gateway.wire.problems import printable
@@ -111,7 +112,7 @@ class Worker:
 
     def _is_held(self) -> bool:
         with suppress(Exception):
-            return bool(marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox))
+            return bool(mount_marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox))
         return False  # the exchange meets the same trouble, and reports it
 
     def stop(self) -> None:

@@ -10,11 +10,13 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from watchdog import events
 from watchdog.observers import Observer
 
-from gateway import disk, finding, publishing, pulse
+from gateway import disk, publishing
 from gateway.errors import ENVIRONMENT, Refused
+from gateway.host import daemon_status
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
 from gateway.logs import log
+from gateway.registry import search
 from gateway.remote.workers import Workers
 from gateway.service import metrics
 from gateway.service.notify import notify, watchdog_seconds
@@ -45,7 +47,7 @@ class _Waker(events.FileSystemEventHandler):
 class Daemon:
     def __init__(self, site: Site) -> None:
         self.site = site
-        self.status = pulse.Status()
+        self.status = daemon_status.Status()
         self.passes = 0
         self._wakes: SimpleQueue[None] = SimpleQueue()  # its `put` is safe in a signal handler
         self._stopping = False
@@ -105,7 +107,7 @@ class Daemon:
     def _index_some(self) -> bool:
         """So that no search has to. Returns whether it did any."""
         try:
-            return finding.index_some(self.site.db)
+            return search.index_some(self.site.db)
         except ENVIRONMENT:
             return False  # the next pass meets the same trouble, and reports it
 
@@ -142,7 +144,7 @@ class Daemon:
         site, now = self.site, time.monotonic()
         self.status.remotes = self._workers.problems()
         chores: list[tuple[str, float, Callable[[], None]]] = [
-            ("status", 1.0, lambda: pulse.write(site, self.status)),
+            ("status", 1.0, lambda: daemon_status.write(site, self.status)),
             ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
         ]
         if is_idle:

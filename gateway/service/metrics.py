@@ -1,7 +1,8 @@
 """Prometheus metrics, as a file for node_exporter's textfile collector."""
 
-from gateway import disk, letters
-from gateway.pulse import Status
+from gateway import disk
+from gateway.effects import consumer_letters
+from gateway.host.daemon_status import Status
 from gateway.site import Site
 from gateway.store import mail, publications, worklist
 from gateway.upkeep import deadlines
@@ -20,7 +21,7 @@ def write(site: Site, status: Status) -> None:
         ("deadlines_near", "Our deadlines that are about to run out", near),
         ("deadlines_missed", "Our deadlines that have run out", missed),
         ("problems", "Folder, disk or database problems in the last pass", len(status.problems)),
-        ("letters_waiting", "Letters to consumers that are not yet printed", letters.count_to_print(site)),
+        ("letters_waiting", "Letters to consumers that are not yet printed", consumer_letters.count_to_print(site)),
         ("mail_failing", "Whether the last mail failed", int(bool(site.config.mail.host and mail.trouble(site.db)))),
         ("last_sweep_timestamp_seconds", "When the timers were last swept", round(status.last_sweep)),
         ("remote_up", "Whether the last exchange with a remote succeeded", remotes),

@@ -1,5 +1,5 @@
 """The daemon's status under its released names. `gateway.pulse` has it, below both the daemon and the audit."""
 
-from gateway.pulse import STALLED_SECONDS, Status, read, write
+from gateway.host.daemon_status import STALLED_SECONDS, Status, read, write
 
 __all__ = ["STALLED_SECONDS", "Status", "read", "write"]

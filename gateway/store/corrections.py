@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from gateway.store.changes import Origin
+from gateway.store.feed import Origin
 
 __all__ = ()
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from enum import StrEnum
 
-from gateway.wire import names
+from gateway.store import sent_file_names
 from processes.identifiers import cups_key
 from processes.registry import Agent
 
@@ -76,7 +76,7 @@ def to_push(db: sqlite3.Connection) -> Iterator[sqlite3.Row]:
 def thread(row: sqlite3.Row) -> str:
     """Files that share it must arrive in order: the messages about one point. Any other file stands alone."""
     name: str = row["name"]
-    return cups_key(names.parts(name).cups) if row["message_id"] else name
+    return cups_key(sent_file_names.parts(name).cups) if row["message_id"] else name
 
 
 def set_state(db: sqlite3.Connection, ids: Iterable[int], state: str) -> None:

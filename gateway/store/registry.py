@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from gateway.errors import NotFound, Refused
-from gateway.store import endings
+from gateway.store import contract_ends
 from processes.identifiers import cups_key, fold, id_key
 from processes.outcome import Decision
 from processes.registry import (
@@ -218,7 +218,7 @@ def add_version(db: sqlite3.Connection, point_id: int, contract: Contract, corre
     ).lastrowid
     assert added
     if contract.end_date:
-        endings.watch(db, point_id)
+        contract_ends.watch(db, point_id)
     return added
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gateway.store import changes, folders, forgotten, publications, tokens
-from gateway.store.folders import Known
-from gateway.store.forgotten import Answered
+from gateway.store import feed, lost_in_restore, mount_marks, publications, tokens
+from gateway.store.lost_in_restore import Answered
+from gateway.store.mount_marks import Known
 
 __all__ = ()
 
@@ -20,18 +20,18 @@ class Salvage:
 
     def folder(self, name: str) -> Known | None:
         with suppress(sqlite3.DatabaseError):
-            return folders.get(self._db, name)
+            return mount_marks.get(self._db, name)
         return None
 
     def is_new(self) -> bool:
         """As `init` leaves it."""
         with suppress(sqlite3.DatabaseError):
-            return folders.is_unused(self._db)
+            return mount_marks.is_unused(self._db)
         return False
 
     def last_change(self) -> int:
         with suppress(sqlite3.DatabaseError):
-            return changes.last(self._db)
+            return feed.last(self._db)
         return 0
 
     def tokens(self) -> list[sqlite3.Row]:
@@ -51,7 +51,7 @@ class Salvage:
 
     def answered_by(self, ids: Sequence[int]) -> Iterator[Answered]:
         with suppress(sqlite3.DatabaseError):
-            yield from forgotten.answered_by(self._db, ids)
+            yield from lost_in_restore.answered_by(self._db, ids)
 
     def cups_after(self, file_id: int) -> Iterator[str]:
         return (row["cups"] for row in self._rows("SELECT cups FROM messages WHERE file_id > ?", file_id))

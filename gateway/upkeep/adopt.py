@@ -4,9 +4,10 @@ import os
 import sqlite3
 from collections.abc import Iterator
 
-from gateway import disk, marks, publishing
+from gateway import disk, publishing
+from gateway.host import mount_marks
 from gateway.site import Folders, Site
-from gateway.store import folders as store
+from gateway.store import mount_marks as store
 from gateway.store import publications
 from gateway.store.database import transaction
 
@@ -18,9 +19,9 @@ def adopt(site: Site) -> Iterator[str]:
     folders, db = site.folders, site.db
     folders.create()
     with disk.lock(folders.lock("intake")), disk.lock(folders.lock("publish")):
-        found = {folder: marks.make(folders, folder) for folder in (folders.inbox, folders.outbox)}
+        found = {folder: mount_marks.make(folders, folder) for folder in (folders.inbox, folders.outbox)}
         with transaction(db):
-            replaced = [folder for folder in found if marks.trouble(db, folder)]
+            replaced = [folder for folder in found if mount_marks.trouble(db, folder)]
             again = requeue_missing(db, folders) if folders.outbox in replaced else 0
             for folder, known in found.items():
                 store.put(db, folder.name, known)

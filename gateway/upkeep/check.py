@@ -11,9 +11,9 @@ from gateway.config import MEGABYTE, Remote
 from gateway.errors import ConfigError
 from gateway.site import Site
 from gateway.store import registry
-from gateway.upkeep import holidays, places
+from gateway.upkeep import folder_checks, holidays
 from gateway.wire import documents
-from processes import gaps
+from processes import missing_data
 from processes.catalog import CATALOG
 from processes.registry import Sector
 from processes.transfer import last_resorts
@@ -35,7 +35,7 @@ def run(site: Site) -> Iterator[Check]:
     yield from _periods(site)
     yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are decreed, or checked")
     yield _schemas(site)
-    for _, fault in places.locked_out(site.folders):
+    for _, fault in folder_checks.locked_out(site.folders):
         yield Check(False, "folders", fault)
         return  # the database may be among them
     yield from _folders(site)
@@ -47,7 +47,7 @@ def run(site: Site) -> Iterator[Check]:
 
 
 def _mail(site: Site) -> Check:
-    from gateway.mail import smtp
+    from gateway.host import smtp
 
     try:
         with smtp.connected(site.config.mail, site.folders.home):
@@ -91,7 +91,7 @@ def _folders(site: Site) -> Iterator[Check]:
     needed = [folders.inbox, folders.outbox, folders.var, folders.rejected, folders.handoff, folders.backups]
     if metrics := site.config.upkeep.metrics_file:
         needed.append((folders.home / metrics).parent)
-    faults = [fault for _, fault in places.faults(site)]
+    faults = [fault for _, fault in folder_checks.faults(site)]
     for path in needed:
         if not path.is_dir() or not os.access(path, os.R_OK | os.W_OK | os.X_OK):
             faults.append(f"{path} is not a folder that this user can write")
@@ -117,10 +117,10 @@ def _registry(site: Site) -> Iterator[Check]:
 
 def _gaps(site: Site, sector: Sector) -> Iterator[Check]:
     """X18. They are no fault: most of these points will never need what they lack."""
-    examples: dict[gaps.Gap, str] = {}
-    counts, has_phone = Counter[gaps.Gap](), bool(site.config.defaults.contact_phone)
+    examples: dict[missing_data.Gap, str] = {}
+    counts, has_phone = Counter[missing_data.Gap](), bool(site.config.defaults.contact_phone)
     for cups, contract, installation in registry.in_force(site.db, sector, site.today()):
-        for gap in gaps.of(sector, contract, installation, has_default_phone=has_phone):
+        for gap in missing_data.of(sector, contract, installation, has_default_phone=has_phone):
             counts[gap] += 1
             examples.setdefault(gap, cups)
     for gap, count in counts.most_common():

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from datetime import date
 from typing import IO
 
-from gateway import records
-from gateway.imports import completing, run
+from gateway.imports import run
+from gateway.imports.merge import defaults
 from gateway.imports.point_cells import Given
 from gateway.imports.points import Points
 from gateway.imports.result import Result
-from gateway.records import Columns
+from gateway.registry import columns
+from gateway.registry.columns import Columns
 from gateway.site import Site
-from gateway.store import registry, staging
+from gateway.store import import_staging, registry
 from gateway.upkeep.findings import Finding, Kind
 from processes.identifiers import fold, id_key
 from processes.registry import Sector, Status
@@ -21,7 +22,7 @@ _NOT_COMPARED = {"since", "request_code", "request_process", "next_reading", "la
 _NOT_COMPARED |= {"sector", "cups", "email", "phone_prefix"}
 # An empty cell of any other column says nothing.
 _TOLD_BY_EMPTY = {"retailer", "holder_surname1", "holder_surname2", "phone", "meter_number"}
-_PERSONAL = ("holder_", "phone", "fiscal_", "cadastral_", *records.ADDRESS[1:-4])
+_PERSONAL = ("holder_", "phone", "fiscal_", "cadastral_", *columns.ADDRESS[1:-4])
 
 
 def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
@@ -40,7 +41,7 @@ def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
             continue
         point = registry.load_point(db, row)
         contract = point.contract_on(today) or next(iter(point.history), None)
-        ours = records.point_row(sector, point.cups, contract, records.facts_of(point))
+        ours = columns.point_row(sector, point.cups, contract, columns.facts_of(point))
         theirs = dict.fromkeys(_TOLD_BY_EMPTY & loader.layout.headings.keys(), "") | _said(sector, given, ours, today)
         for column, value in ours.items():
             if column in theirs and column not in _NOT_COMPARED and _key(column, value) != _key(column, theirs[column]):
@@ -50,7 +51,7 @@ def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
                 yield Finding(Kind.ERP, given.cups, f"{column} {said}")
     if result.error_count:
         return  # a point may seem absent only because its row could not be read
-    for row in staging.points_not_staged(db):
+    for row in import_staging.points_not_staged(db):
         contract = registry.load_point(db, row).contract_on(today)
         if contract and contract.status is not Status.CLOSED:
             yield Finding(Kind.ERP, row["cups"], "the gateway has the point, and the ERP does not")
@@ -59,13 +60,13 @@ def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
 def _said(sector: Sector, given: Given, ours: Columns, today: date) -> Columns:
     said = dict(given.values)
     if sector is Sector.ELECTRICITY:
-        completing.with_powers(said, ours, completing.Findings())
+        defaults.with_powers(said, ours, defaults.Findings())
     if (given.since or date.min) <= said.get("closed_on", date.max) <= today:
         said.setdefault("status", Status.CLOSED.value)
     if len(said.get("municipality", "")) in (1, 2, 3):
         said["municipality"] = ours["province"] + said["municipality"].zfill(3)
-    if completing.same_name(said, ours):
-        said |= {column: ours[column] for column in completing.NAME}
+    if defaults.same_name(said, ours):
+        said |= {column: ours[column] for column in defaults.NAME}
     return said
 
 

@@ -13,13 +13,14 @@ from pathlib import Path
 
 import msgspec
 
-from gateway import disk, marks, pulse
+from gateway import disk
+from gateway.host import daemon_status, mount_marks
 from gateway.intake import inbox
 from gateway.site import Site
 from gateway.store import audit, cases, mail
 from gateway.store.cases import label
 from gateway.store.worklist import TIMER_FAILED
-from gateway.upkeep import deadlines, places
+from gateway.upkeep import deadlines, folder_checks
 from gateway.wire.problems import printable
 from processes import agenda
 from processes.cases import Case
@@ -54,13 +55,13 @@ class Finding:
 
 
 def _grace(site: Site) -> timedelta:
-    busy = pulse.read(site) or disk.is_locked(site.folders.lock("intake"))
+    busy = daemon_status.read(site) or disk.is_locked(site.folders.lock("intake"))
     return GRACE if busy else timedelta(0)
 
 
 def daemon(site: Site) -> Iterator[Finding]:
     """No daemon at all is no finding: a site may run `once` from cron. What it leaves undone is."""
-    if running := pulse.read(site):
+    if running := daemon_status.read(site):
         stalled = ["it has made no progress for minutes"] if running.is_stalled else []
         for problem in (*stalled, *running.problems):
             yield Finding(Kind.DAEMON, "daemon", problem)
@@ -72,7 +73,7 @@ def mailing(site: Site) -> Iterator[Finding]:
 
 
 def folders(site: Site) -> Iterator[Finding]:
-    for path, fault in chain(places.faults(site), places.locked_out(site.folders)):
+    for path, fault in chain(folder_checks.faults(site), folder_checks.locked_out(site.folders)):
         yield Finding(Kind.FOLDER, _relative(site, path), fault)
 
 
@@ -82,7 +83,7 @@ def _relative(site: Site, path: Path) -> str:
 
 def unprocessed(site: Site) -> Iterator[Finding]:
     top, grace = site.folders.inbox, _grace(site)
-    if marks.trouble(site.db, top):
+    if mount_marks.trouble(site.db, top):
         return
 
     def older(path: Path, age: timedelta) -> bool:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from gateway import disk, letters, publishing
+from gateway import disk, publishing
+from gateway.effects import consumer_letters
 from gateway.engine import session
 from gateway.errors import ENVIRONMENT, Refused
 from gateway.site import Site
@@ -57,7 +58,7 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
     audit = Audit(found, repaired, site.folders.reports / f"reconcile-{now:%Y-%m-%d-%H%M%S}.txt")
     audit.notes += filter(None, [holidays.warning(site)])
     with suppress(sqlite3.DatabaseError):  # which is a finding already
-        if waiting := letters.count_to_print(site):
+        if waiting := consumer_letters.count_to_print(site):
             audit.notes.append(f"{waiting} letters to consumers are waiting to be printed: see `letters`")
     audit.report.parent.mkdir(mode=0o700, exist_ok=True)
     disk.replace_file(audit.report, "\n".join((f"Reconciliation of {now}", "", *audit.lines(None), "")).encode())

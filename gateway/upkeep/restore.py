@@ -7,16 +7,17 @@ from dataclasses import dataclass, field
 from datetime import UTC
 from pathlib import Path
 
-from gateway import disk, ledger, marks
+from gateway import disk, ledger
 from gateway.errors import Refused
+from gateway.host import mount_marks
 from gateway.site import Site
-from gateway.store import changes, database, endings, restoring, salvage, suspensions, tokens, worklist
-from gateway.store import folders as known_folders
+from gateway.store import contract_ends, database, feed, salvage, sent_file_names, suspension_ends, tokens, worklist
+from gateway.store import mount_marks as known_marks
 from gateway.store.database import transaction
+from gateway.store.restore import continue_ids_from, end_logins, hold_timers
 from gateway.store.salvage import Salvage
 from gateway.upkeep import backup
-from gateway.upkeep.answers import Answers
-from gateway.wire import names
+from gateway.upkeep.restore_outbox import Answers
 from processes.identifiers import cups_key
 from processes.outcome import TaskKind
 from processes.text import Text
@@ -116,21 +117,23 @@ def _new_folder(path: Path) -> Path:
 
 def _take_folders(site: Site, db: sqlite3.Connection, old: Salvage, adopt: bool) -> bool | None:
     """Returns whether the outbox is the one that the backup knew; None if nothing tells."""
-    folders, then = site.folders, known_folders.get(db, "outbox")
+    folders, then = site.folders, known_marks.get(db, "outbox")
     for folder in (folders.inbox, folders.outbox):
-        live, backed_up = old.folder(folder.name), known_folders.get(db, folder.name)
-        if live and live.mark != marks.read(folder):
-            raise Refused(f"Nothing was restored. {marks.stranger(folder)}", f"{folder} no es la carpeta conocida")
-        was_mount = backed_up and backed_up.is_mount and backed_up.mark != marks.read(folder)
+        live, backed_up = old.folder(folder.name), known_marks.get(db, folder.name)
+        if live and live.mark != mount_marks.read(folder):
+            raise Refused(
+                f"Nothing was restored. {mount_marks.stranger(folder)}", f"{folder} no es la carpeta conocida"
+            )
+        was_mount = backed_up and backed_up.is_mount and backed_up.mark != mount_marks.read(folder)
         if was_mount and not (live or adopt) and disk.can_rename(folder, folders.var):
             raise Refused(
                 f"Nothing was restored. {folder} was a mount when the backup was made: mount it, or give --adopt",
                 f"{folder} no está montada",
             )
-        known_folders.forget(db, folder.name)
-        marks.learn(db, folders, folder)
+        known_marks.forget(db, folder.name)
+        mount_marks.learn(db, folders, folder)
     if then:
-        return then.mark == marks.read(folders.outbox)
+        return then.mark == mount_marks.read(folders.outbox)
     return False if old.is_new() else None
 
 
@@ -141,11 +144,11 @@ def _catch_up(
     last, since = answers.last, answers.since
     # Case numbers are request codes and message numbers are in file names, so none is used again.
     highest = max((*last.values(), *(max(line.publication, line.message) for line in since)))
-    restoring.continue_ids_from(db, (highest // ID_GAP + 2) * ID_GAP)
-    restoring.end_logins(db)
+    continue_ids_from(db, (highest // ID_GAP + 2) * ID_GAP)
+    end_logins(db)
     again = answers.settle_the_backups_own(same_outbox=same_outbox)
     undelivered = answers.carry_the_later_ones()
-    named = (*(names.parts(line.name).cups for line in since if line.message), *old.cups_after(last["files"]))
+    named = (*(sent_file_names.parts(line.name).cups for line in since if line.message), *old.cups_after(last["files"]))
     held = _hold_timers(site, db, set(map(cups_key, named)))
     received = _save_received(old, last["files"], folder / "received")
     if since or received:
@@ -159,7 +162,7 @@ def _break_feed(site: Site, db: sqlite3.Connection, old: Salvage, last_kept: int
     """The next entry says so, under a number that no reader has passed. Returns the tokens that do not come back."""
     # The old database may be lost, and then only the clock outruns what it gave out.
     by_clock = int(site.now().replace(tzinfo=UTC).timestamp()) * _CHANGES_A_SECOND
-    changes.mark_restore(db, site.now(), max(by_clock, old.last_change() + 1, changes.last(db) + 1), last_kept)
+    feed.mark_restore(db, site.now(), max(by_clock, old.last_change() + 1, feed.last(db) + 1), last_kept)
     backed_up, live = tokens.listed(db), old.tokens()
     tokens.replace_all(db, live)
     return [row["name"] for row in backed_up if row["hash"] not in {token["hash"] for token in live}]
@@ -180,9 +183,9 @@ def _hold_timers(site: Site, db: sqlite3.Connection, points: set[str]) -> int:
         "Its timers are held: messages about this point were exchanged after the restored backup. Check, then retry",
         "Vencimientos retenidos: hubo mensajes sobre este punto tras la copia restaurada. Compruebe y reintente",
     )
-    held = restoring.hold_timers(db, points, HELD)
+    held = hold_timers(db, points, HELD)
     for case_id in held:
         worklist.timer_failed(db, case_id, text, site.now())
-    suspensions.doubt(db, points)
-    endings.doubt(db, points)
+    suspension_ends.doubt(db, points)
+    contract_ends.doubt(db, points)
     return len(held)

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from gateway.intake.outcomes import REPORT
 from gateway.site import Site
-from gateway.store import cases, erasing
+from gateway.store import cases, retention
 from gateway.store.database import transaction
 from processes.calendar import add_months
 from processes.events import Terms
@@ -40,7 +40,7 @@ def erase_old(site: Site) -> tuple[int, int]:
     db, cutoff = site.db, str(add_months(site.today(), -months))
     db.execute("PRAGMA secure_delete = ON")
     counts = []
-    for find, erase in ((erasing.old_cases, _erase_case), (erasing.old_files, _erase_file)):
+    for find, erase in ((retention.old_cases, _erase_case), (retention.old_files, _erase_file)):
         ids = find(db, cutoff)
         for start in range(0, len(ids), GROUP):
             with transaction(db):
@@ -48,7 +48,7 @@ def erase_old(site: Site) -> tuple[int, int]:
                     erase(site, db, row_id)
         counts.append(len(ids))
     with transaction(db):
-        erasing.erase_the_rest(db, cutoff)
+        retention.erase_the_rest(db, cutoff)
     db.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log still holds the pages as they were
     return counts[0], counts[1]
 
@@ -60,11 +60,11 @@ def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:
     case.new_contact = ""
     case.handling = case.handling and replace(case.handling, document="")
     case.reasons = tuple(Reason(reason.code, "") for reason in case.reasons)
-    erasing.erase_case(db, case)
+    retention.erase_case(db, case)
 
 
 def _erase_file(site: Site, db: sqlite3.Connection, file_id: int) -> None:
-    if kept := erasing.erase_file(db, file_id):
+    if kept := retention.erase_file(db, file_id):
         _remove(site.folders.kept(kept))
         _remove(site.folders.rejected / (kept + REPORT))
 

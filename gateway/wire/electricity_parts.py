@@ -9,9 +9,9 @@ from gateway.wire.building import Attributed, Fields
 from gateway.wire.draft import LONGEST_NAME, Draft
 from gateway.wire.electricity.reading import ID_TYPES
 from processes.electricity.codes import SMART_METERS, Tariff
+from processes.essential_supply import UNKNOWN_DATE
 from processes.identifiers import IdType
 from processes.metering import dial
-from processes.protection import UNKNOWN_DATE
 from processes.registry import (
     Address,
     Contract,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
-from gateway.imports import vocabulary
+from gateway.registry import vocabulary
 from gateway.wire import labels
 from processes.catalog import CATALOG, GAS_PROCESSES
 from processes.complaints import subtypes

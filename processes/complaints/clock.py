@@ -8,11 +8,11 @@ from processes.cases import Case
 from processes.complaints import subtypes
 from processes.complaints.subtypes import Matter
 from processes.desk import Desk
-from processes.details import Grievance
-from processes.electricity.powers import SMALL_SUPPLY_W
+from processes.electricity.common.powers import SMALL_SUPPLY_W
 from processes.identifiers import id_key
 from processes.limits import Limit, Source
 from processes.registry import Contract, Sector
+from processes.request_details import Grievance
 from processes.settings import Rules
 
 __all__ = ()

@@ -10,10 +10,10 @@ from processes.catalog import COMPLAINTS, PROCEDURES
 from processes.complaints import codes, subtypes
 from processes.complaints.codes import Finding, Result
 from processes.complaints.subtypes import About
-from processes.details import Grievance
 from processes.gas.codes import Operation
 from processes.identifiers import cups_key
 from processes.limits import DECREE, Source
+from processes.request_details import Grievance
 from processes.settings import Rules
 
 __all__ = ()

@@ -6,13 +6,13 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import newsupply, protection
+from processes import essential_supply, newsupply
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import powers, selfconsumption
-from processes.electricity.asked import ENDLESS_TESTS, temporary_objections, with_technical
 from processes.electricity.base import A3, E1, ONE_RETAILER_STEPS, Electricity, is_open, request_objections
 from processes.electricity.codes import NOT_ESSENTIAL, SECONDARY, TEMPORARY, TESTING, Rejection
+from processes.electricity.common import powers, self_consumption
+from processes.electricity.common.requested_terms import ENDLESS_TESTS, temporary_objections, with_technical
 from processes.events import Action, Verb
 from processes.limits import Limit, Source
 from processes.newsupply import NewSupply
@@ -68,7 +68,7 @@ class NewElectricitySupply(Electricity, NewSupply):
             contract, essential=contract.essential or NOT_ESSENTIAL, voltage=_voltage(desk) or terms.voltage
         )
         contract = replace(with_technical(contract, case.request), end_date=terms.end_date)
-        return protection.flagged(contract, terms, day)
+        return essential_supply.flagged(contract, terms, day)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         contract = self.asked(desk, case, desk.today)
@@ -90,7 +90,7 @@ class NewElectricitySupply(Electricity, NewSupply):
     def connect(self, desk: Desk, case: Case, day: date) -> None:
         known, terms = desk.point.installation, case.request.terms
         desk.set_installation(replace(known, metering_point_type=powers.point_type(max(terms.powers_w)), voltage=""))
-        selfconsumption.apply(desk, _units(case))
+        self_consumption.apply(desk, _units(case))
 
 
 def _voltage(desk: Desk) -> str:
@@ -98,8 +98,8 @@ def _voltage(desk: Desk) -> str:
     return last.voltage if last else desk.point.installation.voltage
 
 
-def _units(case: Case) -> selfconsumption.Units:
-    return selfconsumption.active(case.request.terms.self_consumption or ())
+def _units(case: Case) -> self_consumption.Units:
+    return self_consumption.active(case.request.terms.self_consumption or ())
 
 
 def _data_objections(case: Case) -> Iterator[Reason]:
@@ -113,7 +113,7 @@ def _data_objections(case: Case) -> Iterator[Reason]:
         yield Rejection.END_DATE.reason("no es posterior al alta")
     elif terms.contract_type in TEMPORARY:
         yield from temporary_objections(end, start)
-    yield from selfconsumption.objections(terms.self_consumption or ())
+    yield from self_consumption.objections(terms.self_consumption or ())
 
 
 def _point_doubts(desk: Desk) -> Iterator[Text]:
@@ -142,6 +142,6 @@ def _paper_doubts(desk: Desk, case: Case, after: Contract) -> Iterator[Text]:
         yield Text("a temporary supply has no certificate", "un suministro eventual no trae certificado")
     if after.contract_type == TESTING and not after.end_date:
         yield ENDLESS_TESTS
-    if selfconsumption.differ(_units(case), point.self_consumption):
+    if self_consumption.differ(_units(case), point.self_consumption):
         yield Text("its self-consumption is not the registry's", "su autoconsumo no es el que consta")
-        yield from selfconsumption.doubts(_units(case), point.self_consumption)
+        yield from self_consumption.doubts(_units(case), point.self_consumption)

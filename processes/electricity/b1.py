@@ -11,9 +11,10 @@ from processes import cut_checks, lifecycle, planning, reconnection
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Check, Ground, Stage, customer
 from processes.desk import Desk
-from processes.electricity import bonus, decree, t1
+from processes.electricity import t1
 from processes.electricity.base import B1, E1, E2, ElectricityProcess, common_objections, is_open, is_suspension
 from processes.electricity.codes import FOR_DEBT, Motive, PlannedType, Rejection, TransferMotive
+from processes.electricity.common import decree, social_bonus
 from processes.events import Message, Received, Request
 from processes.identifiers import code_key
 from processes.limits import Limit, Source
@@ -65,7 +66,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
             if contract.is_essential and motive != Motive.END_OF_ACTIVITY and not self.is_passing_on(desk, case):
                 yield Rejection.ESSENTIAL.reason()
             if motive in FOR_DEBT:
-                yield from bonus.cut_objections(desk)
+                yield from social_bonus.cut_objections(desk)
             if desk.is_suspended and motive == Motive.SUSPENSION:
                 yield Rejection.ALREADY_CUT.reason()
         for other in desk.earlier(case):

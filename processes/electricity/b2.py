@@ -6,12 +6,12 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, interlock, lifecycle, notices
+from processes import concurrency, distributor_started, interlock, lifecycle
 from processes.cases import Case, Ground
 from processes.desk import Desk
-from processes.electricity import asked
 from processes.electricity.base import B2, E1, E2, Electricity
 from processes.electricity.codes import TEMPORARY, TESTING, Rejection
+from processes.electricity.common import requested_terms
 from processes.events import Action, Request, Start, Terms
 from processes.outcome import Kind
 from processes.registry import Contract, Reading, Status
@@ -52,7 +52,8 @@ class OwnTermination(Electricity, Notice, Scheduled):
         if request.subkind or request.details or start.to:
             raise Refused("A B2 takes one motive, and a date", "Un B2 solo lleva un motivo y una fecha")
         if any(
-            o.request.kind in _IMPERATIVE or request.kind not in _IMPERATIVE for o in notices.others(desk, case, B2)
+            o.request.kind in _IMPERATIVE or request.kind not in _IMPERATIVE
+            for o in distributor_started.others(desk, case, B2)
         ):
             raise Refused("The point has an open B2 already", "El punto ya tiene un B2 abierto")
         if request.kind == Cause.END_DATE and not ends:
@@ -69,7 +70,7 @@ class OwnTermination(Electricity, Notice, Scheduled):
             case.request = replace(request, customer=desk.contract.holder)
         if day >= desk.today:  # a date that is past records what was done
             day = interlock.first_lawful_day(desk, case, day)
-        notices.schedule(desk, case, day, field_work=start.field_work, doubt=start.doubt)
+        distributor_started.schedule(desk, case, day, field_work=start.field_work, doubt=start.doubt)
 
     def ground(self, desk: Desk, case: Case) -> Ground:
         return _GROUNDS.get(case.request.kind, Ground.IMPERATIVE)
@@ -89,13 +90,15 @@ class OwnTermination(Electricity, Notice, Scheduled):
     def keep_up(self, desk: Desk, case: Case) -> None:
         contract, motive = desk.in_force, case.request.kind
         if contract is None:
-            notices.drop(desk, case, "The contract has ended already", "El contrato ya ha terminado")
+            distributor_started.drop(desk, case, "The contract has ended already", "El contrato ya ha terminado")
         elif (
             (motive == Cause.END_DATE and end_date(contract) != case.request.terms.end_date)
             or (motive == Cause.STILL_CUT and not desk.is_suspended)
             or (motive in _PERSONAL and _has_changed_hands(case, contract))
         ):
-            notices.drop(desk, case, "Its cause has gone: the contract stays", "Ya no hay causa: el contrato sigue")
+            distributor_started.drop(
+                desk, case, "Its cause has gone: the contract stays", "Ya no hay causa: el contrato sigue"
+            )
             if case.work_started:
                 desk.ask_attention(
                     case, "U1", "Call the crew back, and undo a cut", "Avise al técnico y deshaga el corte"
@@ -114,7 +117,9 @@ class OwnTermination(Electricity, Notice, Scheduled):
             yield Rejection.EARLIER_OPEN.reason("la distribuidora va a dar de baja el contrato")
 
     def call_off(self, desk: Desk, case: Case, action: Action) -> None:
-        notices.drop(desk, case, "Called off: the contract stays", "Anulada: el contrato sigue", private=action.note)
+        distributor_started.drop(
+            desk, case, "Called off: the contract stays", "Anulada: el contrato sigue", private=action.note
+        )
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
         before = desk.contract
@@ -143,7 +148,7 @@ def run_out(desk: Desk, *, is_foreseen: bool) -> None:
         f"its end date, {ends}, is past: it may have been extended", f"acabó el {ends:%d/%m/%Y}, salvo prórroga"
     )
     request = Request(kind=Cause.END_DATE, fixed_date=max(ends, desk.contract.since) if is_foreseen else None)
-    notices.start(desk, Start(B2, request, doubt=None if is_foreseen else doubt))
+    distributor_started.start(desk, Start(B2, request, doubt=None if is_foreseen else doubt))
 
 
 def _has_changed_hands(case: Case, contract: Contract) -> bool:
@@ -157,5 +162,7 @@ def _could_save(desk: Desk, case: Case, other: Case) -> bool:
     if case.request.kind == Cause.END_DATE:
         terms = other.request.terms
         extends = terms.end_date not in (None, case.request.terms.end_date)
-        return asked.sets_end_date(other.request) and (extends or terms.contract_type not in ("", *TEMPORARY, TESTING))
-    return desk.process(other).is_switch or asked.changes_holder(other.request)
+        return requested_terms.sets_end_date(other.request) and (
+            extends or terms.contract_type not in ("", *TEMPORARY, TESTING)
+        )
+    return desk.process(other).is_switch or requested_terms.changes_holder(other.request)

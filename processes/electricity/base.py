@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from processes.calendar import DAY
 from processes.cases import Case, Ground, customer
 from processes.desk import Desk
-from processes.electricity import selfconsumption
 from processes.electricity.codes import SMART_METERS, TABLE, Incident, Motive, PlannedType, Rejection
+from processes.electricity.common import self_consumption
 from processes.events import Action, Received, Timing
 from processes.identifiers import is_valid_id
 from processes.limits import Limit, Source, source_of
@@ -89,7 +89,7 @@ class Electricity(Procedure):
         return rules.electricity_reading_months
 
     def reviewed(self, desk: Desk, case: Case, action: Action) -> None:
-        selfconsumption.describe_generators(desk, case, action)
+        self_consumption.describe_generators(desk, case, action)
 
     def is_read_on_site(self, point: SupplyPoint) -> bool:
         return bool(point.meters) and point.installation.smart_meter not in SMART_METERS

@@ -7,7 +7,7 @@ from typing import ClassVar
 from processes import planning
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import asked, changes, decree, e1
+from processes.electricity import changes, e1
 from processes.electricity.base import (
     B1,
     C1,
@@ -20,6 +20,7 @@ from processes.electricity.base import (
     is_suspension,
 )
 from processes.electricity.codes import FOR_DEBT, Rejection
+from processes.electricity.common import decree, requested_terms
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Contract, Reading
@@ -44,7 +45,7 @@ class PlainSwitch(ElectricityProcess, Switch):
             yield Rejection.WRONG_RETAILER.reason("ya es la comercializadora del punto")
         yield from changes.objections(desk, case)
         if contract := desk.in_force:
-            if contract.social_bonus and not (request.takes_social_bonus or asked.changes_holder(request)):
+            if contract.social_bonus and not (request.takes_social_bonus or requested_terms.changes_holder(request)):
                 yield Rejection.SOCIAL_BONUS.reason("la solicitud pide no contratarlo en ese caso")
             if desk.is_suspended and conditional:
                 yield Rejection.B1_03_OPEN.reason()

@@ -10,20 +10,6 @@ from msgspec.structs import replace
 
 from processes.cases import Case, customer
 from processes.desk import Desk
-from processes.electricity import bonus, decree, powers, selfconsumption
-from processes.electricity.asked import (
-    ENDLESS_TESTS,
-    changes_self_consumption,
-    self_consumption_asked,
-    sets_end_date,
-    sets_terms,
-    temporary_objections,
-    with_technical,
-)
-from processes.electricity.asked import administrative as administrative
-from processes.electricity.asked import changed as changed
-from processes.electricity.asked import changes_holder as changes_holder
-from processes.electricity.asked import is_technical as is_technical
 from processes.electricity.base import M1
 from processes.electricity.codes import (
     SECONDARY,
@@ -34,8 +20,22 @@ from processes.electricity.codes import (
     Change,
     Rejection,
 )
-from processes.electricity.powers import SMALL_SUPPLY_W as SMALL_SUPPLY_W
-from processes.electricity.powers import powers_fault as powers_fault
+from processes.electricity.common import decree, powers, self_consumption, social_bonus
+from processes.electricity.common.powers import SMALL_SUPPLY_W as SMALL_SUPPLY_W
+from processes.electricity.common.powers import powers_fault as powers_fault
+from processes.electricity.common.requested_terms import (
+    ENDLESS_TESTS,
+    changes_self_consumption,
+    self_consumption_asked,
+    sets_end_date,
+    sets_terms,
+    temporary_objections,
+    with_technical,
+)
+from processes.electricity.common.requested_terms import administrative as administrative
+from processes.electricity.common.requested_terms import changed as changed
+from processes.electricity.common.requested_terms import changes_holder as changes_holder
+from processes.electricity.common.requested_terms import is_technical as is_technical
 from processes.events import Request
 from processes.outcome import ChargeKind
 from processes.registry import Contract, Holder, SupplyPoint
@@ -61,8 +61,8 @@ def objections(desk: Desk, case: Case) -> Iterator[Reason]:
     if desk.in_force is None:
         return
     yield from _holder_objections(desk.contract.holder, case)
-    if request.kind in bonus.MINIMUM_SUPPLY_TYPES:
-        yield from bonus.minimum_supply_objections(desk, case)
+    if request.kind in social_bonus.MINIMUM_SUPPLY_TYPES:
+        yield from social_bonus.minimum_supply_objections(desk, case)
     elif request.kind and not missing:
         after = changed(desk.contract, case, desk.today)
         yield from _end_date_objections(case, after)
@@ -75,7 +75,7 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
     request, kind = case.request, administrative(case.request)
     if case.accepted:
         return
-    if request.kind in bonus.MINIMUM_SUPPLY_TYPES:
+    if request.kind in social_bonus.MINIMUM_SUPPLY_TYPES:
         yield Text("it concerns the minimum vital supply", "afecta al suministro mínimo vital")
     if kind in _REVIEWED:
         yield Text(f"administrative type {kind} rests on documents", f"el tipo {kind} depende de documentos")
@@ -83,7 +83,7 @@ def doubts(desk: Desk, case: Case) -> Iterator[Text]:
         yield Text("its type is newer than the rules", "su tipo es posterior a estas reglas")
     if changes_self_consumption(desk.point, request):
         yield Text("it changes the self-consumption", "modifica el autoconsumo")
-        yield from selfconsumption.doubts(self_consumption_asked(request), desk.point.self_consumption)
+        yield from self_consumption.doubts(self_consumption_asked(request), desk.point.self_consumption)
     if sets_terms(request):
         after = changed(desk.contract, case, desk.today)
         if powers.rises_above(powers.authorised_w(desk.point, desk.contract), desk.contract, after):
@@ -148,12 +148,12 @@ def technical_terms(contract: Contract) -> tuple[object, ...]:
 def contract_after(desk: Desk, case: Case, day: date) -> Contract:
     """`changed`, with what also depends on who asks."""
     passes = changes_holder(case.request) or case.sender != desk.contract.retailer
-    return bonus.applied(desk, case, changed(desk.contract, case, day), day, passes=passes)
+    return social_bonus.applied(desk, case, changed(desk.contract, case, day), day, passes=passes)
 
 
 def prepare(desk: Desk, case: Case) -> None:
     """What accepting the request records, ahead of its activation."""
-    bonus.note_unapplied(desk, case)
+    social_bonus.note_unapplied(desk, case)
     if sets_terms(case.request):
         after, most = changed(desk.contract, case, desk.today), desk.point.installation.max_power_w
         if not most or powers.rises_above(most, desk.contract, after):
@@ -166,7 +166,7 @@ def prepare(desk: Desk, case: Case) -> None:
 def apply_self_consumption(desk: Desk, case: Case) -> None:
     """It belongs to the point, not to a contract version. Call it before the new version is added."""
     if (asked := self_consumption_asked(case.request)) is not None:
-        selfconsumption.apply(desk, asked)
+        self_consumption.apply(desk, asked)
 
 
 def record_debt(desk: Desk, case: Case) -> None:
@@ -234,7 +234,7 @@ def _end_date_objections(case: Case, after: Contract) -> Iterator[Reason]:
 def _technical_objections(desk: Desk, case: Case, after: Contract) -> Iterator[Reason]:
     request = case.request
     yield from powers.objections(desk, case, desk.contract, after)
-    yield from selfconsumption.objections(request.terms.self_consumption or ())
+    yield from self_consumption.objections(request.terms.self_consumption or ())
     if _changes_something(desk, request, after):
         if administrative(request) == Administrative.SHARING_AGREEMENT:
             yield Rejection.SHARING_AND_MORE.reason()

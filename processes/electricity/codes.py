@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from processes.tables import Table
+from processes.code_tables import Table
 from processes.text import Code, Text
 
 TABLE = Table("processes.electricity", other="99")

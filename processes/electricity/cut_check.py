@@ -5,9 +5,10 @@ from datetime import date
 from processes.cases import Case, Check
 from processes.cut_checks import NAMES, CutCheck
 from processes.desk import Desk
-from processes.electricity import b1, decree
+from processes.electricity import b1
 from processes.electricity.base import B1, Electricity
 from processes.electricity.codes import Rejection
+from processes.electricity.common import decree
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.reconnection import ASKED_FOR

@@ -6,18 +6,19 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, notices
+from processes import distributor_started, lifecycle
 from processes.calendar import DAY
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.details import Announced
-from processes.electricity import announcing, selfconsumption
-from processes.electricity.announcing import announced
+from processes.electricity import d1_m2_terms
 from processes.electricity.base import D1, M2, Electricity
 from processes.electricity.codes import ENDED, LEFT, MONTHLY, TWO_MONTHLY
+from processes.electricity.common import self_consumption
+from processes.electricity.d1_m2_terms import announced
 from processes.events import Action, Reply, Start, Terms
 from processes.outcome import Kind
 from processes.registry import Reading
+from processes.request_details import Announced
 from processes.roles import Consulting, Notice, Scheduled
 from processes.text import Code, Reason, Refused, Text
 
@@ -100,7 +101,7 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
         if motive != Subject.CONTRACTABLE and case.other != desk.contract.retailer:
             raise Refused("It goes to the point's own retailer", "Solo puede ir a la comercializadora del punto")
         case.request = replace(case.request, details=_completed(desk, motive, announced(case)))
-        for other in notices.others(desk, case, D1):
+        for other in distributor_started.others(desk, case, D1):
             if _is_about_the_same(case, other):
                 name = f"case-{other.id}"
                 raise Refused(f"{name} announces that already: cancel it first", f"Ya lo anuncia {name}: anúlelo antes")
@@ -147,7 +148,9 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
         if closer and closer.effective:
             lifecycle.complete(desk, case, "U4", closer.effective)
         elif closer and not closer.is_open:
-            notices.drop(desk, case, "Its M2 has said that it is not made", "Su M2 ha comunicado que no se aplica")
+            distributor_started.drop(
+                desk, case, "Its M2 has said that it is not made", "Su M2 ha comunicado que no se aplica"
+            )
         elif closer or case.request.kind == Subject.CONTRACTABLE:
             return
         elif desk.in_force is None or desk.contract.retailer != case.other:
@@ -162,7 +165,7 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
             and case.request.kind not in _SHARING
         ):
             now = desk.point.self_consumption
-            if not selfconsumption.differ(announcing.applied(unit, now), now):
+            if not self_consumption.differ(d1_m2_terms.applied(unit, now), now):
                 desk.note(
                     case, "U3", "The retailer's own request has made the change", "Lo ha pedido la comercializadora"
                 )
@@ -173,7 +176,7 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
 
     def bars(self, desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
         if case.request.kind in _SHARING and not case.paused_by:
-            yield from announcing.sharing_bars(desk, case, later)
+            yield from d1_m2_terms.sharing_bars(desk, case, later)
 
     def call_off(self, desk: Desk, case: Case, action: Action) -> None:
         if closer := _closer(desk, case):
@@ -189,7 +192,7 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
         lifecycle.complete(desk, case, "U3", day)
 
     def _withdraw(self, desk: Desk, case: Case, note: str) -> None:
-        notices.drop(desk, case, "The notice is withdrawn", "Se anula el aviso", private=note)
+        distributor_started.drop(desk, case, "The notice is withdrawn", "Se anula el aviso", private=note)
         desk.send(case, Kind.CANCELLATION_NOTICE)
 
 
@@ -219,11 +222,11 @@ def _completed(desk: Desk, motive: str, given: Announced) -> Announced:
         return Announced(essential=given.essential or desk.contract.essential)
     if not takes_unit:
         return given
-    unit = announcing.named(given.unit, desk.point.self_consumption)
+    unit = d1_m2_terms.named(given.unit, desk.point.self_consumption)
     if motive not in _STARTS:
-        ended = announcing.ending(desk, unit, _ENDINGS.get(motive, ENDED))
+        ended = d1_m2_terms.ending(desk, unit, _ENDINGS.get(motive, ENDED))
         unit = ended if motive in _ENDINGS else unit
-    announcing.check(unit)
+    d1_m2_terms.check(unit)
     return Announced(unit)
 
 

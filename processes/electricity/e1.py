@@ -5,12 +5,13 @@ from datetime import date
 from enum import StrEnum
 from typing import ClassVar
 
-from processes import concurrency, lifecycle, planning, protection
+from processes import concurrency, essential_supply, lifecycle, planning
 from processes.cases import Case, Ground, Stage
 from processes.desk import Desk
-from processes.electricity import changes, decree, t1, withdrawn
+from processes.electricity import changes, e1_target, t1
 from processes.electricity.base import A3, E1, E2, TWO_RETAILER_STEPS, ElectricityProcess, request_objections
 from processes.electricity.codes import Incident, PlannedType, Rejection
+from processes.electricity.common import decree
 from processes.events import Action, Verb
 from processes.limits import Limit
 from processes.outcome import Kind
@@ -54,14 +55,14 @@ class Desistimiento(ElectricityProcess, Termination):
         if not desk.is_known:
             yield Rejection.UNKNOWN_CUPS.reason()
             return
-        if subject := withdrawn.pending(desk, case):
-            yield from withdrawn.pending_objections(case, subject)
-        elif found := withdrawn.made(desk, case):
-            yield from withdrawn.made_objections(desk, case, found)
-            if not case.accepted and withdrawn.why_to_cor(desk, found) and last_resort(desk) == case.sender:
+        if subject := e1_target.pending(desk, case):
+            yield from e1_target.pending_objections(case, subject)
+        elif found := e1_target.made(desk, case):
+            yield from e1_target.made_objections(desk, case, found)
+            if not case.accepted and e1_target.why_to_cor(desk, found) and last_resort(desk) == case.sender:
                 yield Rejection.NOT_WITHDRAWABLE.reason(_ALREADY_COR)
-        elif not withdrawn.may_be_unrecorded(desk, case):
-            yield withdrawn.why_none(desk, case).reason()
+        elif not e1_target.may_be_unrecorded(desk, case):
+            yield e1_target.why_none(desk, case).reason()
         if case.result == Result.TO_COR and not desk.transfer_of(case) and desk.contract.is_essential:
             yield Rejection.ESSENTIAL.reason()
         for other in desk.earlier(case):
@@ -73,13 +74,13 @@ class Desistimiento(ElectricityProcess, Termination):
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         if case.accepted:
             return
-        if subject := withdrawn.pending(desk, case):
+        if subject := e1_target.pending(desk, case):
             if subject.work_started:
                 yield Text(
                     "that request's field work has begun: call the crew back and accept, or accept once it is done",
                     "los trabajos de esa solicitud han empezado: avise al técnico y acepte, o acepte cuando terminen",
                 )
-        elif (found := withdrawn.made(desk, case)) is None or not withdrawn.is_known(found):
+        elif (found := e1_target.made(desk, case)) is None or not e1_target.is_known(found):
             yield Text(
                 "the history lacks that request, or the contract before it",
                 "el historial no tiene esa solicitud, o el contrato anterior",
@@ -95,7 +96,7 @@ class Desistimiento(ElectricityProcess, Termination):
         return decree.reconnection_limit(desk.today) if reconnects else None
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        if withdrawn.why_to_cor(desk, withdrawn.of(desk, case)):
+        if e1_target.why_to_cor(desk, e1_target.of(desk, case)):
             planning.plan(desk, case, field_work=field_work)
             self.transfer.leave_time_to_reply(desk, case)
             return
@@ -103,53 +104,55 @@ class Desistimiento(ElectricityProcess, Termination):
         planning.keep_to_lawful_days(desk, case)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        if subject := withdrawn.pending(desk, case):
+        if subject := e1_target.pending(desk, case):
             _cancel(desk, case, subject)
             return
-        found = withdrawn.of(desk, case)
-        motive = withdrawn.why_to_cor(desk, found)
-        is_cut = found.process == A3 or withdrawn.restored(desk, case, found).status is Status.SUSPENDED
+        found = e1_target.of(desk, case)
+        motive = e1_target.why_to_cor(desk, found)
+        is_cut = found.process == A3 or e1_target.restored(desk, case, found).status is Status.SUSPENDED
         case.result = Result.TO_COR if motive else Result.CUT if is_cut else Result.IN_SERVICE
         self.plan(desk, case, field_work=field_work)
         lifecycle.accept(desk, case)
         if motive:
-            self.transfer.offer(desk, case, motive, protection.flagged(desk.contract, case.request.terms, desk.today))
+            self.transfer.offer(
+                desk, case, motive, essential_supply.flagged(desk.contract, case.request.terms, desk.today)
+            )
         elif found.is_switch and found.earlier:
             lifecycle.tell_other(desk, case, Kind.ACCEPTANCE_NOTICE, found.earlier.retailer, found.earlier)
 
     def check(self, desk: Desk, case: Case, action: Action) -> None:
         is_unwanted = (action.verb, action.code) == (Verb.FIELD_INCIDENT, Incident.WANTS_SUPPLY)
-        if is_unwanted and (case.result == Result.TO_COR or withdrawn.of(desk, case).process != A3):
+        if is_unwanted and (case.result == Result.TO_COR or e1_target.of(desk, case).process != A3):
             raise Refused(
                 "Incident 13 is only for a withdrawn new supply", "La incidencia 13 es solo para un alta desistida"
             )
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        found = withdrawn.of(desk, case)
+        found = e1_target.of(desk, case)
         if case.result == Result.TO_COR or found.process == A3:
             return not (desk.transfer_of(case) or desk.is_suspended)
-        after = withdrawn.restored(desk, case, found)
+        after = e1_target.restored(desk, case, found)
         return (
             after.status is not desk.contract.status
             or changes.needs_visit(desk.point, desk.contract, after)
-            or withdrawn.self_consumption_to_restore(desk, found) is not None
+            or e1_target.self_consumption_to_restore(desk, found) is not None
         )
 
     def ground(self, desk: Desk, case: Case) -> Ground | None:
         if case.result == Result.TO_COR:
             return Ground.REFUSED if case.accepted and not desk.transfer_of(case) else None
-        if case.result and (found := withdrawn.made(desk, case)) and found.process == A3:
+        if case.result and (found := e1_target.made(desk, case)) and found.process == A3:
             return Ground.LEAVING
         return Ground.DEBT if _cuts_again(desk, case) else None
 
     def reconnects(self, desk: Desk, case: Case) -> bool:
-        found = withdrawn.made(desk, case) if desk.is_suspended and case.result != Result.TO_COR else None
+        found = e1_target.made(desk, case) if desk.is_suspended and case.result != Result.TO_COR else None
         if not (found and found.is_switch and found.earlier):
             return False
-        return withdrawn.restored(desk, case, found).status is Status.ACTIVE
+        return e1_target.restored(desk, case, found).status is Status.ACTIVE
 
     def diverted(self, desk: Desk, case: Case) -> bool:
-        if case.result == Result.TO_COR or not (motive := withdrawn.why_to_cor(desk, withdrawn.of(desk, case))):
+        if case.result == Result.TO_COR or not (motive := e1_target.why_to_cor(desk, e1_target.of(desk, case))):
             return super().diverted(desk, case)
         if last_resort(desk) == case.sender:
             lifecycle.abandon(desk, case, "Z2", Rejection.NOT_WITHDRAWABLE.reason(_ALREADY_COR))
@@ -162,17 +165,17 @@ class Desistimiento(ElectricityProcess, Termination):
         return True
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        before, found = desk.contract, withdrawn.of(desk, case)
+        before, found = desk.contract, e1_target.of(desk, case)
         if case.result == Result.TO_COR or found.process == A3:
             after = self.end_contract(desk, case, day, readings)
             if case.result == Result.TO_COR and after.status is Status.CLOSED:
                 case.result = Result.COR_REFUSED
             desk.send(case, Kind.ACTIVATION, contract=before, detail=case.result)
             return
-        earlier = withdrawn.restored(desk, case, found)
+        earlier = e1_target.restored(desk, case, found)
         if found.is_switch:
             concurrency.end_others(desk, case, "Z3", Rejection.OVERTAKEN)
-        if (units := withdrawn.self_consumption_to_restore(desk, found)) is not None:
+        if (units := e1_target.self_consumption_to_restore(desk, found)) is not None:
             desk.set_self_consumption(units)
         after = desk.add_version(case, earlier, day)
         case.result = Result.CUT if after.status is Status.SUSPENDED else Result.IN_SERVICE
@@ -184,10 +187,10 @@ class Desistimiento(ElectricityProcess, Termination):
         return case.result in (Result.TO_COR, Result.CUT) or lets_a_switch_by(desk, case)
 
     def prevails_over(self, desk: Desk, case: Case, other: Case) -> bool:
-        return other is withdrawn.pending(desk, case)  # which must not take effect while this is held
+        return other is e1_target.pending(desk, case)  # which must not take effect while this is held
 
     def ended_by(self, desk: Desk, case: Case, other: Case, code: Code) -> Code | None:
-        return None if other is withdrawn.pending(desk, case) else code
+        return None if other is e1_target.pending(desk, case) else code
 
     def date_code_when_overtaken(self, desk: Desk, case: Case) -> str:
         return PlannedType.TRANSFER
@@ -206,15 +209,15 @@ class Desistimiento(ElectricityProcess, Termination):
 
 def lets_a_switch_by(desk: Desk, case: Case) -> bool:
     """Tabla 27, D7: it is from a C2 with a new holder, who has no earlier retailer to go back to."""
-    found = withdrawn.made(desk, case) if case.process == E1 and desk.in_force else None
+    found = e1_target.made(desk, case) if case.process == E1 and desk.in_force else None
     return bool(found and found.is_switch and found.has_new_holder)
 
 
 def _cuts_again(desk: Desk, case: Case) -> bool:
-    found = withdrawn.made(desk, case) if desk.in_force and case.result != Result.TO_COR else None
+    found = e1_target.made(desk, case) if desk.in_force and case.result != Result.TO_COR else None
     if not (found and found.is_switch and found.earlier) or desk.is_suspended:
         return False
-    return withdrawn.restored(desk, case, found).status is Status.SUSPENDED
+    return e1_target.restored(desk, case, found).status is Status.SUSPENDED
 
 
 def _cancel(desk: Desk, case: Case, subject: Case) -> None:

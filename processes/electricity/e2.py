@@ -6,12 +6,13 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import mistakes
+from processes import reposicion_target
 from processes.cases import Case
 from processes.desk import Desk
-from processes.electricity import changes, decree, selfconsumption, t1, undoing
+from processes.electricity import changes, e2_target, t1
 from processes.electricity.base import A3, E2, TWO_RETAILER_STEPS, ElectricityProcess, point_objections
 from processes.electricity.codes import Rejection, ReposicionResult
+from processes.electricity.common import decree, self_consumption
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Contract, Status
@@ -36,19 +37,19 @@ class Reposicion(ElectricityProcess, Undoing):
         yield from point_objections(desk)
         if not desk.is_known:
             return
-        if mistake := mistakes.find(desk, case):
-            yield from undoing.objections(desk, case, mistake)
+        if mistake := reposicion_target.find(desk, case):
+            yield from e2_target.objections(desk, case, mistake)
         else:
-            yield undoing.why_none(desk, case).reason()
+            yield e2_target.why_none(desk, case).reason()
         for other in desk.earlier(case):
             if other.process in (E2, A3):
                 yield (Rejection.E2_OPEN if other.process == E2 else Rejection.A3_OPEN).reason()
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from super().doubts(desk, case)
-        mistake = mistakes.of(desk, case)
-        before, changed = undoing.earlier_self_consumption(mistake), desk.point.self_consumption_since
-        if selfconsumption.to_restore(desk, before) is not None:
+        mistake = reposicion_target.of(desk, case)
+        before, changed = e2_target.earlier_self_consumption(mistake), desk.point.self_consumption_since
+        if self_consumption.to_restore(desk, before) is not None:
             yield Text(
                 "the self-consumption has changed since: it is restored, unless you confirm a certificate for that",
                 "el autoconsumo ha cambiado desde entonces: se repone, salvo que confirme un certificado del cambio",
@@ -63,11 +64,13 @@ class Reposicion(ElectricityProcess, Undoing):
         return decree.reconnection_limit(desk.today) if self.reconnects(desk, case) else None
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        after = replace(mistakes.restored(desk, case), contract_type=desk.contract.contract_type)  # that is paper
+        after = replace(
+            reposicion_target.restored(desk, case), contract_type=desk.contract.contract_type
+        )  # that is paper
         return (
             after.status is not desk.contract.status
             or changes.needs_visit(desk.point, desk.contract, after)
-            or undoing.self_consumption_to_restore(desk, case) is not None
+            or e2_target.self_consumption_to_restore(desk, case) is not None
         )
 
     def result(self, restored: Contract | None) -> str:
@@ -79,5 +82,5 @@ class Reposicion(ElectricityProcess, Undoing):
         return changes.technical_terms(contract)
 
     def restore_point(self, desk: Desk, case: Case, day: date) -> None:
-        if (units := undoing.self_consumption_to_restore(desk, case)) is not None:
+        if (units := e2_target.self_consumption_to_restore(desk, case)) is not None:
             desk.set_self_consumption(units)

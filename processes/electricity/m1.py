@@ -10,7 +10,7 @@ from processes import lifecycle, planning, reconnection
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.electricity import asked, b1, bonus, changes, decree, powers
+from processes.electricity import b1, changes
 from processes.electricity.base import E2, M1, ONE_RETAILER_STEPS, ElectricityProcess, common_objections, is_open
 from processes.electricity.codes import (
     SMART_METERS,
@@ -21,6 +21,7 @@ from processes.electricity.codes import (
     PlannedType,
     Rejection,
 )
+from processes.electricity.common import decree, powers, requested_terms, social_bonus
 from processes.limits import Limit
 from processes.outcome import Kind
 from processes.registry import Reading, Status
@@ -47,7 +48,7 @@ class ContractChange(ElectricityProcess):
         for other in desk.earlier(case):
             if other.process == E2:
                 # It would be in force at once, and the reposición would then undo it unseen.
-                if asked.administrative(request) == Administrative.SUBROGATION:
+                if requested_terms.administrative(request) == Administrative.SUBROGATION:
                     yield Rejection.REPOSICION_PREVAILS.reason()
             elif not _may_overtake(case, other):
                 yield is_open(other)
@@ -56,7 +57,9 @@ class ContractChange(ElectricityProcess):
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from changes.doubts(desk, case)
-        is_subrogation = _is_immediate(case) and asked.administrative(case.request) == Administrative.SUBROGATION
+        is_subrogation = (
+            _is_immediate(case) and requested_terms.administrative(case.request) == Administrative.SUBROGATION
+        )
         if is_subrogation and not case.accepted and not changes.needs_field_work(desk, case):
             months = self.reading_months(desk.rules)
             first_missed = planning.next_reading(desk.point, _cycle_start(desk), months)
@@ -69,7 +72,7 @@ class ContractChange(ElectricityProcess):
     def decree_limit(self, desk: Desk, case: Case) -> Limit | None:
         if _reconnects(desk, case) and not case.not_before:
             return decree.reconnection_limit(case.received)
-        if not asked.is_technical(case.request):
+        if not requested_terms.is_technical(case.request):
             return None
         before, after = desk.contract, changes.contract_after(desk, case, desk.today)
         if (before.tariff, before.powers_w) == (after.tariff, after.powers_w):
@@ -80,7 +83,7 @@ class ContractChange(ElectricityProcess):
         return decree.while_held(desk, case)
 
     def plan(self, desk: Desk, case: Case, *, field_work: bool) -> None:
-        kind = asked.administrative(case.request)
+        kind = requested_terms.administrative(case.request)
         field_work = field_work or _reconnects(desk, case) or changes.needs_field_work(desk, case)
         if field_work or not _is_immediate(case):
             planning.plan(desk, case, field_work=field_work)
@@ -140,7 +143,7 @@ def _cycle_start(desk: Desk) -> date:
 
 
 def _is_transfer(case: Case) -> bool:
-    return asked.administrative(case.request) == Administrative.TRANSFER
+    return requested_terms.administrative(case.request) == Administrative.TRANSFER
 
 
 def _is_immediate(case: Case) -> bool:
@@ -157,21 +160,23 @@ def _reconnects(desk: Desk, case: Case) -> bool:
 def _may_overtake(case: Case, other: Case) -> bool:
     """§4.3: the holder can change once the cut is made (M9, M10), but not before (M8). Tabla 28 adds incident 13."""
     if other.stage is Stage.SUSPENDED:
-        return asked.changes_holder(case.request)
+        return requested_terms.changes_holder(case.request)
     return _is_transfer(case) and other.incident_due is not None and other.incident_code == Incident.WANTS_SUPPLY
 
 
 def _state_objections(desk: Desk, case: Case) -> Iterator[Reason]:
     """What the state of the supply rules out, by tabla 27."""
-    request, contract, kind = case.request, desk.contract, asked.administrative(case.request)
-    only_holder = _is_transfer(case) or (asked.changes_holder(request) and not asked.is_technical(request))
+    request, contract, kind = case.request, desk.contract, requested_terms.administrative(case.request)
+    only_holder = _is_transfer(case) or (
+        requested_terms.changes_holder(request) and not requested_terms.is_technical(request)
+    )
     if desk.is_suspended and not only_holder:
         yield Rejection.SUSPENDED.reason()
     is_remote = desk.point.installation.smart_meter in SMART_METERS
     if kind == Administrative.BILLING_PERIOD and request.terms.billing_period == TWO_MONTHLY and is_remote:
         yield Rejection.SMART_METER.reason()
-    if contract.minimum_supply_since and not case.accepted and request.kind not in bonus.MINIMUM_SUPPLY_TYPES:
-        after = asked.changed(contract, case, desk.today)
+    if contract.minimum_supply_since and not case.accepted and request.kind not in social_bonus.MINIMUM_SUPPLY_TYPES:
+        after = requested_terms.changed(contract, case, desk.today)
         lowers = after.powers_w != contract.powers_w and not powers.rises(contract, after)
-        if not (lowers or asked.changes_holder(request)):
+        if not (lowers or requested_terms.changes_holder(request)):
             yield Rejection.MINIMUM_SUPPLY.reason("solo admite un cambio de titular o menos potencia")

@@ -6,17 +6,17 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import lifecycle, notices
+from processes import distributor_started, lifecycle
 from processes.cases import Case, Stage
 from processes.desk import Desk
-from processes.details import Announced
-from processes.electricity import announcing, d1
-from processes.electricity.announcing import announced, unit_of
+from processes.electricity import d1, d1_m2_terms
 from processes.electricity.base import D1, M2, Electricity
 from processes.electricity.codes import ENDED, LEFT, NO_SELF_CONSUMPTION, TABLE, Rejection
+from processes.electricity.d1_m2_terms import announced, unit_of
 from processes.events import Action, Start
 from processes.outcome import Kind
 from processes.registry import Reading, SelfConsumption
+from processes.request_details import Announced
 from processes.roles import Notice, Scheduled
 from processes.text import Code, Reason, Refused, Text
 
@@ -51,10 +51,12 @@ class OwnChange(Electricity, Notice, Scheduled):
         given = announced(case)
         if start.to or given.essential or given.delay:
             raise Refused("An M2 is only about self-consumption", "Un M2 solo trata del autoconsumo")
-        told = {unit_of(o).cau: o for o in notices.others(desk, case, D1) if o.request.kind in d1.CLOSED_BY_M2}
+        told = {
+            unit_of(o).cau: o for o in distributor_started.others(desk, case, D1) if o.request.kind in d1.CLOSED_BY_M2
+        }
         theirs = tuple(map(unit_of, told.values()))
         is_named = bool(given.unit and given.unit.cau)
-        unit = announcing.named(
+        unit = d1_m2_terms.named(
             given.unit, theirs if theirs and not is_named else (*desk.point.self_consumption, *theirs)
         )
         notice = told.get(unit.cau)
@@ -63,13 +65,13 @@ class OwnChange(Electricity, Notice, Scheduled):
                 f"The consumer can object to case-{notice.id} until {day}",
                 f"El consumidor puede oponerse a case-{notice.id} hasta el {day:%d/%m/%Y}",
             )
-        if any(unit_of(other).cau == unit.cau for other in notices.others(desk, case, M2)):
+        if any(unit_of(other).cau == unit.cau for other in distributor_started.others(desk, case, M2)):
             raise Refused(f"{unit.cau} has an open M2 already", f"{unit.cau} ya tiene un M2 abierto")
         unit = _fitted(desk, {case.request.kind, case.request.subkind} - {""}, unit)
         case.request = replace(case.request, details=Announced(unit), reference=notice.code if notice else "")
         _check_all(desk, case)
         day = case.request.fixed_date or max((notice and notice.planned) or desk.today, desk.today)
-        notices.schedule(desk, case, day, field_work=start.field_work)
+        distributor_started.schedule(desk, case, day, field_work=start.field_work)
 
     def keep_up(self, desk: Desk, case: Case) -> None:
         if desk.in_force:
@@ -79,13 +81,13 @@ class OwnChange(Electricity, Notice, Scheduled):
 
     def bars(self, desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
         if Cause.SHARING in (case.request.kind, case.request.subkind):
-            yield from announcing.sharing_bars(desk, case, later)
+            yield from d1_m2_terms.sharing_bars(desk, case, later)
 
     def call_off(self, desk: Desk, case: Case, action: Action) -> None:
         lifecycle.abandon(desk, case, "U4", lifecycle.operator_reason(desk, case, action))
 
     def carry_out(self, desk: Desk, case: Case, day: date, readings: list[Reading]) -> None:
-        units = announcing.applied(unit_of(case), desk.point.self_consumption)
+        units = d1_m2_terms.applied(unit_of(case), desk.point.self_consumption)
         if units != desk.point.self_consumption:
             desk.set_self_consumption(units)
         contract = desk.add_version(case, desk.contract, day)
@@ -105,18 +107,18 @@ def _fitted(desk: Desk, motives: set[str], unit: SelfConsumption) -> SelfConsump
             f"Motive {misfit[0]} is not for {en} self-consumption", f"Ese motivo no vale en un autoconsumo {es}"
         )
     if code := next((code for motive, code in _ENDINGS.items() if motive in motives), ""):
-        return announcing.ending(desk, unit, code)
+        return d1_m2_terms.ending(desk, unit, code)
     if is_ending and motives != {Cause.INDIVIDUAL}:
         raise Refused("An end is motive 05, 06 or 08", "Una baja lleva el motivo 05, 06 u 08")
     if is_ending or not (known or motives & {Cause.JOINS, Cause.INDIVIDUAL}):
-        return announcing.ending(desk, unit, ENDED)  # it refuses a CAU that the point lacks
+        return d1_m2_terms.ending(desk, unit, ENDED)  # it refuses a CAU that the point lacks
     return unit
 
 
 def _check_all(desk: Desk, case: Case) -> None:
     """The 05 lists every CAU of the point."""
-    units = announcing.applied(unit_of(case), desk.point.self_consumption)
+    units = d1_m2_terms.applied(unit_of(case), desk.point.self_consumption)
     for unit in units:
-        announcing.check(unit)
-    if left_out := ", ".join(dict.fromkeys(name for unit in units for name in announcing.left_out(unit))):
+        d1_m2_terms.check(unit)
+    if left_out := ", ".join(dict.fromkeys(name for unit in units for name in d1_m2_terms.left_out(unit))):
         desk.note(case, "U4", f"Not known, and so not sent: {left_out}", f"No consta, y no se envía: {left_out}")

@@ -6,12 +6,12 @@ from typing import ClassVar
 from processes import lifecycle, plausibility
 from processes.cases import Case
 from processes.desk import Desk
-from processes.details import OwnReadings
 from processes.electricity.base import W1, Electricity
 from processes.electricity.codes import Rejection
-from processes.electricity.powers import SMALL_SUPPLY_W
+from processes.electricity.common.powers import SMALL_SUPPLY_W
 from processes.outcome import Kind
 from processes.registry import Meter, Reading, ReadingKind
+from processes.request_details import OwnReadings
 from processes.roles import Requested
 from processes.text import Reason, Refused, Text
 

@@ -8,17 +8,17 @@ from typing import ClassVar
 
 from msgspec.structs import asdict, replace
 
-from processes import lifecycle, planning, protection
+from processes import essential_supply, lifecycle, planning
 from processes.calendar import add_months
 from processes.cases import Case
 from processes.desk import Desk
-from processes.details import GasChange
 from processes.gas import base, products, tolls
 from processes.gas.base import A1_04, A1_05, GasProcess
 from processes.gas.codes import BY_CAPACITY, Rejection
 from processes.identifiers import is_valid_id
 from processes.outcome import Kind
 from processes.registry import Address, Contract, Holder, Reading, Status
+from processes.request_details import GasChange
 from processes.text import Reason, Text
 
 __all__ = ()
@@ -251,7 +251,7 @@ def _changed(contract: Contract, case: Case, day: date) -> Contract:
     """Data that the reason does not cover is not applied."""
     parts, asked, terms = _parts(case), _asked(case), case.request.terms
     return replace(
-        protection.flagged(contract, terms, day),
+        essential_supply.flagged(contract, terms, day),
         holder=_holder_after(contract.holder, asked.person, parts),
         toll=asked.toll if _T in parts else contract.toll,
         daily_kwh=terms.daily_kwh if _C in parts else contract.daily_kwh,

@@ -7,10 +7,9 @@ from typing import ClassVar
 
 from msgspec.structs import asdict, replace
 
-from processes import planning, protection
+from processes import essential_supply, planning
 from processes.cases import Case, Stage, customer
 from processes.desk import Desk
-from processes.details import GasSupply
 from processes.events import Action
 from processes.gas import base, products, tolls
 from processes.gas.base import A1_03, A1_38, A2_19, MAX_PRESSURE_BAR, Gas
@@ -19,6 +18,7 @@ from processes.identifiers import is_valid_id
 from processes.newsupply import NewSupply
 from processes.outcome import Kind
 from processes.registry import Address, Contract, Meter
+from processes.request_details import GasSupply
 from processes.roles import Cancellable
 from processes.text import Reason, Refused, Text
 
@@ -118,7 +118,7 @@ class NewGasSupply(Gas, NewSupply, Cancellable):
             # Circular 2/2025, article 11.4: it stands instead of the open-ended one.
             products_only=any(product.type == products.Type.YEAR for product in order.products),
         )
-        return protection.flagged(contract, terms, day)
+        return essential_supply.flagged(contract, terms, day)
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         if not self.asked(desk, case, desk.today).toll:

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import planning, protection
+from processes import essential_supply, planning
 from processes.calendar import DAY
 from processes.cases import Case
 from processes.desk import Desk
@@ -76,7 +76,7 @@ class PlainSwitch(GasProcess, Switch):
     def changed(self, desk: Desk, case: Case, day: date) -> Contract:
         contract, request, terms = desk.contract, case.request, case.request.terms
         return replace(
-            protection.flagged(contract, terms, day),
+            essential_supply.flagged(contract, terms, day),
             holder=new_holder(request) or contract.holder,
             daily_kwh=terms.daily_kwh if _raises_capacity(request) else contract.daily_kwh,
             cnae=terms.cnae or contract.cnae,

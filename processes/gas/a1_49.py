@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from msgspec.structs import replace
 
-from processes import concurrency, lifecycle, planning, returning
+from processes import concurrency, lifecycle, planning, restored_contract
 from processes.calendar import add_months
 from processes.cases import Case, Ground, Stage, customer
 from processes.desk import Desk
@@ -103,7 +103,7 @@ class Withdrawal(GasProcess, Termination):
         before = desk.contract
         if case.result == WithdrawalResult.RETURNED and not _is_of_new_supply(desk, case):
             past = _past(desk, case)
-            earlier = replace(returning.contract(case, past.earlier, before), status=before.status)
+            earlier = replace(restored_contract.contract(case, past.earlier, before), status=before.status)
             concurrency.end_others(desk, case, "G14", Rejection.OVERTAKEN)
             products.end_those_of(desk, day, past.switch)
             after = desk.add_version(case, earlier, day)

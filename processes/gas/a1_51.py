@@ -5,7 +5,7 @@ from datetime import date
 from enum import StrEnum
 from typing import ClassVar
 
-from processes import lifecycle, mistakes
+from processes import lifecycle, reposicion_target
 from processes.calendar import add_months
 from processes.cases import Case, Stage, customer
 from processes.desk import Desk
@@ -54,20 +54,20 @@ class GasReposicion(GasProcess, Undoing):
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         yield from base.point_objections(desk)
-        if mistake := mistakes.find(desk, case):
+        if mistake := reposicion_target.find(desk, case):
             yield from _objections(desk, case, mistake)
         else:
             yield _why_none(desk, case).reason()
 
     def doubts(self, desk: Desk, case: Case) -> Iterator[Text]:
         yield from super().doubts(desk, case)
-        if not case.other and mistakes.of(desk, case).earlier.toll not in _SMALL_TOLLS:
+        if not case.other and reposicion_target.of(desk, case).earlier.toll not in _SMALL_TOLLS:
             yield Text(
                 "its toll is above RL.3, and may have no reposición", "su peaje supera el RL.3, y quizá no se repone"
             )
 
     def needs_visit_now(self, desk: Desk, case: Case) -> bool:
-        after, now = mistakes.restored(desk, case), desk.contract
+        after, now = reposicion_target.restored(desk, case), desk.contract
         return after.status is not now.status or (after.daily_kwh or 0) > (now.daily_kwh or 0)
 
     def result(self, restored: Contract | None) -> str:
@@ -77,7 +77,7 @@ class GasReposicion(GasProcess, Undoing):
         return contract.toll, contract.daily_kwh
 
     def restore_point(self, desk: Desk, case: Case, day: date) -> None:
-        mistake = mistakes.of(desk, case)
+        mistake = reposicion_target.of(desk, case)
         products.end_those_of(desk, day, mistake.switch)
         products.set_toll(desk, day, mistake.earlier.toll)
 
@@ -102,8 +102,8 @@ class GasReposicion(GasProcess, Undoing):
         by_switch = any(desk.process(other).is_switch for other in desk.others(case))
         case.result = Result.SWITCHED if by_switch else Result.END_OF_ACTIVITY
         lifecycle.complete(desk, case, "G19", day)
-        self.tell_of_no_return(desk, case, desk.contract, mistakes.restored(desk, case), readings)
-        self.charge_period(desk, case, mistakes.of(desk, case), day)
+        self.tell_of_no_return(desk, case, desk.contract, reposicion_target.restored(desk, case), readings)
+        self.charge_period(desk, case, reposicion_target.of(desk, case), day)
         lifecycle.withdraw_transfer(desk, case, "G19", overtaken=True)
 
 
@@ -121,21 +121,21 @@ def _why_none(desk: Desk, case: Case) -> Rejection:
 def _objections(desk: Desk, case: Case, mistake: PastSwitch) -> Iterator[Reason]:
     earlier, switch, _ = mistake
     named = customer(case)
-    if case.sender != mistakes.asker(case, mistake):
+    if case.sender != reposicion_target.asker(case, mistake):
         yield Rejection.OTHER.reason("ese tipo de reposición no lo puede pedir esta comercializadora")
     if switch.since > desk.today:
         yield Rejection.NOT_YET_ACTIVE.reason()
-    if mistakes.has_moved_on(mistake):
+    if reposicion_target.has_moved_on(mistake):
         yield Rejection.LATER_SWITCH.reason()
     if any(desk.process(other).is_switch for other in desk.earlier(case)):
         yield Rejection.ANOTHER_OPEN.reason()
     if case.received > add_months(switch.since, desk.rules.reposicion_months):
         yield Rejection.TOO_OLD_TO_UNDO.reason()
-    if not mistakes.by_outgoing(case):
+    if not reposicion_target.by_outgoing(case):
         return
     if not case.other and not desk.is_active_agent(case.sender):
         yield Rejection.INACTIVE.reason()
     if not earlier.holder.same_id(named) and not is_valid_id(named.id_type, named.id):
         yield Rejection.INVALID_DOCUMENT.reason()
-    if not earlier.holder.same_id(named) and mistakes.has_true_id(earlier.holder):
+    if not earlier.holder.same_id(named) and reposicion_target.has_true_id(earlier.holder):
         yield Rejection.NOT_EARLIER_HOLDER.reason()

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from processes.tables import Table, Use
+from processes.code_tables import Table, Use
 from processes.text import Code, Text
 
 TABLE = Table("processes.gas", other="R70")

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 from processes.calendar import DAY, add_months
 from processes.cases import Case
 from processes.desk import Desk
-from processes.details import AskedProduct, GasSupply, Products
 from processes.gas import tolls
 from processes.gas.base import A1_42
 from processes.gas.codes import Rejection
 from processes.registry import Contract, Product, SupplyPoint
+from processes.request_details import AskedProduct, GasSupply, Products
 from processes.text import Code, Reason, Refused, Text
 
 __all__ = ()

@@ -6,7 +6,7 @@ import re
 from gateway import queries
 from gateway.engine import Session
 from gateway.store import cases, registry
-from processes import foresight
+from processes import dry_run
 from processes.catalog import PROCEDURES
 from tests.console.visitor import new_clerk
 from tests.electricity.test_w1 import read
@@ -52,7 +52,7 @@ def test_each_state_of_each_process_has_its_page_its_forms_and_its_messages(tmp_
         for case in queries.list_cases(opened.db, queries.CaseFilter(state="open")):
             if row := registry.point_row(opened.db, case.sector, case.cups):
                 point = registry.load_point(opened.db, row)
-                after = foresight.point_after(point, opened.open_cases(case), case.id, opened.context(case.sector))
+                after = dry_run.point_after(point, opened.open_cases(case), case.id, opened.context(case.sector))
                 foreseen.update([case.process] if after else [])
         if market.world.now.day == 1:
             for page in ("/", "/jobs", "/files", "/report", "/search", "/agents", "/export", "/import", "/upload"):

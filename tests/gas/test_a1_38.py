@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from gateway import letters
+from gateway.effects import consumer_letters
 from gateway.errors import Refused
 from gateway.wire.gas import a1_38
 from processes.registry import Address
@@ -166,8 +166,8 @@ def test_g16_with_no_toll_its_consumption_gives_one(free, yearly, toll):
 
 def test_g16_the_consumer_is_told_the_first_day_once_it_is_known(free):
     ask(free)
-    assert letters.to_print(free.site) == []
+    assert consumer_letters.to_print(free.site) == []
     free.at("2027-01-14").act("1", "field_done", reading=0, day=day("2027-01-13"))
-    [letter] = letters.to_print(free.site)
+    [letter] = consumer_letters.to_print(free.site)
     assert (letter["addressee"].split("\n")[0], "desde el 13/01/2027" in letter["text"]) == ("Íñigo Ibáñez", True)
     assert "Su suministro de gas ya está en servicio" in free.cli("letters").stdout

@@ -1,6 +1,6 @@
 """A request that opens no case keeps its deadline."""
 
-from gateway import pulse
+from gateway.host import daemon_status
 from gateway.service import metrics
 from gateway.wire.electricity import r1
 from processes.catalog import FIRST
@@ -21,7 +21,7 @@ def test_x22_a_switch_from_a_retailer_not_yet_registered_has_the_decrees_limit_a
 
     world.advance_to("2027-02-20")
     assert "deadline_missed: item-1" in world.cli("reconcile", status=1).stdout
-    metrics.write(world.site, pulse.Status())
+    metrics.write(world.site, daemon_status.Status())
     assert "atr_gateway_deadlines_missed 1\n" in (world.home / "var/metrics.prom").read_text()
 
     world.load("agents", agent_row("electricity", "1777"))

@@ -5,7 +5,7 @@ import random
 import pytest
 from msgspec.structs import replace
 
-from gateway.intake import queueing
+from gateway.intake import batch
 from gateway.store import cases
 from gateway.wire import rendering
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_row, query, simple_request
@@ -38,12 +38,12 @@ def tangled_backlog(world, seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_backlog_leaves_what_its_messages_would_one_by_one(world, tmp_path, monkeypatch, seed):
-    lengths, take = [], queueing.Queue.take
-    monkeypatch.setattr(queueing.Queue, "take", lambda queue: lengths.append(len(taken := take(queue))) or taken)
+    lengths, take = [], batch.Queue.take
+    monkeypatch.setattr(batch.Queue, "take", lambda queue: lengths.append(len(taken := take(queue))) or taken)
     together = tangled_backlog(world, seed)
     assert max(lengths) > 2
 
-    monkeypatch.setattr(queueing, "LONGEST", 1)
+    monkeypatch.setattr(batch, "LONGEST", 1)
     lengths.clear()
     alone = World(tmp_path / "alone")
     assert tangled_backlog(alone, seed) == together

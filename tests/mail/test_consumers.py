@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from gateway import letters
+from gateway.effects import consumer_letters
 from tests.console.visitor import new_clerk
 from tests.electricity.test_d1_and_m2 import UNIT
 from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
@@ -12,7 +12,7 @@ ONE = code(1)
 
 
 def waiting(world):
-    return [(letter["news"], letter["addressee"].split("\n")[0]) for letter in letters.to_print(world.site)]
+    return [(letter["news"], letter["addressee"].split("\n")[0]) for letter in consumer_letters.to_print(world.site)]
 
 
 def trail(world):
@@ -124,7 +124,7 @@ def test_retention_erases_a_letter_with_its_case(world):
 
 def test_u3_a_d1_on_self_consumption_is_told_to_the_consumer_and_so_is_its_withdrawal(world):
     world.start("D1", "15", **UNIT)
-    [letter] = letters.to_print(world.site)
+    [letter] = consumer_letters.to_print(world.site)
     assert all(said in letter["text"] for said in (UNIT["cau"], "5000 W", "diez días", "Agente 1001", "26/01/2027"))
     world.cli("cancel", "case-1")
     assert waiting(world) == [("announced", "Núria Muñoz"), ("withdrawn", "Núria Muñoz")]

@@ -2,8 +2,8 @@
 
 import random
 
-from gateway import complaints
 from gateway.market.messages import person
+from gateway.office import complaints
 from gateway.store import cases
 from gateway.wire.electricity import r1
 from gateway.wire.gas import a1_48

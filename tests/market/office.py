@@ -58,13 +58,13 @@ class Office:
     # Jobs, which the first release did not have.
 
     def order(self, reference):
-        from gateway import jobs
+        from gateway.office import jobs
 
         case = self._find(reference)
         return jobs.order(self.world.site, case.id) | {"sender": case.sender, "type": case.request.kind}
 
     def print_order(self, reference):
-        from gateway import jobs
+        from gateway.office import jobs
 
         jobs.printed(self.world.site, [self._find(reference).id], "operator")
         return self.order(reference)

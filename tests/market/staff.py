@@ -3,9 +3,9 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from gateway import starting
 from gateway.errors import Refused
 from gateway.market.messages import person
+from gateway.office import start_process
 from tests.electricity.test_d1_and_m2 import UNIT
 from tests.market.grievances import COMPLAINTS
 from tests.market.retailers import RETAILERS, is_gas
@@ -77,9 +77,9 @@ class Staff:
         unit = UNIT | {"cau": f"{point}A000", "power_w": str(chance.choice((3000, 5000)))}
         when = chance.choice((None, None, market.today + timedelta(chance.randint(1, 25))))
         process, motive, values = chance.choice(_CHANGES[-3:] if closing else _CHANGES)
-        order = starting.Order(process, [point], [motive], when, unit if values else {}, "", chance.random() < 0.2)
+        order = start_process.Order(process, [point], [motive], when, unit if values else {}, "", chance.random() < 0.2)
         try:
-            starting.start(market.world.site, order, "operator")
+            start_process.start(market.world.site, order, "operator")
         except Refused as refusal:
             if "Internal fault" in str(refusal) or "would be invalid" in str(refusal):
                 market.checker.wrong("the gateway failed", f"{order}: {refusal}")

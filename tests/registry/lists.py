@@ -6,7 +6,7 @@ from datetime import datetime
 
 import openpyxl
 
-from gateway.imports.answers import Answers
+from gateway.imports.set_and_map import Answers
 from gateway.market.messages import person
 from tests.world import OLD, cups, light_row
 

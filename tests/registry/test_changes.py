@@ -5,7 +5,7 @@ import sqlite3
 
 import pytest
 
-from gateway.store import changes as store
+from gateway.store import feed as store
 from tests.formats.test_formats import opened
 from tests.registry.mirror import Mirror
 from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, light_row

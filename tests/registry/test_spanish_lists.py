@@ -5,9 +5,10 @@ from datetime import datetime
 
 import pytest
 
-from gateway.imports import catalog, headers, template
+from gateway.imports import headers, template
 from gateway.imports.run import LOADERS
 from gateway.market.messages import person
+from gateway.registry import catalog
 from tests.registry.lists import A, excel_csv, is_clean, load, said, spanish_row, without, workbook
 from tests.world import GAS, LIGHT, NEW, OLD, code, cups, day, gas_row
 

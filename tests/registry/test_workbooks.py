@@ -8,7 +8,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from benchmarks.lists import with_shared_texts
-from gateway.imports import workbook as reader
+from gateway.imports.formats import xlsx_file
 from gateway.imports.run import LOADERS
 from tests.registry.lists import A, is_clean, load, saved, spanish_row, table, workbook
 from tests.world import GAS, LIGHT, OLD, zipped
@@ -63,14 +63,14 @@ PAST_A_LIMIT = {
     "over 50 rows": lambda book: repacked(book, SHEET, lambda xml: xml.replace(b"</row>", b"</row>" + b"<row/>" * 50)),
     "damaged": lambda book: book[:-200],
     "no .xlsx workbook": lambda book: repacked(book, SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY e "e">]>' + xml),
-    "an old .xls": lambda book: reader.OLD_EXCEL + bytes(500),
+    "an old .xls": lambda book: xlsx_file.OLD_EXCEL + bytes(500),
 }
 
 
 @pytest.mark.parametrize("cause", PAST_A_LIMIT)
 def test_a_workbook_past_a_limit_or_damaged_is_refused_whole(world, monkeypatch, cause):
     world.configure(limits={"workbook_mb": 8, "zip_entries": 20})
-    monkeypatch.setattr(reader, "MOST_ROWS", 50)
+    monkeypatch.setattr(xlsx_file, "MOST_ROWS", 50)
     result = load(world, PAST_A_LIMIT[cause](workbook(spanish_row(10))), skip_bad_rows=True)
     assert ([cause in error.text.en for error in result.errors], result.is_loaded) == ([True], False)
 
@@ -78,7 +78,7 @@ def test_a_workbook_past_a_limit_or_damaged_is_refused_whole(world, monkeypatch,
 @pytest.mark.parametrize("text", [b"<si><t>a</t></si>", b"<x:si><x:t>a</x:t></x:si>", b"<si/>", b"<si><t/></si>"])
 @pytest.mark.parametrize("count", [50, 51])
 def test_texts_are_counted_however_they_are_written(world, monkeypatch, text, count):
-    monkeypatch.setattr(reader, "MOST_TEXTS", 50)
+    monkeypatch.setattr(xlsx_file, "MOST_TEXTS", 50)
     [error] = load(world, zipped({"xl/sharedStrings.xml": b"<sst>" + text * count + b"</sst>"})).errors
     assert ("over 50 rows or distinct texts" in error.text.en) is (count > 50)
 

@@ -32,18 +32,22 @@ def parameters(value):
     return words
 
 
-def python_names():
+def modules():
     for package in map(import_module, ("gateway", "processes")):
         for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
-            if "._" in found.name:
-                continue
-            module = import_module(found.name)
-            for name in getattr(module, "__all__", vars(module)):
-                value = getattr(module, name)
-                is_own = getattr(value, "__module__", "") == found.name and not name.startswith("_")
-                if is_own and (inspect.isclass(value) or inspect.isfunction(value)):
-                    members = [f".{m}" for m in vars(value) if m[0] != "_"] if inspect.isclass(value) else []
-                    yield from (f"{found.name}:{name}{member}" for member in ("", *members))
+            if "._" not in found.name:
+                yield found.name
+
+
+def python_names():
+    for path in modules():
+        module = import_module(path)
+        for name in getattr(module, "__all__", vars(module)):
+            value = getattr(module, name)
+            is_own = getattr(value, "__module__", "") == path and not name.startswith("_")
+            if is_own and (inspect.isclass(value) or inspect.isfunction(value)):
+                members = [f".{m}" for m in vars(value) if m[0] != "_"] if inspect.isclass(value) else []
+                yield from (f"{path}:{name}{member}" for member in ("", *members))
 
 
 def commands(command=main, path="atr-gateway"):
@@ -78,4 +82,4 @@ def outside():
 
 if __name__ == "__main__":
     named = (" ".join(("python", name, *parameters(pkgutil.resolve_name(name)))) for name in python_names())
-    print(*sorted({*named, *outside()}), sep="\n")
+    print(*sorted({*named, *(f"module {path}" for path in modules()), *outside()}), sep="\n")

@@ -1,6 +1,7 @@
 """A program written against a release keeps working. Each release has its surface listed here."""
 
 import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -29,9 +30,12 @@ def broken(lines):
     for line in lines:
         kind, name, *before = line.split()
         try:
-            if kind == "python":
-                now = surface.parameters(pkgutil.resolve_name(name))
-            if not (still_fits(before, now) if kind == "python" else line in outside):
+            if kind == "module":
+                import_module(name)
+            elif kind == "python":
+                if not still_fits(before, surface.parameters(pkgutil.resolve_name(name))):
+                    yield line
+            elif line not in outside:
                 yield line
         except (ImportError, AttributeError):
             yield line
@@ -40,13 +44,14 @@ def broken(lines):
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
 def test_every_released_name_command_route_key_and_column_is_still_there(release):
     lines = release.read_text().splitlines()
-    assert {line.split()[0] for line in lines} == {"python", "command", "route", "key", "column"}
+    assert {line.split()[0] for line in lines} == {"module", "python", "command", "route", "key", "column"}
     assert list(broken(lines)) == []
 
 
 @pytest.mark.parametrize(
     "line",
     [
+        "module gateway.store.gone",
         "python processes.gone:decide",
         "python processes.calendar:Calendar.gone",
         "python processes.calendar:add_months day months years=",

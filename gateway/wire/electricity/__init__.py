@@ -1,16 +1,13 @@
 """The electricity messages: a module for each process, named as that of its rules, and what they share."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.parsing import Node
 from processes.events import Body
 from processes.outcome import Kind
-
-if TYPE_CHECKING:
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -26,5 +23,4 @@ class Writer(NamedTuple):
 class Messages(NamedTuple):
     reads: Mapping[tuple[str, str], Reader]  # by step and root
     writes: Mapping[Kind, Writer]  # besides those of `writing.SHARED`
-    sample: "Callable[[Sampling], bytes] | None" = None
     header: str = "Cabecera"

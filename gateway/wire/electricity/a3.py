@@ -2,20 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Attributed, Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer, reading, writing
+from gateway.wire.sender import Sender, When
 from processes.electricity.base import A3
 from processes.electricity.codes import ANNUAL, Tariff
 from processes.outcome import Kind
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer, When
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -38,7 +34,7 @@ def _activation(draft: Draft) -> Fields:
 
 
 def request(
-    asker: "Retailer",
+    asker: Sender,
     code: str,
     cups: str,
     holder: Holder,
@@ -48,7 +44,7 @@ def request(
     contract_type: str = ANNUAL,
     end_date: date | None = None,
     self_consumption: Fields | None = None,
-    when: "When" = None,
+    when: When = None,
 ) -> bytes:
     listed = [Attributed(watts, {"Periodo": str(n)}) for n, watts in enumerate(powers, start=1)]
     contract = {
@@ -63,13 +59,6 @@ def request(
     return asker.electricity(A3, "01", "Alta", code, cups, {"Alta": body})
 
 
-def _sample(asked: "Sampling") -> bytes:
-    most = asked.point.installation.max_power_w or 3450
-    return request(
-        asked.anyone(), asked.code, asked.cups, asked.newcomer, powers=(min(most, 3450),) * 2, when=asked.when
-    )
-
-
 MESSAGES = {
     A3: Messages(
         reads={
@@ -81,6 +70,5 @@ MESSAGES = {
             Kind.ACCEPTANCE: Writer("AceptacionAlta", _acceptance),
             Kind.ACTIVATION: Writer("ActivacionAlta", _activation),
         },
-        sample=_sample,
     )
 }

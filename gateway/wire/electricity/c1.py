@@ -2,7 +2,7 @@
 
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
-from gateway.wire.electricity import Messages, Writer, m1, reading, writing
+from gateway.wire.electricity import Messages, Writer, reading, writing
 from processes.electricity.base import C1, C2
 from processes.outcome import Kind
 
@@ -41,7 +41,6 @@ MESSAGES = {
             Kind.ACTIVATION: Writer("ActivacionCambiodeComercializadorSinCambios", writing.activation),
             **_TO_OUTGOING,
         },
-        sample=lambda asked: asked.rival().c1(asked.code, asked.cups, asked.contract.holder, when=asked.when),
     ),
     C2: Messages(
         reads={
@@ -54,6 +53,5 @@ MESSAGES = {
             Kind.ACTIVATION: Writer("ActivacionCambiodeComercializadorConCambios", writing.activation),
             **_TO_OUTGOING,
         },
-        sample=lambda asked: m1.changing(asked, asked.rival()),
     ),
 }

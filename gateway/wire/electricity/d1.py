@@ -4,9 +4,9 @@ from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer, reading
-from processes.electricity.announcing import announced
 from processes.electricity.base import D1
 from processes.electricity.d1 import CLOSED_BY_M2, METERING
+from processes.electricity.d1_m2_terms import announced
 from processes.outcome import Kind
 
 __all__ = ()

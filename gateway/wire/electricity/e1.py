@@ -1,21 +1,15 @@
 """The messages of E1."""
 
-from typing import TYPE_CHECKING
-
-from gateway.errors import Refused
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer, reading, writing
 from gateway.wire.parsing import Node
-from processes.electricity.base import A3, C1, C2, E1, M1
+from gateway.wire.sender import Sender
+from processes.electricity.base import E1
 from processes.events import Request, Terms
 from processes.outcome import Kind
 from processes.registry import Holder, Status
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -69,18 +63,9 @@ def _returned(draft: Draft) -> Fields:
     }
 
 
-def request(asker: "Retailer", code: str, cups: str, holder: Holder, reference: str, kind: str = "01") -> bytes:
+def request(asker: Sender, code: str, cups: str, holder: Holder, reference: str, kind: str = "01") -> bytes:
     body = {"CodigoDeSolicitudRef": reference, "TipoDeSolicitud": kind, "IdCliente": parts.identity(holder)}
     return asker.electricity(E1, "01", _ROOT, code, cups, {_ROOT: body})
-
-
-def _sample(asked: "Sampling") -> bytes:
-    kind, last = asked.kind or "01", asked.pending[-1] if asked.pending else None
-    if last and last.request.customer:
-        return request(asked.retailer(last.sender), asked.code, asked.cups, last.request.customer, last.code, kind)
-    if (contract := asked.contract).request_process not in (C1, C2, A3, M1):
-        raise Refused(f"{asked.cups} has no request to withdraw from", f"{asked.cups} no tiene de qué desistir")
-    return request(asked.present(), asked.code, asked.cups, contract.holder, contract.request_code, kind)
 
 
 _ACCEPTANCE = Writer("AceptacionDesistimiento", _acceptance)
@@ -98,6 +83,5 @@ MESSAGES = {
             Kind.ACTIVATION_NOTICE: Writer("NotificacionActivacionPorDesistimiento", _returned),
             Kind.FIELD_REJECTION_NOTICE: Writer("RechazoDesistimiento", writing.rejected_today),
         },
-        sample=_sample,
     )
 }

@@ -1,20 +1,14 @@
 """The messages of E2."""
 
-from typing import TYPE_CHECKING
-
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer, reading, writing
 from gateway.wire.parsing import Node
 from processes.electricity.base import E2
-from processes.electricity.codes import ReposicionType
 from processes.events import Request
 from processes.outcome import Kind
 from processes.registry import Status
-
-if TYPE_CHECKING:
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -69,13 +63,6 @@ def _restored_away(draft: Draft) -> Fields:
     return {"DatosActivacion": data, **writing.leaving(draft)}
 
 
-def _sample(asked: "Sampling") -> bytes:
-    earlier, switch = asked.last_switch()
-    kind = asked.kind or ReposicionType.UNDUE_SWITCH
-    asker = asked.retailer(earlier.retailer if kind == ReposicionType.BY_OUTGOING else switch.retailer)
-    return asker.e2(asked.code, asked.cups, earlier.holder, switch.request_code, kind)
-
-
 MESSAGES = {
     E2: Messages(
         reads={
@@ -92,6 +79,5 @@ MESSAGES = {
             Kind.ACTIVATION_NOTICE: Writer("NotificacionActivacionPorReposicion", _restored_away),
             Kind.FIELD_REJECTION_NOTICE: Writer("RechazoReposicion", writing.rejected_today),
         },
-        sample=_sample,
     )
 }

@@ -4,9 +4,9 @@ from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer
-from processes.electricity.announcing import unit_of
 from processes.electricity.base import M2
 from processes.electricity.codes import NO_SELF_CONSUMPTION
+from processes.electricity.d1_m2_terms import unit_of
 from processes.outcome import Kind
 
 __all__ = ()

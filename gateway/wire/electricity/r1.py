@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import TYPE_CHECKING
 
 from gateway.wire import electricity_parts as parts
 from gateway.wire.building import Fields
@@ -10,17 +9,14 @@ from gateway.wire.draft import Draft
 from gateway.wire.electricity import Messages, Writer, reading, writing
 from gateway.wire.parsing import Node
 from gateway.wire.schemas import electricity_root
+from gateway.wire.sender import Sender
 from processes.complaints import subtypes
 from processes.complaints.subtypes import Datum
-from processes.details import Grievance
 from processes.electricity.base import R1
 from processes.events import Information, Request
 from processes.outcome import Kind
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer
-    from gateway.market.sampling import Sampling
+from processes.request_details import Grievance
 
 __all__ = ()
 
@@ -165,7 +161,7 @@ def _example(data: Collection[Datum], cups: str, day: date, named: str) -> Field
 
 
 def request(
-    asker: "Retailer",
+    asker: Sender,
     code: str,
     cups: str,
     holder: Holder | None,
@@ -188,7 +184,7 @@ def request(
     return asker.electricity(R1, "01", "ReclamacionPeticion", code, cups, {"SolicitudReclamacion": body})
 
 
-def information(asker: "Retailer", code: str, cups: str, text: str, *data: Datum) -> bytes:
+def information(asker: Sender, code: str, cups: str, text: str, *data: Datum) -> bytes:
     today = asker.now().date()
     body = {
         "DatosEnvioInformacion": {"FechaInformacion": today},
@@ -196,11 +192,6 @@ def information(asker: "Retailer", code: str, cups: str, text: str, *data: Datum
         "Comentarios": text,
     }
     return asker.electricity(R1, "04", _INFORMATION, code, cups, {_INFORMATION: body})
-
-
-def _sample(asked: "Sampling") -> bytes:
-    subtype, named = asked.kind.zfill(3) if asked.kind else "009", asked.contract.request_code or "1"
-    return request(asked.present(), asked.code, asked.cups, asked.customer, subtype, named=named)
 
 
 _REJECTION = Writer("RechazoReclamacion", writing.rejection, "Rechazos")
@@ -222,7 +213,6 @@ MESSAGES = {
                 "AceptacionAnulacionReclamacion", writing.accepted_today, "AceptacionAnulacion"
             ),
         },
-        sample=_sample,
         header="CabeceraReclamacion",
     )
 }

@@ -6,15 +6,12 @@ the loaded schema picks the fields and their order.
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.parsing import Node
 from processes.events import Body
-
-if TYPE_CHECKING:
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -24,4 +21,3 @@ Reader = Callable[[Node, date | None], Body | None]  # of an item and its headin
 class Messages(NamedTuple):
     reads: Mapping[str, Reader]  # by step
     facts: Callable[[Draft], Fields] = lambda draft: {}  # of any of its cases' messages, over those of `writing`
-    sample: "Callable[[Sampling], bytes] | None" = None

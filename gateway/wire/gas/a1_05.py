@@ -1,7 +1,6 @@
 """The messages of A1_05."""
 
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -9,15 +8,12 @@ from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading, writing
 from gateway.wire.parsing import Node
-from processes.details import GasChange
+from gateway.wire.sender import Sender, When
 from processes.events import Request
 from processes.gas.a1_05 import PARTS, Part
 from processes.gas.base import A1_05
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer, When
-    from gateway.market.sampling import Sampling
+from processes.request_details import GasChange
 
 __all__ = ()
 
@@ -44,14 +40,14 @@ def _facts(draft: Draft) -> Fields:
 
 
 def request(
-    asker: "Retailer",
+    asker: Sender,
     code: str,
     cups: str,
     holder: Holder,
     reason: str,
     *,
     new: Holder | None = None,
-    when: "When" = None,
+    when: When = None,
     **fields: object,
 ) -> bytes:
     """`fields` go by their elements' names."""
@@ -62,31 +58,4 @@ def request(
     return asker.gas(A1_05, "A1", [item | fields])
 
 
-def _sample(asked: "Sampling") -> bytes:
-    contract, reason = asked.contract, asked.kind or "01"
-    place = asked.point.installation.address
-    toll, annual_kwh = ("R2", 9000) if contract.toll == "R1" else ("R1", 4000)
-    given: dict[Part, Fields] = {
-        Part.ADDRESS: {
-            "newprovinceowner": place.province,
-            "newcityowner": place.municipality,
-            "newzipcodeowner": place.postcode,
-            "newstreettypeowner": "C",
-            "newstreetowner": "del Ejemplo",
-            "newstreetnumberowner": "1",
-        },
-        Part.TOLL: {"newtolltype": toll, "newreqestimatedqa": annual_kwh},
-        Part.CAPACITY: {"newreqqd": (contract.daily_kwh or 0) + 10},
-        Part.CORRECTION: {"newemail": f"{asked.code}@example.org"},
-        Part.CAE: {"newcaecode": "1234"},
-        Part.BILLING: {"newfactmethod": "1" if contract.billing_method == "2" else "2"},
-        Part.STATION: {"gasstationtype": "01"},
-        Part.PROTECTED: {"newprotectedtype": "0" if contract.protected == "1" else "1"},
-    }
-    parts = PARTS.get(reason, ())
-    fields = {name: value for part in parts for name, value in given.get(part, {}).items()}
-    new = asked.newcomer if Part.HOLDER in parts else None
-    return request(asked.present(), asked.code, asked.cups, contract.holder, reason, new=new, when=asked.when, **fields)
-
-
-MESSAGES = {A1_05: Messages({"A1": _request, "A26": reading.incident_answer}, _facts, _sample)}
+MESSAGES = {A1_05: Messages({"A1": _request, "A26": reading.incident_answer}, _facts)}

@@ -1,7 +1,6 @@
 """The messages of A1_38."""
 
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -9,15 +8,12 @@ from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading, writing
 from gateway.wire.parsing import Node
-from processes.details import GasSupply
+from gateway.wire.sender import Sender, When
 from processes.events import Request
 from processes.gas.base import A1_38
 from processes.outcome import Kind
 from processes.registry import Address, Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer, When
-    from gateway.market.sampling import Sampling
+from processes.request_details import GasSupply
 
 __all__ = ()
 
@@ -63,7 +59,7 @@ def _facts(draft: Draft) -> Fields:
 
 
 def request(
-    asker: "Retailer", code: str, cups: str, holder: Holder, place: Address, *, when: "When" = None, **fields: object
+    asker: Sender, code: str, cups: str, holder: Holder, place: Address, *, when: When = None, **fields: object
 ) -> bytes:
     """For a home. `fields` go by their elements' names."""
     where = writing.flat_place(place)
@@ -74,11 +70,4 @@ def request(
     return asker.gas(A1_38, "A1", [item | {"reqactivationdate": item["reqtransferdate"]} | fields])
 
 
-def _sample(asked: "Sampling") -> bytes:
-    known = asked.point.installation.address
-    street = {"street_type": "C", "street": "del Ejemplo", "street_number": "1"}
-    place = replace(known, **{part: getattr(known, part) or value for part, value in street.items()})
-    return request(asked.anyone(), asked.code, asked.cups, asked.newcomer, place, when=asked.when)
-
-
-MESSAGES = {A1_38: Messages({"A1": _request, "A26": reading.incident_answer}, _facts, _sample)}
+MESSAGES = {A1_38: Messages({"A1": _request, "A26": reading.incident_answer}, _facts)}

@@ -2,22 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
 from gateway.wire.building import Fields
 from gateway.wire.gas import Messages, reading, writing
 from gateway.wire.parsing import Node
-from processes.details import Products
+from gateway.wire.sender import Sender, When
 from processes.events import Request
 from processes.gas import products
 from processes.gas.base import A1_42
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer, When
-    from gateway.market.sampling import Sampling
+from processes.request_details import Products
 
 __all__ = ()
 
@@ -34,14 +30,14 @@ def _request(item: Node, sent_on: date | None) -> Request:
 
 
 def request(
-    asker: "Retailer",
+    asker: Sender,
     code: str,
     cups: str,
     holder: Holder,
     listed: Sequence[Fields],
     *,
     new: Holder | None = None,
-    when: "When" = None,
+    when: When = None,
 ) -> bytes:
     item = asker.gas_item(code, cups, holder, when)
     item |= {"disconnectedserviceaccepted": True, "productlist": {"product": list(listed)}}
@@ -57,11 +53,4 @@ def new_product(kind: str, toll: str, daily_kwh: int = 100) -> Fields:
     return {"reqtype": products.NEW, "producttype": kind, "producttolltype": toll, "productqd": daily_kwh}
 
 
-def _sample(asked: "Sampling") -> bytes:
-    listed = [new_product(asked.kind or products.Type.MONTH, asked.contract.toll)]
-    if not (asked.kind or asked.point.installation.telemetered):  # it can have no other
-        listed = [new_product(products.Type.OPEN_ENDED, asked.contract.toll) | {"reqtype": products.UNCHANGED}]
-    return request(asked.rival(), asked.code, asked.cups, asked.contract.holder, listed, when=asked.when)
-
-
-MESSAGES = {A1_42: Messages({"A1": _request, "A26": reading.incident_answer}, sample=_sample)}
+MESSAGES = {A1_42: Messages({"A1": _request, "A26": reading.incident_answer})}

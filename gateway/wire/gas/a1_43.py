@@ -2,25 +2,20 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading, writing
-from gateway.wire.gas.a1_42 import new_product
 from gateway.wire.parsing import Node
-from processes.details import Products
+from gateway.wire.sender import Sender, When
 from processes.events import Request
 from processes.gas import products
 from processes.gas.base import A1_43
 from processes.outcome import Kind
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer, When
-    from gateway.market.sampling import Sampling
+from processes.request_details import Products
 
 __all__ = ()
 
@@ -41,15 +36,10 @@ def _facts(draft: Draft) -> Fields:
 
 
 def request(
-    asker: "Retailer", code: str, cups: str, holder: Holder, listed: Sequence[Fields], *, when: "When" = None
+    asker: Sender, code: str, cups: str, holder: Holder, listed: Sequence[Fields], *, when: When = None
 ) -> bytes:
     item = asker.gas_item(code, cups, holder, when)
     return asker.gas(A1_43, "A1", [item | {"productlist": {"product": list(listed)}}])
 
 
-def _sample(asked: "Sampling") -> bytes:
-    listed = [new_product(asked.kind or products.Type.MONTH, asked.contract.toll)]
-    return request(asked.present(), asked.code, asked.cups, asked.contract.holder, listed, when=asked.when)
-
-
-MESSAGES = {A1_43: Messages({"A1": _request, "A26": reading.incident_answer}, _facts, _sample)}
+MESSAGES = {A1_43: Messages({"A1": _request, "A26": reading.incident_answer}, _facts)}

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -10,18 +9,15 @@ from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading, writing
 from gateway.wire.parsing import Node
+from gateway.wire.sender import Sender
 from processes.cases import Handling
 from processes.complaints import codes, subtypes
 from processes.complaints.subtypes import Datum
-from processes.details import Grievance
 from processes.events import Information, Request
 from processes.gas.base import A1_48
 from processes.outcome import Kind
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer
-    from gateway.market.sampling import Sampling
+from processes.request_details import Grievance
 
 __all__ = ()
 
@@ -159,7 +155,7 @@ def _client(holder: Holder) -> Fields:
 
 
 def request(
-    asker: "Retailer",
+    asker: Sender,
     code: str,
     cups: str,
     holder: Holder | None,
@@ -176,16 +172,11 @@ def request(
     return asker.gas(A1_48, "A1", [item])
 
 
-def information(asker: "Retailer", code: str, cups: str, text: str, *data: Datum) -> bytes:
+def information(asker: Sender, code: str, cups: str, text: str, *data: Datum) -> bytes:
     today = asker.now().date()
     item: Fields = {"comreferencenum": code, "cups": cups, "sequential": 1, "informationdate": today}
     item |= {"informationtype": "03" if data else "02", "extrainfo": text}
     return asker.gas(A1_48, "A26", [item | {"claimreferencelist": _example(data, None, today, "1") if data else None}])
 
 
-def _sample(asked: "Sampling") -> bytes:
-    subtype, named = asked.kind.zfill(3) if asked.kind else "009", asked.contract.request_code or "1"
-    return request(asked.present(), asked.code, asked.cups, asked.customer, subtype, named=named)
-
-
-MESSAGES = {A1_48: Messages({"A1": _request, "A26": _information}, _facts, _sample)}
+MESSAGES = {A1_48: Messages({"A1": _request, "A26": _information}, _facts)}

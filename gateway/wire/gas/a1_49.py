@@ -1,15 +1,10 @@
 """The messages of A1_49."""
 
-from typing import TYPE_CHECKING
-
 from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading
 from processes.gas.base import A1_49
 from processes.outcome import Kind
-
-if TYPE_CHECKING:
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -22,9 +17,4 @@ def _facts(draft: Draft) -> Fields:
     return {"indanulable": not case.result, "indactcampo": case.field_work, "resactivacion": case.result}
 
 
-def _sample(asked: "Sampling") -> bytes:
-    _, switch = asked.last_switch()
-    return asked.retailer(switch.retailer).gas_withdrawal(asked.code, asked.cups, switch.holder, switch.request_code)
-
-
-MESSAGES = {A1_49: Messages({"A1": reading.request, "A26": reading.incident_answer}, _facts, _sample)}
+MESSAGES = {A1_49: Messages({"A1": reading.request, "A26": reading.incident_answer}, _facts)}

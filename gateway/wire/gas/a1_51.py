@@ -1,7 +1,6 @@
 """The messages of A1_51."""
 
 from datetime import date
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -9,15 +8,11 @@ from gateway.wire.building import Fields
 from gateway.wire.draft import Draft
 from gateway.wire.gas import Messages, reading, writing
 from gateway.wire.parsing import Node
-from processes.electricity.codes import ReposicionType
+from gateway.wire.sender import Sender
 from processes.events import Request
 from processes.gas.base import A1_51
 from processes.outcome import Kind
 from processes.registry import Holder
-
-if TYPE_CHECKING:
-    from gateway.market.messages import Retailer
-    from gateway.market.sampling import Sampling
 
 __all__ = ()
 
@@ -39,17 +34,10 @@ def _facts(draft: Draft) -> Fields:
     return facts
 
 
-def request(asker: "Retailer", code: str, cups: str, holder: Holder, switch: str, kind: str) -> bytes:
+def request(asker: Sender, code: str, cups: str, holder: Holder, switch: str, kind: str) -> bytes:
     return asker.gas(
         A1_51, "A1", [asker.gas_item(code, cups, holder) | {"solicitudreferencia": switch, "tiporeposicion": kind}]
     )
 
 
-def _sample(asked: "Sampling") -> bytes:
-    earlier, switch = asked.last_switch()
-    kind = asked.kind or ReposicionType.UNDUE_SWITCH
-    asker = asked.retailer(earlier.retailer if kind == ReposicionType.BY_OUTGOING else switch.retailer)
-    return request(asker, asked.code, asked.cups, earlier.holder, switch.request_code, kind)
-
-
-MESSAGES = {A1_51: Messages({"A1": _request, "A26": reading.incident_answer, "A29": reading.reply}, _facts, _sample)}
+MESSAGES = {A1_51: Messages({"A1": _request, "A26": reading.incident_answer, "A29": reading.reply}, _facts)}

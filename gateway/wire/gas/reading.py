@@ -4,11 +4,11 @@ from datetime import date
 from decimal import Decimal
 
 from gateway.wire.parsing import Node
-from processes.details import AskedProduct
 from processes.events import Cancellation, IncidentAnswer, Reply, Request, Terms, Timing
 from processes.gas.codes import Rejection
 from processes.identifiers import IdType
 from processes.registry import Address, Holder
+from processes.request_details import AskedProduct
 from processes.text import Reason
 
 __all__ = ()
