@@ -58,7 +58,8 @@ crash: .venv/installed-dev
 
 simulate: .venv/installed-dev
 	$(BIN)/python -m tests.market.simulator
-	HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -n auto tests/market/test_one_point.py tests/test_properties.py
+	HYPOTHESIS_PROFILE=long $(BIN)/python -m pytest -n auto tests/market/test_one_point.py tests/rules/test_calendar.py \
+		tests/intake/test_damaged_input.py
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ONLY)

@@ -4,12 +4,12 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest.register_assert_rewrite("tests.world")
+pytest.register_assert_rewrite("tests.support")
 
 from gateway import logs  # noqa: E402
 from tests.mail.server import MailServer  # noqa: E402
 from tests.production.sftp_server import PASSWORD, Server  # noqa: E402
-from tests.world import World  # noqa: E402
+from tests.support.world import World  # noqa: E402
 
 _UNTIMED = {"deadline": None, "database": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("short", max_examples=100, **_UNTIMED)

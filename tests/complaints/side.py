@@ -2,8 +2,8 @@
 
 from gateway.wire.electricity import r1
 from gateway.wire.gas import a1_48
-from tests.editing import edited
-from tests.world import GAS, HOLDER, LIGHT, code, gas_row, light_row
+from tests.support.editing import edited
+from tests.support.world import GAS, HOLDER, LIGHT, code, gas_row, light_row
 
 ELECTRICITY_DATA = "VariablesDetalleReclamacion/VariableDetalleReclamacion/"
 GAS_DATA = "claimreferencelist/claimreference/"

@@ -13,10 +13,11 @@ from processes.complaints.subtypes import Asker
 from processes.events import Particular
 from processes.identifiers import IdType, fold
 from processes.registry import Holder, Sector
-from tests import test_codes, test_fields
 from tests.complaints.side import ELECTRICITY_DATA, GAS_DATA
-from tests.production.test_restore import restore
-from tests.world import HOLDER, LIGHT, NEWCOMER, SCHEMAS, STRANGER, code, cups, held_by
+from tests.support import elements
+from tests.support.paths import CODE_TABLES, if_present
+from tests.support.restore import restore
+from tests.support.world import HOLDER, LIGHT, NEWCOMER, SCHEMAS, STRANGER, code, cups, held_by
 
 SUBTYPES = {
     False: SCHEMAS.codes(electricity_root("ReclamacionPeticion"), "Subtipo"),
@@ -220,20 +221,20 @@ def test_x13_every_subtype_and_detail_of_the_schemas_has_words_and_no_other_has(
     assert {detail.result for detail in ours} <= set(codes.Result)
 
 
-@pytest.mark.skipif(not test_codes.OFFICIAL.exists(), reason="the CNMC's tables are not beside the checkout")
+@if_present(CODE_TABLES)
 def test_x13_the_subtypes_are_those_of_table_82_and_those_that_only_the_schemas_have():
-    table = re.search(r"(?s)\|82\|82 .*?\n\|TABLA", test_codes.OFFICIAL.read_text())[0]
+    table = re.search(r"(?s)\|82\|82 .*?\n\|TABLA", CODE_TABLES.read_text())[0]
     in_force = dict(re.findall(r"(?m)^\|(\d{3})\|([^|]*)\|\|$", table))
     assert set(SUBTYPES[False]) - set(in_force) == {"082", "083"}
     late = {each.code for each in subtypes.listed().values() if each.text.en.startswith("Late ")}
     assert late == {number for number, words in in_force.items() if fold(words).startswith("retraso")}
 
 
-@pytest.mark.parametrize("root", [r for r, (_, head) in test_fields.READ.items() if {"R1", "48"} & set(head.values())])
+@pytest.mark.parametrize("root", [r for r, (_, head) in elements.READ.items() if {"R1", "48"} & set(head.values())])
 def test_x16_every_code_that_a_complaint_shows_is_in_words(root):
-    sector, bare = test_fields.READ[root][0], []
-    for path in test_fields.leaves_of(root):
-        row, listed = test_fields.row_of(root, path), path[-1].type.enumeration
+    sector, bare = elements.READ[root][0], []
+    for path in elements.leaves_of(root):
+        row, listed = elements.row_of(root, path), path[-1].type.enumeration
         is_address = re.search("(?i)province|TipoVia|Aclarador", path[-1].local_name)
         if listed and row.is_shown and not is_address:
             words = {code for codes in meanings.table(sector).get(row.element, {}).values() for code in codes}

@@ -6,7 +6,7 @@ import pytest
 
 from processes.identifiers import IdType
 from processes.registry import Holder
-from tests.world import code, held_by, light_row
+from tests.support.world import code, held_by, light_row
 
 COMPANY = Holder(IdType.NIF, "B65410011", "Talleres del Río", phone="600000000")
 OWNERS = Holder(IdType.NIF, "H65410011", "Comunidad del Río", phone="600000000")

@@ -1,6 +1,6 @@
 """A complaint about a request that the gateway ran is linked to it, and its closing is drafted."""
 
-from tests.world import GAS, HOLDER, LIGHT, STRANGER, code
+from tests.support.world import GAS, HOLDER, LIGHT, STRANGER, code
 
 
 def drafted(side, subtype, number, named=50, by=None):

@@ -6,8 +6,8 @@ from gateway.upkeep.retention import erase_old
 from gateway.wire.gas import a1_46
 from processes.catalog import FIRST
 from processes.complaints.subtypes import Datum
-from tests.editing import edited
-from tests.world import GAS, HOLDER, code, cups, simple_request
+from tests.support.editing import edited
+from tests.support.world import GAS, HOLDER, code, cups, simple_request
 
 
 def test_q3_progress_is_told_as_often_as_needed(world, side):

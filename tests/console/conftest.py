@@ -9,8 +9,8 @@ from werkzeug.security import generate_password_hash
 from gateway.console import access
 from gateway.console.app import create_app
 from tests.console.visitor import Visitor, new_clerk
-from tests.running import needs
-from tests.world import LIGHT
+from tests.support.running import needs
+from tests.support.world import LIGHT
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)

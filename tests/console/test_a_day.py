@@ -13,14 +13,14 @@ from playwright.sync_api import expect
 from gateway import operations
 from gateway.console import access
 from gateway.wire.electricity import r1
-from tests.console.test_access import VALUES, routes
-from tests.console.test_deciding import solar
 from tests.console.visitor import PASSWORD, log_in
-from tests.editing import edited
 from tests.registry.lists import spanish_row, workbook
-from tests.running import COMMAND, daemon, needs
-from tests.test_metering import OLD_METER, devices
-from tests.world import GAS, HOLDER, code, cups, light_row, query
+from tests.support.editing import edited
+from tests.support.electricity.self_consumption import solar
+from tests.support.meters import OLD_METER, devices
+from tests.support.routes import VALUES, routes
+from tests.support.running import COMMAND, daemon, needs
+from tests.support.world import GAS, HOLDER, code, cups, light_row, query
 
 AXE = Path(sys.prefix) / "axe/node_modules/axe-core/axe.min.js"
 DESK, PHONE = {"width": 1100, "height": 760}, {"width": 375, "height": 740}

@@ -8,9 +8,9 @@ from gateway.console import access
 from gateway.console.app import create_app
 from processes.events import Verb
 from tests.console.visitor import PASSWORD, Visitor
-from tests.world import HOLDER, LIGHT, code, cups, light_row
+from tests.support.routes import VALUES, routes
+from tests.support.world import HOLDER, LIGHT, code, cups, light_row
 
-VALUES = {"case_id": 1, "message_id": 2, "file_id": 1, "item_id": 2, "verb": "field_done", "sector": "electricity"}
 VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "process": "D1"}
 VALUES |= {"letter_id": 1, "name": "hoy"}
 
@@ -18,14 +18,6 @@ VALUES |= {"letter_id": 1, "name": "hoy"}
 @pytest.fixture
 def quick_passwords():
     """Not here: these tests use the real cost."""
-
-
-def routes(app, values=VALUES):
-    urls = app.url_map.bind("localhost")
-    for rule in app.url_map.iter_rules():
-        if rule.endpoint not in ("static", "login.form", "login.language", "api.changes"):
-            for method in rule.methods - {"HEAD", "OPTIONS"}:
-                yield method, urls.build(rule.endpoint, {name: values[name] for name in rule.arguments}, method)
 
 
 @pytest.fixture

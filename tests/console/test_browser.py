@@ -3,7 +3,6 @@
 import re
 import subprocess
 from datetime import datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -13,10 +12,11 @@ from gateway.market.messages import Retailer, person
 from gateway.wire.electricity import r1
 from tests.console.visitor import log_in
 from tests.registry.lists import spanish_row, workbook
-from tests.running import COMMAND
-from tests.world import SCHEMAS, Sent, cups
+from tests.support.paths import ROOT
+from tests.support.running import COMMAND
+from tests.support.world import SCHEMAS, Sent, cups
 
-EXAMPLE = Path(__file__).parents[2] / "config/examples/m1-less-power.xml"
+EXAMPLE = ROOT / "config/examples/m1-less-power.xml"
 
 
 @pytest.fixture

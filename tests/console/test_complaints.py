@@ -8,7 +8,7 @@ import pytest
 from gateway.console import access
 from tests.complaints.side import Side
 from tests.console.visitor import PASSWORD
-from tests.world import code
+from tests.support.world import code
 
 
 @pytest.fixture(params=["electricity", "gas"])

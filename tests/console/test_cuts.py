@@ -7,7 +7,7 @@ import pytest
 from gateway.console import access
 from tests.console.visitor import PASSWORD, Visitor
 from tests.cuts.supplies import CUT, GAS_CUT, SUSPENSION, TERMINATION
-from tests.world import day
+from tests.support.world import day
 
 
 @pytest.fixture

@@ -4,16 +4,9 @@ import re
 
 import pytest
 
-from tests.editing import edited
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code
-
-GENERATOR = {"PotInstaladaGen": 3300, "TipoInstalacion": "01", "EsquemaMedida": "A"}
-UNIT = {"CAU": LIGHT + "A000", "TipoAutoconsumo": "12", "TipoSubseccion": "21", "Colectivo": False}
-
-
-def solar(retailer, number=1, point=LIGHT, holder=HOLDER):
-    asked = {"DatosCAU": UNIT | {"CAU": point + "A000", "DatosInstGen": GENERATOR}}
-    return retailer.change("M1", code(number), point, holder, powers=(4600, 4600), self_consumption=asked)
+from tests.support.editing import edited
+from tests.support.electricity.self_consumption import solar
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, code
 
 
 def marked(clerk):

@@ -9,9 +9,9 @@ from gateway.store import cases, registry
 from processes import dry_run
 from processes.catalog import PROCEDURES
 from tests.console.visitor import new_clerk
-from tests.electricity.test_w1 import read
-from tests.gas.test_a1_38 import READY, ask, product
 from tests.market.simulator import simulate
+from tests.support.electricity.w1 import read
+from tests.support.gas.a1_38 import READY, ask, product
 
 _ENGLISH = re.compile(
     r"\b(?:the|of|is|and|not|with|for|to|by|from|case|request|retailer|field|meter|reading|held|yes|true|false|none"

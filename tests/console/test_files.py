@@ -2,7 +2,7 @@
 
 from gateway.wire import gas_out
 from tests.console.visitor import new_clerk
-from tests.world import GAS, HOLDER, LIGHT, code, query
+from tests.support.world import GAS, HOLDER, LIGHT, code, query
 
 
 def test_a_new_retailer_is_added_and_all_its_files_are_answered_in_one_step(world, clerk):

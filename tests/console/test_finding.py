@@ -9,8 +9,8 @@ from msgspec.structs import replace
 
 from gateway import queries
 from gateway.wire.electricity import r1
-from tests.running import daemon, eventually
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, cups, light_row
+from tests.support.running import daemon, eventually
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, code, cups, light_row
 
 OTHER = cups(3)
 

@@ -6,11 +6,11 @@ import pytest
 
 from gateway.console import access
 from tests.console.visitor import PASSWORD, Visitor
-from tests.editing import edited
-from tests.electricity import test_a3
-from tests.gas.test_a1_38 import READY, ask
-from tests.test_metering import NEW_METER, by_period, devices, fitting
-from tests.world import GAS, HOLDER, LIGHT, code, cups, day, light_row
+from tests.support.editing import edited
+from tests.support.electricity import a3
+from tests.support.gas.a1_38 import READY, ask
+from tests.support.meters import NEW_METER, by_period, devices, fitting
+from tests.support.world import GAS, HOLDER, LIGHT, code, cups, day, light_row
 
 ONE = code(1)
 
@@ -170,8 +170,8 @@ def test_x23_a_new_gas_supply_gets_its_first_meter_from_the_crew(world, ana):
 
 
 def test_x24_a_new_electricity_supply_has_its_order_and_is_finished_with_its_first_meter(world, ana):
-    world.load("points", test_a3.READY)
-    world.send(test_a3.ask(world))
+    world.load("points", a3.READY)
+    world.send(a3.ask(world))
     world.cli("field", "assign", ONE, "--to", "ana")
     assert "Dar servicio" in ana.get("/jobs/1")
     assert "No haga nada" not in ana

@@ -15,10 +15,10 @@ from gateway.console import pages, words
 from processes.cases import STATES
 from processes.outcome import TaskKind
 from tests.console.visitor import file
-from tests.editing import edited
-from tests.electricity.test_terms import cie
-from tests.running import daemon
-from tests.world import (
+from tests.support.editing import edited
+from tests.support.electricity.certificates import cie
+from tests.support.running import daemon
+from tests.support.world import (
     GAS,
     HOLDER,
     LIGHT,

@@ -11,7 +11,7 @@ import pytest
 
 from tests.console.visitor import file
 from tests.registry.lists import A, spanish_row, without, workbook
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code
 
 AMEND = f"/points/electricity/{LIGHT}/amend"
 

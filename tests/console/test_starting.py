@@ -2,8 +2,8 @@
 
 import re
 
-from tests.electricity.test_d1_and_m2 import SECOND, UNIT, units
-from tests.world import GAS, LIGHT, light_row
+from tests.support.electricity.d1_m2 import SECOND, UNIT, units
+from tests.support.world import GAS, LIGHT, light_row
 
 POINT = f"/points/electricity/{LIGHT}"
 

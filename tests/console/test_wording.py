@@ -2,8 +2,8 @@
 
 from gateway.wire import electricity_in, gas_in, gas_out
 from gateway.wire.schemas import electricity_root
-from tests import wording
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, second_validator
+from tests.support import wording
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, code, second_validator
 
 # The schemas let any message bear any of these.
 OF_ANY_MESSAGE = {"CodigoDelProceso", "Motivo", "CodigoMotivo"}

@@ -7,8 +7,8 @@ import pytest
 
 from gateway import queries
 from gateway.wire.gas import a1_05
-from tests.editing import edited
-from tests.world import GAS, HOLDER, LIGHT, code, gas_row, light_row
+from tests.support.editing import edited
+from tests.support.world import GAS, HOLDER, LIGHT, code, gas_row, light_row
 
 CUT = code(7)
 

@@ -19,7 +19,7 @@ from tests.cuts.supplies import (
     spoilt,
     status,
 )
-from tests.world import GAS, HOLDER, LIGHT, OLD, as_csv, code, day, gas_row, light_row
+from tests.support.world import GAS, HOLDER, LIGHT, OLD, as_csv, code, day, gas_row, light_row
 
 
 def crew(world, debt, how):

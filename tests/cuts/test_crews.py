@@ -17,7 +17,7 @@ from tests.cuts.supplies import (
     ready,
     status,
 )
-from tests.world import GAS, HOLDER, LIGHT, OLD, code, day, gas_row
+from tests.support.world import GAS, HOLDER, LIGHT, OLD, code, day, gas_row
 
 ASKED = day("2027-01-26")
 

@@ -15,8 +15,8 @@ from tests.cuts.supplies import (
     spoilt,
     status,
 )
-from tests.editing import edited
-from tests.world import HOLDER, LIGHT, STRANGER, code, light_row
+from tests.support.editing import edited
+from tests.support.world import HOLDER, LIGHT, STRANGER, code, light_row
 
 
 def is_essential(world, debt):

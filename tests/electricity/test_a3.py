@@ -6,20 +6,11 @@ import pytest
 
 from gateway.errors import Refused
 from gateway.market.messages import CYCLE
-from gateway.wire.electricity import a3
-from tests.editing import edited
 from tests.registry.mirror import Mirror
-from tests.registry.test_export import copied, registry_data
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, held_by, light_row
-
-FREE = cups(7, "0F")
-PLACE = {"sector": "electricity", "cups": FREE, "postcode": "08001", "municipality": "08019"}
-READY = PLACE | {"voltage": "02", "max_power_w": "9200", "smart_meter": "01"}
-SOLAR = {"DatosCAU": {"CAU": FREE + "A000", "TipoAutoconsumo": "12", "TipoSubseccion": "21", "Colectivo": False}}
-
-
-def ask(world, number=1, point=FREE, by=None, holder=NEWCOMER, **terms):
-    return a3.request(by or world.new, code(number), point, holder, **terms)
+from tests.support.editing import edited
+from tests.support.electricity.a3 import FREE, PLACE, READY, SOLAR, ask
+from tests.support.export import copied, registry_data
+from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, held_by, light_row
 
 
 @pytest.fixture

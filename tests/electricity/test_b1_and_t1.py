@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from gateway import operations
-from tests.world import HOLDER, LAST_RESORT, LIGHT, NEWCOMER, OLD, STRANGER, agent_row, code, day, light_row
+from tests.support.world import HOLDER, LAST_RESORT, LIGHT, NEWCOMER, OLD, STRANGER, agent_row, code, day, light_row
 
 ONE, TWO = code(1), code(2)
 

@@ -4,8 +4,8 @@ import pytest
 
 from gateway.wire.electricity import e1
 from processes.catalog import FIRST
-from tests.editing import edited
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, day, light_row
+from tests.support.editing import edited
+from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, day, light_row
 
 
 def short(world, ends="2027-01-20", **more):

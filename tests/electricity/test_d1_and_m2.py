@@ -3,24 +3,15 @@
 import pytest
 
 from processes.electricity.d1 import Subject
-from tests.editing import edited
 from tests.registry.mirror import Mirror
-from tests.world import HOLDER, LIGHT, code, cups, day, light_row
+from tests.support.editing import edited
+from tests.support.electricity.d1_m2 import CAU, SECOND, UNIT, has, units
+from tests.support.world import HOLDER, LIGHT, code, day, light_row
 
-SECOND, CAU = cups(3, "0F"), LIGHT + "A000"
-UNIT = {"cau": CAU, "type": "12", "subsection": "21", "collective": "S", "cups_type": "01", "power_w": "5000"}
 UNIT |= {"installation_type": "02", "scheme": "B", "technology": "b11", "ancillary_services": "N"}
 ALONE = UNIT | {"collective": "N", "installation_type": "01", "scheme": "A"}
 DELAY = {"invoice": "F-1", "counted_from": "1/10/2026", "first_day": "1/12/2026", "last_day": "31/12/2026"}
 DELAY |= {"days": "31", "annual_kwh": "6000", "hourly_kwh": "0,68", "installed_w": "5 kW"}
-
-
-def has(world, unit=UNIT):
-    world.load("self-consumption", unit | {"cups": LIGHT})
-
-
-def units(world, point=LIGHT):
-    return [(u["type"], [g["power_w"] for g in u["generators"]]) for u in world.point(point)["self_consumption"]]
 
 
 def reply(world, number=1, point=LIGHT, refusal=""):

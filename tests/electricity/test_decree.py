@@ -4,9 +4,9 @@ import pytest
 
 from gateway.errors import Refused
 from gateway.market.messages import CYCLE
-from tests.electricity.test_e2 import switched
-from tests.electricity.test_m1 import HIGH, m1
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, light_row
+from tests.support.electricity.e2 import switched
+from tests.support.electricity.m1 import HIGH, m1
+from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, day, light_row
 
 ONE, TWO, THREE = code(1), code(2), code(3)
 FRIDAY = "2027-01-15"

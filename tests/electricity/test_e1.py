@@ -5,10 +5,10 @@ from msgspec.structs import replace
 
 from gateway.errors import Refused
 from gateway.wire.electricity import a3, e1
-from tests.editing import edited
-from tests.electricity.test_a3 import FREE, READY, SOLAR
-from tests.electricity.test_d1_and_m2 import has
-from tests.world import (
+from tests.support.editing import edited
+from tests.support.electricity.a3 import FREE, READY, SOLAR
+from tests.support.electricity.d1_m2 import has
+from tests.support.world import (
     HOLDER,
     LAST_RESORT,
     LIGHT,

@@ -3,8 +3,9 @@
 import pytest
 from msgspec.structs import replace
 
-from tests.electricity.test_m1 import SOLAR
-from tests.world import (
+from tests.support.electricity.e2 import E2, SWITCH, ask, switched
+from tests.support.electricity.m1 import SOLAR
+from tests.support.world import (
     HOLDER,
     LAST_RESORT,
     LIGHT,
@@ -20,19 +21,6 @@ from tests.world import (
     held_by,
     light_row,
 )
-
-SWITCH, E2 = code(1), code(2)
-
-
-def switched(world, earlier=None, **later):
-    """A mistaken switch from before the gateway's time."""
-    mistake = {"since": "2026-11-02", "retailer": NEW, "request_code": SWITCH, "request_process": "C2"}
-    world.load("points", light_row(**earlier or {}), light_row(**mistake | held_by(NEWCOMER) | later))
-
-
-def ask(world, by="incoming", *, holder=HOLDER, switch=SWITCH, request=E2):
-    sender, kind = (world.new, "01") if by == "incoming" else (world.old, "03")
-    return sender.e2(request, LIGHT, holder, switch, kind)
 
 
 def test_e4_one_point_through_a_switch_a_power_change_and_its_reposicion(world):

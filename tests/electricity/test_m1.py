@@ -7,26 +7,14 @@ from gateway.errors import Refused
 from gateway.market.messages import CYCLE
 from processes.identifiers import IdType
 from processes.registry import Holder
-from tests.world import BARRED, HOLDER, LIGHT, NEWCOMER, OLD, STRANGER, code, cups, day, held_by, light_row
+from tests.support.electricity.m1 import HIGH, ONE, SOLAR, TWO, m1, with_field_work
+from tests.support.world import BARRED, HOLDER, LIGHT, NEWCOMER, OLD, STRANGER, code, cups, day, held_by, light_row
 
-ONE, TWO = code(1), code(2)
-SOLAR = {"DatosCAU": {"CAU": LIGHT + "A000", "TipoAutoconsumo": "12", "TipoSubseccion": "21"}}
 BIG = {"max_power_w": "50000"}
-HIGH = {"tariff": "020", "voltage": "27", "powers_w": "50000 " * 6, "max_power_w": "60000"}
-
-
-def m1(world, holder=HOLDER, request=ONE, point=LIGHT, **asked):
-    return world.old.change("M1", request, point, holder, **asked)
 
 
 def transfer(world, **asked):
     return m1(world, NEWCOMER, admin="T", **asked)
-
-
-def with_field_work(world, **asked):
-    world.load("points", light_row(smart_meter="03"))
-    [acceptance] = world.send(m1(world, powers=(5750, 5750), **asked))
-    return acceptance
 
 
 def test_m1_the_answer_is_due_in_five_business_days(world):

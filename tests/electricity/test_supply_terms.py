@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.electricity.test_a3 import READY, ask
-from tests.electricity.test_m1 import HIGH, ONE, SOLAR, TWO, m1
-from tests.world import HOLDER, LIGHT, light_row
+from tests.support.electricity.a3 import READY, ask
+from tests.support.electricity.m1 import HIGH, ONE, SOLAR, TWO, m1
+from tests.support.world import HOLDER, LIGHT, light_row
 
 
 @pytest.mark.parametrize(

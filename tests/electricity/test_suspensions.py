@@ -3,7 +3,7 @@
 import pytest
 
 from tests.production.troubles import findings
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, day, gas_row, light_row
+from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, day, gas_row, light_row
 
 
 def cut(world, since="2027-01-05", **changes):

@@ -3,7 +3,7 @@
 import pytest
 
 from gateway.errors import Refused
-from tests.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, code, day, light_row
+from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, code, day, light_row
 
 SWITCH, B1 = code(1), code(2)
 

@@ -2,20 +2,14 @@
 
 import pytest
 
-from tests.editing import edited
-from tests.electricity.test_m1 import HIGH, SOLAR, m1
-from tests.world import HOLDER, LAST_RESORT, LIGHT, NEW, NEWCOMER, OLD, code, cups, day, light_row
+from tests.support.editing import edited
+from tests.support.electricity.certificates import cie
+from tests.support.electricity.m1 import HIGH, SOLAR, m1
+from tests.support.world import HOLDER, LAST_RESORT, LIGHT, NEW, NEWCOMER, OLD, code, cups, day, light_row
 
 ONE, TWO, THREE = code(1), code(2), code(3)
 NOT_WITH_BONUS = {"DatosSolicitud/ContratacionIncondicionalBS": "N"}
 BONUS = {"retailer": LAST_RESORT, "social_bonus": "S"}
-
-
-def cie(watts, expires="2030-01-01"):
-    paper = {"CodigoCie": "CIE-77", "PotenciaInstBT": watts, "FechaEmisionCie": "2026-12-01"}
-    paper |= {"FechaCaducidadCie": expires, "NifInstalador": NEWCOMER.id, "TensionSuministroCIE": "02"}
-    papers = {f"CIEPapel/{name}": value for name, value in (paper | {"TipoSuministro": "VI"}).items()}
-    return {f"DocTecnica/DatosCie/{path}": value for path, value in (papers | {"ValidezCIE": "ES"}).items()}
 
 
 def flag(value, since=None):

@@ -5,16 +5,11 @@ import json
 import pytest
 
 from gateway.errors import Refused
-from gateway.wire.electricity import w1
-from tests.world import HOLDER, LIGHT, OLD, agent_row, code, cups, day, light_row
+from tests.support.electricity.w1 import GOOD, read
+from tests.support.world import HOLDER, LIGHT, OLD, agent_row, code, cups, light_row
 
-GOOD = {"91": 1100, "92": 2100, "93": 3100}
 METER = {"cups": LIGHT, "number": "E1", "type": "CA", "owner": "1", "brand": "132", "equipment_type": "L00"}
 METER |= {"seal": "P1", "year": "2015", "digits": "5"}
-
-
-def read(world, values=GOOD, on="2027-01-10", point=LIGHT, by=None, number=1, **more):
-    return world.send(w1.request(by or world.old, code(number), point, day(on), values, **more))
 
 
 def real(world, first=1000, on="2026-12-31"):

@@ -1,12 +1,10 @@
 """Data stored by a release opens, whole, in every later one. Each format has a frozen database here."""
 
 import json
-import os
 import shutil
 import sqlite3
-from contextlib import closing, suppress
+from contextlib import closing
 from decimal import Decimal
-from pathlib import Path
 
 import msgspec
 import pytest
@@ -19,26 +17,8 @@ from gateway.wire.gas import a1_05
 from processes.cases import STATES
 from processes.catalog import FIRST
 from tests.registry.lists import spanish_row, workbook
-from tests.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
-
-HERE = Path(__file__).parent
-
-
-def opened(world, name, changes=None):
-    world.site.close()
-    world.site.folders.database.unlink()
-    with closing(sqlite3.connect(world.site.folders.database)) as db:
-        script = (HERE / f"{name}.sql").read_text()
-        for old, new in (changes or {}).items():
-            script = script.replace(old, new)
-        db.executescript(script)
-        if db.execute("PRAGMA user_version").fetchone()[0] >= 3:  # its folders come with it
-            for folder, mark in db.execute("SELECT name, mark FROM folders").fetchall():
-                with suppress(OSError):
-                    os.removexattr(world.home / folder, "user.atr-gateway")
-                shutil.rmtree(world.home / folder / ".atr-gateway", ignore_errors=True)
-                (world.home / folder / ".atr-gateway" / mark).mkdir(parents=True)
-    return world.at("2027-01-12")
+from tests.support.old_databases import opened
+from tests.support.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
 
 
 def light(number):

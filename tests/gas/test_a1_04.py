@@ -2,12 +2,9 @@
 
 import pytest
 
-from tests.gas.test_a1_41 import PRODUCT
-from tests.world import GAS, HOLDER, LAST_RESORT, OLD, day, gas_row
-
-
-def terminate(world, motive, request="4", **asked):
-    return world.old.gas_termination(request, GAS, HOLDER, motive, **asked)
+from tests.support.gas.a1_04 import terminate
+from tests.support.gas.a1_41 import PRODUCT
+from tests.support.world import GAS, HOLDER, LAST_RESORT, OLD, day, gas_row
 
 
 @pytest.mark.parametrize(("motive", "planned", "moved"), [("01", "19", "16"), ("02", "19", "16"), ("04", "18", "04")])

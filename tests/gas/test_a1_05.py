@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from gateway.wire.gas import a1_05
 from processes.gas.a1_05 import PARTS
-from tests.world import GAS, HOLDER, NEWCOMER, OLD, STRANGER, day, gas_row
+from tests.support.world import GAS, HOLDER, NEWCOMER, OLD, STRANGER, day, gas_row
 
 ADDRESS = {"newprovinceowner": "25", "newcityowner": "25234", "newzipcodeowner": "25620"}
 ADDRESS |= {"newstreettypeowner": "C", "newstreetowner": "Mayor", "newstreetnumberowner": "3", "newfloorowner": "2"}

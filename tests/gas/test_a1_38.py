@@ -5,25 +5,11 @@ from msgspec.structs import replace
 
 from gateway.effects import consumer_letters
 from gateway.errors import Refused
-from gateway.wire.gas import a1_38
 from processes.registry import Address
 from tests.registry.mirror import Mirror
-from tests.registry.test_export import copied, registry_data
-from tests.world import GAS, NEW, NEWCOMER, agent_row, as_csv, cups, day, gas_row
-
-FREE = cups(6)
-HOME = Address("C", "del Río", "9", "08001", "08019", "08")
-PLACE = {"sector": "gas", "cups": FREE, "postcode": "08001", "municipality": "08019"}
-READY = PLACE | {"meter_number": "G6", "meter_model": "G-4", "meter_type": "fuelle", "pressure_bar": "0.022"}
-
-
-def product(kind, toll="R1", **more):
-    return {"producttype": kind, "producttolltype": toll, "productqd": 100, "productqa": 3000} | more
-
-
-def ask(world, number="1", point=FREE, by=None, holder=NEWCOMER, place=HOME, products=(), **fields):
-    listed = {"product": list(products)} if products else None
-    return world.send(a1_38.request(by or world.new, number, point, holder, place, productlist=listed, **fields))
+from tests.support.export import copied, registry_data
+from tests.support.gas.a1_38 import FREE, HOME, PLACE, READY, ask, product
+from tests.support.world import GAS, NEW, NEWCOMER, agent_row, as_csv, cups, day, gas_row
 
 
 @pytest.fixture

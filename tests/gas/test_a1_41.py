@@ -8,23 +8,10 @@ from msgspec.structs import replace
 
 from gateway.errors import Refused
 from gateway.intake import draining
-from gateway.market.messages import CYCLE, gas_changes, gas_item
+from gateway.market.messages import CYCLE, gas_item
 from gateway.wire.schemas import BUNDLED
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, STRANGER, THIRD, Sent, cups, day, gas_row
-
-ACCEPTED = ["41 A2 > 1002", "41 A2S > 1001"]
-ACTIVATED = ["41 A3 > 1002", "41 A3S > 1001"]
-PRODUCT = {"cups": GAS, "type": "4", "toll": "R2", "daily_kwh": "12,5", "annual_kwh": "300", "start": "2027-01-01"}
-
-
-def switch(world, holder=HOLDER, request="41", point=GAS, **asked):
-    return world.new.gas_switch(request, point, holder, **{"new_holder": NEWCOMER} | asked)
-
-
-def item(request, point=GAS, **changes):
-    return (
-        gas_item(request, point, HOLDER) | gas_changes(NEWCOMER, None) | {"disconnectedserviceaccepted": True} | changes
-    )
+from tests.support.gas.a1_41 import ACCEPTED, ACTIVATED, PRODUCT, item, switch
+from tests.support.world import GAS, HOLDER, NEW, NEWCOMER, OLD, STRANGER, THIRD, Sent, cups, day, gas_row
 
 
 def test_g1_g2_annex_1_a_change_of_holder_needs_no_field_work(world):

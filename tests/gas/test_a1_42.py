@@ -5,11 +5,10 @@ import pytest
 from gateway.errors import Refused
 from gateway.wire.gas import a1_42
 from gateway.wire.gas.a1_42 import new_product
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day, gas_row, telemeter
+from tests.support.gas.products import MONTH, OWNED, following, products
+from tests.support.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day, gas_row, telemeter
 
-OWNED = {"cups": GAS, "type": "03", "toll": "R2", "daily_kwh": "10", "annual_kwh": "900", "code": "P1"}
 OWNED |= {"start": "2027-01-01", "end": "2027-03-31"}
-MONTH = new_product("04", "R2")
 
 
 @pytest.fixture(autouse=True)
@@ -17,16 +16,8 @@ def telemetered(world):
     telemeter(world)
 
 
-def following(reqtype, code="P1", kind="03", **more):
-    return {"reqtype": reqtype, "productcode": code, "producttype": kind, "producttolltype": "R2"} | more
-
-
 def switch(world, *listed, number="1", **terms):
     return world.send(a1_42.request(world.new, number, GAS, HOLDER, listed, **terms))
-
-
-def products(world):
-    return [(p["type"], str(p["daily_kwh"]), str(p["start"]), str(p["end"])) for p in world.point(GAS)["products"]]
 
 
 def test_g17_g18_it_carries_on_changes_and_adds_products_and_can_bring_a_new_holder(world):

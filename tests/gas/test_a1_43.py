@@ -4,9 +4,9 @@ import pytest
 
 from gateway.wire.gas import a1_43
 from gateway.wire.gas.a1_42 import new_product
-from tests.gas.test_a1_42 import MONTH, OWNED, following, products
 from tests.registry.mirror import Mirror
-from tests.world import GAS, HOLDER, day, gas_row, telemeter
+from tests.support.gas.products import MONTH, OWNED, following, products
+from tests.support.world import GAS, HOLDER, day, gas_row, telemeter
 
 
 @pytest.fixture(autouse=True)

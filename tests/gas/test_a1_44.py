@@ -1,8 +1,8 @@
 """A1_44: a gas suspension, and its reopening."""
 
 from gateway.market.messages import gas_item
-from tests.gas.test_a1_04 import terminate
-from tests.world import GAS, HOLDER, OLD, Sent, gas_row
+from tests.support.gas.a1_04 import terminate
+from tests.support.world import GAS, HOLDER, OLD, Sent, gas_row
 
 
 def test_g13_a_suspension_and_its_reopening(world):

@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from gateway.upkeep import findings
 from gateway.wire.gas import a1_05
-from tests.gas.test_a1_38 import FREE, READY, ask
-from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, cups, gas_row
+from tests.support.gas.a1_38 import FREE, READY, ask
+from tests.support.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, cups, gas_row
 
 
 def switched(world, **changes):

@@ -4,7 +4,20 @@ import pytest
 from msgspec.structs import replace
 
 from gateway.wire.gas import a1_51
-from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, STRANGER, THIRD, agent_row, cups, day, gas_row
+from tests.support.world import (
+    GAS,
+    HOLDER,
+    LAST_RESORT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    STRANGER,
+    THIRD,
+    agent_row,
+    cups,
+    day,
+    gas_row,
+)
 
 
 @pytest.fixture

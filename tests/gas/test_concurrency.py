@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pytest
 
 from gateway.errors import Refused
-from tests.gas.test_a1_41 import ACCEPTED, ACTIVATED
-from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, THIRD, day, gas_row, held_by
+from tests.support.gas.a1_41 import ACCEPTED, ACTIVATED
+from tests.support.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, THIRD, day, gas_row, held_by
 
 DUE = day("2027-01-25")
 LATER = day("2027-02-05")

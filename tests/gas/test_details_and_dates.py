@@ -7,8 +7,8 @@ import pytest
 
 from gateway.errors import Refused
 from gateway.market.messages import CYCLE
-from tests.gas.test_a1_41 import ACTIVATED, PRODUCT, item, switch
-from tests.world import GAS, NEWCOMER, day
+from tests.support.gas.a1_41 import ACTIVATED, PRODUCT, item, switch
+from tests.support.world import GAS, NEWCOMER, day
 
 
 def ask(world, **changes):

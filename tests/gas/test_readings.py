@@ -8,9 +8,9 @@ from gateway.errors import Refused
 from gateway.market.messages import CYCLE
 from gateway.upkeep import findings
 from gateway.wire.gas import a1_05
-from tests.gas.test_a1_38 import FREE, READY, ask
-from tests.registry.test_export import copied, registry_data
-from tests.world import GAS, HOLDER, NEW, NEWCOMER, OLD, cups, day, gas_row
+from tests.support.export import copied, registry_data
+from tests.support.gas.a1_38 import FREE, READY, ask
+from tests.support.world import GAS, HOLDER, NEW, NEWCOMER, OLD, cups, day, gas_row
 
 ACTIVATED = ["02 A3 > 1002", "02 A3S > 1001"]
 

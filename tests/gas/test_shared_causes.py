@@ -6,10 +6,10 @@ from msgspec.structs import replace
 from gateway import queries
 from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43
 from processes.identifiers import IdType
-from tests.editing import edited
-from tests.gas.test_a1_38 import FREE, HOME, READY
-from tests.gas.test_a1_42 import MONTH
-from tests.world import (
+from tests.support.editing import edited
+from tests.support.gas.a1_38 import FREE, HOME, READY
+from tests.support.gas.products import MONTH
+from tests.support.world import (
     GAS,
     HOLDER,
     LIGHT,

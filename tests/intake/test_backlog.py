@@ -5,7 +5,7 @@ import os
 import pytest
 
 from gateway.intake import draining, helper, spool
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_row, simple_request, zipped
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_row, simple_request, zipped
 
 
 @pytest.fixture(autouse=True)

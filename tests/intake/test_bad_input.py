@@ -9,7 +9,7 @@ import pytest
 from gateway import operations
 from gateway.errors import Refused
 from gateway.intake import draining
-from tests.world import ANSWERED, GAS, HOLDER, LIGHT, NEW, OLD, agent_row, code, query, simple_request, zipped
+from tests.support.world import ANSWERED, GAS, HOLDER, LIGHT, NEW, OLD, agent_row, code, query, simple_request, zipped
 
 
 def encrypted(archive):

@@ -9,7 +9,7 @@ from lxml import etree
 
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
-from tests.world import ANSWERED, LIGHT, NEWCOMER, OLD, code, simple_request, zipped
+from tests.support.world import ANSWERED, LIGHT, NEWCOMER, OLD, code, simple_request, zipped
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from gateway.site import Site
 from gateway.wire import building, electricity_out
 from gateway.wire.schemas import BUNDLED
 from processes.electricity import changes
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, code, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, code, simple_request
 
 
 def forbid(world, schema, element):

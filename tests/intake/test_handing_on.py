@@ -6,7 +6,7 @@ from gateway import config
 from gateway.errors import ConfigError
 from gateway.market.messages import gas_item
 from processes.catalog import CATALOG, FIRST
-from tests.world import GAS, HOLDER, LIGHT, code, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, code, simple_request
 
 
 def running(world, *names):

@@ -5,7 +5,7 @@ from gateway.service import metrics
 from gateway.wire.electricity import r1
 from processes.catalog import FIRST
 from processes.electricity import m1
-from tests.world import GAS, HOLDER, LIGHT, agent_row, code, query, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, agent_row, code, query, simple_request
 
 
 def due(world):

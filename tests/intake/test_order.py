@@ -7,9 +7,9 @@ import pytest
 
 from gateway.intake import draining
 from gateway.site import Site
-from tests.electricity.test_e2 import E2, ask, switched
-from tests.electricity.test_m1 import ONE, with_field_work
-from tests.world import HOLDER, LIGHT, code
+from tests.support.electricity.e2 import E2, ask, switched
+from tests.support.electricity.m1 import ONE, with_field_work
+from tests.support.world import HOLDER, LIGHT, code
 
 
 def consulted(world):

@@ -11,8 +11,8 @@ from msgspec.structs import replace
 from gateway.intake import draining, receiving
 from gateway.market.messages import gas_item
 from gateway.store import files
-from tests.running import eventually
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, agent_row, code, cups, simple_request, zipped
+from tests.support.running import eventually
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, agent_row, code, cups, simple_request, zipped
 
 NAME = "Íñigo d’Orís €"
 

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from gateway.intake import batch
 from gateway.store import cases
 from gateway.wire import rendering
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_row, query, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, World, code, cups, light_row, query, simple_request
 
 POINTS = [cups(n, "0F") for n in range(10, 18)]
 TABLES = ("cases", "contracts", "messages", "trail", "timers", "worklist", "changes", "publications")

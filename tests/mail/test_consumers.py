@@ -5,8 +5,8 @@ from msgspec.structs import replace
 
 from gateway.effects import consumer_letters
 from tests.console.visitor import new_clerk
-from tests.electricity.test_d1_and_m2 import UNIT
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
+from tests.support.electricity.d1_m2 import UNIT
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, STRANGER, code, light_row
 
 ONE = code(1)
 

@@ -8,8 +8,8 @@ import pytest
 from gateway.errors import ConfigError
 from gateway.mail.post import Post
 from tests.console.visitor import new_clerk
-from tests.running import answers, daemon, eventually
-from tests.world import GAS, HOLDER, LIGHT, code, cups, light_row, simple_request
+from tests.support.running import answers, daemon, eventually
+from tests.support.world import GAS, HOLDER, LIGHT, code, cups, light_row, simple_request
 
 
 def held(world, number=1, point=LIGHT):

@@ -9,10 +9,10 @@ from gateway.wire.electricity import r1
 from gateway.wire.gas import a1_48
 from processes.complaints.subtypes import Datum
 from processes.events import Verb
-from tests.editing import edited
 from tests.market.grievances import COMPLAINTS
 from tests.market.retailers import is_gas
 from tests.market.staff import URGENT
+from tests.support.editing import edited
 
 SUBTYPES = ("003", "009", "009", "012", "022", "026", "028", "035", "058", "059", "065", "070")
 # What the gateway rightly does not let an operator do.

@@ -4,6 +4,7 @@ They do what a work order says, but some come early or on a forbidden day, some 
 ago, some report days later, and some find the door locked.
 """
 
+import random
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -111,3 +112,10 @@ class Crews:
         if is_on is not None:
             self.is_on[point] = is_on
             self.market.checker.turned(point, is_on)
+
+
+class Hasty(random.Random):
+    """Its crew cuts at once whatever the day, and reports at once."""
+
+    def random(self):
+        return 0.9

@@ -13,10 +13,11 @@ import msgspec
 
 from gateway.wire.schemas import BUNDLED
 from processes.registry import Contract
+from tests.support.paths import ROOT
 
 COMMIT = "1011675"
 _HERE = Path(__file__).parent
-_GIT = ("git", "-C", _HERE.parent.parent)
+_GIT = ("git", "-C", ROOT)
 
 
 def is_in_history():

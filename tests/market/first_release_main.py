@@ -6,10 +6,10 @@ from pathlib import Path
 
 import msgspec
 from office import Office
+from tests.world import World
 
 import gateway
 from gateway import logs
-from tests.world import World
 
 
 def serve(home, calls, results):

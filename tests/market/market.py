@@ -10,7 +10,7 @@ from tests.market.crews import Crews
 from tests.market.grievances import COMPLAINTS
 from tests.market.retailers import Retailers
 from tests.market.staff import URGENT, Staff
-from tests.world import LAST_RESORT, code
+from tests.support.world import LAST_RESORT, code
 
 _JOBS = ("field_work", "field_overdue", "incident")
 

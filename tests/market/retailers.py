@@ -5,9 +5,9 @@ from datetime import timedelta
 from gateway.market.messages import CYCLE, Retailer, gas_item, person
 from gateway.wire.electricity import a3, e1, w1
 from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_46, a1_51
-from tests.editing import edited
-from tests.gas.test_a1_38 import HOME
-from tests.world import LAST_RESORT, NEW, OLD, SCHEMAS, THIRD, US, code
+from tests.support.editing import edited
+from tests.support.gas.a1_38 import HOME
+from tests.support.world import LAST_RESORT, NEW, OLD, SCHEMAS, THIRD, US, code
 
 RETAILERS = (OLD, NEW, THIRD)
 SWITCHES = ("C1", "C2", "A1_02", "A1_41", "A1_42")

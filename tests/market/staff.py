@@ -6,10 +6,10 @@ from decimal import Decimal
 from gateway.errors import Refused
 from gateway.market.messages import person
 from gateway.office import start_process
-from tests.electricity.test_d1_and_m2 import UNIT
 from tests.market.grievances import COMPLAINTS
 from tests.market.retailers import RETAILERS, is_gas
-from tests.world import THIRD, agent_row, cups, gas_row, held_by, light_row
+from tests.support.electricity.d1_m2 import UNIT
+from tests.support.world import THIRD, agent_row, cups, gas_row, held_by, light_row
 
 URGENT = ("review", "answer_near", "answer_missed")
 # A process, a motive, and whether it takes a self-consumption.

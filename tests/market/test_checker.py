@@ -9,7 +9,7 @@ import pytest
 from tests.market import checker, duties, excuses, grievances, message, supplies, validity
 from tests.market.checker import Checker
 from tests.market.year import simulate
-from tests.world import LAST_RESORT
+from tests.support.world import LAST_RESORT
 
 
 class Recording:

@@ -2,11 +2,11 @@
 
 import pytest
 
-from tests.editing import edited
+from tests.market.crews import Hasty
 from tests.market.market import Market
 from tests.market.office import Office
-from tests.market.test_supplies import Hasty
-from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
+from tests.support.editing import edited
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
 
 each_way = pytest.mark.parametrize("planted", [False, True])
 

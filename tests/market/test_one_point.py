@@ -12,7 +12,7 @@ from gateway.upkeep import findings
 from tests.market.market import Market
 from tests.market.office import Office
 from tests.market.retailers import is_gas
-from tests.world import World
+from tests.support.world import World
 
 chances = st.integers(0, 999).map(random.Random)
 picks = st.integers(0, 12)

@@ -9,8 +9,8 @@ from tests.market import first_release, report
 from tests.market.message import wire_name
 from tests.market.year import Outcome, simulate
 from tests.registry.mirror import Mirror
-from tests.registry.test_export import copied, registry_data
-from tests.running import needs
+from tests.support.export import copied, registry_data
+from tests.support.running import needs
 
 
 class Follower:

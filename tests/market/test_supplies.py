@@ -1,15 +1,14 @@
 """A market of debts is sound, and the checker finds each breach that is planted in the gateway itself."""
 
-import random
-
 import pytest
 
 from processes import call_offs, cut_checks, cut_reports, interlock
-from tests.editing import edited
+from tests.market.crews import Hasty
 from tests.market.market import Market
 from tests.market.office import Office
 from tests.market.year import DEBTS, simulate
-from tests.world import HOLDER, LIGHT, OLD, code, day
+from tests.support.editing import edited
+from tests.support.world import HOLDER, LIGHT, OLD, code, day
 
 HABITS = ("cuts made early or on a forbidden day", "cuts made by an old order", "cuts reported late")
 
@@ -18,13 +17,6 @@ def test_a_market_of_debts_keeps_every_supply_as_it_should_be(tmp_path):
     outcome = simulate(tmp_path, seed=6, requests=1000, days=60, weights=DEBTS)
     assert outcome.violations == []
     assert [habit for habit in (*HABITS, "cuts that had to be confirmed") if not outcome.counts[habit]] == []
-
-
-class Hasty(random.Random):
-    """Its crew cuts at once whatever the day, and reports at once."""
-
-    def random(self):
-        return 0.9
 
 
 def cut_early(world):

@@ -8,7 +8,7 @@ from gateway import config
 from gateway.site import Site
 from tests.market.office import Office
 from tests.market.staff import essential_columns
-from tests.world import GAS, LIGHT, World, as_csv
+from tests.support.world import GAS, LIGHT, World, as_csv
 
 # What an audit may find on a sound site that has been stopped for a day.
 _EXPECTED = ("unprocessed", "uncollected", "deadline_near", "deadline_missed")

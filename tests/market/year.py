@@ -10,7 +10,7 @@ from tests.market.market import Market
 from tests.market.office import Office
 from tests.market.retailers import is_gas
 from tests.market.upgrade import Crossing, upgrade
-from tests.world import World
+from tests.support.world import World
 
 # How much more often than a termination each request is made.
 WEIGHTS = {"C1": 4, "C2": 4, "E2": 4, "M1 technical": 3, "M1 holder": 3, "A1_02": 4, "A1_41": 5, "A1_49": 3}

@@ -6,7 +6,20 @@ from gateway.wire.electricity import a3, e1, r1, w1
 from processes.electricity.codes import TABLE
 from processes.outcome import Kind
 from tests.peer.stories import Story
-from tests.world import HOLDER, LAST_RESORT, LIGHT, NEW, NEWCOMER, OLD, US, agent_row, code, cups, day, light_row
+from tests.support.world import (
+    HOLDER,
+    LAST_RESORT,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    US,
+    agent_row,
+    code,
+    cups,
+    day,
+    light_row,
+)
 
 FREE, CAU = cups(7, "0F"), LIGHT + "A000"
 POWERS, MORE = (3450, 4600), (5700, 6900)

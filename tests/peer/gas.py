@@ -12,7 +12,7 @@ from processes.gas.codes import TABLE
 from processes.outcome import Kind
 from processes.registry import Address
 from tests.peer.stories import Story
-from tests.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, SCHEMAS, US, code, cups, day, gas_row
+from tests.support.world import GAS, HOLDER, LAST_RESORT, NEW, NEWCOMER, OLD, SCHEMAS, US, code, cups, day, gas_row
 
 FREE, UNKNOWN = cups(6), cups(9)
 POINT = {"holder_surname2": "Peña", "email": "nuria@example.org", "floor": "2", "door": "B", "network": "RED1"}

@@ -6,7 +6,7 @@ What is meant is written under the names of the peer's accessors, and comes from
 from dataclasses import dataclass
 
 from processes.outcome import Kind
-from tests.world import World
+from tests.support.world import World
 
 
 @dataclass

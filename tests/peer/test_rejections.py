@@ -1,7 +1,7 @@
 """A rejection says nothing of what its request would have done. These need no peer."""
 
 from gateway.wire.gas import a1_51
-from tests.world import GAS, HOLDER, NEW, gas_row
+from tests.support.world import GAS, HOLDER, NEW, gas_row
 
 
 def test_g14_a_rejected_withdrawal_does_not_say_that_the_switch_is_cancelled(world):

@@ -5,7 +5,7 @@ import threading
 
 import asyncssh
 
-from tests.world import Sent
+from tests.support.world import Sent
 
 PASSWORD = "contraseña"
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from gateway import logs
 from gateway.upkeep.reconcile import reconcile
-from tests.running import daemon
-from tests.world import OLD, Sent, World, code, cups, light_row, simple_request, zipped
+from tests.support.running import daemon
+from tests.support.world import OLD, Sent, World, code, cups, light_row, simple_request, zipped
 
 POINTS, PER_ROUND = 500, 120
 BACKLOG, BACKLOG_EVERY = 2600, 25  # long enough for the helper process

@@ -9,9 +9,9 @@ import pytest
 from gateway.intake import draining
 from gateway.store import database
 from gateway.store.migrations import MIGRATIONS
-from tests.editing import edited
-from tests.running import daemon
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, code, simple_request
+from tests.support.editing import edited
+from tests.support.running import daemon
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, code, simple_request
 
 
 def test_backups_are_made_beside_the_daemon_verified_and_rotated(world):

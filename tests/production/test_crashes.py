@@ -12,7 +12,7 @@ from gateway.intake import draining, receiving
 from gateway.market.messages import gas_item
 from gateway.site import Site
 from tests.production import sigkill
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, code, cups, query, simple_request, zipped
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, OLD, code, cups, query, simple_request, zipped
 
 DISK_EVENTS = ("os.rename", "os.remove", "os.mkdir", "shutil.move")
 

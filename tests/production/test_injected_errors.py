@@ -20,7 +20,7 @@ from gateway import publishing
 from gateway.errors import ENVIRONMENT
 from gateway.intake import draining
 from gateway.upkeep.reconcile import reconcile
-from tests.world import HOLDER, NEW, NEWCOMER, OLD, THIRD, code, cups, light_row, zipped
+from tests.support.world import HOLDER, NEW, NEWCOMER, OLD, THIRD, code, cups, light_row, zipped
 
 SEED = int(os.environ.get("ERROR_SEED", 11))
 ERRORS = (errno.EIO, errno.ESTALE, errno.EBUSY, errno.EACCES, errno.EPERM)

@@ -12,8 +12,21 @@ from gateway.intake import draining, unpacking
 from gateway.service.daemon import Daemon
 from gateway.wire.schemas import Schemas
 from tests.production.troubles import bound, findings, mode, mounted, run_bound
-from tests.running import daemon, eventually
-from tests.world import ANSWERED, GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, cups, light_row, simple_request, zipped
+from tests.support.running import daemon, eventually
+from tests.support.world import (
+    ANSWERED,
+    GAS,
+    HOLDER,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    code,
+    cups,
+    light_row,
+    simple_request,
+    zipped,
+)
 
 
 def transfer(world, number=1, point=LIGHT):

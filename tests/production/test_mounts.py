@@ -5,14 +5,14 @@ import os
 import re
 import shutil
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 
 import pytest
 
 from gateway.intake import draining
 from tests.production.troubles import findings, mounted
-from tests.running import answers, daemon, eventually
-from tests.world import ANSWERED, HOLDER, LIGHT, NEWCOMER, OLD, code, simple_request
+from tests.support.paths import ROOT
+from tests.support.running import answers, daemon, eventually
+from tests.support.world import ANSWERED, HOLDER, LIGHT, NEWCOMER, OLD, code, simple_request
 
 HELD = "is not the folder that the gateway knew"
 
@@ -144,6 +144,6 @@ def test_what_was_claimed_or_staged_before_a_move_to_another_volume_is_not_left_
 
 @pytest.mark.parametrize("unit", ["atr-gateway", "atr-gateway-console", "atr-gateway-nightly"])
 def test_the_units_wait_for_both_mounts(unit):
-    text = (Path(__file__).parents[2] / "systemd" / f"{unit}.service").read_text()
+    text = (ROOT / "systemd" / f"{unit}.service").read_text()
     [home], [mounts] = re.findall("ATR_GATEWAY_HOME=(.*)", text), re.findall("RequiresMountsFor=(.*)", text)
     assert mounts.split() == [home, f"{home}/inbox", f"{home}/outbox"]

@@ -15,8 +15,8 @@ import pytest
 
 from gateway.intake import draining
 from tests.production.sftp_server import PASSWORD
-from tests.running import answers, daemon, eventually, needs
-from tests.world import NEW, OLD, Sent, World, code, simple_request
+from tests.support.running import answers, daemon, eventually, needs
+from tests.support.world import NEW, OLD, Sent, World, code, simple_request
 
 SSHD = "/usr/sbin/sshd"
 CHROOTS, KEYS = "/run/atr-sftp", "/run/atr-keys"

@@ -9,7 +9,7 @@ import pytest
 
 from gateway.intake import draining, receiving
 from tests.production.troubles import mounted
-from tests.world import World, cups, simple_request
+from tests.support.world import World, cups, simple_request
 
 
 @pytest.fixture

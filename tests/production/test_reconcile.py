@@ -7,8 +7,8 @@ import pytest
 from gateway.intake import draining
 from gateway.upkeep import findings
 from tests.production.troubles import findings as found
-from tests.running import daemon, eventually
-from tests.world import (
+from tests.support.running import daemon, eventually
+from tests.support.world import (
     GAS,
     HOLDER,
     LIGHT,

@@ -10,8 +10,8 @@ import pytest
 
 from gateway.remote.workers import Worker
 from tests.production.sftp_server import PASSWORD, on, pushed, refuse
-from tests.running import answers, daemon, eventually
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, simple_request
+from tests.support.running import answers, daemon, eventually
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, code, simple_request
 
 
 def behave(server):

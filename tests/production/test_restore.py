@@ -12,18 +12,24 @@ from gateway import ledger
 from gateway.intake import draining
 from tests.production.sftp_server import pushed
 from tests.production.troubles import mounted
-from tests.world import ANSWERED, GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, World, code, cups, query, simple_request
+from tests.support.paths import ROOT
+from tests.support.restore import restore
+from tests.support.world import (
+    ANSWERED,
+    GAS,
+    HOLDER,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    World,
+    code,
+    cups,
+    query,
+    simple_request,
+)
 
 LOSSES = ["nothing", "the database", "the ledger", "both"]
-
-
-def restore(world, lost="nothing", status=0):
-    world.site.close()
-    if lost in ("the database", "both"):
-        world.site.folders.database.write_bytes(b"noise" * 1000)
-    if lost in ("the ledger", "both"):
-        shutil.rmtree(world.site.folders.ledger)
-    return world.cli("restore", status=status).output
 
 
 def moved(world, home, *, init=True):
@@ -94,7 +100,7 @@ def test_a_file_that_a_retailer_left_in_its_mailbox_gets_it_no_other_message_and
 def take_back_to_format_2(path):
     """Drops whatever the frozen database of that format lacks."""
     with closing(sqlite3.connect(":memory:")) as old, closing(sqlite3.connect(path, isolation_level=None)) as db:
-        old.executescript((Path(__file__).parents[1] / "formats/2.sql").read_text())
+        old.executescript((ROOT / "tests/formats/2.sql").read_text())
         objects = "SELECT type, name FROM sqlite_master WHERE sql IS NOT NULL ORDER BY type = 'table', name"
         columns = "SELECT m.name, c.name FROM sqlite_master m, pragma_table_info(m.name) c WHERE m.type = 'table'"
         kept = {*old.execute(objects), *old.execute(columns)}

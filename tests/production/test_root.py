@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from tests.production.troubles import mode, run_bound
-from tests.running import needs
-from tests.world import simple_request
+from tests.support.running import needs
+from tests.support.world import simple_request
 
 SERVICE = 54321
 

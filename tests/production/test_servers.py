@@ -4,17 +4,17 @@ import os
 import re
 import subprocess
 import time
-from pathlib import Path
 
 import asyncssh
 import pytest
 
 from gateway.cli import environment
 from tests.production.sftp_server import PASSWORD, on, pushed, refuse
-from tests.running import COMMAND, daemon, eventually
-from tests.world import ANSWERED, OLD, simple_request
+from tests.support.paths import ROOT
+from tests.support.running import COMMAND, daemon, eventually
+from tests.support.world import ANSWERED, OLD, simple_request
 
-UNITS = Path(__file__).parents[2] / "systemd"
+UNITS = ROOT / "systemd"
 
 
 def exchanges(world, server):

@@ -10,17 +10,17 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
-from pathlib import Path
 
 import pytest
 
 from gateway import disk
 from gateway.remote import hosting
 from tests.production.troubles import mounted
-from tests.running import COMMAND, answers, daemon, eventually, needs
-from tests.world import GAS, HOLDER, LIGHT, NEW, OLD, World, code, simple_request
+from tests.support.paths import ROOT
+from tests.support.running import COMMAND, answers, daemon, eventually, needs
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, OLD, World, code, simple_request
 
-UNITS = Path(__file__).parents[2] / "systemd"
+UNITS = ROOT / "systemd"
 IMPATIENT = [
     *(sys.executable, "-c"),
     "import gateway.store.database as d, gateway.cli as c; d.BUSY_SECONDS = 0.2; c.main()",

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from contextlib import contextmanager
 
-from tests.running import COMMAND, needs
+from tests.support.running import COMMAND, needs
 
 
 def bound(command=COMMAND):

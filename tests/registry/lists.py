@@ -8,7 +8,7 @@ import openpyxl
 
 from gateway.imports.set_and_map import Answers
 from gateway.market.messages import person
-from tests.world import OLD, cups, light_row
+from tests.support.world import OLD, cups, light_row
 
 A = cups(10, "0F")
 CLEAN = light_row(cups=A, since="2021-03-04", contract_code="7010", powers_w="4600 5000", meter_number="")

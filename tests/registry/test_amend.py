@@ -6,7 +6,7 @@ import pytest
 
 from gateway.imports import run as imports
 from tests.registry.lists import said
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, as_csv, code, cups, day, held_by, light_row
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, as_csv, code, cups, day, held_by, light_row
 
 SWITCHED = light_row(since="2027-01-12", retailer=NEW, **held_by(NEWCOMER))
 

@@ -6,9 +6,9 @@ import sqlite3
 import pytest
 
 from gateway.store import feed as store
-from tests.formats.test_formats import opened
 from tests.registry.mirror import Mirror
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, light_row
+from tests.support.old_databases import opened
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, agent_row, code, cups, light_row
 
 
 def changes(world, *options):

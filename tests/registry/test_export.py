@@ -1,36 +1,13 @@
 """`export`, and an import of it on a new site."""
 
-import json
-
 import openpyxl
 import pytest
 
-from tests.editing import edited
-from tests.electricity.test_terms import cie
 from tests.registry.mirror import KINDS
-from tests.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, World, agent_row, code, cups, gas_row, light_row
-
-
-class Empty(World):
-    def load(self, kind, *rows):
-        """It starts with nothing."""
-
-
-def registry_data(world, point):
-    """A case's number is the old site's own."""
-    printed = json.loads(world.cli("point", point, "--json").stdout)
-    for version in (printed, *printed["history"]):
-        del version["case"]
-    return printed
-
-
-def copied(world, folder, ending):
-    new = Empty(folder / "new")
-    new.now = world.now
-    for kind in KINDS:
-        world.cli("export", kind, "-o", folder / f"{kind}.{ending}")
-        new.cli("import", kind, folder / f"{kind}.{ending}")
-    return new
+from tests.support.editing import edited
+from tests.support.electricity.certificates import cie
+from tests.support.export import copied, registry_data
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, agent_row, code, cups, gas_row, light_row
 
 
 @pytest.fixture

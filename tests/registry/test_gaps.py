@@ -6,7 +6,7 @@ from msgspec.structs import replace
 from gateway.wire import addresses
 from processes.registry import Address, Sector
 from tests.registry.lists import said
-from tests.world import GAS, HOLDER, LIGHT, code, cups, gas_row, light_row
+from tests.support.world import GAS, HOLDER, LIGHT, code, cups, gas_row, light_row
 
 
 @pytest.mark.parametrize(

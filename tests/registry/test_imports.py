@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.world import (
+from tests.support.world import (
     GAS,
     HOLDER,
     LIGHT,

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from tests.registry.lists import A, load
-from tests.world import HOLDER, LIGHT, NEW, OLD, as_csv, code, cups, day
+from tests.support.world import HOLDER, LIGHT, NEW, OLD, as_csv, code, cups, day
 
 ADDRESS = {"codigoProvinciaPS": "25", "codigoPostalPS": "25620", "tipoViaPS": "CL", "viaPS": "Major", "numFincaPS": "3"}
 HELD = {"idTitular": HOLDER.id, "nombreTitular": "Núria", "apellido1Titular": "Muñoz", "cnae": "9820"}

@@ -10,7 +10,7 @@ from gateway.imports.run import LOADERS
 from gateway.market.messages import person
 from gateway.registry import catalog
 from tests.registry.lists import A, excel_csv, is_clean, load, said, spanish_row, without, workbook
-from tests.world import GAS, LIGHT, NEW, OLD, code, cups, day, gas_row
+from tests.support.world import GAS, LIGHT, NEW, OLD, code, cups, day, gas_row
 
 POWERS = ("Pot. P1 (kW)", "Pot. P2 (kW)", "Pot. P3 (kW)")
 

@@ -11,7 +11,7 @@ from benchmarks.lists import with_shared_texts
 from gateway.imports.formats import xlsx_file
 from gateway.imports.run import LOADERS
 from tests.registry.lists import A, is_clean, load, saved, spanish_row, table, workbook
-from tests.world import GAS, LIGHT, OLD, zipped
+from tests.support.world import GAS, LIGHT, OLD, zipped
 
 
 def repacked(content, part, change):

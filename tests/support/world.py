@@ -25,7 +25,7 @@ from gateway.site import Folders, Site
 from gateway.store import cases, registry
 from gateway.wire.schemas import in_force
 from processes.events import Action, Verb
-from tests.wording import unworded
+from tests.support.wording import unworded
 
 SCHEMAS = in_force()
 US = "4321"

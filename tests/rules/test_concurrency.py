@@ -6,7 +6,6 @@ from datetime import timedelta
 from decimal import Decimal
 from functools import partial
 from itertools import count, product
-from pathlib import Path
 
 import pytest
 
@@ -19,11 +18,12 @@ from gateway.wire.electricity import a3, e1, r1, w1
 from gateway.wire.gas import a1_05, a1_38, a1_42, a1_43, a1_46, a1_48, a1_51
 from processes.catalog import CATALOG
 from processes.events import Action, Verb
-from tests.electricity.test_d1_and_m2 import UNIT
-from tests.gas.test_a1_38 import HOME
-from tests.world import HOLDER, NEW, NEWCOMER, code, cups, day, gas_row, light_row
+from tests.support.electricity.d1_m2 import UNIT
+from tests.support.gas.a1_38 import HOME
+from tests.support.paths import ROOT
+from tests.support.world import HOLDER, NEW, NEWCOMER, code, cups, day, gas_row, light_row
 
-PAGE = (Path(__file__).parent.parent / "docs/concurrency.md").read_text()
+PAGE = (ROOT / "docs/concurrency.md").read_text()
 SWITCH, MONTH, LATER = code(900), [a1_42.new_product("04", "R2")], day("2027-01-29")
 # Each gets the world, a request code, the CUPS, and the case before it if there is one.
 BEGIN = {

@@ -2,10 +2,10 @@
 
 import pytest
 
-from tests.electricity.test_e2 import E2, ask, switched
-from tests.electricity.test_m1 import m1
-from tests.gas.test_a1_41 import ACCEPTED, ACTIVATED
-from tests.world import (
+from tests.support.electricity.e2 import E2, ask, switched
+from tests.support.electricity.m1 import m1
+from tests.support.gas.a1_41 import ACCEPTED, ACTIVATED
+from tests.support.world import (
     GAS,
     HOLDER,
     LAST_RESORT,

@@ -1,17 +1,16 @@
 """Messages written by another implementation. They are not part of the project, so these skip without them."""
 
-from pathlib import Path
-
 import pytest
 
 from gateway.wire.electricity import r1
 from processes.registry import Sector
-from tests.editing import edited
-from tests.world import HOLDER, Sent, agent_row, gas_row, light_row
+from tests.support.editing import edited
+from tests.support.paths import SHARED, if_present
+from tests.support.world import HOLDER, Sent, agent_row, gas_row, light_row
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
+SAMPLES = SHARED / "samples"
 LIGHT, GAS = "ES1234000000000001JN0F", "ES1234000000000001JN"
-pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the peer's samples are not beside the checkout")
+pytestmark = if_present(SAMPLES)
 
 
 @pytest.fixture

@@ -1,14 +1,14 @@
 """Registries as they really come. They are not part of the project, so these skip without them."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
-from tests.world import cups
+from tests.support.paths import SHARED, if_present
+from tests.support.world import cups
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
-pytestmark = pytest.mark.skipif(not (SAMPLES / "onboarding").is_dir(), reason="the samples are not beside the checkout")
+SAMPLES = SHARED / "samples"
+pytestmark = if_present(SAMPLES / "onboarding")
 
 
 @pytest.fixture(autouse=True)

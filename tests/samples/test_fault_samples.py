@@ -1,14 +1,13 @@
 """Requests that are easy to answer wrongly. They are not part of the project, so these skip without them."""
 
-from pathlib import Path
-
 import pytest
 
 from processes.registry import Sector
-from tests.world import Sent, agent_row, day
+from tests.support.paths import SHARED, if_present
+from tests.support.world import Sent, agent_row, day
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples" / "faults"
-pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the samples are not beside the checkout")
+SAMPLES = SHARED / "samples" / "faults"
+pytestmark = if_present(SAMPLES)
 
 
 @pytest.fixture

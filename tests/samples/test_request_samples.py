@@ -1,15 +1,14 @@
 """Requests as public retailers' programs write them. They are not part of the project, so these skip without them."""
 
-from pathlib import Path
-
 import pytest
 
 from processes.registry import Sector
-from tests.gas.test_a1_38 import READY
-from tests.world import agent_row, cups, gas_row, light_row
+from tests.support.gas.a1_38 import READY
+from tests.support.paths import SHARED, if_present
+from tests.support.world import agent_row, cups, gas_row, light_row
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples" / "requests"
-pytestmark = pytest.mark.skipif(not SAMPLES.is_dir(), reason="the samples are not beside the checkout")
+SAMPLES = SHARED / "samples" / "requests"
+pytestmark = if_present(SAMPLES)
 
 
 @pytest.fixture

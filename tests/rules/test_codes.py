@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from pathlib import Path
 
 import pytest
 
@@ -16,10 +15,10 @@ from processes.events import Verb
 from processes.gas.codes import TABLE as GAS_TABLE
 from processes.outcome import Kind
 from processes.text import Reason
-from tests.electricity.test_m1 import with_field_work
-from tests.world import GAS, HOLDER, LIGHT, SCHEMAS, code
+from tests.support.electricity.m1 import with_field_work
+from tests.support.paths import CODE_TABLES, if_present
+from tests.support.world import GAS, HOLDER, LIGHT, SCHEMAS, code
 
-OFFICIAL = Path(__file__).parents[2] / "shared" / "spec" / "cnmc-electricity-code-tables.txt"
 LISTS = [
     (ELECTRICITY.rejections, electricity_root("Rechazo"), "CodigoMotivo"),
     (ELECTRICITY.incidents, electricity_root("IncidenciasATRDistribuidor"), "CodigoMotivo"),
@@ -37,11 +36,11 @@ def test_x13_every_code_of_the_schemas_has_its_own_short_text_in_both_languages(
     assert len({row.text for row in table}) == len(list(table))
 
 
-@pytest.mark.skipif(not OFFICIAL.exists(), reason="the CNMC's tables are not beside the checkout")
+@if_present(CODE_TABLES)
 def test_x13_each_electricity_rejection_belongs_to_the_processes_that_table_27_marks():
     header, *rows = (
         line.split("|")
-        for line in re.search(r"(?s)\|27\|27 [^\n]*\n(.*?)\n\|TABLA", OFFICIAL.read_text())[1].split("\n")
+        for line in re.search(r"(?s)\|27\|27 [^\n]*\n(.*?)\n\|TABLA", CODE_TABLES.read_text())[1].split("\n")
     )
     marked, withdrawn, current = defaultdict(set), set(), ""
     for cells in rows:

@@ -1,7 +1,6 @@
 """No dropped field: every element of every schema that the gateway reads has a fate, and meets it."""
 
 import re
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -10,46 +9,20 @@ from msgspec.structs import replace
 from xmlschema.validators import XsdGroup
 
 from gateway.config import Limits
-from gateway.wire import documents, electricity_in, fields, gas_in, gas_out
+from gateway.wire import documents, fields
 from gateway.wire.problems import BadFile
-from gateway.wire.schemas import BUNDLED, electricity_root
+from gateway.wire.schemas import BUNDLED
 from processes import request_details
-from processes.catalog import GAS_PROCESSES
 from processes.events import Request, Terms
 from processes.registry import Sector
-from tests.world import HOLDER, LIGHT, code, second_validator, simple_request
+from tests.support.elements import READ, leaves_of, row_of
+from tests.support.paths import ROOT
+from tests.support.world import HOLDER, LIGHT, code, second_validator, simple_request
 
-ROOT = Path(__file__).parent.parent
-# By root: its sector, and a header that leads to its reader.
-READ = {
-    electricity_root(root): (Sector.ELECTRICITY, {"CodigoDelProceso": process, "CodigoDePaso": step})
-    for process, step, root in electricity_in.READERS
-} | {
-    gas_out.root_of(process, step): (Sector.GAS, {"processcode": process[-2:], "messagetype": step})
-    for process, step in gas_in.READERS
-}
 # The values that make the elements which depend on them count.
 CONTEXT = {"IndActivacion": "F", "IndicadorTipoDireccion": "F", "modeffectdate": "04", "operationtype": "A10002"}
 CONTEXT |= {"TipoDocAportado": "01", "TipoEquipoMedida": "L00", "CambioPropiedadElementoEdM": "N"}
 CONTEXT |= {"typefiscaladdress": "F"}
-
-
-def leaves(element, above=()):
-    """Each as the declarations from the root's child down to it."""
-    for child in element:
-        yield from leaves(child, (*above, child)) if list(child) else [(*above, child)]
-
-
-def leaves_of(root):
-    return list(leaves(second_validator(root).maps.elements[root]))
-
-
-def row_of(root, path):
-    parents = (root, *(element.name for element in path))
-    sector, header = READ[root]
-    process = header.get("CodigoDelProceso") or GAS_PROCESSES[header["processcode"]]
-    found = (fields.row_of(sector, parent, each.name, process) for parent, each in zip(parents, path, strict=False))
-    return next(filter(None, found), None)
 
 
 def named(path):

@@ -2,7 +2,7 @@
 
 from lxml import etree
 
-from tests.world import second_validator
+from tests.support.world import second_validator
 
 
 def edited(content, changes):

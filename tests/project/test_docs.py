@@ -1,7 +1,6 @@
 """The manual against the product."""
 
 import re
-from pathlib import Path
 from threading import Thread
 from wsgiref.simple_server import make_server
 
@@ -15,9 +14,9 @@ from processes.cases import STATES
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.gas.codes import TABLE as GAS
 from processes.outcome import TaskKind
-from tests.world import LIGHT
+from tests.support.paths import ROOT
+from tests.support.world import LIGHT
 
-ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
 COUNTS = {"X": 24, "M": 13, "B": 4, "C": 3, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}

@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -21,8 +20,9 @@ from gateway.imports.run import LOADERS
 from gateway.market.demo import load_sample_registry
 from gateway.market.samples import PROCESSES
 from processes.catalog import CATALOG
-from tests.running import COMMAND, answers, daemon, eventually
-from tests.world import (
+from tests.support.paths import ROOT
+from tests.support.running import COMMAND, answers, daemon, eventually
+from tests.support.world import (
     GAS,
     HOLDER,
     LIGHT,
@@ -37,8 +37,6 @@ from tests.world import (
     simple_request,
     zipped,
 )
-
-ROOT = Path(__file__).parent.parent
 
 
 def run(*arguments, status=0, **options):

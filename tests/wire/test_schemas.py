@@ -8,7 +8,7 @@ from lxml import etree
 from gateway.wire import documents
 from gateway.wire.problems import BadFile
 from gateway.wire.schemas import Schemas, electricity_root
-from tests.world import GAS, HOLDER, LIGHT, NEWCOMER, SCHEMAS, code, second_validator, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, SCHEMAS, code, second_validator, simple_request
 
 DAMAGES = (
     lambda element: element.getparent().remove(element),
