@@ -5,9 +5,9 @@ The rules, the operator's choices and the manual all read it.
 
 from collections.abc import Iterator
 from enum import StrEnum
-from importlib.resources import files
 from typing import NamedTuple
 
+from processes import data_files
 from processes.text import Reason, Text, unlisted
 
 __all__ = ()
@@ -53,11 +53,10 @@ class Codes:
 
     def __init__(self, package: str, *uses: Use) -> None:
         self._rows: dict[str, Row] = {}
-        for line in files(package).joinpath("codes.txt").read_text(encoding="utf-8").splitlines():
-            if line.startswith(uses):
-                use, code, giver, checked, processes, en, es = line.split("|")
-                row = Row(Use(use), code, Giver(giver), Checked(checked), tuple(processes.split()), Text(en, es))
-                self._rows[code] = row
+        for row in data_files.read(package, "codes.txt"):
+            if (use := Use(row["kind"])) in uses:
+                code, giver, checked = row["code"], Giver(row["given by"]), Checked(row["checked"])
+                self._rows[code] = Row(use, code, giver, checked, tuple(row["processes"].split()), row.text)
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows.values())

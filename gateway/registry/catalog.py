@@ -1,11 +1,10 @@
 """The columns of each import, from columns.txt."""
 
-from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 from gateway.registry.columns import FISCAL
+from processes import data_files
 
 __all__ = ()
 
@@ -35,25 +34,17 @@ class Column(NamedTuple):
 
 @cache
 def columns(kind: str) -> dict[str, Column]:
-    found = {}
-    for section, (name, marks, label, aliases) in sections("columns.txt"):
-        if section == kind:
-            found[name] = Column(name, marks, label, listed(aliases))
+    found = {
+        row["name"]: Column(row["name"], row["marks"], row["Spanish header"], listed(row["other headers"]))
+        for row in data_files.read(__package__, "columns.txt")
+        if row.section == kind
+    }
     if kind == "points":
         labels = {"po_box": "Apartado de correos", "country": "País"}
         for name, part in FISCAL.items():
             found[name] = Column(name, "", f"{labels.get(part) or found[part].label} (fiscal)")
         found["fiscal_address"] = Column("fiscal_address", "", "Dirección fiscal")
     return found
-
-
-def sections(name: str) -> Iterator[tuple[str, list[str]]]:
-    section = ""
-    for line in files(__package__).joinpath(name).read_text(encoding="utf-8").splitlines():
-        if line.startswith("["):
-            section = line.strip("[]")
-        elif line and not line.startswith("#"):
-            yield section, line.split("|")
 
 
 def listed(cell: str) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache, lru_cache
 
 from gateway.registry import catalog
+from processes import data_files
 from processes.identifiers import fold
 from processes.text import Text
 
@@ -36,17 +37,18 @@ class Vocabulary:
 @cache
 def of(kind: str, column: str, sector: str = "") -> Vocabulary:
     found = Vocabulary()
-    for section, (code, en, es, others) in catalog.sections("values.txt"):
-        names = section.split()
+    for row in data_files.read(__package__, "values.txt"):
+        names = row.section.split()
         if len(names) > 1 and names[0] in ("electricity", "gas") and names[0] != sector:
             continue
         if column not in names and f"{kind}.{column}" not in names:
             continue
+        code, (en, es), others = row["code"], row.text, catalog.listed(row["other spellings"])
         if code == "?":
-            found.doubtful = frozenset(catalog.listed(others))
+            found.doubtful = frozenset(others)
         else:
             found.meanings[code] = Text(en or es, es)
-            found.spellings |= {_key(written): code for written in (es, *catalog.listed(others))}
+            found.spellings |= {_key(written): code for written in (es, *others)}
     return found
 
 

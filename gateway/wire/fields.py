@@ -8,10 +8,10 @@ own name.
 
 from collections.abc import Iterable, Iterator
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from gateway.wire import labels, meanings
+from processes import data_files
 from processes.events import Particular
 from processes.registry import Sector
 from processes.text import Text
@@ -34,12 +34,11 @@ class Row(NamedTuple):
 
 @cache
 def rows(sector: Sector) -> dict[str, Row]:
-    found = {}
-    for line in Path(__file__).with_name("fields.txt").read_text(encoding="utf-8").splitlines():
-        if line.startswith(f"{sector}|"):
-            _, element, treatment, en, *es = line.split("|")
-            found[element] = Row(element, tuple(treatment.split()), Text(en, "".join(es)))
-    return found
+    return {
+        row["element"]: Row(row["element"], tuple(row["treatment"].split()), row.text)
+        for row in data_files.read(__package__, "fields.txt")
+        if row["sector"] == sector
+    }
 
 
 @cache

@@ -2,9 +2,9 @@
 
 import re
 from functools import cache, lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from processes import data_files
 from processes.registry import Sector
 from processes.text import Text
 
@@ -30,15 +30,12 @@ class Label(NamedTuple):
 
 @cache
 def _rows(sector: Sector) -> dict[str, Label]:
-    found: dict[str, Label] = {}
-    section = ""
-    for line in Path(__file__).with_name("labels.txt").read_text(encoding="utf-8").splitlines():
-        if line.startswith("["):
-            section = line.strip("[]")
-        elif section == sector and line and not line.startswith("#"):
-            names, en, es, *codes = line.split("|")
-            found |= {name: Label(Text(en, es), "".join(codes) or name, name) for name in names.split()}
-    return found
+    return {
+        name: Label(row.text, row["codes"] or name, name)
+        for row in data_files.read(__package__, "labels.txt")
+        if row.section == sector
+        for name in row["elements"].split()
+    }
 
 
 def keys(process: str, parent: str, name: str) -> tuple[str, ...]:

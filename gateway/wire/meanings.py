@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Mapping
 from functools import cache
-from pathlib import Path
 
 from gateway.registry import vocabulary
 from gateway.wire import labels
+from processes import data_files
 from processes.catalog import CATALOG, GAS_PROCESSES
 from processes.complaints import subtypes
 from processes.complaints.codes import Result, detail
@@ -46,16 +46,11 @@ _TABLES: Mapping[str, Callable[[Sector, str, str], Text | None]] = {
 def table(sector: Sector) -> dict[str, dict[int, dict[str, Text]]]:
     """By the element, the word's place in its value, and the code."""
     found: dict[str, dict[int, dict[str, Text]]] = {}
-    places: list[list[str]] = []
-    for line in Path(__file__).with_name("meanings.txt").read_text(encoding="utf-8").splitlines():
-        if line.startswith("["):
-            places = [place.split(",") for place in line.strip("[]").split() if place[0] == sector[0]]
-        elif line and not line.startswith("#"):
-            codes, en, es = line.split("|")
-            for _, field, place in places:
-                found.setdefault(field, {}).setdefault(int(place), {}).update(
-                    dict.fromkeys(codes.split(), Text(en, es))
-                )
+    for row in data_files.read(__package__, "meanings.txt"):
+        for initial, field, place in (where.split(",") for where in row.section.split()):
+            if initial == sector[0]:
+                codes = found.setdefault(field, {}).setdefault(int(place), {})
+                codes.update(dict.fromkeys(row["codes"].split(), row.text))
     return found
 
 

@@ -5,7 +5,7 @@ from enum import StrEnum
 from functools import cache
 from typing import NamedTuple
 
-from processes.complaints.subtypes import rows
+from processes import data_files
 from processes.text import Code, Text, unlisted
 
 __all__ = ()
@@ -59,8 +59,8 @@ class Detail(NamedTuple):
 
 @cache
 def _details() -> dict[str, Detail]:
-    listed = rows("details.txt")
-    return {code: Detail(code, found, Text(en, es)) for codes, found, en, es in listed for code in codes.split()}
+    rows = data_files.read(__package__, "details.txt")
+    return {code: Detail(code, row["finding"], row.text) for row in rows for code in row["codes"].split()}
 
 
 def detail(code: str) -> Detail:

@@ -1,11 +1,10 @@
 """What a complaint can be about, from `subtypes.txt`; and the least that it must say."""
 
-from collections.abc import Iterator
 from enum import StrEnum
 from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
+from processes import data_files
 from processes.cases import Case
 from processes.text import Code, Text, unlisted
 
@@ -86,24 +85,19 @@ class Subtype(NamedTuple):
     text: Text
 
 
-def rows(name: str) -> Iterator[list[str]]:
-    lines = files(__package__).joinpath(name).read_text(encoding="utf-8").splitlines()
-    return (line.split("|") for line in lines if not line.startswith("#"))
-
-
 @cache
 def listed() -> dict[str, Subtype]:
     return {
-        code: Subtype(
-            code,
-            kind,
-            Asker(asker),
-            tuple(map(Matter, matters.split())),
-            About(about),
-            tuple(map(Datum, needs.split())),
-            Text(en, es),
+        row["subtype"]: Subtype(
+            row["subtype"],
+            row["type"],
+            Asker(row["who may ask"]),
+            tuple(map(Matter, row["clocks"].split())),
+            About(row["about"]),
+            tuple(map(Datum, row["minimum data"].split())),
+            row.text,
         )
-        for code, kind, asker, matters, about, needs, en, es in rows("subtypes.txt")
+        for row in data_files.read(__package__, "subtypes.txt")
     }
 
 
