@@ -6,9 +6,10 @@ from hypothesis import HealthCheck, settings
 
 pytest.register_assert_rewrite("tests.support")
 
-from gateway import logs  # noqa: E402
+from gateway import engine, logs  # noqa: E402
 from tests.mail.server import MailServer  # noqa: E402
 from tests.production.sftp_server import PASSWORD, Server  # noqa: E402
+from tests.support.givers import Watch  # noqa: E402
 from tests.support.world import World  # noqa: E402
 
 _UNTIMED = {"deadline": None, "database": None, "derandomize": True, "suppress_health_check": list(HealthCheck)}
@@ -26,6 +27,15 @@ def as_before_any_command():
     """Commands turn down the log and the garbage collector, and here they share a process."""
     logs.configure()
     gc.set_threshold(5_000, 3, 3)
+
+
+@pytest.fixture(autouse=True)
+def foreign_codes():
+    """Fails any test in which the gateway chooses a code that is a person's or a retailer's to give."""
+    engine.decide = watch = Watch(engine.decide)
+    yield watch.found
+    engine.decide = watch.decide
+    assert watch.found == []
 
 
 @pytest.fixture

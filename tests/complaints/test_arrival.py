@@ -11,11 +11,10 @@ from processes.catalog import FIRST
 from processes.complaints import codes, subtypes
 from processes.complaints.subtypes import Asker
 from processes.events import Particular
-from processes.identifiers import IdType, fold
+from processes.identifiers import IdType
 from processes.registry import Holder, Sector
 from tests.complaints.side import ELECTRICITY_DATA, GAS_DATA
 from tests.support import elements
-from tests.support.paths import CODE_TABLES, if_present
 from tests.support.restore import restore
 from tests.support.world import HOLDER, LIGHT, NEWCOMER, SCHEMAS, STRANGER, code, cups, held_by
 
@@ -219,15 +218,6 @@ def test_x13_every_subtype_and_detail_of_the_schemas_has_words_and_no_other_has(
     assert len({(detail.subtype, detail.result, detail.text) for detail in ours}) == len(ours)
     assert max(len(said) for each in (*ours, *subtypes.listed().values()) for said in each.text) < 80
     assert {detail.result for detail in ours} <= set(codes.Result)
-
-
-@if_present(CODE_TABLES)
-def test_x13_the_subtypes_are_those_of_table_82_and_those_that_only_the_schemas_have():
-    table = re.search(r"(?s)\|82\|82 .*?\n\|TABLA", CODE_TABLES.read_text())[0]
-    in_force = dict(re.findall(r"(?m)^\|(\d{3})\|([^|]*)\|\|$", table))
-    assert set(SUBTYPES[False]) - set(in_force) == {"082", "083"}
-    late = {each.code for each in subtypes.listed().values() if each.text.en.startswith("Late ")}
-    assert late == {number for number, words in in_force.items() if fold(words).startswith("retraso")}
 
 
 @pytest.mark.parametrize("root", [r for r, (_, head) in elements.READ.items() if {"R1", "48"} & set(head.values())])

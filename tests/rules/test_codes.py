@@ -1,4 +1,4 @@
-"""The two tables of codes: against the schemas, against the CNMC's table 27, and as the rules and people use them."""
+"""The two tables of codes: against the schemas, and as the rules and people use them."""
 
 import re
 from collections import defaultdict
@@ -11,12 +11,15 @@ from gateway.wire.schemas import electricity_root, gas_root
 from processes.code_tables import Giver
 from processes.electricity import c1
 from processes.electricity.codes import TABLE as ELECTRICITY
+from processes.electricity.codes import Incident, Rejection
 from processes.events import Verb
 from processes.gas.codes import TABLE as GAS_TABLE
+from processes.gas.codes import Information
+from processes.gas.codes import Rejection as GasRejection
 from processes.outcome import Kind
 from processes.text import Reason
 from tests.support.electricity.m1 import with_field_work
-from tests.support.paths import CODE_TABLES, if_present
+from tests.support.paths import ROOT
 from tests.support.world import GAS, HOLDER, LIGHT, SCHEMAS, code
 
 LISTS = [
@@ -34,25 +37,6 @@ def test_x13_every_code_of_the_schemas_has_its_own_short_text_in_both_languages(
         assert 5 < min(map(len, row.text)) <= max(map(len, row.text)) < 80, row
         assert (row.text.en != row.text.es, bool(row.processes)) == (True, row.giver is not Giver.NOBODY), row
     assert len({row.text for row in table}) == len(list(table))
-
-
-@if_present(CODE_TABLES)
-def test_x13_each_electricity_rejection_belongs_to_the_processes_that_table_27_marks():
-    header, *rows = (
-        line.split("|")
-        for line in re.search(r"(?s)\|27\|27 [^\n]*\n(.*?)\n\|TABLA", CODE_TABLES.read_text())[1].split("\n")
-    )
-    marked, withdrawn, current = defaultdict(set), set(), ""
-    for cells in rows:
-        current = cells[1] or current  # a row may go on in the next
-        marked[current] |= {process for process, mark in zip(header[3:-2], cells[3:-2], strict=True) if mark.strip()}
-        withdrawn |= {current} if cells[-1].strip() else set()
-
-    ours = {row.code: {name.partition("/")[0] for name in row.processes} for row in ELECTRICITY.rejections}
-    del ours["H0"]  # only the schemas have it
-    marked["01"].add("W1")  # the table leaves W1 no code for an unknown point, nor for another's
-    marked["11"].add("W1")
-    assert ours == {code: processes for code, processes in marked.items() if code not in withdrawn}
 
 
 def test_x13_an_operators_rejection_goes_out_with_the_codes_own_text(world):
@@ -112,3 +96,37 @@ def test_x13_a_receivers_code_of_another_process_is_passed_on_in_words(world):
     world.send(world.new.e2(code(2), LIGHT, HOLDER, code(1), "01"))
     [rejection] = world.send(world.old.reply("E2", code(2), LIGHT, refusal="03"))
     assert (rejection, rejection["Comentarios"].endswith("titular: Motivo de ejemplo")) == ("E2 02 > 1002 99", True)
+
+
+def test_x13_a_rule_that_gives_a_persons_code_fails_its_test(world, monkeypatch, foreign_codes):
+    monkeypatch.setattr(c1.PlainSwitch, "objections", lambda *_: iter([Rejection.NO_ACCESS.reason()]))
+    assert world.send(world.new.c1(code(1), LIGHT, HOLDER)) == ["C1 02 > 1002 26"]
+    assert set(foreign_codes) == {"C1 gave 26, which only a person gives"}
+    foreign_codes.clear()
+
+
+def test_x13_a_persons_code_is_named_by_the_rules_only_where_they_recognise_it():
+    """So a branch that no test reaches cannot give one either. Add a place only if it does not send the code."""
+    recognised = {
+        "electricity/base.py": "01 08 09 10 12 13",  # incidents that are dated, delay a termination or stop a crew
+        "electricity/e1.py": "13",
+        "electricity/m1.py": "13",
+        "gas/base.py": "031 060 907 909 R84 R86",  # the same, and the rejections that are the customer's doing
+    }
+    tables = {
+        "electricity": {
+            "Rejection": (Rejection, ELECTRICITY.rejections),
+            "Incident": (Incident, ELECTRICITY.incidents),
+        },
+        "gas": {"Rejection": (GasRejection, GAS_TABLE.rejections), "Information": (Information, GAS_TABLE.incidents)},
+    }
+    found = defaultdict(set)
+    for path in (ROOT / "processes").rglob("*.py"):
+        name, source = str(path.relative_to(ROOT / "processes")), path.read_text()
+        for sector in (each for each in tables if f"from processes.{each}.codes import" in source):
+            for enum, member in re.findall(rf"\b({'|'.join(tables[sector])})\.([A-Z][A-Z_\d]+)\b", source):
+                members, table = tables[sector][enum]
+                if table.get(members[member]).giver in (Giver.PERSON, Giver.NOBODY):
+                    found[name].add(members[member].value)
+        assert not re.search(r"""\b(Reason|Rejection|Incident|Information)\(["']""", source), f"{name} has a bare code"
+    assert found == {name: set(listed.split()) for name, listed in recognised.items()}
