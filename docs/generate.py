@@ -14,23 +14,23 @@ from processes.registry import Sector
 _CODES = """# Codes
 
 `make docs` writes this page from `processes/electricity/codes.txt` and `processes/gas/codes.txt`, which the rules and
-the operator's choices also read ([X13](rules.md)). The codes are the CNMC's, and their texts are ours. The Spanish one
-goes to the retailer.
+the operator's choices also read ([rule X13](rules.md)). The codes are the CNMC's, and their texts are ours. The
+Spanish one goes to the retailer.
 
 - **Processes** are those of tables 27 and 28 in electricity. † In gas they are our reading of each code's meaning.
   `B1/03` is one motive or type of a process. A process in italics is one that the gateway hands on.
 - **Given by** says whether the gateway finds the cause itself, or a person chooses the code, or both. An asterisk marks
-  a cause that is still sought after the acceptance, and two mark one that is also sought after each import (X12).
+  a cause that is still sought after the acceptance, and two mark one that is also sought after each import (rule X12).
 """
 _SUBTYPES = """
 These are from `processes/complaints/subtypes.txt`; each sector's schema takes most of them. The retailer that can have
-cause for one is `any`, a `past` or present one, the `present` one, or `nobody` ([Q1](processes/R1-A1_48.md#arrival)).
-`complaint codes` lists a case's results.
+cause for one is `any`, a `past` or present one, the `present` one, or `nobody`
+([rule Q1](processes/R1-A1_48.md#arrival)). `complaint codes` lists a case's results.
 """
 _FIELDS = """# Fields of a request
 
-`make docs` writes this page from `gateway/wire/fields.txt` ([X16](rules.md)). It accounts for every element of every
-message that the gateway reads. One that only a site's newer schema has is shown under its own name.
+`make docs` writes this page from `gateway/wire/fields.txt` ([rule X16](rules.md)). It accounts for every element of
+every message that the gateway reads. One that only a site's newer schema has is shown under its own name.
 
 What is **shown** is kept with the case, and appears in `case` and in the console under the label given here.
 """

@@ -1,4 +1,4 @@
-"""config/gateway.toml: its keys, and its mistakes reported by key."""
+"""The settings in config/gateway.toml. A mistake in one is reported with its key."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""Bytes to text, for files as people and their programs really save them."""
+"""Finds a file's encoding and decodes it, whichever usual encoding it was saved in."""
 
 import codecs
 import re

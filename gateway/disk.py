@@ -1,4 +1,4 @@
-"""Durable and careful use of the file system."""
+"""File operations that survive a power cut, and safe handling of names and folders that others can write to."""
 
 import ctypes
 import errno

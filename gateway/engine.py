@@ -1,6 +1,6 @@
-"""One event, one decision: load the point, ask the rules, validate the messages, and store it all.
+"""Runs one decision: loads the point, asks the rules, validates the answers, and stores the result.
 
-A `Session` lives inside one write transaction, which its caller commits.
+A `Session` lives inside one write transaction, which its caller commits. A `Turn` is one event passing through it.
 """
 
 import sqlite3

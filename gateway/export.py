@@ -1,4 +1,4 @@
-"""Data for other programs: JSON, and CSV and workbooks that a spreadsheet reads as text."""
+"""Writes JSON, CSV and workbooks. A cell is written so that no spreadsheet takes its text for a formula."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""A plain list of the files published, kept outside the database so that it outlives it.
+"""The ledger: a plain-text list of the files published, kept outside the database so that it survives its loss.
 
 `restore` reads it to tell what was sent after a backup was made. A line of six fields is a file. A line of three is
 the fingerprint of a received message that such a file answers.

@@ -143,7 +143,7 @@ def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> D
 
 
 def _take_back(site: Site, item: sqlite3.Row, again: Claimed, content: bytes | None, preview: bool) -> Done:
-    """X19. Its copy leaves var/handoff, so that no other system answers it too."""
+    """Decide a handed-on file here after all, and take it out of var/handoff so that it is answered once (rule X19)."""
     if content is None:
         raise Refused("Retention has erased the file", "El fichero ya se ha borrado")
     try:

@@ -1,4 +1,4 @@
-"""Look-ups, as plain data that the command line prints and the console shows."""
+"""Reads cases, points and the worklist as plain data, which the command line prints and the console shows."""
 
 import re
 import sqlite3

@@ -112,7 +112,7 @@ class Site:
         return self.now().date()
 
     def arrival(self, changed: float) -> datetime:
-        """X1: when a file arrived, from its inode's change time, which no client can set."""
+        """When a file arrived, from its inode's change time, which no client can set (rule X1)."""
         if self.clock:
             return self.now()
         return min(datetime.fromtimestamp(int(changed), self.zone).replace(tzinfo=None), self.now())

@@ -1,4 +1,4 @@
-"""The sweep: fire the timers that are due, each once and in order."""
+"""The sweep: fires the timers that are due, each once and in order, and runs the checks in `gateway.sweeps`."""
 
 import sqlite3
 from collections.abc import Callable, Container, Sequence

@@ -1,6 +1,6 @@
-"""What an open case waits for: its timers, its place on the worklist, its deadline, its actions.
+"""Derives an open case's timers, worklist item, deadline and allowed actions from its state.
 
-All of it follows from the case's state, so no rule can forget to set or clear one.
+No rule sets or clears these itself, so no rule can forget to.
 """
 
 from datetime import date
@@ -23,7 +23,7 @@ MISSED = Text("The answer has missed its limit", "La respuesta está fuera de pl
 
 
 def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date]:
-    """The day on which each timer fires. A period runs to the end of its last day (X1)."""
+    """The day on which each timer fires. A period runs to the end of its last day (rule X1)."""
     due: dict[TimerKind, date] = {}
     if case.stage in (Stage.HELD, Stage.CONSULTING):
         if case.answer_due and not (case.answer_missed or case.accepted):

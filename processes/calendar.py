@@ -1,4 +1,4 @@
-"""Business days and periods (X1). The day of receipt is never counted."""
+"""Business days and periods (rule X1). The day of receipt is never counted."""
 
 from calendar import monthrange
 from collections.abc import Iterable

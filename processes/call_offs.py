@@ -1,7 +1,7 @@
-"""A retailer tries to call a cut off, by a cancellation or a gas reopening (rule K2).
+"""Handles a retailer's attempt to call a cut off, by a cancellation or a gas reopening (rule K2).
 
-Whatever answer it gets, each cut that it may have meant is marked, and the interlock stops it until a person decides.
-An attempt that finds no cut is remembered, since the cut's own request may still be on its way.
+Whatever answer the attempt gets, each cut that it may have meant is marked, and the interlock stops that cut until a
+person decides. An attempt that matches no cut is remembered, since the request for the cut may still be on its way.
 """
 
 from msgspec.structs import replace

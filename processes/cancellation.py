@@ -1,4 +1,4 @@
-"""A retailer takes back its own request, the same for every process (M5, E6, G12)."""
+"""A retailer cancels its own request, the same for every process (rules M5, E6 and G12)."""
 
 from processes import call_offs, interlock, lifecycle
 from processes.cases import Case, Stage

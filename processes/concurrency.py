@@ -1,4 +1,4 @@
-"""Several cases on one point: which waits for which, and how the loser ends (G6, G7, C2, E8)."""
+"""Several open cases on one point: which one is paused, and how the one that loses ends (rules G6, G7, C2 and E8)."""
 
 from processes import interlock, lifecycle, planning
 from processes.cases import Case, Stage
@@ -33,7 +33,7 @@ def end_others(desk: Desk, case: Case, rule: str, code: Code) -> None:
 
 
 def withdraw(desk: Desk, case: Case, subject: Case) -> None:
-    """`case` withdraws from a request that has not taken effect, so both end at once (Z2, G14)."""
+    """`case` withdraws from a request that has not taken effect, so both end at once (rules Z2 and G14)."""
     rule = desk.process(case).answer_rule
     planning.set_date(desk, case, desk.today, Basis.SOON)
     lifecycle.accept(desk, case)

@@ -1,7 +1,7 @@
-"""The one place where a case's conditions are checked: on arrival, at acceptance and at activation (X12).
+"""Checks a case's conditions on arrival, at acceptance and at activation (rule X12).
 
-Each process states its conditions once, in `objections` and `doubts`. The sector's table of codes says which of
-them must still hold after the acceptance.
+Each process states its conditions once: `objections` reject the request, and `doubts` hold it for a person. The
+sector's `codes.txt` says which objections are still checked after the acceptance.
 """
 
 from collections.abc import Iterator
@@ -53,7 +53,7 @@ def _ahead(desk: Desk, case: Case) -> Iterator[Case]:
 
 
 def _rests_on_wrong_id(desk: Desk, case: Case, reason: Reason) -> bool:
-    """X18. An id that fails its own check is no ground for saying that the customer is somebody else."""
+    """Whether a "wrong holder" rejection rests on a registry id that fails its own check digit (rule X18)."""
     return reason.code in desk.process(case).codes.other_holder and _has_wrong_id(desk)
 
 

@@ -1,4 +1,7 @@
-"""The consumer hears of a switch (C3), a change of self-consumption (U3) and a new gas supply's first day (G16)."""
+"""Decides when the consumer is sent a notice.
+
+One is sent of a switch (rule C3), a change of self-consumption (rule U3) and a new gas supply's first day (rule G16).
+"""
 
 from processes.cases import Case, Stage, customer
 from processes.desk import Desk

@@ -1,4 +1,4 @@
-"""What a crew reports of a cut: the interlock is asked, and a cut made against it is still recorded (rule K4)."""
+"""Takes a crew's report of a cut. The interlock is asked, and a cut made against it is still recorded (rule K4)."""
 
 from datetime import date
 

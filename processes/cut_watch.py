@@ -1,4 +1,4 @@
-"""The look at a point after each event, so that no rule can forget a cut that must stop (rules K1 to K5).
+"""Checks a point's cuts after every event, so that no process has to remember to stop one (rules K1 to K5).
 
 It opens the cut checks that the interlock needs, closes those with nothing left to ask, and orders the reconnection
 of a supply that is off with no cause.

@@ -1,4 +1,4 @@
-"""The one way into the rules: a point with its cases and an event go in, a decision comes out."""
+"""The entry to the rules: `decide` takes a point, its cases and an event, and returns a decision."""
 
 from collections.abc import Callable, Container, Iterable, Mapping
 
@@ -115,7 +115,7 @@ def lacks_request(message: Message, cases: list[Case]) -> bool:
 
 
 def is_anothers(message: Message, cases: list[Case], runs: Container[str]) -> bool:
-    """X19. It is for the system that runs what this site does not, unless it follows up a case of the gateway's."""
+    """Whether to hand a message on: this site does not run its process, and it follows up no case here (rule X19)."""
     process = CATALOG[message.process]
     if process.name in runs and not (isinstance(process, Annulling) and process.is_for_another(message, runs)):
         return False

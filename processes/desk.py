@@ -1,4 +1,8 @@
-"""The desk: one supply point with all its cases, while one event is decided."""
+"""The desk: the working copy of one supply point and its cases while one event is decided.
+
+Rules read the point and the cases from it, and tell it what to change and what to send. It gathers all that in a
+`Decision`, and stores nothing.
+"""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
@@ -68,7 +72,7 @@ class Desk:
         return self.decision
 
     def _check_codes(self, out: Outgoing) -> None:
-        """X13: a code outside its process cannot leave."""
+        """A code that does not belong to the process is never sent (rule X13)."""
         for reason in out.reasons:
             table = self.catalog[out.process].table
             listed = table.incidents if out.kind is Kind.INCIDENT else table.rejections
@@ -144,7 +148,7 @@ class Desk:
         return version
 
     def set_self_consumption(self, units: tuple[SelfConsumption, ...]) -> None:
-        """Call it before `add_version`: that version keeps what there was, for a reposición (E4)."""
+        """Call it before `add_version`: that version keeps what there was, for a reposición (rule E4)."""
         self._self_consumption_before = self.point.self_consumption
         self.has_new_self_consumption = True
         self.decision.point = replace(self.point, self_consumption=units)

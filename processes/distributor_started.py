@@ -1,4 +1,4 @@
-"""The turns that every process of the distributor's own takes (X20)."""
+"""The steps common to the processes that the distributor starts itself, such as a B2 or a D1 (rule X20)."""
 
 from datetime import date
 

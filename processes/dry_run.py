@@ -1,4 +1,4 @@
-"""What the rules would do, tried on a desk that is then thrown away."""
+"""Runs the rules on a copy of a point, to see what they would do. Nothing is stored or sent."""
 
 from collections.abc import Iterable
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""An essential supply's protection: a request can add it, and only a person takes it away (X15)."""
+"""Marks a supply as essential. A request can add that mark, and only a person can remove it (rule X15)."""
 
 from datetime import date
 

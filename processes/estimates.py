@@ -1,4 +1,4 @@
-"""A gas meter's figure on a day on which nobody read it (G3).
+"""Estimates a gas meter's reading for a day on which nobody read it (rule G3).
 
 Consumption is spread over the days on which the supply was on, so none is counted during a cut.
 """

@@ -1,4 +1,4 @@
-"""Field work and incidents, the same for every process (X7 to X9; M4, E5, G4)."""
+"""Field work and incidents, the same for every process (rules X7 to X9, M4, E5 and G4)."""
 
 from datetime import date
 
@@ -44,7 +44,7 @@ def incident(desk: Desk, case: Case, action: Action) -> None:
         if action.code == codes.unwanted:
             limit = desk.ctx.calendar.add_business_days(desk.today, desk.rules.unwanted_termination_days)
             case.work_started = False  # tabla 28: meanwhile the retailer can cancel, or bring a new holder
-        # X8: a further notice does not move the limit.
+        # Rule X8: a further notice does not move the limit.
         case.incident_due = case.incident_due or limit
     _report(desk, case, action)
 
@@ -173,7 +173,7 @@ def incident_expired(desk: Desk, case: Case) -> None:
 
 
 def overdue(desk: Desk, case: Case) -> None:
-    # X9: the distributor's own delay never rejects a request.
+    # Rule X9: the distributor's own delay never rejects a request.
     case.field_overdue = True
     desk.note(case, "X9", "The field work is overdue", "Los trabajos en campo están fuera de plazo")
 
@@ -234,7 +234,10 @@ def _report(desk: Desk, case: Case, action: Action) -> None:
 
 
 def _move(desk: Desk, case: Case, day: date) -> None:
-    """G4. Only an estimate of field work can be brought forward, and not ahead of the date asked for."""
+    """Move the activation to a new date (rule G4).
+
+    Only an estimated date of field work can be brought forward, and not ahead of the date asked for.
+    """
     transfer = desk.transfer_of(case)
     earliest = case.not_before if case.field_work and not transfer else planned(case)
     if earliest and day < earliest:

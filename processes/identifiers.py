@@ -1,4 +1,4 @@
-"""How CUPS, references, names and identity documents are compared (X5)."""
+"""How CUPS, references, names and identity documents are compared (rule X5)."""
 
 import re
 import unicodedata

@@ -1,7 +1,7 @@
-"""Whether a supply may be cut on a given day, and if not, why (rule K1).
+"""The interlock: says whether a supply may be cut on a given day, and if not, why (rule K1).
 
 Planning, assigning, the work order, the crew's reports and the activation all ask `why_not`, in both sectors. A
-process only says on what ground it cuts. `cut_checks` puts to a person what a person must decide.
+process only says on what ground it cuts. Where a person must decide, `cut_checks` opens a case for it.
 """
 
 from datetime import date

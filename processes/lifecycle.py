@@ -1,4 +1,4 @@
-"""The turns that every case can take: opened, held, accepted, rejected, activated."""
+"""The steps that any case can take: it is opened, held for a person, accepted, rejected or activated."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -55,7 +55,7 @@ def _judge(desk: Desk, case: Case) -> None:
 
 
 def may_go_on(desk: Desk, case: Case) -> bool:
-    """X12. Where the case's conditions do not hold, it is rejected or held."""
+    """Whether the case's conditions still hold. If they do not, it is rejected or held (rule X12)."""
     if isinstance(process := desk.process(case), Notice):
         process.keep_up(desk, case)
         if not case.is_open:
@@ -205,7 +205,7 @@ def visit_again_if_needed(desk: Desk, case: Case) -> bool:
 
 
 def activate(desk: Desk, case: Case, day: date) -> None:
-    """X7. The case takes effect from `day`, or waits for that day's meter reading (G3)."""
+    """Make the case take effect from `day`, or have it wait for that day's meter reading (rules X7 and G3)."""
     process = Scheduled.of(desk, case)
     if not may_go_on(desk, case) or interlock.needs_a_person(desk, case) or process.diverted(desk, case):
         return

@@ -1,4 +1,4 @@
-"""The limit of a case's field work or activation, and the text that gives it (X14)."""
+"""The deadline of a case's field work or activation, and the legal text that sets it (rule X14)."""
 
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple, cast

@@ -1,4 +1,4 @@
-"""What a crew reports of the meters: its readings, and a meter that it changes (X23)."""
+"""Takes a crew's report of the meters: the readings, and any meter that it changed (rule X23)."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""What a point with a contract may lack and still be registered, and what that stands in the way of (X18)."""
+"""The data that a registered point may lack, and what cannot be done until each is filled in (rule X18)."""
 
 import re
 from collections.abc import Iterator

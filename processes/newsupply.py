@@ -1,4 +1,4 @@
-"""A first contract on a point that has none, the same in both sectors (N2, G16)."""
+"""A new supply: the first contract on a point that has none, the same in both sectors (rules N2 and G16)."""
 
 from abc import abstractmethod
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What a decision asks of the gateway: messages to send, and things to record."""
+"""The result of a decision: the messages to send, and the changes, notes and tasks to store."""
 
 from datetime import date
 from enum import StrEnum

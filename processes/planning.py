@@ -1,4 +1,4 @@
-"""The planned date of a case (X6)."""
+"""The planned date of a case (rule X6)."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""Whether a dial's new figure fits those before it (X23). A doubt is a question to a person, and refuses nothing."""
+"""Checks a new reading against the earlier ones (rule X23). An odd one is queried with a person, and never refused."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""The commonest kind of process: a retailer's request about a contract, which meets the others on its point."""
+"""`Process`, the base class of a retailer's request that changes a contract and may conflict with other requests."""
 
 from abc import abstractmethod
 from datetime import date

@@ -1,7 +1,7 @@
-"""Requests that wait behind an activation which lacks only its reading (G3).
+"""Holds the requests that arrive while an activation waits only for its meter reading (rule G3).
 
-Its date has come, so the retailer that gains the point acts as if it had it. The registry does not say so yet, and
-would have that retailer rejected.
+The activation's date has come, so the retailer that gains the point acts as if it had it. The registry does not say
+so yet, and without this wait that retailer's requests would be rejected.
 """
 
 from processes.cases import Case, Stage

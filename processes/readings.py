@@ -1,4 +1,4 @@
-"""Meter readings for an activation: the operator's, an imported one, or an estimate (G3)."""
+"""Meter readings for an activation: the operator's, an imported one, or an estimate (rule G3)."""
 
 from datetime import date
 

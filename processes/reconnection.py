@@ -1,6 +1,6 @@
-"""A reconnection as a field job: of a cancelled suspension's own case (rule B2), or of a cut check (rule K5).
+"""A reconnection as a field job, after a cancelled suspension (rule B2) or a cut check (rule K5).
 
-No retailer's request is open any more, so the job stands in no request's way.
+The retailer's request has ended by then, so the job blocks no other request.
 """
 
 from datetime import date

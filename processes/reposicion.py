@@ -1,7 +1,7 @@
-"""The reposición, which undoes a mistaken switch: the same in both sectors (E1 to E8; G19).
+"""The reposición, which undoes a mistaken switch: the same in both sectors (rules E1 to E8, and G19).
 
 "Incoming" and "outgoing" are the retailers of that switch. Either may ask; the other is the receiver. The sections
-cited are those of the E2 text.
+cited are those of the CNMC's text of process E2.
 """
 
 from abc import abstractmethod

@@ -1,4 +1,4 @@
-"""The switch that a reposición undoes, and the contract that is to come back. Both sectors share its codes."""
+"""Finds the switch that a reposición undoes, and the contract to restore. Both sectors use its codes."""
 
 from datetime import date
 

@@ -1,4 +1,7 @@
-"""What only one family of processes keeps of a request. A case stores it under its tag, so a name here is for good."""
+"""The parts of a request that only some processes have.
+
+A stored case names these classes in its JSON, so they must never be renamed.
+"""
 
 from datetime import date
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""An earlier contract that comes back, by a reposición or a withdrawal: what it keeps of the time between."""
+"""Builds the contract that a reposición or a withdrawal restores, keeping what must survive from the time between."""
 
 from collections.abc import Iterable
 

@@ -1,7 +1,8 @@
-"""What every CNMC process is, and the roles that one can take. None holds state: that is on the desk.
+"""The base class of every CNMC process, and the roles that a process can add to it.
 
-A process takes the roles that it has, and the type checker names the abstract methods that it lacks. Its sector's
-class, which stands first among its bases, gives those that are the same for the whole sector.
+A process inherits the roles that it has, and mypy names the abstract methods that it lacks. Its sector's class comes
+first among its bases, and supplies the methods that are the same for the whole sector. None of them holds state:
+that is on the desk.
 """
 
 from abc import abstractmethod
@@ -100,7 +101,7 @@ class Procedure:
 
     @abstractmethod
     def may_reuse_code(self, desk: Desk, event: Received) -> bool:
-        """X4: a known code with new content is a new attempt, or is dealt with here."""
+        """Whether a known code with new content is a new attempt. If it is not, this deals with it (rule X4)."""
 
     def cancellation_reason(self, case: Case, *, overtaken: bool) -> str:
         return ""
@@ -158,11 +159,11 @@ class Requested(Procedure):
 
     @abstractmethod
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
-        """Asked at each turn of the case: see `processes.conditions`."""
+        """Asked on arrival, at acceptance and at activation: see `processes.conditions`."""
 
     @abstractmethod
     def reasons_to_send(self, objections: Iterable[Reason]) -> list[Reason]:
-        """X10."""
+        """The rejection reasons to send: all of them in electricity, the first in gas (rule X10)."""
 
     @abstractmethod
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:

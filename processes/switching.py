@@ -1,4 +1,4 @@
-"""A change of retailer, the same in both sectors (C1, C2; G1, G2, G6 to G8, G11)."""
+"""A change of retailer, the same in both sectors (rules C1, C2, G1, G2, G6 to G8, and G11)."""
 
 from abc import abstractmethod
 from copy import copy

@@ -1,4 +1,4 @@
-"""The end of a contract, the same in both sectors (B1, B2; A1_04, G10)."""
+"""The end of a contract, the same in both sectors (rules B1, B2 and G10)."""
 
 from datetime import date
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""Words for people: English on the command line, Spanish for retailers and office staff."""
+"""Texts in two languages: English for the command line, and Spanish for retailers and office staff."""
 
 from enum import StrEnum
 from typing import NamedTuple, Self
@@ -54,7 +54,7 @@ class Refused(Exception):
 
 
 class SetAside(Refused):
-    """The sender's message has no answer in its process (X3, X4)."""
+    """The sender's message has no answer in its process (rules X3 and X4)."""
 
 
 class Blocked(Refused):

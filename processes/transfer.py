@@ -1,6 +1,7 @@
-"""The transfer to the last-resort retailer, the same in both sectors (T1, G10).
+"""The transfer to the last-resort retailer, the same in both sectors (rules T1 and G10).
 
-The distributor offers the point on behalf of another case, which keeps the date and carries it out.
+The distributor offers the point on behalf of another case, such as a B1. That case keeps the date, and activates
+the transfer.
 """
 
 from abc import abstractmethod

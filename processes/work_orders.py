@@ -1,4 +1,4 @@
-"""What a crew is to do at a point, and on which days it may (X24)."""
+"""The content of a work order: what a crew is to do at a point, and on which days it may (rule X24)."""
 
 from collections.abc import Iterator
 from datetime import date

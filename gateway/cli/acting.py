@@ -1,4 +1,4 @@
-"""The commands by which an operator changes something."""
+"""The commands by which an operator acts on a case or a worklist item: `review`, `field`, `retry` and the like."""
 
 import sys
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Reading the units' file of variables as systemd does. A shell, or a dotenv library, would mangle `$` and `#`."""
+"""Reads `--env-file` as systemd does. A shell, or a dotenv library, would mangle `$` and `#`."""
 
 import re
 

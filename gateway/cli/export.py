@@ -1,4 +1,4 @@
-"""The commands that tell other systems what the registry holds."""
+"""The commands that give the registry to other systems: `export`, `changes` and `token`."""
 
 import sys
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What an import has to tell, for a terminal. What needs attention goes to standard error."""
+"""Prints an import's result in a terminal. Errors, warnings and questions go to standard error."""
 
 import shlex
 import textwrap

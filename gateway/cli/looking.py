@@ -1,4 +1,4 @@
-"""The commands that only look."""
+"""The commands that show cases, points and reports, and change nothing."""
 
 import sys
 from datetime import date

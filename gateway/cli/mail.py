@@ -1,4 +1,4 @@
-"""The commands for what the office and the consumers are told."""
+"""The commands for the office's mail and the consumers' letters."""
 
 import click
 

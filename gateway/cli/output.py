@@ -1,4 +1,4 @@
-"""Printing for people."""
+"""Prints tables and cases in a terminal."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -41,7 +41,7 @@ def case(details: Mapping[str, Any]) -> None:
     for line in details["timeline"]:
         message = line["message"]
         notes = [
-            line["rule"] and f"[{line['rule']}]",
+            line["rule"] and f"[{'rules' if ',' in line['rule'] else 'rule'} {line['rule']}]",
             line["kind"] == "action" and f"by {line['actor']}",
             line["detail"] and f"«{line['detail']}»",
             message and f"({message['id']})",

@@ -1,4 +1,4 @@
-"""The pages that act on a case or a worklist item. Whatever sends a message shows it first, and asks."""
+"""The pages that act on a case or a worklist item. An action that sends a message shows it and asks first."""
 
 from typing import Any
 

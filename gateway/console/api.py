@@ -1,4 +1,4 @@
-"""The route from which a program reads the feed. It takes a token, and no login."""
+"""`/api/changes`, from which another program reads the feed. It needs a token instead of a login."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""The page from which the registry and its changes are taken to another system."""
+"""The page on which the registry and its changes are downloaded, and the feed's tokens are managed."""
 
 import tempfile
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What the forms share."""
+"""Helpers that several of the console's forms use."""
 
 from collections.abc import Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""The office's guide, which is a page of the manual too."""
+"""Shows the office's Spanish guide, docs/guia, inside the console."""
 
 from functools import cache
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A file that is being imported is kept for an hour under a random name, so that what loads is what was checked."""
+"""Keeps an uploaded list for an hour under a random name, so that the file imported is the one previewed."""
 
 import re
 import secrets

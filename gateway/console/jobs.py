@@ -1,4 +1,4 @@
-"""The pages of field jobs, and what a technician may reach."""
+"""The pages of field jobs, and the check on which pages a technician may open."""
 
 from datetime import date
 

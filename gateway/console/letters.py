@@ -1,4 +1,4 @@
-"""The letters to consumers."""
+"""The pages on which the office prints its letters to consumers."""
 
 from flask import Blueprint, abort, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue

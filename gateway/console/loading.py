@@ -1,4 +1,4 @@
-"""The pages that take a file: a message to decide, or a table to import."""
+"""The pages that take an upload: a retailer's message to decide, or a list to import."""
 
 import io
 import os

@@ -1,4 +1,4 @@
-"""The pages that only show."""
+"""The read-only pages: Today, search, a case, a point, a message and the reports."""
 
 import sqlite3
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The notice to a consumer (C3, U3, G16): its way by mail or on paper."""
+"""Queues a notice to a consumer, by e-mail or on paper, and records that it was sent (rules C3, U3 and G16)."""
 
 import sqlite3
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""X24: a job that was given out or printed never just disappears."""
+"""Tells the office to call a crew back when a job that it was given is no longer to be done (rule X24)."""
 
 import sqlite3
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The words of each notice to a consumer."""
+"""The Spanish text of each notice to a consumer."""
 
 from collections.abc import Iterator, Mapping
 

@@ -1,4 +1,4 @@
-"""A large gas customer's estimate is prorated once the next real reading is in, and the feed gets the figure (G3)."""
+"""Prorates a large gas customer's estimated reading once the next real one is in, and tells the feed (rule G3)."""
 
 import sqlite3
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""What the daemon last said of itself, for the console and the nightly audit."""
+"""The daemon's status file, which the daemon writes and the console and the nightly audit read."""
 
 import time
 

@@ -1,7 +1,7 @@
-"""Whether inbox/ and outbox/ are the folders that the gateway knows, and not the bare points where they are mounted.
+"""Detects that inbox/ or outbox/ is not mounted, or has been replaced by another folder.
 
-Each bears a random mark, which the database records. It is an extended attribute, so that the folder holds nothing
-new for a program to stumble on; where the volume has none, it is an empty dot folder, which no collector takes.
+Each folder carries a random mark, which the database records. The mark is an extended attribute, so that other
+programs see no new file. Where the volume has no such attributes, it is an empty folder whose name starts with a dot.
 """
 
 import errno

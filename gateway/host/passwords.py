@@ -1,4 +1,4 @@
-"""A password that the settings name by its file or its variable."""
+"""Reads a password from the file or the environment variable that the settings name."""
 
 import os
 from pathlib import Path

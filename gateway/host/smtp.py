@@ -1,4 +1,4 @@
-"""One connection to the site's mail server. Nothing is said over it until it is encrypted and verified."""
+"""A connection to the site's mail server. No password or mail is sent until it is encrypted and verified."""
 
 import base64
 import os

@@ -1,1 +1,4 @@
-"""The registry in and out as tables: CSV, workbooks and SIPS files, and what a person types in their columns."""
+"""Imports and exports the registry as lists, and checks the values that a person types in the same columns.
+
+Start at `run`. It may import `intake` and any layer below it.
+"""

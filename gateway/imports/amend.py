@@ -1,4 +1,4 @@
-"""One point or one agent as a person types it. It passes the checks of an import, and says who made the change."""
+"""Corrects one point or one agent by hand. The values pass an import's checks, and the change records who made it."""
 
 import difflib
 import hashlib

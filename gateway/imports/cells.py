@@ -1,4 +1,4 @@
-"""The values of one imported row. A bad one is reported by line and column, and reads as empty."""
+"""Reads the cells of one imported row. A bad cell is reported by line and column, and then counts as empty."""
 
 import re
 from collections.abc import Callable, Collection, Mapping

@@ -1,4 +1,4 @@
-"""What a person types for a D1 or an M2. It is read as an import's cells are."""
+"""Reads the values that a person types to start a D1 or an M2, with the checks of an import's cells."""
 
 from collections.abc import Mapping
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""Which column a header names, as the manual or a Spanish office writes it."""
+"""Works out which column a header means, whether it is the manual's name or a Spanish office's."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence

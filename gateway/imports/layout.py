@@ -1,4 +1,4 @@
-"""What all the rows of a file share: its columns and their units, and the answers."""
+"""What holds for every row of one file: its columns, their units, and the clerk's answers."""
 
 import re
 from collections.abc import Mapping, Sequence

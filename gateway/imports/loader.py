@@ -1,4 +1,4 @@
-"""What the kinds of import have in common."""
+"""The base class of every kind of import."""
 
 import sqlite3
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What one row of a points file says. It need not say everything."""
+"""Reads one row of a points list into typed values. A row may leave columns out."""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The points import: each CUPS's rows are read, set against the registry, and then stored."""
+"""The points import: reads each CUPS's rows, compares them with the registry, and stores the changes."""
 
 import pickle
 import sqlite3

@@ -1,4 +1,4 @@
-"""What an import has to tell: how it read the file, and its errors, warnings and questions, grouped by cause."""
+"""An import's result: how the file was read, and its errors, warnings and questions, grouped by cause."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""`--set` and `--map`: the answers given for this import, and those that the site remembers."""
+"""The clerk's answers to an import's questions (`--set` and `--map`), given now or remembered from earlier imports."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""Who may send what: the checks on a valid file before any message of it is decided."""
+"""Checks a valid file's sender, recipient and mailbox before any of its messages is decided."""
 
 from collections.abc import Sequence
 
@@ -78,7 +78,7 @@ def _check_mailbox(opened: Session, mailbox: str, document: Envelope) -> None:
 
 
 def _check_parties(opened: Session, document: Envelope) -> None:
-    """X3."""
+    """Set aside a file that is not from a known retailer to this distributor (rule X3)."""
     if not document.is_run:
         return  # the system that runs that process knows its own parties
     sector, sender, recipient = document.sector, document.sender, document.recipient

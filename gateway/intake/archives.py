@@ -1,4 +1,4 @@
-"""A ZIP's documents, and those of the ZIPs in it. All of it is checked before any of it is used."""
+"""Reads the documents of a ZIP and of the ZIPs inside it. The whole archive is checked before any of it is used."""
 
 import errno
 import os

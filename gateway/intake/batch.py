@@ -1,4 +1,4 @@
-"""Messages that have nothing to do with each other, gathered for the engine to decide together."""
+"""Gathers messages that share no point and no request, so that the engine can decide them together."""
 
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ class Queue:
     def add(self, progress: Progress, item: Item, turn: Turn) -> None:
         assert item.message
         self._queued.append(Queued(progress, item, turn))
-        # It may end any case of its point, whose code can then be used again on another (X4).
+        # It may end any case of its point, whose code can then be used again on another (rule X4).
         self._names.update(_names(item.message, turn.cups), (code_key(case.code) for case in turn.known))
 
     def take(self) -> list[Queued]:

@@ -1,4 +1,4 @@
-"""The point under which a message is decided, and the cases that its decision needs."""
+"""Finds the point that a message is about, and loads the cases that are needed to decide it."""
 
 import sqlite3
 

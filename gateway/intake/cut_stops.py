@@ -1,4 +1,7 @@
-"""A message that is not decided can still declare a supply essential, or call its cut off (rules K2 and K3)."""
+"""Lets a message that was not decided still stop a cut: it may declare the supply essential, or call the cut off.
+
+See rules K2 and K3.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Whether all of a file has arrived, by its content."""
+"""Tells from a file's content whether all of it has arrived."""
 
 import os
 import re

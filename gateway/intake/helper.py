@@ -1,7 +1,7 @@
-"""A second process that reads and validates the next files of a backlog, while this one decides.
+"""A second process that reads and validates the next files of a backlog while the daemon decides.
 
-It only reads. It digests the common file, one valid request, and passes over anything else. What it passes
-over, or misses by dying, is read here as if there were no helper.
+It writes nothing. It handles only the usual file, with one valid request. Any other file, and any that it misses
+by dying, is read by the daemon as if there were no helper.
 """
 
 import os

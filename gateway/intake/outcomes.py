@@ -1,4 +1,4 @@
-"""How a received file ends: kept with a report, handed on, or simply done."""
+"""Records a received file's outcome: decided, handed on to another system, or kept with a report."""
 
 import os
 from collections.abc import Sequence
@@ -22,10 +22,10 @@ class Outcome(StrEnum):
 
     PROCESSING = "processing"
     DECIDED = "decided"
-    DUPLICATE = "duplicate"  # X4
+    DUPLICATE = "duplicate"  # rule X4
     HANDED_ON = "handed_on"
-    REFUSED = "refused"  # X2, or the wrong mailbox
-    SET_ASIDE = "set_aside"  # X3, X4
+    REFUSED = "refused"  # rule X2, or the wrong mailbox
+    SET_ASIDE = "set_aside"  # rules X3 and X4
     FAILED = "failed"  # on the gateway's side: the sender is not told
 
 

@@ -1,4 +1,4 @@
-"""The record of one valid document, as its messages are decided one by one."""
+"""Tracks one valid document while its messages are decided, and records each message's outcome."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -1,6 +1,7 @@
-"""The private spool. A file is claimed by renaming it here, and stays until its outcome is committed.
+"""The spool: a private folder into which a file is renamed to claim it. It stays there until its outcome is committed.
 
-The name that it gets holds all that must survive a crash: its turn, its receipt, its mailbox and its own name.
+Its name in the spool holds all that must survive a crash: its place in the queue, its time of receipt, its mailbox
+and its original name.
 """
 
 import os

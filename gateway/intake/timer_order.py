@@ -1,4 +1,4 @@
-"""Events in the order in which they happened: a timer that fell due before a file arrived fires before it (X17)."""
+"""Fires a point's timers that fell due before a file arrived, ahead of that file's messages (rule X17)."""
 
 import sqlite3
 from datetime import date

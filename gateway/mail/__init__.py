@@ -1,3 +1,6 @@
-"""Mail to the office and to consumers."""
+"""Sends mail: the office's digest and alerts, and the notices to consumers.
+
+The daemon and the command line call it. It may import `upkeep` and any layer below it.
+"""
 
 __all__ = ()

@@ -1,4 +1,4 @@
-"""What the office is told, in Spanish. It names points and cases, and never a customer."""
+"""Writes the office's mail, in Spanish. It names points and cases, and never a customer."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""Sending whatever mail is due. Each is recorded once the server has it, so a crash between the two repeats it."""
+"""Sends the mail that is due. Each is recorded once the server has taken it, so a crash between the two repeats it."""
 
 import threading
 import time

@@ -1,4 +1,4 @@
-"""What a process's `sample` is given: the point, the options, and the retailers that could ask."""
+"""The input of a sample request: the point, the command's options, and the retailers that could send it."""
 
 import secrets
 from collections.abc import Callable, Mapping, Sequence

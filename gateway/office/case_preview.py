@@ -1,4 +1,4 @@
-"""A point as it is, beside the point as a case would leave it."""
+"""Compares a point as it is now with the point as an open case would leave it. It stores nothing."""
 
 from collections.abc import Iterator
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""A complaint as a person handles it: the codes on offer, the cases that it names, and a draft of its closing."""
+"""What a clerk needs to handle a complaint: the codes to choose from, the cases it names, and a draft closing."""
 
 import re
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""Field jobs: their work orders, and giving them to a technician and a day (X24)."""
+"""Field jobs: their work orders, and giving them to a technician and a day (rule X24)."""
 
 from collections.abc import Sequence
 from datetime import date

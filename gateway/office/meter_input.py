@@ -1,4 +1,4 @@
-"""A new meter and a dial's figures, as a person types them."""
+"""Reads a new meter's description and its readings, as a person types them."""
 
 import re
 from collections.abc import Mapping

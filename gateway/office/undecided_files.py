@@ -1,4 +1,4 @@
-"""The files that opened no case, as plain data."""
+"""Lists the files that opened no case, for the console."""
 
 import sqlite3
 from typing import Any

@@ -1,4 +1,4 @@
-"""The registry in the import's own columns: what `export`, `changes`, `point` and `amend` all speak."""
+"""Turns the registry's structures into the import's columns, as `export`, `changes`, `point` and `amend` show them."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date

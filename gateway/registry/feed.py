@@ -1,4 +1,4 @@
-"""`changes`: writing a decision into the feed, and reading the feed as plain data."""
+"""The feed, which is the numbered list of changes to the registry: adds a decision's changes, and reads them."""
 
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence

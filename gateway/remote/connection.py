@@ -1,4 +1,4 @@
-"""One SFTP connection, to a pinned host, on which no call can wait for ever."""
+"""One SFTP connection to a host whose key is pinned. Every call on it has a timeout."""
 
 import logging
 import posixpath

@@ -1,4 +1,4 @@
-"""Bringing a remote's files into the inbox. One is removed there only once it is safe here."""
+"""Fetches a remote's files into the inbox. A file is removed from the remote only once it is safely on our disk."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""From an open socket to a login: the pinned host key, then the key, the password, or both."""
+"""Logs in to an SFTP server: checks its pinned host key, then offers our key, our password, or both."""
 
 from typing import Any
 

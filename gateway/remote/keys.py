@@ -1,4 +1,4 @@
-"""A remote's private key and password, in whichever form they were handed over."""
+"""Loads a remote's private key, in any usual format, and its password."""
 
 import io
 import os

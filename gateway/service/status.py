@@ -1,4 +1,4 @@
-"""The daemon's status under its released names. `gateway.pulse` has it, below both the daemon and the audit."""
+"""The names under which `gateway.host.daemon_status` was released."""
 
 from gateway.host.daemon_status import STALLED_SECONDS, Status, read, write
 

@@ -1,4 +1,4 @@
-"""What the nightly audit asks of the database."""
+"""The queries of the nightly audit."""
 
 import sqlite3
 from collections.abc import Iterator

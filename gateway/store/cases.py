@@ -143,7 +143,7 @@ def complaints_in(db: sqlite3.Connection, first: date, after: date, today: date)
 
 
 def earlier_attempt(db: sqlite3.Connection, message: Message) -> Attempt | None:
-    """X4."""
+    """The last use of this request code by the same sender in the same process, if any (rule X4)."""
     if isinstance(message.body, Request):
         row = db.execute(
             "SELECT data FROM cases WHERE code_key = ? AND sender = ? AND process = ? ORDER BY id DESC LIMIT 1",

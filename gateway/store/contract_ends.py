@@ -1,4 +1,4 @@
-"""The points whose contract has an end date, and when to look at each."""
+"""The contracts that have an end date, and the day on which the sweep must next check each."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Who corrected a point, and what it held before."""
+"""The record of corrections: who changed which value of a point, and what it was before."""
 
 import sqlite3
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The answers that people gave to the questions of earlier imports."""
+"""The answers that clerks gave to earlier imports' questions."""
 
 import sqlite3
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""What imports and corrections write to the registry."""
+"""The writes that imports and corrections make to the registry."""
 
 import sqlite3
 from collections.abc import Iterator

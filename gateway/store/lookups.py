@@ -1,4 +1,4 @@
-"""What the command line and the console look up of cases, files and messages."""
+"""The queries behind the lists of cases, files and messages in the command line and the console."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence

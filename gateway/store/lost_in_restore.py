@@ -1,4 +1,4 @@
-"""Received messages that were answered after the backup that was restored, so that a repeat is not answered again."""
+"""The received messages that a restore lost although they were answered, so that a repeat is not answered again."""
 
 import json
 import sqlite3

@@ -1,4 +1,4 @@
-"""What the office has been mailed, and the last trouble in mailing."""
+"""Which mail the office has been sent, and the last error in sending."""
 
 import sqlite3
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ def seen_up_to(db: sqlite3.Connection, today: date, eve: date) -> int:
 
 
 def was_listed(db: sqlite3.Connection, item: sqlite3.Row, up_to: int) -> bool:
-    """A case's own item is made anew at each of its turns, and is no news for that."""
+    """A case's own item is replaced whenever the case changes, and that alone is not mailed again."""
     if item["id"] <= up_to or not item["follows_case"]:
         return bool(item["id"] <= up_to)
     sql = "SELECT 1 FROM worklist WHERE case_id = ? AND kind = ? AND id <= ?"

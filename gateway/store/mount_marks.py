@@ -1,4 +1,4 @@
-"""Which inbox and outbox the database's files came from and went to."""
+"""The marks by which the database recognises its inbox and outbox (see `gateway.host.mount_marks`)."""
 
 import sqlite3
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The estimates that a real reading is to correct."""
+"""The estimated gas readings that wait for a real one, to be prorated."""
 
 import sqlite3
 

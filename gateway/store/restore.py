@@ -1,4 +1,4 @@
-"""Bringing a copy of a backup into line with what has happened since."""
+"""Updates a restored backup with what is known to have happened after it was made."""
 
 import sqlite3
 from collections.abc import Container

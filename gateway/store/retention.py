@@ -1,4 +1,4 @@
-"""Which rows are past retention, and what is erased of each."""
+"""Finds the rows that are past their retention period, and erases their personal data."""
 
 import sqlite3
 

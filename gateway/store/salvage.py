@@ -1,4 +1,4 @@
-"""What the database that a restore replaces can still tell. It may be damaged, missing, or of an older format."""
+"""Reads what it can from the database that a restore replaces. That may be damaged, missing, or of an older format."""
 
 import sqlite3
 from collections.abc import Iterator, Sequence

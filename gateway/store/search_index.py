@@ -1,4 +1,4 @@
-"""The index of each point's words. Triggers list the points whose words may have changed."""
+"""The full-text index of the points. SQL triggers list the points that must be indexed again."""
 
 import sqlite3
 from collections.abc import Sequence

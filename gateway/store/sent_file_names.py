@@ -1,4 +1,4 @@
-"""Reading a sent message's file name, as `rendering.file_name` writes it."""
+"""Parses the name of a sent file, which `gateway.wire.rendering.file_name` writes."""
 
 from typing import NamedTuple
 

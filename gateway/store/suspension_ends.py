@@ -1,4 +1,4 @@
-"""The points that may be cut with no case to watch them, and when to look at each."""
+"""The points that may be cut while no open case follows them, and the day on which the sweep must next check each."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator

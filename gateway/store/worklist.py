@@ -1,4 +1,4 @@
-"""What needs a person."""
+"""The worklist: the cases, files and warnings that need a person."""
 
 import sqlite3
 from collections.abc import Iterator

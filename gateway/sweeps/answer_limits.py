@@ -1,4 +1,7 @@
-"""What is noted of a file that opened no case: who sent it about which point, and by when it must be answered."""
+"""Records the sender, the CUPS and the answer's deadline of a file that opened no case (rule X22).
+
+Intake calls it for a new file, and the sweep for one that was stored without them.
+"""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
@@ -22,7 +25,7 @@ _SET_ASIDE, _REQUEST_STEP = "set_aside", "A1"
 
 
 def limit(opened: Session, document: Envelope, item: Item, received: datetime) -> date | None:
-    """X22. None for a message that gets no answer, or whose process the gateway does not know."""
+    """The last day for answering a message (rule X22). None if it gets no answer, or its process is unknown."""
     message, sector = item.message, document.sector
     is_asking = isinstance(message.body, Request | Cancellation) if message else document.step == _REQUEST_STEP
     if not is_asking or document.process not in CATALOG:

@@ -1,4 +1,4 @@
-"""The sweep's look at short contracts, whose end date begins a B2 (U2)."""
+"""Starts a B2 when a short contract reaches its end date (rule U2)."""
 
 import sqlite3
 from collections.abc import Container

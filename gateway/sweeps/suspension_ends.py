@@ -1,4 +1,7 @@
-"""The sweep's look at cut supplies that no case is watching: their two months (rule B4), and essential ones (K3)."""
+"""Watches cut supplies that no open case follows, such as imported ones.
+
+It ends a suspension that has lasted two months (rule B4), and has an essential supply reconnected (rule K3).
+"""
 
 import sqlite3
 from collections.abc import Container

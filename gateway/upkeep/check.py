@@ -116,7 +116,7 @@ def _registry(site: Site) -> Iterator[Check]:
 
 
 def _gaps(site: Site, sector: Sector) -> Iterator[Check]:
-    """X18. They are no fault: most of these points will never need what they lack."""
+    """Count the points that lack some datum (rule X18). It is no fault: most will never need what they lack."""
     examples: dict[missing_data.Gap, str] = {}
     counts, has_phone = Counter[missing_data.Gap](), bool(site.config.defaults.contact_phone)
     for cups, contract, installation in registry.in_force(site.db, sector, site.today()):

@@ -1,4 +1,4 @@
-"""The deadlines that are the distributor's own to keep, and which are near or missed."""
+"""Finds the distributor's own deadlines that are near or missed."""
 
 import sqlite3
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""What is wrong with the site's folders, for `check` and `reconcile`. It only reads."""
+"""Finds what is wrong with the site's folders, for `check` and `reconcile`. It changes nothing."""
 
 import os
 from collections.abc import Iterator

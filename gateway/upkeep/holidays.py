@@ -1,4 +1,4 @@
-"""The site's holidays for a person to compare with the official calendar, and whether they are only predicted."""
+"""Lists the site's holidays for a person to check, and says whether they are official or only predicted."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The nightly audit: look, repair what is safe, and write a dated report."""
+"""`reconcile`, the nightly audit: runs the checks, repairs what is safe to repair, and writes a dated report."""
 
 import sqlite3
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Going back to a backup, without sending anything twice or acting on what the backup does not know."""
+"""`restore`: goes back to a backup, sends nothing twice, and holds the points that changed since it was made."""
 
 import shutil
 import sqlite3

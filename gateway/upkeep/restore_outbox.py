@@ -1,4 +1,4 @@
-"""For `restore`: where each answer stands, by the ledger, the database being replaced and the outbox itself."""
+"""For `restore`: finds out whether each answer was published, from the ledger, the old database and the outbox."""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""An address is stored as it was written. Here it is made to fit a message."""
+"""Fits a stored address to the lengths and codes that a message's schema allows."""
 
 import re
 

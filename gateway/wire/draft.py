@@ -1,4 +1,4 @@
-"""An outgoing message with all that its writer may draw on: the decision, the registry and the settings."""
+"""The input of a message's writer: the outgoing message, its point and the settings."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -44,7 +44,7 @@ class Draft:
 
     @property
     def contract_code(self) -> str:
-        """X18. The CUPS's own twelve digits are as unique within a distributor."""
+        """The contract's number, or else the CUPS's twelve digits, which are as unique in a distributor (rule X18)."""
         return self.contract.contract_code or self.point.cups[6:18]
 
     def phone(self, holder: Holder) -> str:

@@ -1,4 +1,4 @@
-"""What becomes of each element that a retailer can send, from `fields.txt`; and those kept for a person (X16).
+"""What becomes of each element that a retailer can send, from `fields.txt`; and those kept for a person (rule X16).
 
 A row names an element as `name` or `parent/name`, after `PROCESS:` if it holds only in that process. Its treatment
 is `applied`, `checked`, `shown` or `ignored`, or several. Its text says how or why, or is the label of one that is

@@ -1,4 +1,4 @@
-"""What an element of a message is called for people: by `labels.txt`, or else as its schema documents it."""
+"""The label under which people see a message's element: from `labels.txt`, or else from its schema's documentation."""
 
 import re
 from functools import cache, lru_cache

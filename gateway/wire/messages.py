@@ -1,4 +1,4 @@
-"""Each process's messages. They are in the module here that is named as its rules are, so the catalog finds both."""
+"""Finds each process's readers and writers: those of `processes.gas.a1_41` are in `gateway.wire.gas.a1_41`."""
 
 from importlib import import_module
 from typing import Any

@@ -75,7 +75,7 @@ def _as_utf8(data: bytes) -> tuple[bytes, str]:
 
 
 def fingerprint(elements: Iterable[Element], prefix: str = "") -> bytes:
-    """X4: equal for equal content, whatever the encoding, prefixes, comments or layout."""
+    """A hash that is equal for equal content, whatever the encoding, prefixes, comments or layout (rule X4)."""
     parts = [prefix]
     for top in elements:
         for element in top.iter():

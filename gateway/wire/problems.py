@@ -23,7 +23,7 @@ class Problem:
 
 
 class BadFile(Exception):
-    """X2. `cause` is a keyword that is safe to log."""
+    """A file that fails format validation (rule X2). `cause` is a keyword that is safe to log."""
 
     def __init__(self, cause: str, problems: Sequence[Problem], more: int = 0) -> None:
         super().__init__(cause)

@@ -1,4 +1,4 @@
-"""An outgoing message as valid bytes, under its file name."""
+"""Writes an outgoing message as XML, validates it, and names its file."""
 
 from lxml import etree
 

@@ -1,1 +1,1 @@
-"""What the complaints of both sectors share."""
+"""The rules for complaints that electricity (R1) and gas (A1_48) share."""

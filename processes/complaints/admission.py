@@ -1,4 +1,4 @@
-"""A complaint is accepted or rejected on arrival (Q1). It stands in no request's way, and none in its."""
+"""Accepts or rejects a complaint on arrival (rule Q1). Complaints and other requests never block each other."""
 
 from abc import abstractmethod
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""By when a complaint must be closed, and how long its retailer has to reply (Q2, Q3)."""
+"""A complaint's deadlines: for the distributor to close it, and for the retailer to reply (rules Q2 and Q3)."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""A closing text from the dates of the case that a complaint names (Q7). It is only ever offered to a person."""
+"""Drafts a complaint's closing text from the dates of the case that it names (rule Q7). Only a person sends it."""
 
 from collections.abc import Callable, Iterable
 from datetime import date

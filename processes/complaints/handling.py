@@ -1,4 +1,4 @@
-"""The turns of an accepted complaint. Only a person closes it (Q3 to Q5)."""
+"""The actions on an accepted complaint: report, ask, retype and close (rules Q3 to Q5). Only a person closes it."""
 
 from collections.abc import Callable, Iterator, Mapping
 

@@ -1,4 +1,4 @@
-"""What a complaint can be about, from `subtypes.txt`; and the least that it must say."""
+"""The subtypes of a complaint, from `subtypes.txt`, and the data that each one requires."""
 
 from enum import StrEnum
 from functools import cache

@@ -1,4 +1,4 @@
-"""A3: a new supply, on a CUPS that has no contract (N1, N2)."""
+"""A3: a new supply, on a CUPS that has no contract (rules N1 and N2)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""B1: the retailer ends the contract, or has the supply suspended for non-payment (B1 to B3)."""
+"""B1: the retailer ends the contract, or has the supply suspended for non-payment (rules B1 to B3)."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
@@ -51,7 +51,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
 
     def objections(self, desk: Desk, case: Case) -> Iterator[Reason]:
         request, motive = case.request, case.request.kind
-        if case.stage is Stage.SUSPENDED:  # M10: the cut outlives its holder
+        if case.stage is Stage.SUSPENDED:  # rule M10: the cut outlives its holder
             if desk.contract.is_essential:
                 yield Rejection.ESSENTIAL.reason()
             return
@@ -110,7 +110,7 @@ class TerminationOrSuspension(ElectricityProcess, Termination):
 
     def admit(self, desk: Desk, case: Case, *, field_work: bool) -> None:
         self.plan(desk, case, field_work=field_work)
-        # B2: a suspension is answered when the cut is made.
+        # Rule B2: a suspension is answered when the cut is made.
         lifecycle.accept(desk, case, answer=not is_suspension(case))
         if is_suspension(case):
             case.answer_due = None

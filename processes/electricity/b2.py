@@ -1,4 +1,4 @@
-"""B2: the distributor ends a contract by itself (U1, U2). The retailer is told once it is done, and has no say."""
+"""B2: the distributor ends a contract by itself, and then tells the retailer (rules U1 and U2)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -139,7 +139,10 @@ def end_date(contract: Contract) -> date | None:
 
 
 def run_out(desk: Desk, *, is_foreseen: bool) -> None:
-    """U2. A date that had passed when the gateway learnt of it says more about the import than about the contract."""
+    """Start the B2 of a contract that has reached its end date (rule U2).
+
+    It is held for a person if the date had already passed when it was imported, since the list may be out of date.
+    """
     if any(case.is_open and case.process == B2 for case in desk.cases):
         return
     ends = end_date(desk.contract)

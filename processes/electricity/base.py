@@ -142,7 +142,7 @@ def point_objections(desk: Desk) -> Iterator[Reason]:
 
 
 def common_objections(desk: Desk, case: Case) -> Iterator[Reason]:
-    """The checks of M6 that every request for a contract must pass."""
+    """The checks that every request for a contract must pass (rule M6)."""
     yield from point_objections(desk)
     yield from request_objections(desk, case)
 

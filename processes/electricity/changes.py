@@ -1,4 +1,4 @@
-"""The changes that an M1 or a C2 asks for, against the registry: what stops them, and what they bring with them.
+"""Checks the changes that an M1 or a C2 asks for: their rejections, their doubts, and the field work that they need.
 
 What it imports as `name as name` was released under this module, and stays importable from it.
 """
@@ -53,7 +53,7 @@ _REVIEWED = (
 
 
 def objections(desk: Desk, case: Case) -> Iterator[Reason]:
-    """M6 and M7, as far as they concern what is to change."""
+    """The rejections that concern what is to change (rules M6 and M7)."""
     request = case.request
     missing = list(_missing_fields(request, desk.in_force))
     if missing:
@@ -71,7 +71,7 @@ def objections(desk: Desk, case: Case) -> Iterator[Reason]:
 
 
 def doubts(desk: Desk, case: Case) -> Iterator[Text]:
-    """X11. They are all about the request, so they end with its acceptance."""
+    """What a person must judge in the request (rule X11). None of it is asked again after the acceptance."""
     request, kind = case.request, administrative(case.request)
     if case.accepted:
         return
@@ -122,7 +122,7 @@ def needs_field_work(desk: Desk, case: Case) -> bool:
 
 
 def needs_visit(point: SupplyPoint, before: Contract, after: Contract) -> bool:
-    """M3: only a power change, on a smart meter and within the authorised power, is made remotely."""
+    """Only a power change, on a smart meter and within the authorised power, is made remotely (rule M3)."""
     if technical_terms(replace(after, powers_w=before.powers_w)) != technical_terms(before):
         return True
     is_smart, most = point.installation.smart_meter in SMART_METERS, powers.authorised_w(point, before)
@@ -130,7 +130,10 @@ def needs_visit(point: SupplyPoint, before: Contract, after: Contract) -> bool:
 
 
 def must_be_verified(desk: Desk, case: Case) -> bool:
-    """M2 and M13. Under the decree, age asks it of a power increase (38.7), and of no change of holder (39.6)."""
+    """Whether the installation must be inspected first (rules M2 and M13).
+
+    Under the decree, an old one must be for a power increase (article 38.7), but not for a new holder (39.6).
+    """
     if administrative(case.request) == Administrative.SUBROGATION:
         by_age = not case.decree and decree.is_old_supply(desk, desk.rules.verification_years)
         if by_age or desk.point.installation.verify_installation:
@@ -219,7 +222,7 @@ def _holder_objections(holder: Holder, case: Case) -> Iterator[Reason]:
 
 
 def _end_date_objections(case: Case, after: Contract) -> Iterator[Reason]:
-    """M2: a date that the request does not apply cannot reject it."""
+    """The rejections for a wrong end date. A date that the request does not apply is not checked (rule M2)."""
     request = case.request
     if not sets_end_date(request):
         return

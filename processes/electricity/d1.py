@@ -1,4 +1,4 @@
-"""D1: the distributor announces a change, to which the retailer can object (U3)."""
+"""D1: the distributor announces a change, to which the retailer can object (rule U3)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

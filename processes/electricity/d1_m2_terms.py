@@ -1,4 +1,4 @@
-"""The self-consumption that a D1 announces and an M2 brings about: what a person gives, over what is known."""
+"""The self-consumption terms of a D1 or an M2: the values that a person gives, completed from the registry."""
 
 from collections.abc import Iterator
 
@@ -89,7 +89,7 @@ def applied(unit: SelfConsumption, known: Units) -> Units:
 
 
 def sharing_bars(desk: Desk, case: Case, later: Case) -> Iterator[Reason]:
-    """Tabla 27, H8. Once the date has passed, the delay is the distributor's own, and rejects nothing (X9)."""
+    """Tabla 27, H8. Once the date has passed, the delay is the distributor's own, and rejects nothing (rule X9)."""
     begins = planning.planned(case)
     if later.process in (C1, C2, E1) and desk.in_force and desk.today <= begins < planning.asked_for(desk, later)[0]:
         yield Rejection.SHARING_PENDING.reason(f"empieza el {begins:%d/%m/%Y}")

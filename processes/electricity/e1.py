@@ -1,4 +1,4 @@
-"""E1: the consumer withdraws from a switch, a new supply or a change of contract (Z1 to Z3)."""
+"""E1: the consumer withdraws from a switch, a new supply or a change of contract (rules Z1 to Z3)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

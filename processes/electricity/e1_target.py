@@ -1,4 +1,4 @@
-"""The request that an E1 withdraws from: whether it can be, and what is to take its place."""
+"""Finds the request that an E1 withdraws from, checks that it can be withdrawn, and works out what replaces it."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""E2: the reposición of an electricity switch (E1 to E8). `processes.reposicion` has its course."""
+"""E2: the reposición of an electricity switch (rules E1 to E8). The steps are in `processes.reposicion`."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

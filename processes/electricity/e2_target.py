@@ -1,4 +1,4 @@
-"""Whether an E2 can undo the switch that it names, and the self-consumption that is to come back."""
+"""Checks that an E2 can undo the switch that it names, and finds the self-consumption to restore."""
 
 from collections.abc import Iterator
 

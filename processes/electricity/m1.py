@@ -1,4 +1,4 @@
-"""M1: the retailer changes the access contract (M1 to M13)."""
+"""M1: the retailer changes the access contract (rules M1 to M13)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -158,7 +158,10 @@ def _reconnects(desk: Desk, case: Case) -> bool:
 
 
 def _may_overtake(case: Case, other: Case) -> bool:
-    """§4.3: the holder can change once the cut is made (M9, M10), but not before (M8). Tabla 28 adds incident 13."""
+    """§4.3: the holder can change once the cut is made (rules M9 and M10), but not before (rule M8).
+
+    Tabla 28 adds incident 13.
+    """
     if other.stage is Stage.SUSPENDED:
         return requested_terms.changes_holder(case.request)
     return _is_transfer(case) and other.incident_due is not None and other.incident_code == Incident.WANTS_SUPPLY

@@ -1,4 +1,4 @@
-"""M2: the distributor changes a contract's self-consumption by itself, which closes the D1 that announced it (U4)."""
+"""M2: the distributor changes a contract's self-consumption, and so closes the D1 that announced it (rule U4)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

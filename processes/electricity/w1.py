@@ -1,4 +1,4 @@
-"""W1: the retailer passes on a reading that the customer took (L1). It stands in no other request's way."""
+"""W1: the retailer passes on a reading that the customer took (rule L1). It blocks no other request."""
 
 from collections.abc import Iterator, Mapping
 from typing import ClassVar

@@ -1,4 +1,4 @@
-"""Process 50: the distributor passes a point to the last-resort retailer, the CUR (G10, G11)."""
+"""Process 50: the distributor passes a point to the last-resort retailer, the CUR (rules G10 and G11)."""
 
 from collections.abc import Mapping
 from datetime import date

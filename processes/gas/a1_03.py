@@ -1,4 +1,4 @@
-"""A1_03: a retailer cancels one of its gas requests (G12). It opens no case of its own."""
+"""A1_03: a retailer cancels one of its gas requests (rule G12). It opens no case of its own."""
 
 from abc import abstractmethod
 from collections.abc import Container, Mapping

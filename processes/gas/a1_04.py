@@ -1,4 +1,4 @@
-"""A1_04: the retailer ends the access contract (G9, G10)."""
+"""A1_04: the retailer ends the access contract (rules G9 and G10)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

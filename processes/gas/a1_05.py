@@ -1,4 +1,4 @@
-"""A1_05: the retailer changes the access contract (G15)."""
+"""A1_05: the retailer changes the access contract (rule G15)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""A1_38: a new gas supply, on a CUPS that has no contract (G16)."""
+"""A1_38: a new gas supply, on a CUPS that has no contract (rule G16)."""
 
 from collections.abc import Iterator, Mapping
 from copy import copy

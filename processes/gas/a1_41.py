@@ -1,4 +1,4 @@
-"""A1_41 and A1_02: a change of retailer, with and without changes to the contract (G1 to G8, G11)."""
+"""A1_41 and A1_02: a change of retailer, with and without changes to the contract (rules G1 to G8, and G11)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

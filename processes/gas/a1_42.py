@@ -1,4 +1,4 @@
-"""A1_42: a change of retailer that brings products (G18). In all else it is an A1_41."""
+"""A1_42: a change of retailer that brings products (rule G18). In all else it is an A1_41."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""A1_43: the point's retailer adds products to its contract (G20). The case stays open until the first one starts."""
+"""A1_43: the point's retailer adds products to its contract (rule G20). The case is open until the first starts."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -1,4 +1,4 @@
-"""A1_44: suspension for non-payment, and reopening once the debt is paid (G6, G13)."""
+"""A1_44: suspension for non-payment, and reopening once the debt is paid (rules G6 and G13)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

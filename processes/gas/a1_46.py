@@ -1,4 +1,4 @@
-"""A1_46: a retailer cancels its complaint, or its A1_44 (Q6). It opens no case of its own."""
+"""A1_46: a retailer cancels its complaint, or its A1_44 (rule Q6). It opens no case of its own."""
 
 from collections.abc import Container, Mapping
 from typing import ClassVar

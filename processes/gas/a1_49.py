@@ -1,4 +1,4 @@
-"""A1_49: the customer withdraws from a switch or a new supply (G14)."""
+"""A1_49: the customer withdraws from a switch or a new supply (rule G14)."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

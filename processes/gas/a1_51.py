@@ -1,4 +1,4 @@
-"""A1_51: the reposición of a gas switch (G19). `processes.reposicion` has its course."""
+"""A1_51: the reposición of a gas switch (rule G19). The steps are in `processes.reposicion`."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -216,7 +216,7 @@ def retailer_objections(desk: Desk, case: Case) -> Iterator[Reason]:
 
 
 def ending_objections(desk: Desk, case: Case) -> Iterator[Reason]:
-    """G9: nothing may end or change the contract while it is moving, or already ending."""
+    """Reject a termination or a change while the contract is being switched, or is already ending (rule G9)."""
     for other in desk.earlier(case):
         if desk.process(other).is_switch:
             yield Rejection.SWITCH_OPEN.reason()

@@ -1,4 +1,4 @@
-"""The products that an A1_38, A1_42 or A1_43 asks for: their calendar, and what stops them (G17)."""
+"""The products that an A1_38, A1_42 or A1_43 asks for: their start and end dates, and their rejections (rule G17)."""
 
 import re
 from collections.abc import Iterable, Iterator

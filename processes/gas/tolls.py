@@ -1,4 +1,4 @@
-"""The toll that a yearly consumption gives (Circular 6/2020, articles 21.2 and 25.1)."""
+"""Finds the toll for a yearly consumption (Circular 6/2020, articles 21.2 and 25.1)."""
 
 from collections.abc import Iterator
 

@@ -95,6 +95,7 @@ def test_cases_are_named_by_code_sender_or_id(world):
     assert json.loads(world.cli("case", f"{NEW}/{code(1)}", "--json").stdout)["reasons"] == ["40"]
     shown = world.cli("case", "case-1").stdout
     assert ("M1 02 to 1001: Acceptance" in shown, "Next deadline: 2027-01-12  Activation" in shown) == (True, True)
+    assert re.findall(r"\[.*\]", shown + world.cli("case", "case-2").stdout) == ["[rule M1]", "[rules C1, C2]"]
     world.cli("case", "404", status=1)
 
     first = json.loads(world.cli("cases", "--json").stdout)[0]
@@ -153,6 +154,11 @@ def test_the_report_counts_by_process_and_retailer(world):
     assert (row["rejected_by_reason"], row["mean_business_days"], row["within_limit_percent"]) == (["55=1"], 2.3, 66.6)
     assert world.cli("report", "--excel").stdout.strip().endswith(";2,3;66,6")
     assert "No requests" in world.cli("report", "--month", "2026-12").stdout
+
+
+def test_every_process_that_a_retailer_begins_has_a_sample():
+    transfers = {"T1", "A13_50"}  # another case begins these
+    assert set(PROCESSES) == {name for name, process in CATALOG.items() if not process.is_own} - transfers
 
 
 @pytest.mark.parametrize("process", PROCESSES)

@@ -1,6 +1,10 @@
 """The manual against the product."""
 
+import inspect
+import pkgutil
 import re
+import sys
+import tomllib
 from threading import Thread
 from wsgiref.simple_server import make_server
 
@@ -9,13 +13,15 @@ from gateway import config
 from gateway.cli import main
 from gateway.console.app import create_app
 from gateway.imports.run import LOADERS
+from gateway.intake import draining
 from gateway.upkeep.findings import Kind
 from processes.cases import STATES
+from processes.catalog import CATALOG
 from processes.electricity.codes import TABLE as ELECTRICITY
 from processes.gas.codes import TABLE as GAS
 from processes.outcome import TaskKind
 from tests.support.paths import ROOT
-from tests.support.world import LIGHT
+from tests.support.world import HOLDER, LIGHT, code
 
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
@@ -88,3 +94,51 @@ def test_the_manuals_polling_loop_reads_every_entry_once(world):
         finally:
             server.shutdown()
     assert [entry["door"] for entry in erp] == ["A", "B"]
+
+
+def test_the_architecture_page_names_the_functions_that_an_m1_passes_in_their_order(world):
+    walk = PAGES[ROOT / "docs/architecture.md"].split("## One M1")[1].split("\n## ")[0]
+    request, timer = (
+        [inspect.unwrap(pkgutil.resolve_name(name)).__code__ for name in re.findall(r"(?m)^\|[^|]*\| `(.*?)` \|", part)]
+        for part in walk.split("On the planned day")
+    )
+
+    def first_calls(among, sent):
+        called = []
+        sys.setprofile(lambda frame, event, _: event == "call" and called.append(frame.f_code))
+        try:
+            draining.run_pass(world.site)
+        finally:
+            sys.setprofile(None)
+        assert world.collect() == [sent]
+        return [function for function in dict.fromkeys(called) if function in among]
+
+    world.drop(world.old.change("M1", code(1), LIGHT, HOLDER, powers=(3450, 3450)))
+    assert (len(request) > 15, first_calls(request, "M1 02 > 1001")) == (True, request)
+    world.at("2027-01-12")
+    assert first_calls(timer, "M1 05 > 1001") == timer
+
+
+def test_the_architecture_page_has_the_layers_that_the_lint_holds():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]["contracts"]
+    [layers] = (contract["layers"] for contract in contracts if contract.get("exhaustive"))
+    table = PAGES[ROOT / "docs/architecture.md"].split("## The layers")[1].split("\n## ")[0]
+    shown = [re.findall(r"\w+", cell) for cell in re.findall(r"(?m)^\| (`[^|]*)\|", table)]
+    assert shown == [re.findall(r"\w+", layer) for layer in layers]
+
+
+def test_every_source_file_that_the_manual_or_a_comment_names_is_there():
+    packages = [path for name in ("gateway", "processes", "tests", "docs", "xsd") for path in (ROOT / name).rglob("*")]
+    there = "\n".join(f"/{path.relative_to(ROOT)}" for path in packages) + "\n"
+    own = [path for path in packages if path.suffix in (".py", ".txt") and ROOT / "tests" not in path.parents]
+    text = MANUAL + "".join(path.read_text() for path in own)
+    assert {name for name in re.findall(r"[\w/]+\.py\b", text) if f"/{name}\n" not in there} == set()
+
+
+def test_a_rules_id_is_written_after_the_word_rule():
+    """Those that are also a process's name cannot be told by a test."""
+    unmistakable = RULES - set(CATALOG)
+    pages = (text for path, text in PAGES.items() if path.name != "codes.md")
+    prose = re.sub(r"`[^`]*`|\*\*[^*]*\*\*|planned type B1 to B4", "", " ".join(" ".join(pages).split()))
+    cited = re.findall(r"(?i:(rules? \[?)?)\b([A-Z]\d\d?(?:(?:, | and | to )[A-Z]\d\d?)*)\b", prose)
+    assert [ids for word, ids in cited if not word and unmistakable & set(re.findall(r"\w+", ids))] == []

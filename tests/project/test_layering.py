@@ -1,7 +1,10 @@
-"""`make lint` checks what the rules import. This checks what they call."""
+"""What the contracts of `make lint` cannot see: what the rules call, and a cycle inside one layer."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
+
+import grimp
 
 import processes
 
@@ -15,3 +18,12 @@ def test_the_rules_read_no_clock_and_open_no_file():
     }
     assert "add_business_days" in calls
     assert not calls & {"today", "now", "utcnow", "open", "print", "input"}
+
+
+def test_no_module_imports_itself_through_others():
+    """An import inside a function counts, and one that is only for types does not."""
+    graph = grimp.build_graph("gateway", "processes", exclude_type_checking_imports=True, cache_dir=None)
+    # Only a released method makes this import, and the gateway no longer calls that method.
+    graph.remove_import(importer="processes.roles", imported="processes.interlock")
+    order = TopologicalSorter({module: graph.find_modules_directly_imported_by(module) for module in graph.modules})
+    assert len(list(order.static_order())) > 300  # a cycle raises an error that names its modules

@@ -1,4 +1,4 @@
-"""A CSV file as spreadsheets save it: any usual encoding and separator, and a title above."""
+"""Reads a CSV file in any usual encoding and with any usual separator. It may have a title above its header."""
 
 import csv
 import io

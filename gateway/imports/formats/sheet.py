@@ -1,4 +1,4 @@
-"""A table as its file holds it, whatever the format: a header, and rows of text."""
+"""The form in which every reader gives a list: a header, and rows of text."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""An .xlsx workbook, read row by row and held to the site's limits."""
+"""Reads an .xlsx workbook row by row, within the site's limits on size."""
 
 import re
 import warnings

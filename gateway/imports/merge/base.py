@@ -1,4 +1,4 @@
-"""What revising a point's history and revising its facts share: the file's nature, and what a row must not undo."""
+"""What `contracts` and `installation` share: the kind of file being imported, and what a row must not undo."""
 
 import sqlite3
 from collections.abc import Collection, Mapping

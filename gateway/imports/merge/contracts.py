@@ -1,4 +1,4 @@
-"""How a point's rows meet its contract history."""
+"""Applies a point's rows to its contract history."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -268,7 +268,7 @@ class History(Reviser):
                 )
 
     def hider(self, last: Given) -> Contract | None:
-        """X15. An activation outranks an older row, and so would hide its protection without a word."""
+        """The activated version that would silently hide an older row's essential mark, if any (rule X15)."""
         latest = self.entries[-1].contract if self.entries else None
         is_hidden = (
             latest and latest.case_id and not latest.is_essential and last.values.get("essential", "").strip("0")

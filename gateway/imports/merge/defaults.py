@@ -1,4 +1,4 @@
-"""A row's values over what the registry has: what is kept, what is inferred, what is needed and what cannot be true."""
+"""Completes a row's values from the registry or by inference, and reports those that are missing or impossible."""
 
 from dataclasses import dataclass, field
 from datetime import date

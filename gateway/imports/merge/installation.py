@@ -1,4 +1,4 @@
-"""How a point's latest row meets the facts that outlive its contracts."""
+"""Applies a point's latest row to what belongs to no contract: its installation, its meter and its readings."""
 
 from collections.abc import Sequence
 from datetime import date

@@ -1,4 +1,4 @@
-"""What a point's rows would change. Nothing here writes: the outcome is a `Revision`."""
+"""Works out what a point's rows would change, as a `Revision`. It writes nothing."""
 
 from collections.abc import Sequence
 from datetime import date

@@ -1,4 +1,4 @@
-"""A point as an import finds it, what the import changes in it, and writing that down."""
+"""A point as stored, the changes that an import makes to it (`Revision`), and the writing of those changes."""
 
 import sqlite3
 from collections.abc import Sequence

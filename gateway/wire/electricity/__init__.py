@@ -1,4 +1,4 @@
-"""The electricity messages: a module for each process, named as that of its rules, and what they share."""
+"""The electricity messages. Each process has a module here with the same name as the module of its rules."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Reading what the messages of several electricity processes share."""
+"""Readers for the parts that several electricity processes' messages share."""
 
 from collections.abc import Iterator
 

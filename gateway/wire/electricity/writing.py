@@ -1,4 +1,4 @@
-"""Writing what the messages of several electricity processes share."""
+"""Writers for the parts that several electricity processes' messages share."""
 
 from datetime import date
 

@@ -1,7 +1,7 @@
-"""The gas messages: a module for each process, named as that of its rules, and what they share.
+"""The gas messages. Each process has a module here with the same name as the module of its rules.
 
-They are flat, and use one vocabulary. So each kind of message gathers the facts that its recipient may be told, and
-the loaded schema picks the fields and their order.
+Gas messages are flat, and all use the same element names. So a writer gathers every value that the recipient may be
+told, and the message's schema decides which of them are written, and in which order.
 """
 
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""Reading what the messages of several gas processes share."""
+"""Readers for the parts that several gas processes' messages share."""
 
 from datetime import date
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""The facts that the messages of several gas processes share."""
+"""The values that several gas processes' messages share, by their elements' names."""
 
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal

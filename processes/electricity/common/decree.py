@@ -1,4 +1,4 @@
-"""The periods of Real Decreto 88/2026, which come ahead of those in the CNMC's texts (X14)."""
+"""The deadlines of Real Decreto 88/2026, which take precedence over those in the CNMC's texts (rule X14)."""
 
 from copy import copy
 from datetime import date

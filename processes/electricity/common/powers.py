@@ -1,4 +1,4 @@
-"""Whether the powers, tariff and voltage asked for suit each other and the point (M7)."""
+"""Checks that the powers, tariff and voltage asked for suit each other and the point (rule M7)."""
 
 from collections.abc import Iterator
 from itertools import pairwise

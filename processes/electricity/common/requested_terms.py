@@ -1,4 +1,4 @@
-"""What an M1 or a C2 asks for, and the contract that this would make."""
+"""Reads what an M1 or a C2 asks for, and builds the contract that would result."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -42,7 +42,7 @@ def sets_end_date(request: Request) -> bool:
 
 
 def changed(contract: Contract, case: Case, day: date) -> Contract:
-    """What the request itself sets. M2: technical data in an administrative request is not applied."""
+    """What the request itself sets. Technical data in an administrative request is not applied (rule M2)."""
     request, terms = case.request, case.request.terms
     if sets_terms(request):
         contract = with_technical(contract, request)

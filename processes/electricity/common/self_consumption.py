@@ -1,4 +1,4 @@
-"""The self-consumption that a request asks for, beside the one in the registry."""
+"""Compares the self-consumption that a request asks for with that in the registry."""
 
 from collections.abc import Iterable, Iterator
 from typing import TypeVar

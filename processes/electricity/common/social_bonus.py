@@ -1,4 +1,4 @@
-"""The social bonus, and the minimum vital supply that goes with it (M11, M12; tablas 7, 27 and 116)."""
+"""The social bonus, and the minimum vital supply that goes with it (rules M11 and M12; tables 7, 27 and 116)."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""A suspension whose months no open case is counting: it was imported, or an E1 or E2 brought it back (B4)."""
+"""Ends a suspension whose two months no open case counts: it was imported, or an E1 or E2 restored it (rule B4)."""
 
 from collections.abc import Iterable
 from datetime import date
