@@ -8,11 +8,8 @@ from gateway.console import access
 from gateway.console.app import create_app
 from processes.events import Verb
 from tests.console.visitor import PASSWORD, Visitor
-from tests.support.routes import VALUES, routes
+from tests.support.routes import routes
 from tests.support.world import HOLDER, LIGHT, code, cups, light_row
-
-VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "process": "D1"}
-VALUES |= {"letter_id": 1, "name": "hoy"}
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@ from tests.support.editing import edited
 from tests.support.electricity.d1_m2 import CAU, SECOND, UNIT, has, units
 from tests.support.world import HOLDER, LIGHT, code, day, light_row
 
-UNIT |= {"installation_type": "02", "scheme": "B", "technology": "b11", "ancillary_services": "N"}
 ALONE = UNIT | {"collective": "N", "installation_type": "01", "scheme": "A"}
 DELAY = {"invoice": "F-1", "counted_from": "1/10/2026", "first_day": "1/12/2026", "last_day": "31/12/2026"}
 DELAY |= {"days": "31", "annual_kwh": "6000", "hourly_kwh": "0,68", "installed_w": "5 kW"}

@@ -8,8 +8,6 @@ from gateway.wire.gas.a1_42 import new_product
 from tests.support.gas.products import MONTH, OWNED, following, products
 from tests.support.world import GAS, HOLDER, NEW, NEWCOMER, OLD, day, gas_row, telemeter
 
-OWNED |= {"start": "2027-01-01", "end": "2027-03-31"}
-
 
 @pytest.fixture(autouse=True)
 def telemetered(world):

@@ -9,7 +9,6 @@ from tests.support.meters import NEW_METER, OLD_METER, by_period, devices, fitti
 from tests.support.world import GAS, HOLDER, LIGHT, NEWCOMER, code, cups, gas_row, light_row
 
 ONE = code(1)
-OLD_METER |= {"seal": "P1", "year": "2009"}
 
 
 @pytest.fixture

@@ -3,6 +3,7 @@
 from tests.support.world import LIGHT
 
 OLD_METER = {"cups": LIGHT, "number": "E1", "type": "CA", "owner": "2", "brand": "101", "equipment_type": "L06"}
+OLD_METER |= {"seal": "P1", "year": "2009"}
 NEW_METER = {"type": "TG", "owner": "1", "brand": "199", "equipment_type": "L09", "seal": "P2", "year": "2026"}
 
 

@@ -4,6 +4,7 @@ from tests.support.world import LIGHT, cups
 
 SECOND, CAU = cups(3, "0F"), LIGHT + "A000"
 UNIT = {"cau": CAU, "type": "12", "subsection": "21", "collective": "S", "cups_type": "01", "power_w": "5000"}
+UNIT |= {"installation_type": "02", "scheme": "B", "technology": "b11", "ancillary_services": "N"}
 
 
 def has(world, unit=UNIT):

@@ -4,6 +4,7 @@ from gateway.wire.gas.a1_42 import new_product
 from tests.support.world import GAS
 
 OWNED = {"cups": GAS, "type": "03", "toll": "R2", "daily_kwh": "10", "annual_kwh": "900", "code": "P1"}
+OWNED |= {"start": "2027-01-01", "end": "2027-03-31"}
 MONTH = new_product("04", "R2")
 
 
