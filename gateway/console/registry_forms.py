@@ -17,6 +17,7 @@ from gateway.imports.merge.defaults import OF_THE_HOLDER
 from gateway.imports.result import Result
 from gateway.office import undecided_files
 from gateway.registry import catalog, columns, vocabulary
+from gateway.registry.catalog import Type
 from gateway.registry.columns import as_cell
 from gateway.store import registry
 from gateway.store.undecided import waiting_from
@@ -26,13 +27,6 @@ from processes.text import Text
 __all__ = ()
 
 blueprint = Blueprint("registry_forms", __name__)
-_UNITS = {"_w": " (W)", "_kwh": " (kWh)", "_bar": " (bar)"}
-_FLAGS = (
-    *("usual_home", "social_bonus", "verify_installation", "contractable"),
-    *("telemetering", "smart_gas_meter", "products_only"),
-)
-_DAYS = ("since", "_date", "next_reading", "_expire", "_expires")
-_HOLDER = ("holder_", "phone", "email", "language", "usual_home")
 _ENCODINGS = dict.fromkeys(("UTF-8", "ISO-8859-1"), Text("", ""))
 _BLANK = {"name": "", "role": "retailer", "status": "active", "encoding": "UTF-8", "mailbox": ""}
 
@@ -71,30 +65,22 @@ def correct_point(sector: str, cups: str) -> ResponseReturnValue:
 
 
 def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field]]:
-    holder, contract, address, fiscal, rest = (
-        *(say("Holder"), say("Contract"), say("Address")),
-        *(say("Fiscal address, if it is another"), say("Installation")),
-    )
-    sections: dict[str, list[Field]] = {title: [] for title in (holder, contract, address, fiscal, rest)}
-    labels, terms = column_labels("points"), columns.contract_columns(sector, columns.NO_CONTRACT)
-    for name in (name for name in catalog.columns("points") if name in values and name != "since"):
-        choices = YES_OR_NO if name in _FLAGS else vocabulary.of("points", name, sector).meanings
-        if name == "holder_nationality":
-            choices = {}  # only a few have a name
-        unit = next((unit for ending, unit in _UNITS.items() if name.endswith(ending)), "")
+    titles = {"holder": say("Holder"), "contract": say("Contract"), "address": say("Address")}
+    titles |= {"fiscal": say("Fiscal address, if it is another"), "installation": say("Installation")}
+    sections: dict[str, list[Field]] = {title: [] for title in titles.values()}
+    labels = column_labels("points")
+    for name, column in catalog.columns("points").items():
+        if name not in values or name == "since":
+            continue
+        choices = {Type.FLAG: YES_OR_NO, Type.CODE: vocabulary.of("points", name, sector).meanings}.get(column.type, {})
         field = Field(
             name,
-            labels[name] + unit,
+            f"{labels[name]} ({column.unit})" if column.unit else labels[name],
             values[name],
             retailers(sector) if name == "retailer" else choices,
-            "date" if name.endswith(_DAYS) else "text",
+            "date" if column.type is Type.DAY else "text",
         )
-        if name.startswith(_HOLDER):
-            sections[holder].append(field)
-        elif name in columns.FISCAL:
-            sections[fiscal].append(field)
-        else:
-            sections[contract if name in terms else address if name in columns.ADDRESS else rest].append(field)
+        sections[titles.get(column.owner, titles["installation"])].append(field)
     return sections
 
 

@@ -6,9 +6,9 @@ from functools import partial
 
 from gateway.errors import Refused
 from gateway.imports.cells import Row
-from gateway.imports.equipment import generating_power, key_of
 from gateway.imports.formats.sheet import clean
 from gateway.imports.layout import Layout
+from gateway.imports.readers import generating_power, key_of
 from gateway.registry import catalog
 from gateway.registry.columns import GENERATOR
 from gateway.site import Site

@@ -3,11 +3,9 @@
 The rows of a CUPS replace that point's list. A row with a CUPS and nothing else empties it.
 """
 
-import re
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date
-from decimal import Decimal
+from functools import cached_property
 from typing import ClassVar, Generic, TypeVar
 
 import msgspec
@@ -15,6 +13,9 @@ from msgspec.structs import replace
 
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
+from gateway.imports.readers import Readers
+from gateway.imports.readers import generating_power as generating_power  # released under this module
+from gateway.imports.readers import key_of as key_of  # released under this module
 from gateway.registry import catalog, feed
 from gateway.registry.columns import GENERATOR, facts_of
 from gateway.store import feed as feed_store
@@ -22,8 +23,7 @@ from gateway.store import import_staging, import_writes, registry
 from gateway.store.feed import Origin
 from gateway.store.registry import to_json
 from processes.gas.products import case_of
-from processes.missing_data import LEAST_POWER_W
-from processes.registry import Generator, Meter, Product, Sector, SelfConsumption, full_year
+from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
 from processes.text import Text
 
 T = TypeVar("T")
@@ -41,6 +41,10 @@ class _Lists(Loader, Generic[T]):
     column: ClassVar[str]  # of `points`, and the feed's kind
     sector: ClassVar[Sector | None] = None
     item: type[T]
+
+    @cached_property
+    def _readers(self) -> Readers:
+        return Readers(self, self.kind)
 
     def read_item(self, row: Row, point: sqlite3.Row) -> T:
         raise NotImplementedError
@@ -109,31 +113,7 @@ class Meters(_Lists[Meter]):
         feed_store.add(self.db, origin, feed_store.Kind.POINT, point_id, to_json(feed.Row(facts)))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Meter:
-        number = row.serial("number", 18)
-        if point["sector"] == Sector.GAS:
-            codes = self.gas_codes
-            corrector = bool(row.choice("device", {"meter": False, "corrector": True}, required=False))
-            return Meter(
-                number=number,
-                model=row.text("model", 50),
-                type=row.code("type", codes("correctortype")) if corrector else row.text("type", 50),
-                owner=row.code("owner", codes("counterproperty")),
-                corrector=corrector,
-                pressure_bar=row.amount("pressure_bar", "bar", 5, 3, required=False),
-            )
-        codes = self.electricity_codes
-        return Meter(
-            number=number,
-            model=row.text("model", 30, required=False),
-            type=row.code("type", codes("TipoAparato")),
-            owner=row.code("owner", codes("TipoPropiedadAparato")),
-            brand=row.digits("brand", 3, pad=3),
-            equipment_type=row.code("equipment_type", codes("TipoEquipoMedida")),
-            seal=row.serial("seal", 8),
-            year=full_year(row.whole("year", 4)),
-            digits=row.whole("digits", 2, required=False),
-            owner_name=row.text("owner_name", 20, required=False),
-        )
+        return Meter(**self._readers.fields(row, "meter"))
 
 
 class Products(_Lists[Product]):
@@ -151,22 +131,14 @@ class Products(_Lists[Product]):
         return items + kept
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Product:
-        start, end = row.day("start") or date.min, row.day("end", required=False)
-        if end and end < start:
+        product = Product(**self._readers.fields(row, "product"))
+        if product.start and product.end and product.end < product.start:
             row.fail("end", "it is before the start", "es anterior al inicio")
-        retailer = row.digits("retailer", 4, required=False, pad=4)
         # One that the point has had is no second retailer: its products passed on with the point.
-        own = {contract.retailer for contract in registry.load_point(self.db, point).history} if retailer else ()
-        return Product(
-            type=row.code("type", self.gas_codes("producttype")),
-            toll=row.code("toll", self.gas_codes("producttolltype")),
-            daily_kwh=row.amount("daily_kwh", "kWh", 9, 7) or Decimal(0),
-            annual_kwh=int(row.amount("annual_kwh", "kWh", 12, 0) or 0),
-            start=start,
-            end=end,
-            code=row.serial("code", 26, required=False),
-            retailer="" if retailer in own else retailer,
+        own = (
+            {contract.retailer for contract in registry.load_point(self.db, point).history} if product.retailer else ()
         )
+        return replace(product, retailer="") if product.retailer in own else product
 
 
 class SelfConsumptions(_Lists[SelfConsumption]):
@@ -176,28 +148,9 @@ class SelfConsumptions(_Lists[SelfConsumption]):
     columns = tuple(catalog.columns(kind))
 
     def read_item(self, row: Row, point: sqlite3.Row) -> SelfConsumption:
-        codes = self.electricity_codes
-        generators = []
-        if any(map(row.has, GENERATOR)):
-            generators.append(
-                Generator(
-                    power_w=generating_power(row),
-                    installation_type=row.code("installation_type", codes("TipoInstalacion")),
-                    scheme=row.code("scheme", codes("EsquemaMedida"), not row.layout.is_export),
-                    technology=row.code("technology", codes("TecGenerador"), not row.layout.is_export),
-                    cil=key_of(row, "cil", 25, required=False),
-                    ancillary_services=row.flag("ancillary_services"),
-                    single_contract=row.flag("single_contract"),
-                )
-            )
-        return SelfConsumption(
-            cau=key_of(row, "cau", 26, required=True),
-            type=row.code("type", codes("TipoAutoconsumo")),
-            subsection=row.code("subsection", codes("TipoSubseccion")),
-            collective=row.flag("collective"),
-            generators=tuple(generators),
-            cups_type=row.code("cups_type", codes("TipoCUPS"), required=False),
-        )
+        has_generator = any(map(row.has, GENERATOR))
+        generators = (Generator(**self._readers.fields(row, "generator")),) if has_generator else ()
+        return SelfConsumption(**self._readers.fields(row, "unit"), generators=generators)
 
     def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:
         """An import never undoes a later activation."""
@@ -211,17 +164,3 @@ class SelfConsumptions(_Lists[SelfConsumption]):
             earlier = by_cau[item.cau].generators if item.cau in by_cau else ()
             by_cau[item.cau] = replace(item, generators=earlier + item.generators)
         return list(by_cau.values())
-
-
-def key_of(row: Row, column: str, length: int, *, required: bool) -> str:
-    value = row.raw(column, required).upper()
-    if value and not re.fullmatch(rf"[A-Z0-9]{{{length}}}", value):
-        row.fail(column, f"it must be {length} letters and digits", f"debe tener {length} letras y cifras")
-    return value
-
-
-def generating_power(row: Row) -> int:
-    watts = int(row.amount("power_w", "W", 14, 0) or 0)
-    if 0 < watts < LEAST_POWER_W and not row.layout.is_export:
-        row.fail("power_w", f"no generator has {watts} W: if those are kW, say so", f"{watts} W: si son kW, indíquelo")
-    return watts

@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from gateway.imports import point_cells
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.merge import plan
 from gateway.imports.merge.base import File, reading_months
-from gateway.imports.point_cells import Cells, check_reading
+from gateway.imports.point_cells import Cells
+from gateway.imports.readers import check_reading, cups_of
 from gateway.registry import catalog
 from processes.registry import Contract, Installation, Sector
 
@@ -29,7 +29,7 @@ class PointRow(NamedTuple):
 
 def read(row: Row, loader: Loader) -> PointRow | None:
     """For outside callers: the import itself reads a point's rows together, over what the registry has."""
-    cells, cups = Cells(loader), point_cells.cups_of(row)
+    cells, cups = Cells(loader), cups_of(row)
     if (sector := cells.sector(row, cups)) is None:
         return None
     given = cells.read(row, sector, cups)

@@ -7,7 +7,6 @@ from itertools import groupby
 
 import msgspec
 
-from gateway.imports import point_cells
 from gateway.imports.cells import Row
 from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
@@ -16,6 +15,7 @@ from gateway.imports.merge.base import File, reading_months
 from gateway.imports.merge.defaults import Findings
 from gateway.imports.merge.revision import Revision
 from gateway.imports.point_cells import Cells, Given
+from gateway.imports.readers import cups_of
 from gateway.imports.result import Result
 from gateway.registry import catalog
 from gateway.registry.columns import Columns
@@ -76,7 +76,7 @@ class Points(Loader):
             if row.failed:
                 yield row.line, cups_key(row.raw("cups", required=False)), "", None
                 continue
-            cups = point_cells.cups_of(row)
+            cups = cups_of(row)
             sector = self._cells.sector(row, cups) if cups or row.has("sector") else None
             given = sector and self._cells.read(row, sector, cups)
             if cups:
@@ -106,11 +106,11 @@ class Points(Loader):
         )
 
     def _remembered(self, sector: Sector) -> Columns:
-        readers = self._cells.readers(sector)
+        readers = self._cells.readers.of(sector)
         cells = {column: value for column, value in self.layout.answers.for_every_row().items() if column in readers}
         row = Row(0, cells, "", lambda *_: None, Layout(self.kind))
         row.sector = sector
-        return {column: value for column in cells if not defaults.is_empty(value := readers[column](row, column))}
+        return {column: value for column in cells if not defaults.is_empty(value := readers[column](row))}
 
     def _plan(self, key: str, staged: Sequence[sqlite3.Row]) -> None:
         unread = [row for row in staged if not row["given"]]
@@ -134,7 +134,7 @@ class Points(Loader):
         for line, column in found.missing:
             row = Row(line, {}, "", self.result.fail, self.layout)
             row.sector = sector
-            row.missing(column, self._cells.retailers(sector) if column == "retailer" else None)
+            row.missing(column, self._cells.readers.retailers(sector) if column == "retailer" else None)
         if not found.failures:
             for warning in found.warnings:
                 self.result.warnings.add(warning)

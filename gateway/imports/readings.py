@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
-from gateway.imports.point_cells import check_reading
+from gateway.imports.readers import check_reading
 from gateway.registry import catalog
 from gateway.store import feed, import_staging, registry
 from gateway.store.registry import to_json

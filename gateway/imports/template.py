@@ -11,7 +11,6 @@ from processes.registry import Sector
 
 __all__ = ()
 
-_UNITS = {"_w": "kW", "_kwh": "kWh", "_bar": "bar"}
 _SECTOR_NAMES = {Sector.ELECTRICITY: "Electricidad", Sector.GAS: "Gas"}
 _ONE_SECTOR = {"products": Sector.GAS, "self-consumption": Sector.ELECTRICITY}
 _HELP = (
@@ -31,7 +30,7 @@ def write(site: Site, kind: str, sector: str, target: IO[bytes]) -> None:
 
 
 def header(column: Column) -> str:
-    unit = next((unit for ending, unit in _UNITS.items() if column.name.endswith(ending)), "")
+    unit = "kW" if column.unit == "W" else column.unit
     return f"{column.label} ({unit})" if unit else column.label
 
 

@@ -1,12 +1,18 @@
-"""Turns the registry's structures into the import's columns, as `export`, `changes`, `point` and `amend` show them."""
+"""Turns the registry's structures into the import's columns, and back, by the owners that columns.txt declares.
 
-from collections.abc import Iterable, Iterator
+`export`, `changes`, `point` and `amend` all show the registry in these columns.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from functools import cache
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from gateway.registry import catalog
 from processes.identifiers import IdType
 from processes.registry import (
     Address,
@@ -30,33 +36,62 @@ __all__ = ()
 
 Columns = dict[str, Any]
 
-ADDRESS = (
-    *("street_type", "street", "street_number", "duplicator", "portal", "staircase", "floor", "door"),
-    *("clarifier_type", "clarifier", "postcode", "municipality", "town", "province"),
-)
-FISCAL = {f"fiscal_{part}": part for part in (*ADDRESS, "po_box", "country")}
+ADDRESS = tuple(column.name for column in catalog.owned("points", "address"))
+FISCAL = {column.name: column.field for column in catalog.owned("points", "fiscal")}
+GENERATOR = tuple(column.name for column in catalog.owned("self-consumption", "generator"))
 NO_CONTRACT = Contract(date.min, "", Status.CLOSED, "", Holder(IdType.OTHER, ""), "", "")
 NO_INSTALLATION = Installation(Address(), date.min, date.min)
-_NO_FISCAL = dict.fromkeys(FISCAL, "")
-_TERMS = {
-    Sector.ELECTRICITY: (
-        *("tariff", "contract_type", "voltage", "power_control", "billing_period", "end_date", "social_bonus"),
-        *("main_cups", "minimum_supply_since", "suspension_code", "suspension_sequence"),
-    ),
-    Sector.GAS: ("toll", "annual_kwh", "daily_kwh", "protected", "billing_method", "products_only"),
+_NO_ADDRESS, _NO_METER, _NO_CERTIFICATE = Address(), Meter(""), Certificate("")
+
+
+class _Form(NamedTuple):
+    """How a field that is not stored as its column shows it is turned into the column, and back."""
+
+    shown: Callable[[Any], Any]
+    stored: Callable[[Any], Any]
+
+
+_POWERS = _Form(lambda watts: " ".join(map(str, watts)), lambda text: tuple(map(int, text.split())))
+_KNOWN_DAY = _Form(lambda day: None if day == date.min else day, lambda day: day or date.min)
+_FORMS = {
+    "status": _Form(str, Status),
+    "holder_id_type": _Form(str, lambda name: IdType(name or IdType.OTHER)),
+    "holder_type": _Form({None: "", True: "company", False: "person"}.get, {"company": True, "person": False}.get),
+    "powers_w": _POWERS,
+    "powers_before_w": _POWERS,
+    "next_reading": _KNOWN_DAY,
+    "last_reading_date": _KNOWN_DAY,
+    "max_power_w": _Form(lambda watts: watts or None, lambda watts: watts or 0),
+    "telemetering": _Form(lambda flag: "S" if flag else "N", lambda letter: letter == "S"),
+    "device": _Form(lambda corrector: "corrector" if corrector else "meter", lambda name: name == "corrector"),
 }
-_FACTS = {
-    Sector.ELECTRICITY: (
-        *("smart_meter", "metering_point_type", "metering_point_code", "reading_mode", "verify_installation"),
-        *("extension_rights_w", "access_rights_w", "rights_expire", "supply_since", "contractable"),
-        *("not_contractable_reason", "open_file"),
-    ),
-    Sector.GAS: (
-        *("pressure_bar", "smart_gas_meter", "gas_use", "last_inspection_date", "last_inspection_result"),
-        *("network", "gas_station_type"),
-    ),
-}
-GENERATOR = ("power_w", "installation_type", "scheme", "technology", "cil", "ancillary_services", "single_contract")
+
+
+class _Owner:
+    """The columns that one structure stores."""
+
+    def __init__(self, kind: str, owner: str, sector: str) -> None:
+        owned = catalog.owned(kind, owner, sector)
+        self._fields = {column.name: column.field for column in owned}
+        self._getters = [(name, attrgetter(field)) for name, field in self._fields.items()]
+        self._forms = [(name, field, _FORMS[name]) for name, field in self._fields.items() if name in _FORMS]
+
+    def columns(self, structure: object) -> Columns:
+        found = {name: get(structure) for name, get in self._getters}
+        for name, _, form in self._forms:
+            found[name] = form.shown(found[name])
+        return found
+
+    def fields(self, columns: Columns) -> dict[str, Any]:
+        found = {field: columns[name] for name, field in self._fields.items()}
+        for _, field, form in self._forms:
+            found[field] = form.stored(found[field])
+        return found
+
+
+@cache
+def owner(name: str, sector: str = "", kind: str = "points") -> _Owner:
+    return _Owner(kind, name, sector)
 
 
 class Facts(Value, frozen=True):
@@ -91,56 +126,38 @@ def point_row(sector: Sector, cups: str, contract: Contract | None, facts: Facts
 
 
 def contract_columns(sector: Sector, contract: Contract) -> Columns:
-    holder = contract.holder
-    columns: Columns = {
-        "since": contract.since,
-        "request_code": contract.request_code,
-        "request_process": contract.request_process,
-        "retailer": contract.retailer,
-        "status": contract.status.value,
-        "contract_code": contract.contract_code,
-        "holder_id_type": holder.id_type.value,
-        "holder_id": holder.id,
-        "holder_name": holder.name,
-        "holder_surname1": holder.surname1,
-        "holder_surname2": holder.surname2,
-        "holder_type": {None: "", True: "company", False: "person"}[holder.company],
-        "holder_nationality": holder.nationality,
-        "phone": holder.phone,
-        "phone_prefix": holder.phone_prefix,
-        "phone2": holder.phone2,
-        "email": holder.email,
-        "language": holder.language,
-        "usual_home": holder.usual_home,
-        "cnae": contract.cnae,
-        "essential": contract.essential,
-        "essential_since": contract.essential_since,
+    return {
+        **owner("contract", sector).columns(contract),
+        **owner("holder", sector).columns(contract.holder),
+        **owner("fiscal", sector).columns(contract.holder.address or _NO_ADDRESS),
     }
-    for key in _TERMS[sector]:
-        columns[key] = getattr(contract, key)
-    if sector is Sector.ELECTRICITY:
-        columns |= {key: " ".join(map(str, getattr(contract, key))) for key in ("powers_w", "powers_before_w")}
-    return columns | _fiscal(holder.address)
 
 
-def _fiscal(address: Address | None) -> Columns:
-    return {column: getattr(address, part) for column, part in FISCAL.items()} if address else _NO_FISCAL
+def contract_from(sector: Sector, columns: Columns, since: date, like: Contract = NO_CONTRACT) -> Contract:
+    """The inverse of `contract_columns`. What has no column is as in `like`."""
+    fiscal = Address(**owner("fiscal", sector).fields(columns))
+    holder = Holder(**owner("holder", sector).fields(columns), address=None if fiscal == _NO_ADDRESS else fiscal)
+    return replace(like, **owner("contract", sector).fields(columns | {"since": since}), holder=holder)
 
 
 def fact_columns(sector: Sector, facts: Facts) -> Columns:
-    installation, meter = facts.installation, facts.installation.meter or Meter("")
-    columns: Columns = {part: getattr(installation.address, part) for part in ADDRESS}
-    for key in ("next_reading", "last_reading_date"):
-        columns[key] = None if getattr(installation, key) == date.min else getattr(installation, key)
-    columns |= {"meter_number": meter.number, "cadastral_reference": installation.cadastral_reference}
-    for key in _FACTS[sector]:
-        columns[key] = getattr(installation, key)
-    if sector is Sector.GAS:
-        columns |= {"meter_model": meter.model, "meter_type": meter.type, "meter_owner": meter.owner}
-        return columns | {"telemetering": "S" if installation.telemetered else "N", "last_reading": facts.last_reading}
-    paper = facts.certificate or Certificate("")
-    columns |= {f"certificate_{key}": getattr(paper, key) for key in ("kind", "code", "power_w", "expires")}
-    return columns | {"max_power_w": installation.max_power_w or None}
+    installation = facts.installation
+    return {
+        **owner("address", sector).columns(installation.address),
+        **owner("installation", sector).columns(installation),
+        **owner("meter", sector).columns(installation.meter or _NO_METER),
+        **owner("certificate", sector).columns(facts.certificate or _NO_CERTIFICATE),
+        **owner("facts", sector).columns(facts),
+    }
+
+
+def facts_from(sector: Sector, columns: Columns, like: Installation = NO_INSTALLATION) -> Facts:
+    """The inverse of `fact_columns`, but for the last reading, which is stored with the readings."""
+    address = Address(**owner("address", sector).fields(columns))
+    meter = Meter(**owner("meter", sector).fields(columns))
+    paper = Certificate(**owner("certificate", sector).fields(columns)) if columns.get("certificate_kind") else None
+    own = owner("installation", sector).fields(columns)
+    return Facts(replace(like, address=address, meter=meter if meter.number else None, **own), paper)
 
 
 def day_orders(history: Iterable[Contract]) -> Iterator[tuple[int, Contract]]:
@@ -176,24 +193,20 @@ def reading_columns(reading: Reading) -> Columns:
 
 
 def meter_rows(meters: Iterable[Meter]) -> Iterator[Columns]:
-    plain = ("number", "type", "owner", "model", "pressure_bar", "brand", "equipment_type", "seal", "year", "digits")
-    for meter in meters:
-        device = "corrector" if meter.corrector else "meter"
-        yield {key: getattr(meter, key) for key in (*plain, "owner_name")} | {"device": device}
+    return map(owner("meter", kind="meters").columns, meters)
 
 
 def product_rows(products: Iterable[Product]) -> Iterator[Columns]:
-    for product in products:
-        yield {key: getattr(product, key) for key in Product.__struct_fields__}
+    return map(owner("product", kind="products").columns, products)
 
 
 def self_consumption_rows(units: Iterable[SelfConsumption]) -> Iterator[Columns]:
     for unit in units:
-        own = {key: getattr(unit, key) for key in ("cau", "type", "subsection", "collective", "cups_type")}
+        own = owner("unit", kind="self-consumption").columns(unit)
         if not unit.generators:
             yield own | dict.fromkeys(("generator", *GENERATOR))
         for number, generator in enumerate(unit.generators, start=1):
-            yield own | {"generator": number} | {key: getattr(generator, key) for key in GENERATOR}
+            yield own | {"generator": number} | owner("generator", kind="self-consumption").columns(generator)
 
 
 def as_cell(value: object) -> str:
@@ -206,40 +219,3 @@ def as_cell(value: object) -> str:
         text = f"{value:f}"
         return text + "0" if text[-4:-3] == "." else text
     return "" if value is None else str(value)
-
-
-def contract_from(sector: Sector, columns: Columns, since: date, like: Contract = NO_CONTRACT) -> Contract:
-    """The inverse of `contract_columns`. What has no column is as in `like`."""
-    fiscal = {part: value for column, part in FISCAL.items() if (value := columns[column])}
-    holder = Holder(
-        id_type=IdType(columns["holder_id_type"] or IdType.OTHER),
-        id=columns["holder_id"],
-        name=columns["holder_name"],
-        surname1=columns["holder_surname1"],
-        surname2=columns["holder_surname2"],
-        company=columns["holder_type"] == "company" if columns["holder_type"] else None,
-        nationality=columns["holder_nationality"],
-        address=Address(**fiscal) if fiscal else None,
-        **{key: columns[key] for key in ("phone", "phone_prefix", "phone2", "email", "language", "usual_home")},
-    )
-    plain = ("request_code", "request_process", "retailer", "contract_code", "cnae", "essential", "essential_since")
-    terms = {key: columns[key] for key in (*plain, *_TERMS[sector])}
-    if sector is Sector.ELECTRICITY:
-        terms |= {key: tuple(map(int, columns[key].split())) for key in ("powers_w", "powers_before_w")}
-    return replace(like, since=since, status=Status(columns["status"]), holder=holder, **terms)
-
-
-def facts_from(sector: Sector, columns: Columns, like: Installation = NO_INSTALLATION) -> Facts:
-    """The inverse of `fact_columns`."""
-    facts = {key: columns[key] for key in ("cadastral_reference", *_FACTS[sector])}
-    facts |= {key: columns[key] or date.min for key in ("next_reading", "last_reading_date")}
-    meter, paper = Meter(columns["meter_number"]), None
-    if sector is Sector.GAS:
-        meter = replace(meter, model=columns["meter_model"], type=columns["meter_type"], owner=columns["meter_owner"])
-        facts["telemetered"] = columns["telemetering"] == "S"
-    else:
-        facts["max_power_w"] = columns["max_power_w"] or 0
-        if columns["certificate_kind"]:
-            paper = Certificate(*(columns[f"certificate_{key}"] for key in ("kind", "code", "power_w", "expires")))
-    address = Address(**{part: columns[part] for part in ADDRESS})
-    return Facts(replace(like, address=address, meter=meter if meter.number else None, **facts), paper)
