@@ -13,6 +13,7 @@ BENCHMARKS = {
     "limits": limits.measure,
     "workbook": lists.workbook,
     "gas": scale.gas_batch,
+    "imports": scale.imports,
     "scale": scale.measure,
 }
 

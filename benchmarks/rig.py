@@ -114,8 +114,8 @@ def daemon(site: Path, now: str = NOW) -> Iterator[subprocess.Popen[bytes]]:
             process.terminate()
 
 
-def new_site(site: Path, points: int, sector: str = "electricity") -> Run:
-    """Returns the run of its import."""
+def new_site(site: Path, points: int, sector: str = "electricity", *, keep_list: bool = False) -> Run:
+    """Returns the run of its import. With `keep_list`, that list stays in the site as points.csv."""
     samples = setup.bundled_config() / "registry"
     setup.init(site, region="CT", sandbox=True)
     run(site, "import", "agents", samples / "agents.csv")
@@ -134,7 +134,8 @@ def new_site(site: Path, points: int, sector: str = "electricity") -> Run:
             writer.writerow(model | own | {"holder_surname1": SURNAMES[n % 7], "holder_surname2": f"N{n}"})
     os.sync()
     imported = run(site, "import", "points", export)
-    export.unlink()
+    if not keep_list:
+        export.unlink()
     return imported
 
 

@@ -22,10 +22,20 @@ MOST_MB = 250
 NEXT_DAY = "2027-01-12T09:00"
 
 
+def imports(work: Path) -> None:
+    large = work / "large"
+    first = rig.new_site(large, POINTS, keep_list=True)
+    _memory(f"import of {POINTS:,} rows", first.seconds, first.megabytes)
+    again = rig.run(large, "import", "points", large / "points.csv")
+    _memory("the same list again", again.seconds, again.megabytes)
+    share = again.seconds / first.seconds
+    rig.say("against its first import", f"{share:.0%}", "at most 50%", share <= 0.5)
+    (large / "points.csv").unlink()
+
+
 def measure(work: Path) -> None:
     large, small = work / "large", work / "small"
-    imported = rig.new_site(large, POINTS)
-    _memory(f"import of {POINTS:,} rows", imported.seconds, imported.megabytes)
+    imports(work)
     _backlog(large)
     rig.new_site(small, POINTS // 10)
     rig.drop(small, ((n, rig.m1(n, n)) for n in range(1, CASES // 10 + 1)))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from gateway.effects import consumer_letters, crew_recalls, prorations
+from gateway.effects import consumer_letters, crew_recalls, future_versions, prorations
 from gateway.errors import ENVIRONMENT, ConfigError, Refused
 from gateway.logs import fault, log, write_many
 from gateway.registry import feed
@@ -159,6 +159,7 @@ class Session:
             added = registry.save_changes(db, row, point, decision, self.today)
             feed.record(db, row["id"], point, decision, added, self.now)
             feed.record_facts(db, row, point, decision, self.now)
+            future_versions.follow(db, row, point, decision, self.now)
         if row and contract and decision.contracts and turn.sector is Sector.ELECTRICITY:
             suspension_ends.follow(db, row["id"], contract, decision.contracts[-1], self.now)
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -61,7 +62,8 @@ def write_workbook(target: IO[bytes], sheets: Mapping[str, Iterable[Sequence[obj
             cell = WriteOnlyCell(page, value)
             cell.number_format = "dd/mm/yyyy" if isinstance(value, date) else "General"
             return cell
-        cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        escaped = re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", value)  # or it would be read as a character's code
+        cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("\ufffd", escaped))
         cell.data_type, cell.number_format = "s", "@"
         return cell
 

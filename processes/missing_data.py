@@ -68,7 +68,14 @@ class Gap(Enum):
         Text(f"a contracted power under {LEAST_POWER_W} W", f"con una potencia de menos de {LEAST_POWER_W} W"),
         Text("if those are kW, requests get wrong answers", "si son kW, las solicitudes se responden mal"),
     )
-
+    CAU = (
+        "has_self_consumption",
+        Text("self-consumption, but no CAU", "con autoconsumo, pero sin CAU"),
+        Text(
+            "its messages leave the self-consumption out until that is imported",
+            "sus mensajes salen sin el autoconsumo mientras no se importe",
+        ),
+    )
     UNNAMED_CUT = (
         "suspension_code",
         Text("a cut with no B1 code", "con un corte sin código de B1"),
@@ -82,7 +89,10 @@ class Gap(Enum):
         self.column, self.lack, self.effect = column, lack, effect
 
 
-def of(sector: Sector, contract: Contract, installation: Installation, *, has_default_phone: bool) -> Iterator[Gap]:
+def of(
+    sector: Sector, contract: Contract, installation: Installation, *, has_default_phone: bool, has_cau: bool = True
+) -> Iterator[Gap]:
+    """`has_cau` says that the registry knows the point's self-consumption, or that a case has ended it."""
     if contract.status is Status.CLOSED:
         return
     holder, address, is_gas = contract.holder, installation.address, sector is Sector.GAS
@@ -106,6 +116,8 @@ def of(sector: Sector, contract: Contract, installation: Installation, *, has_de
         return
     if contract.status is Status.SUSPENDED and not (contract.suspension_code or contract.case_id):
         yield Gap.UNNAMED_CUT
+    if installation.has_self_consumption and not has_cau:
+        yield Gap.CAU
     if not installation.max_power_w:
         yield Gap.MAX_POWER
     if any(0 < watts < LEAST_POWER_W for watts in contract.powers_w):

@@ -241,6 +241,7 @@ class Installation(Value, frozen=True):
     open_file: str = ""  # the class of a connection, anomaly or fraud file
     cadastral_reference: str = ""
     gas_station_type: str = ""
+    has_self_consumption: bool = False  # a list says so, whether or not its CAU has been imported
 
 
 class Certificate(Value, frozen=True):

@@ -8,13 +8,27 @@ from itertools import groupby
 import click
 
 from gateway.cli import output
+from gateway.imports import differences
+from gateway.imports.choices import Choices
 from gateway.imports.headers import plain_name
 from gateway.imports.result import Groups, Mistake, Question, Result
+from gateway.store.import_differences import Sort
+from gateway.store.registry import Agents
 from processes.text import Text
 
 __all__ = ()
 
 _WIDTH = 110
+_SOME = 10  # lines of a sort that is not listed whole
+_LONG = (Sort.NEW, Sort.READING)
+_HEADINGS = {
+    Sort.NEW: "New ({}):",
+    Sort.READING: "New readings or reading dates ({}).",
+    Sort.CHANGE: "Changes ({}):",
+    Sort.BEHIND: "The ERP is behind, and the registry stays ({}):",
+    Sort.PROTECTION: "Protections that end ({}):",
+    Sort.CONFLICT: "Conflicts, in which the registry stays ({}):",
+}
 
 
 def show(result: Result, name: str) -> None:
@@ -44,6 +58,44 @@ def show(result: Result, name: str) -> None:
             _complain(line)
 
 
+def show_differences(result: Result, agents: Agents, choices: Choices, *, in_full: bool) -> None:
+    """The conflicts and the protections are always listed whole. So are the changes, `in_full`."""
+    counts = result.differences.points()
+    for sort in (sort for sort in _HEADINGS if counts[sort]):
+        click.echo(_HEADINGS[sort].format(_counted(counts[sort], "point")))
+        most = -1 if sort in (Sort.CONFLICT, Sort.PROTECTION) or (in_full and sort not in _LONG) else _SOME
+        lines = differences.worded(result.differences.of(sort, 0 if sort is Sort.READING else most), agents)
+        shown = 0
+        for cups, own in groupby(lines, lambda each: each.line.cups):
+            shown += 1
+            click.echo(f"  {cups}")
+            for each in own if sort is not Sort.NEW else ():
+                click.echo(output.plain(f"    {_difference(each)}"))
+        if 0 < shown < counts[sort]:
+            click.echo("  and more: --differences FILE lists them all")
+    if counts[Sort.CONFLICT]:
+        click.echo(
+            "To settle a conflict, import the list again with --take or --keep, and its CUPS, CUPS:COLUMN or `all`."
+        )
+    for cups, column in sorted(choices.named.keys() - choices.used):
+        _complain(f"Warning: {cups}{f':{column}' if column else ''} has no conflict to settle")
+
+
+def _difference(worded: differences.Worded) -> str:
+    line, label, ours, theirs = worded
+    if line.column == "since":
+        return (
+            f"a contract version begins on {line.theirs}" if line.theirs else f"the version of {line.ours} is withdrawn"
+        )
+    of_day = f" (the contract of {line.day})" if line.day else ""
+    if line.sort is Sort.CONFLICT and line.why:
+        name = "" if line.is_locked else f" [{line.choice}]"
+        return f"{label.en}{name}: {ours.en} here, {theirs.en} in the list{of_day}: {line.why.en}"
+    if line.sort is Sort.BEHIND:
+        return f"{label.en}: {ours.en} here, {theirs.en} in the list"
+    return f"{label.en}: from {ours.en} to {theirs.en}{of_day}"
+
+
 def show_for_one(result: Result) -> None:
     """Where there is no file, and so no lines and no answers to give."""
     for column, text in result.notes:
@@ -65,7 +117,11 @@ def _complain(line: str) -> None:
 
 
 def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count} rows"
+    return _counted(count, "row")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _grouped(groups: Groups, name: str, title: str) -> Iterator[str]:

@@ -78,7 +78,9 @@ def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
     output.table(columns, details["history"], "  It has never had a contract.", indent="  ")
     if made := corrections.of_point(site.db, row["id"]):
         click.echo("\nCorrections")
-        output.table(("at", "actor", "source", "since", "column", "old", "new"), map(dict, made), "", indent="  ")
+        output.table(
+            ("at", "actor", "source", "since", "column", "old", "new", "file"), map(dict, made), "", indent="  "
+        )
 
 
 @main.command()

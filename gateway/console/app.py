@@ -18,6 +18,7 @@ from gateway.console import (
     api,
     export,
     guide,
+    import_answers,
     jobs,
     letters,
     loading,
@@ -33,6 +34,7 @@ from gateway.errors import NotFound, Refused
 from gateway.host import daemon_status
 from gateway.logs import fault, log
 from gateway.office import undecided_files
+from gateway.registry import towns
 from gateway.site import Site
 from gateway.store import mail
 
@@ -43,6 +45,7 @@ OPEN_TO_ALL = {"static", "login.form", "login.language"}
 FOR_OPERATORS = {
     actions.blueprint.name,
     loading.blueprint.name,
+    import_answers.blueprint.name,
     registry_forms.blueprint.name,
     export.blueprint.name,
     start_form.blueprint.name,
@@ -79,11 +82,13 @@ def create_app(site: Site) -> Flask:
     app.add_template_global(lambda file_id: undecided_files.stranger(g.site, file_id), "stranger")
     app.add_template_global(lambda: g.site.config.mail.host and mail.trouble(g.site.db), "mail_trouble")
     app.add_template_global(jobs.case_page, "case_page")
+    app.add_template_global(lambda code: towns.name_of(g.site.db, code or ""), "town")
     for module in (
         login,
         pages,
         actions,
         loading,
+        import_answers,
         registry_forms,
         export,
         start_form,

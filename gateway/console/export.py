@@ -44,7 +44,7 @@ def download(kind: str, ending: str) -> ResponseReturnValue:
     """It is written first, so that a slow download keeps no snapshot open."""
     file = tempfile.TemporaryFile(dir=g.site.folders.var)  # noqa: SIM115  (the response closes it)
     with export.opened(g.site, kind, g.user.name) as table:
-        table.write(file, f".{ending}", kind)
+        table.write(file, f".{ending}", kind, g.language)
     file.seek(0)
     return send_file(file, as_attachment=True, download_name=f"{kind}-at-seq-{table.seq}.{ending}")
 

@@ -72,7 +72,7 @@ class Form:
             found.append(
                 Field(
                     f"meter_{column}",
-                    say("Maker's code (three digits)") if column == "brand" else label,
+                    label,
                     request.form.get(f"meter_{column}", getattr(old, column) if column in _LIKE_THE_OLD else ""),
                     vocabulary.of("meters", column, sector).meanings if is_coded else {},
                 )

@@ -17,6 +17,7 @@ from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
 from gateway.effects.consumer_letters import count_to_print
 from gateway.engine import Session
 from gateway.errors import NotFound
+from gateway.imports.differences import LISTS
 from gateway.office import case_preview, complaint_report
 from gateway.office.undecided_files import find as find_files
 from gateway.registry import columns
@@ -138,7 +139,7 @@ def point(sector: str, cups: str) -> ResponseReturnValue:
         tariffs=TARIFFS,
         startable=[key for key, p in CATALOG.items() if p.is_own and p.sector == sector and key in g.site.runs],
         corrections=corrections.of_point(db, row["id"]),
-        labels=column_labels("points"),
+        labels=column_labels("points") | {name: say(text) for name, text in LISTS.items()},
     )
 
 

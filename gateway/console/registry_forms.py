@@ -20,6 +20,7 @@ from gateway.registry import catalog, columns, vocabulary
 from gateway.registry.catalog import Type
 from gateway.registry.columns import as_cell
 from gateway.store import registry
+from gateway.store.municipalities import in_use
 from gateway.store.undecided import waiting_from
 from processes.registry import Sector
 from processes.text import Text
@@ -82,6 +83,20 @@ def _sections(sector: Sector, values: Mapping[str, str]) -> dict[str, list[Field
         )
         sections[titles.get(column.owner, titles["installation"])].append(field)
     return sections
+
+
+@blueprint.route("/municipalities", methods=["GET", "POST"])
+def municipalities() -> ResponseReturnValue:
+    if request.method == "POST":
+        result = amend.name_municipality(
+            g.site, request.form.get("code", ""), request.form.get("name", ""), g.user.name
+        )
+        for error in _errors(result, "municipalities"):
+            flash(error, "error")
+        if result.is_loaded:
+            flash(say("Saved."), "done")
+        return redirect(url_for("registry_forms.municipalities"))
+    return render_template("municipalities.html", rows=in_use(g.site.db))
 
 
 @blueprint.route("/agents/new", methods=["GET", "POST"])

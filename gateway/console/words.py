@@ -26,6 +26,7 @@ SPANISH: dict[str, str] = tomllib.loads(Path(__file__).with_name("spanish.toml")
 # Names that the program uses for states and kinds, as people say them.
 NAMES = {
     "held": "Held for review",
+    "municipalities": "Municipalities",
     "consulting": "Waiting for a reply",
     "accepted": "Accepted",
     "field_work": "Field work",
@@ -149,6 +150,7 @@ def column_labels(kind: str) -> dict[str, str]:
     labels = {key: column.label if g.language == "es" else key for key, column in catalog.columns(kind).items()}
     return labels | {
         "sheet": say("Sheet"),
+        "file": say("File"),
         "power_unit": say("Unit"),
         "daily_unit": say("Unit"),
         "header": say("Header"),

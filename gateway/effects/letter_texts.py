@@ -28,7 +28,7 @@ def body(site: Site, letter: Letter, point: SupplyPoint, agents: Mapping[str, Ag
     code = case.other if is_notice else case.sender
     retailer = agents[code].name if code in agents else code
     energy = "gas" if case.sector is Sector.GAS else "electricidad"
-    supply = f"su suministro de {energy} de {addresses.address(point.installation.address, case.sector)}"
+    supply = f"su suministro de {energy} de {addresses.address(point.installation.address, case.sector, site.db)}"
     write = _of_self_consumption if is_notice else _of_first_day if news is News.CONNECTED else _of_switch
     said = write(case, news, f"{supply} (CUPS {point.cups})", retailer)
     name = settings.name or f"Su distribuidora (código {settings.code(case.sector)})"

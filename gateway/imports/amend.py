@@ -1,4 +1,4 @@
-"""Corrects one point or one agent by hand. The values pass an import's checks, and the change records who made it."""
+"""Corrects one point, agent or municipality by hand. The values pass an import's checks."""
 
 import difflib
 import hashlib
@@ -15,6 +15,7 @@ from gateway.imports.formats.sheet import clean
 from gateway.imports.headers import Fit, Heading
 from gateway.imports.layout import Layout
 from gateway.imports.loader import Loader
+from gateway.imports.municipalities import Municipalities
 from gateway.imports.points import Points
 from gateway.imports.result import Result, Unreadable
 from gateway.imports.set_and_map import Answers
@@ -77,6 +78,14 @@ def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: boo
         _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
         if is_new and not result.error_count and before == len(registry.everyone(registry.agents(site.db))):
             result.fail(1, "code", "there is an agent with that code already", "ya hay un agente con ese código")
+        _finish(site, result)
+    return result
+
+
+def name_municipality(site: Site, code: str, name: str, actor: str) -> Result:
+    result, cells = Result(), {"code": clean(code), "name": clean(name)}
+    with transaction(site.db, commit=False):
+        _apply(Municipalities(site, result), {column: Heading(0, column) for column in cells}, cells, actor)
         _finish(site, result)
     return result
 

@@ -11,13 +11,14 @@ from gateway.imports.formats.sheet import NO_VALUE
 from gateway.imports.headers import UNITS
 from gateway.imports.layout import Layout
 from gateway.imports.result import Question, Unreadable
+from gateway.imports.set_and_map import YES
 from gateway.registry import vocabulary
 from processes.identifiers import fold
 from processes.text import Text
 
 T = TypeVar("T")
 _YES_NO = {
-    **dict.fromkeys(("s", "si", "y", "yes", "true", "verdadero", "1", "1.0", "-1", "x"), True),
+    **dict.fromkeys(YES, True),
     **dict.fromkeys(("n", "no", "false", "falso", "0", "0.0"), False),
 }
 YES_OR_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
@@ -110,7 +111,7 @@ class Row:
                 f"it has {len(value)} characters, and at most {longest} fit",
                 f"tiene {len(value)} caracteres y caben {longest}",
             )
-        elif not value.isprintable() or "\ufffd" in value:
+        elif (not value.isprintable() or "\ufffd" in value) and not self.layout.is_export:  # a request may bring any
             self.fail(column, "it holds a control or damaged character", "contiene un carácter de control o dañado")
         elif value[:1] == "#":
             self._is_sheet_error(column, value)

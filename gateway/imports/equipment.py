@@ -1,46 +1,43 @@
 """The imports that list several things for a point: meters, gas products and self-consumption.
 
-The rows of a CUPS replace that point's list. A row with a CUPS and nothing else empties it.
+The rows of a CUPS are that point's whole list, and a row with a CUPS and nothing else is an empty one.
+`merge.equipment` compares it with the last list and with the registry.
 """
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import msgspec
 from msgspec.structs import replace
 
+from gateway.imports import differences
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
+from gateway.imports.merge.equipment import Merged, Merger, MeterMerger, ProductMerger, SelfConsumptionMerger
 from gateway.imports.readers import Readers
 from gateway.imports.readers import generating_power as generating_power  # released under this module
 from gateway.imports.readers import key_of as key_of  # released under this module
 from gateway.registry import catalog, feed
 from gateway.registry.columns import GENERATOR, facts_of
+from gateway.store import corrections, import_staging, import_writes, last_lists, registry
 from gateway.store import feed as feed_store
-from gateway.store import import_staging, import_writes, registry
+from gateway.store.corrections import Change
 from gateway.store.feed import Origin
+from gateway.store.import_differences import Sort
 from gateway.store.registry import to_json
-from processes.gas.products import case_of
 from processes.registry import Generator, Meter, Product, Sector, SelfConsumption
-from processes.text import Text
 
 T = TypeVar("T")
-_OUTDATED = Text(
-    "a request has changed the point's self-consumption since, so the row is not applied",
-    "una solicitud ha cambiado después el autoconsumo del punto, y la fila no se aplica",
-)
-_KEPT = Text(
-    "a product that the gateway activated is not in the list, and stays",
-    "un producto que activó la pasarela no está en la lista, y se mantiene",
-)
 
 
 class _Lists(Loader, Generic[T]):
     column: ClassVar[str]  # of `points`, and the feed's kind
     sector: ClassVar[Sector | None] = None
     item: type[T]
+    merger: ClassVar[type[Merger]]
+    _is_export = False
 
     @cached_property
     def _readers(self) -> Readers:
@@ -50,13 +47,6 @@ class _Lists(Loader, Generic[T]):
         raise NotImplementedError
 
     def combine(self, items: list[T]) -> list[T]:
-        return items
-
-    def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:
-        return False
-
-    def _fitted(self, items: list[T], point: sqlite3.Row) -> list[T]:
-        """The list as it is to be stored, with the point as it is now."""
         return items
 
     def read(self, rows: Iterable[Row]) -> None:
@@ -77,21 +67,34 @@ class _Lists(Loader, Generic[T]):
             if point := self.point(row, self.sector):
                 item = to_json(self.read_item(row, point)) if is_whole and any(map(row.has, content)) else None
                 place = row.whole("generator", 4, required=False)
-                if self.is_outdated(row, point) and not row.failed:
-                    row.warn("since", *_OUTDATED)
-                else:
-                    yield row.line, point["id"], item, place, row.failed
+                self._is_export = row.layout.is_export
+                yield row.line, point["id"], item, place, row.failed
+
+    def compared(self) -> Iterator[tuple[sqlite3.Row, Merger, Merged]]:
+        """Each point with its list as it is to be. It writes nothing."""
+        read, today = msgspec.json.Decoder(self.item).decode, self.site.today()
+        for point_id, rows in import_staging.lists(self.db):
+            distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
+            point = registry.point_by_id(self.db, point_id)
+            merger = self.merger(self.db, point, self.choices, today)
+            merged = merger.merge(tuple(self.combine([read(item) for item, _ in distinct])), is_export=self._is_export)
+            self.result.differences.add(merged.lines)
+            yield point, merger, merged
 
     def apply(self) -> None:
-        db, (origin, fed), read = self.db, self.origin(), msgspec.json.Decoder(self.item).decode
-        for point_id, rows in import_staging.lists(db):
-            distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
-            items = self.combine([read(item) for item, _ in distinct])
-            items = self._fitted(items, registry.point_by_id(db, point_id))
-            if import_writes.set_list(db, point_id, self.column, to_json(items) if items else None):
+        db, (origin, fed) = self.db, self.origin()
+        for point, merger, merged in self.compared():
+            if changed := [line for line in merged.lines if line.sort is Sort.CHANGE]:
                 self.result.changed += 1
+                self._save(origin, point, merger, merged.items)
+                said = (Change(None, self.column, *differences.as_cells(line)) for line in changed)
+                corrections.add(db, point["id"], origin, said)
                 if fed:
-                    self._feed(origin, point_id, items)
+                    self._feed(origin, point["id"], merged.items)
+            last_lists.put(db, point["id"], self.column, merged.last_list)
+
+    def _save(self, origin: Origin, point: sqlite3.Row, merger: Merger, items: Sequence[Any]) -> None:
+        import_writes.set_list(self.db, point["id"], self.column, to_json(items) if items else None)
 
     def _feed(self, origin: Origin, point_id: int, items: Sequence[object]) -> None:
         feed_store.add(self.db, origin, feed_store.Kind(self.column), point_id, to_json(items))
@@ -99,12 +102,28 @@ class _Lists(Loader, Generic[T]):
 
 class Meters(_Lists[Meter]):
     kind = column = "meters"
-    item = Meter
+    item, merger = Meter, MeterMerger
     required = ("cups", "number", "type", "owner")
     columns = tuple(catalog.columns(kind))
 
-    def _fitted(self, items: list[Meter], point: sqlite3.Row) -> list[Meter]:
-        return list(registry.renumbered(point, items))
+    def _save(self, origin: Origin, point: sqlite3.Row, merger: Merger, items: Sequence[Any]) -> None:
+        assert isinstance(merger, MeterMerger)
+        super()._save(origin, point, merger, items)
+        replaced = registry.replaced_meters(point)
+        if back := replaced.keys() & {meter.number for meter in items}:
+            import_writes.set_replaced_meters(
+                self.db, point["id"], {o: n for o, n in replaced.items() if o not in back}
+            )
+        if main := merger.new_main(items):
+            own = (
+                Meter(main.number, main.model, main.type, main.owner)
+                if point["sector"] == Sector.GAS
+                else Meter(main.number)
+            )
+            installation = replace(registry.imported_installation(point), meter=own)
+            import_writes.set_installation(self.db, point["id"], point["cups"], installation)
+            change = Change(None, "meter_number", registry.devices(point)[0].number, main.number)
+            corrections.add(self.db, point["id"], origin, [change])
 
     def _feed(self, origin: Origin, point_id: int, items: Sequence[object]) -> None:
         """The point's own columns describe its main meter."""
@@ -118,17 +137,9 @@ class Meters(_Lists[Meter]):
 
 class Products(_Lists[Product]):
     kind = column = "products"
-    item, sector = Product, Sector.GAS
+    item, merger, sector = Product, ProductMerger, Sector.GAS
     required = ("cups", "type", "toll", "daily_kwh", "annual_kwh", "start")
     columns = tuple(catalog.columns(kind))
-
-    def _fitted(self, items: list[Product], point: sqlite3.Row) -> list[Product]:
-        """A list that lacks a product that the gateway activated is older than that. To end one, give its `end`."""
-        listed = {product.code for product in items}
-        live = registry.load_point(self.db, point).products_on(self.site.today())
-        kept = [product for product in live if case_of(product) and product.code not in listed]
-        self.result.notes.update([("code", _KEPT)] * len(kept))
-        return items + kept
 
     def read_item(self, row: Row, point: sqlite3.Row) -> Product:
         product = Product(**self._readers.fields(row, "product"))
@@ -143,7 +154,7 @@ class Products(_Lists[Product]):
 
 class SelfConsumptions(_Lists[SelfConsumption]):
     kind, column = "self-consumption", "self_consumption"
-    item, sector = SelfConsumption, Sector.ELECTRICITY
+    item, merger, sector = SelfConsumption, SelfConsumptionMerger, Sector.ELECTRICITY
     required = ("cups", "cau", "type", "subsection")
     columns = tuple(catalog.columns(kind))
 
@@ -153,7 +164,7 @@ class SelfConsumptions(_Lists[SelfConsumption]):
         return SelfConsumption(**self._readers.fields(row, "unit"), generators=generators)
 
     def is_outdated(self, row: Row, point: sqlite3.Row) -> bool:
-        """An import never undoes a later activation."""
+        """Kept for outside callers: whether the row is dated before a case's change. The import does not ask."""
         since, activated = row.day("since", required=False), point["self_consumption_since"]
         return bool(activated) and (since is None or str(since) < activated)
 

@@ -1,17 +1,18 @@
 """`export`: the registry in the imports' columns, so that an import takes it back."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from itertools import chain
 from typing import IO, NamedTuple
 
 from gateway import export
+from gateway.imports.layout import BY_PERIOD
 from gateway.registry import catalog, columns
-from gateway.registry.columns import Columns, Facts, as_cell
+from gateway.registry.columns import Columns, Facts, as_cell, typed
 from gateway.site import Site
-from gateway.store import feed, import_writes, registry
+from gateway.store import feed, import_writes, municipalities, registry
 from gateway.store.cases import label
 from gateway.store.database import snapshot, transaction
 from processes.metering import NO_TOTALS
@@ -20,6 +21,7 @@ from processes.registry import Reading, ReadingKind, Sector
 __all__ = ()
 
 ENDINGS = (".csv", ".xlsx")
+_INPUT_ONLY = (*BY_PERIOD, "province")  # of the readings, and of the municipalities
 
 
 class Table(NamedTuple):
@@ -29,13 +31,20 @@ class Table(NamedTuple):
     def as_csv(self) -> Iterator[str]:
         return export.delimited((map(export.as_text, cells) for cells in self.rows), ",", "\n")
 
-    def write(self, target: IO[bytes], ending: str, title: str) -> None:
+    def write(self, target: IO[bytes], ending: str, kind: str, language: str = "en") -> None:
+        """A Spanish workbook is for people: it has Spanish headers, and real dates and numbers."""
         if ending == ".xlsx":
             # A workbook needs no guard against formulas, but the import takes one off wherever it seems to be.
             guarded = ([export.as_text(cell) if cell[:1] == "'" else cell for cell in cells] for cells in self.rows)
-            export.write_workbook(target, {title: guarded})
+            export.write_workbook(target, {kind: _for_people(kind, guarded) if language == "es" else guarded})
         else:
             target.writelines(line.encode() for line in self.as_csv())
+
+
+def _for_people(kind: str, rows: Iterator[list[str]]) -> Iterator[Sequence[object]]:
+    declared = [catalog.columns(kind)[name] for name in next(rows)]
+    yield [f"{column.label} ({column.unit})" if column.unit else column.label for column in declared]
+    yield from (list(map(typed, (column.type for column in declared), cells)) for cells in rows)
 
 
 @contextmanager
@@ -45,7 +54,7 @@ def opened(site: Site, kind: str, actor: str) -> Iterator[Table]:
     with transaction(db):  # from here on, imports go in the feed too
         feed.note_export(db, kind, site.now(), actor)
     with snapshot(db):
-        header = point_columns(site) if kind == "points" else list(catalog.columns(kind))
+        header = point_columns(site) if kind == "points" else [c for c in catalog.columns(kind) if c not in _INPUT_ONLY]
         rows = ([as_cell(row.get(column)) for column in header] for row in _ROWS[kind](db))
         yield Table(feed.last(db), chain([header], rows))
 
@@ -119,6 +128,10 @@ def _self_consumption(db: sqlite3.Connection) -> Iterator[Columns]:
             yield _named(row) | unit | {"since": point.self_consumption_since}
 
 
+def _municipalities(db: sqlite3.Connection) -> Iterator[Columns]:
+    return ({**row, "by_hand": bool(row["by_hand"])} for row in municipalities.every(db))
+
+
 def _named(row: sqlite3.Row) -> Columns:
     return {"cups": row["cups"], "sector": row["sector"]}
 
@@ -130,4 +143,5 @@ _ROWS: dict[str, Callable[[sqlite3.Connection], Iterator[Columns]]] = {
     "meters": _meters,
     "products": _products,
     "self-consumption": _self_consumption,
+    "municipalities": _municipalities,
 }

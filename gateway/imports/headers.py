@@ -19,7 +19,7 @@ from processes.text import Text
 __all__ = ()
 
 NOT_READ = "ignore"  # as an answer
-CAUSE = "import_error"  # the column that a file of bad rows adds
+CAUSE = Text("import_error", "Error de importación")  # the column that a file of bad rows adds
 _ABBREVIATIONS = {
     short: word
     for word, shorts in {

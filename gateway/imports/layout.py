@@ -18,6 +18,7 @@ from processes.text import Text
 __all__ = ()
 
 PERIODS = tuple(f"p{period}_w" for period in range(1, 7))
+BY_PERIOD = tuple(f"p{period}" for period in range(1, 7))  # readings, with a column for each
 _CONTRACTED = (*PERIODS, "power_w", "powers_w", "powers_before_w")
 
 

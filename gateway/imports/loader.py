@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from gateway.errors import Refused
 from gateway.imports.cells import Row
+from gateway.imports.choices import Choices
 from gateway.imports.result import Result
 from gateway.site import Site
 from gateway.store import feed, import_staging, registry
@@ -29,6 +30,8 @@ class Loader:
         self.db = site.db
         self.result = result
         self.actor = ""
+        self.name = ""  # of the file
+        self.choices = Choices()
         self.source = Source.IMPORT
         self.skips = False  # whether `apply` is to go ahead without the bad rows
         self.codes = cache(lambda root, element: dict.fromkeys(site.schemas.codes(root, element)))
@@ -48,7 +51,7 @@ class Loader:
 
     def origin(self) -> tuple[Origin, bool]:
         """Who changes the registry, and whether the feed is to be told."""
-        origin = Origin(self.site.now(), self.source, self.actor)
+        origin = Origin(self.site.now(), self.source, self.actor, self.name)
         return origin, feed.takes(self.db, origin)
 
     def point(self, row: Row, sector: Sector | None = None) -> sqlite3.Row | None:

@@ -37,7 +37,7 @@ def read(row: Row, loader: Loader) -> PointRow | None:
         return None
     months = reading_months(loader.site.rules)
     file = File(date.max, months, {sector: [given.values.get("retailer", "")]}, columns=("postcode",))
-    revision, found = plan.revise(file, sector, None, [given])
+    revision, found, _ = plan.revise(file, sector, None, [given])
     for _, column, text in found.errors:
         row.fail(column, *text)
     for _, column in found.missing:

@@ -1,8 +1,10 @@
 """The points import: reads each CUPS's rows, compares them with the registry, and stores the changes."""
 
+import hashlib
 import pickle
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 import msgspec
@@ -20,8 +22,9 @@ from gateway.imports.result import Result
 from gateway.registry import catalog
 from gateway.registry.columns import Columns
 from gateway.site import Site
-from gateway.store import feed, import_staging, registry
+from gateway.store import feed, import_staging, last_lists, registry
 from gateway.store.feed import Source
+from gateway.store.import_differences import Difference, Sort
 from processes.identifiers import cups_key
 from processes.registry import Sector
 
@@ -41,11 +44,17 @@ class Points(Loader):
         super().__init__(site, result)
         self.layout = Layout(self.kind)
         self._sectors: set[Sector] = set()
-        self._planned_at = 0  # the feed's end at that moment
+        self._planned_at = 0  # the feed's end when the rows were compared
 
     def read(self, rows: Iterable[Row]) -> None:
         self.take(rows)
+        self.compare()
+
+    def compare(self, *, checks_new: bool = True) -> None:
+        """Work out what the staged rows would change. Without `checks_new`, a new point is only noted."""
+        self._checks_new = checks_new
         self._file, self._planned_at = self._describe(), feed.last(self.db)
+        self._kind_of_file = repr((sorted(self._file.erased), self._file.is_whole, self.layout.is_export)).encode()
         for key, staged in import_staging.by_point(self.db):
             self._plan(key, staged)
         known = catalog.columns(self.kind)
@@ -65,7 +74,7 @@ class Points(Loader):
         import_staging.fill(self.db, self._staged(rows))
 
     def taken(self) -> Iterator[tuple[Sector, list[Given]]]:
-        """Each point's rows that could be read."""
+        """Kept for outside callers: each point's rows that could be read."""
         for _, staged in import_staging.by_point(self.db):
             for sector, rows in groupby((row for row in staged if row["given"]), lambda row: row["sector"]):
                 yield Sector(sector), [_given(row) for row in rows]
@@ -85,7 +94,7 @@ class Points(Loader):
                     row.line,
                     cups_key(cups),
                     sector or "",
-                    None if row.failed or not given else pickle.dumps(tuple(given)),
+                    None if row.failed or not given else pickle.dumps(given[1:]),
                 )
 
     def _describe(self) -> File:
@@ -103,6 +112,7 @@ class Points(Loader):
             is_export=layout.is_export,
             by_hand=self.source is Source.AMEND,
             remembered={sector: self._remembered(sector) for sector in self._sectors},
+            choices=self.choices,
         )
 
     def _remembered(self, sector: Sector) -> Columns:
@@ -115,12 +125,21 @@ class Points(Loader):
     def _plan(self, key: str, staged: Sequence[sqlite3.Row]) -> None:
         unread = [row for row in staged if not row["given"]]
         for name, group in groupby((row for row in staged if row["given"]), lambda row: row["sector"]):
-            sector, rows = Sector(name), [_given(row) for row in group]
-            bad = [row["line"] for row in unread if row["sector"] in ("", name)]
+            own, bad = list(group), [row["line"] for row in unread if row["sector"] in ("", name)]
+            digest = hashlib.blake2b(
+                b"".join((self._kind_of_file, *(row["given"] for row in own))), digest_size=16
+            ).digest()
+            if not bad and last_lists.is_as_listed(self.db, key, name, digest):
+                continue
+            sector, rows = Sector(name), [_given(row) for row in own]
             if not bad:
                 point = registry.point_row(self.db, sector, key)
+                if not (point or self._checks_new):
+                    self.result.differences.add([Difference(Sort.NEW, name, rows[-1].cups, "", "", "")])
+                    continue
                 stored = revision.load(self.db, point) if point else None
-                change, found = plan.revise(self._file, sector, stored, rows)
+                change, found, differences = plan.revise(self._file, sector, stored, rows, digest)
+                self.result.differences.add(differences)
                 bad = self._report(sector, found)
                 if change:
                     import_staging.plan(self.db, key, name, msgspec.msgpack.encode(change))
@@ -144,7 +163,10 @@ class Points(Loader):
     def apply(self) -> None:
         db, errors = self.db, self.result.error_count
         # Cases and corrections went on while the rows were read. Other imports did not.
-        for key in {point["key"] for point in feed.points_after(db, self._planned_at)}:
+        moved = {point["key"] for point in feed.points_after(db, self._planned_at)}
+        self._file = replace(self._file, choices=self.choices.but_for(moved))
+        for key in moved:
+            self.result.differences.forget(key)
             import_staging.unplan(db, key)
             self._plan(key, import_staging.of_point(db, key))
         if self.result.error_count == errors:
@@ -154,4 +176,4 @@ class Points(Loader):
 
 
 def _given(row: sqlite3.Row) -> Given:
-    return Given(*pickle.loads(row["given"]))
+    return Given(row["line"], *pickle.loads(row["given"]))

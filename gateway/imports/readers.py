@@ -17,6 +17,7 @@ from gateway.imports.cells import Row, as_digits
 from gateway.imports.loader import Loader
 from gateway.registry import catalog, columns, vocabulary
 from gateway.registry.catalog import Column
+from gateway.registry.towns import Names
 from gateway.store import registry
 from gateway.wire.schemas import electricity_root, gas_root
 from processes.catalog import GAS_PROCESSES
@@ -31,10 +32,18 @@ __all__ = ()
 OWN = "own"  # in place of a reader: the import's own code reads the column
 Reader = Callable[[Row], Any]
 _CUPS = re.compile(r"ES\d{16}[A-Z]{2}(\d[A-Z])?", re.ASCII)
+_MONTH = "(ene|jan|gen|feb|mar|abr|apr|ma[yi]|jun|jul|ago|aug|se[pt]t?|oct|nov|dic|de[cs])\\.?"
+_DATE = re.compile(rf"\d{{4}}-\d\d-\d\d|\d\d?/\d\d?/(\d\d){{1,2}}|\d\d?-{_MONTH}(-\d+)?|{_MONTH}-\d\d", re.IGNORECASE)
 _STATUSES = {status.value: status.value for status in Status}
 _ID_TYPES = {id_type.lower(): id_type.value for id_type in IdType}
 _UNKNOWN_IN_EXPORTS = ("scheme", "technology")  # a request need not give them, so the registry may lack them
-_INE = Text("is not the INE's five-digit code of a municipality", "no es el código INE del municipio, de cinco cifras")
+_INE = Text(
+    "is not the INE's five-digit code of a municipality, nor the name of one that is known",
+    "no es el código INE de un municipio, de cinco cifras, ni el nombre de uno conocido",
+)
+_ELSEWHERE = Text(
+    "is no municipality of the postcode's province", "no es un municipio de la provincia del código postal"
+)
 F = TypeVar("F", bound=Callable[..., Any])
 _READERS: dict[str, Callable[..., Any]] = {}
 
@@ -77,6 +86,10 @@ class Readers:
     def agents(self) -> registry.Agents:
         return registry.agents(self.loader.db)
 
+    @cached_property
+    def towns(self) -> Names:
+        return Names(self.loader.db)
+
     def retailers(self, sector: Sector) -> dict[str, Text]:
         return {code: Text(agent.name, agent.name) for code, agent in self.agents[sector].items()}
 
@@ -109,7 +122,7 @@ def _serial(row: Row, cell: Cell, longest: int) -> str:
 def _no_date(row: Row, cell: Cell, longest: int) -> str:
     """Text such as 1-2, which a spreadsheet may have taken for a date."""
     value = row.serial(cell.name, longest, cell.is_needed)
-    if re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d/\d\d/\d{4}|\d\d?-[a-z]{3}", value):
+    if len(value) > 4 and _DATE.fullmatch(value) and not row.layout.is_export:
         row.fail(
             cell.name,
             f"the spreadsheet has turned it into the date {value}: format the column as text",
@@ -271,11 +284,16 @@ def _postcode(row: Row, cell: Cell) -> str:
 
 @_reader
 def _municipality(row: Row, cell: Cell, longest: int) -> str:
-    """Up to three digits are its number within the province, which is put before them later."""
+    """Its code or its name. Up to three digits are its number within the province, which is put before them later."""
     written = row.raw(cell.name, False)
     if written and not as_digits(written).isdigit():
-        row.unknown(cell.name, {}, _INE)
-        return ""
+        named = cell.readers.towns.find(written)
+        postcode = as_digits(row.raw(cell.name.replace("municipality", "postcode"), False))
+        # A village may bear the name of a municipality that is in another province.
+        near = [code for code in named if not postcode or code[:2] == postcode.zfill(5)[:2]]
+        if len(near) != 1:
+            row.unknown(cell.name, {}, _ELSEWHERE if named and not near else _INE)
+        return near[0] if len(near) == 1 else ""
     code = row.digits(cell.name, 6, False)
     return code.zfill(5)[:longest] if len(code) > 3 else code
 
@@ -317,7 +335,10 @@ def _gas_device_type(row: Row, cell: Cell) -> str:
 
 @_reader
 def _brand(row: Row, cell: Cell) -> str:
-    return row.digits(cell.name, 3, pad=3)
+    """Any three digits, since the schemas take them all; or a maker's name."""
+    if as_digits(row.raw(cell.name, False)).isdigit():
+        return row.digits(cell.name, 3, pad=3)
+    return _listed(row, cell)
 
 
 @_reader

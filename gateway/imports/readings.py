@@ -7,12 +7,14 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from gateway.imports.cells import Row
+from gateway.imports.layout import BY_PERIOD
 from gateway.imports.loader import Loader
 from gateway.imports.readers import check_reading
 from gateway.registry import catalog
 from gateway.store import feed, import_staging, registry
 from gateway.store.registry import to_json
 from processes import plausibility
+from processes.electricity.codes import Tariff
 from processes.metering import NO_TOTALS
 from processes.registry import Meter, ReadingKind, Sector
 from processes.text import Text
@@ -42,26 +44,41 @@ class Readings(Loader):
             is_gas = row.sector == Sector.GAS
             period = row.choice("period", _PERIODS, required=False) or ""
             magnitude = row.code("magnitude", self.electricity_codes("MagnitudMedida"), required=False)
-            value = self._value(row, magnitude) if point else None
-            if is_gas and (period or magnitude):
+            values = self._values(row, point, period, magnitude) if point else {}
+            if is_gas and (any(values) or magnitude):
                 row.fail("period", "a gas reading has no period or magnitude", "el gas no tiene periodo ni magnitud")
             if day and day > today and not self.site.config.site.sandbox:
                 row.fail("date", "it is in the future", "es una fecha futura")
             meter, flags = self._meter(row, point), (bool(row.flag("rollover")), bool(row.flag("unchecked")))
             if point and kind and not row.failed:
                 magnitude = "" if magnitude == _ACTIVE_ENERGY else magnitude
-                yield row.line, point["id"], str(day), meter, period, magnitude, str(value), kind.value, *flags, False
+                for dial, value in values.items():
+                    yield row.line, point["id"], str(day), meter, dial, magnitude, str(value), kind.value, *flags, False
 
-    def _value(self, row: Row, magnitude: str) -> Decimal | None:
+    def _values(self, row: Row, point: sqlite3.Row, period: str, magnitude: str) -> dict[str, Decimal | None]:
+        """By period. A row has one value, or a column for each period, or both: that one is then the total."""
+        values = {column[1]: self._value(row, column, magnitude) for column in BY_PERIOD if row.has(column)}
+        if values and period:
+            row.fail(
+                "period", "the row has a column for each period too", "la fila trae además una columna por periodo"
+            )
+        unused = [dial for dial in "456" if values.get(dial) == 0]
+        if unused and (history := registry.load_point(self.db, point).history) and history[-1].tariff == Tariff.T20:
+            values = {dial: value for dial, value in values.items() if dial not in unused}  # it has three periods
+        if row.has("value") or not values:
+            values[period] = self._value(row, "value", magnitude)
+        return values
+
+    def _value(self, row: Row, column: str, magnitude: str) -> Decimal | None:
         if row.sector == Sector.GAS:
-            value = row.amount("value", "m3", 10, 3)
+            value = row.amount(column, "m3", 10, 3)
         elif magnitude in ("", _ACTIVE_ENERGY, "AS"):
-            value = row.amount("value", "kWh", 10, 3 if row.layout.is_export else 2)
-        elif magnitude in NO_TOTALS and (heading := row.layout.headings.get("value")) and heading.unit == "kW":
-            value = row.amount("value", "W", 10, 2)
+            value = row.amount(column, "kWh", 10, 3 if row.layout.is_export else 2)
+        elif magnitude in NO_TOTALS and (heading := row.layout.headings.get(column)) and heading.unit == "kW":
+            value = row.amount(column, "W", 10, 2)
         else:
-            value = row.number("value", 10, 2)
-        check_reading(row, "value", value)
+            value = row.number(column, 10, 2)
+        check_reading(row, column, value)
         return value
 
     def _meter(self, row: Row, point: sqlite3.Row | None) -> str:

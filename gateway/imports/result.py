@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from gateway.store.import_differences import Differences
 from processes.text import Text
 
 __all__ = ()
@@ -95,6 +96,7 @@ class Result:
     bad_rows: int = 0
     is_unreadable: bool = False  # no row can be trusted, so none can be skipped
     is_loaded: bool = False  # or would be, in a dry run
+    differences: Differences = field(default_factory=Differences, compare=False, repr=False)
     on_error: Callable[[Mistake], None] | None = field(default=None, compare=False, repr=False)
 
     def fail(self, line: int, column: str, en: str, es: str) -> None:

@@ -14,10 +14,11 @@ from processes.text import Text
 __all__ = ()
 
 # These are set like columns, and are about the file.
-SHEET, POWER_UNIT, DAILY_UNIT = "sheet", "power_unit", "daily_unit"
-_SETTINGS = (SHEET, POWER_UNIT, DAILY_UNIT)
+SHEET, PACKED, POWER_UNIT, DAILY_UNIT = "sheet", "file", "power_unit", "daily_unit"
+_SETTINGS = (SHEET, PACKED, POWER_UNIT, DAILY_UNIT)
 # A value of these says something of one person or point, and nothing of the next file.
 _NOT_REMEMBERED = ("cups", "holder_", "company_name", "phone", "email", "address", "fiscal_address")
+YES = ("s", "si", "y", "yes", "true", "verdadero", "1", "1.0", "-1", "x")
 _fold = lru_cache(maxsize=4096)(fold)
 
 
@@ -109,10 +110,12 @@ class Answers:
             is_repeat = not answer.scope and any(answer._replace(scope=one) in self._used for one in Sector)
             if is_repeat or (answer.column, answer.meant.casefold()) in result.questions:
                 continue
+            if _is_yes_to_essential(answer):
+                continue
             if answer.written:
                 if not answer.column.startswith(_NOT_REMEMBERED) or answer.column.endswith("_type"):
                     yield answer
-            elif known[answer.column].is_remembered if answer.column in known else answer.column != SHEET:
+            elif known[answer.column].is_remembered if answer.column in known else answer.column not in (SHEET, PACKED):
                 yield answer
 
     def report(self, result: Result) -> None:
@@ -122,6 +125,11 @@ class Answers:
         for column, written in self.maps.keys() - used if not result.is_unreadable else ():
             text = Text(f"no cell holds {written!r}: that answer was not used", f"ninguna celda dice {written!r}")
             result.notes[column, text] = 0
+
+
+def _is_yes_to_essential(answer: Answer) -> bool:
+    """There are several kinds of essential supply, and the next list's "Sí" may be of another."""
+    return answer.column == "essential" and answer.written in YES
 
 
 def recalled(written: str, meant: str) -> Text:

@@ -10,12 +10,12 @@ from typing import IO
 from gateway.config import Limits
 from gateway.imports import dates, headers
 from gateway.imports.cells import Row
-from gateway.imports.formats import csv_file, sips, xlsx_file
+from gateway.imports.formats import any_file, sips
 from gateway.imports.formats.csv_file import LONGEST_LINE
 from gateway.imports.formats.sheet import HEADER_WITHIN, Line, Sheet, clean, is_figure, is_totals
-from gateway.imports.layout import Layout
+from gateway.imports.layout import BY_PERIOD, Layout
 from gateway.imports.result import MOST_ERRORS, Mistake, Question, ReadAs, Result, Unanswered, Unreadable
-from gateway.imports.set_and_map import SHEET, Answers
+from gateway.imports.set_and_map import PACKED, SHEET, Answers
 from gateway.registry import catalog
 from processes.identifiers import fold
 from processes.text import Text
@@ -82,16 +82,15 @@ def opened(
     def score(cells: Sequence[str]) -> int:
         return sips.score(cells) or headers.score(answers.kind, cells, known, answers)
 
-    file.seek(0)
-    start = file.read(4)
-    file.seek(0)
-    if start == xlsx_file.OLD_EXCEL:
-        raise Unreadable(
-            1,
-            "this is an old .xls workbook, or one with a password: save it as CSV or as .xlsx",
-            "es un libro .xls antiguo, o con contraseña: guárdelo como CSV o como .xlsx",
-        )
-    with xlsx_file.opened(file, score, limits) if start == xlsx_file.ZIP else csv_file.opened(file, score) as sheets:
+    def choose(names: Sequence[str]) -> str:
+        wanted = fold(answers.sets.get(PACKED, ""))
+        if chosen := next((name for name in names if wanted in (fold(name), fold(name.rpartition("/")[2]))), None):
+            return chosen
+        text = Text("which file of the ZIP is to be read?", "¿qué archivo del ZIP hay que leer?")
+        result.ask(1, question := Question(PACKED, "", text, dict.fromkeys(names, Text("", ""))))
+        raise Unanswered(1, question)
+
+    with any_file.opened(file, score, limits, choose) as sheets:
         if not sheets:
             some = ", ".join(islice(known, 5))
             raise Unreadable(1, f"no header with the columns {some}…", f"no hay cabecera con las columnas {some}…")
@@ -105,7 +104,7 @@ def _chosen(sheets: list[Sheet], answers: Answers, result: Result) -> Sheet:
         fitting = [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
     else:
         # A title page or a list of codes may name two columns by chance.
-        key = "code" if answers.kind == "agents" else "cups"
+        key = "cups" if "cups" in catalog.columns(answers.kind) else "code"
         named = {
             sheet.name: {found.columns[0] for cell in sheet.header if (found := headers.meaning(answers.kind, cell))}
             for sheet in sheets
@@ -130,7 +129,12 @@ def _layout(
         layout.is_sips = result.is_sips = True
     else:
         layout.headings, questions = headers.assign(kind, header, known, answers, sample)
-    names = sorted({fold(cell) for cell in header if cell and cell != headers.CAUSE})
+    if layout.is_export:  # its cells hold codes, in whichever language its headers are
+        layout.headings = {name: heading._replace(is_coded=True) for name, heading in layout.headings.items()}
+    if sheet.encoding:
+        said = Text(f"the text is read as {sheet.encoding}", f"el texto se lee como {sheet.encoding}")
+        result.notes["", said] = 0
+    names = sorted({fold(cell) for cell in header if cell and cell not in headers.CAUSE})
     answers.use_layout(hashlib.sha256("|".join(names).encode()).hexdigest()[:16], is_export=layout.is_export)
     unitless = {name for name, heading in layout.headings.items() if not heading.unit and not heading.is_coded}
     questions += layout.settle_units(sample)
@@ -138,7 +142,7 @@ def _layout(
         place: ReadAs(cell, name.partition("#")[0], unit, bool(unit) and name in unitless)
         for name, (place, cell, unit, _) in layout.headings.items()
     }
-    shown = ((place, cell) for place, cell in enumerate(header) if cell not in ("", headers.CAUSE))
+    shown = ((place, cell) for place, cell in enumerate(header) if cell not in ("", *headers.CAUSE))
     result.columns = [read.get(place, ReadAs(cell, "")) for place, cell in shown]
     result.ignored_columns = [headers.plain_name(column.header) for column in result.columns if not column.column]
     if doubtful := dates.in_doubt(cell for cells in sample for cell in cells):
@@ -148,6 +152,8 @@ def _layout(
         )
         result.notes["", note] = 0
     missing = [name for name in required if name not in layout.headings and not answers.setting(name)]
+    if "value" in missing and layout.headings.keys() & BY_PERIOD:
+        missing.remove("value")
     questions += filter(None, (layout.question_for(name, "") for name in missing))
     for question in questions:
         result.ask(sheet.line, question)

@@ -107,7 +107,7 @@ def _terms(opened: Session, sector: Sector, point: SupplyPoint) -> Iterator[tupl
     contract = point.contract_on(opened.today)
     row = columns.point_row(sector, point.cups, contract, columns.facts_of(point))
     yield "status", _STATES[row["status"]]
-    yield "address", _same(address(point.installation.address, sector))
+    yield "address", _same(address(point.installation.address, sector, opened.db))
     if contract is None or row["status"] == "closed":
         return
     for key in _LABELS.keys() & row.keys() - {"status", "retailer"}:
@@ -115,7 +115,7 @@ def _terms(opened: Session, sector: Sector, point: SupplyPoint) -> Iterator[tupl
     agent, holder = opened.agents[sector].get(contract.retailer), contract.holder
     yield "retailer", _same(f"{contract.retailer} · {agent.name}" if agent else contract.retailer)
     yield "holder", _same(f"{holder.full_name} {holder.id}".strip())
-    yield "fiscal_address", _same(address(holder.fiscal_address, sector) if holder.fiscal_address else "")
+    yield "fiscal_address", _same(address(holder.fiscal_address, sector, opened.db) if holder.fiscal_address else "")
     yield "powers", kilowatts(*contract.powers_w)
     yield "max_power", kilowatts(*filter(None, [point.installation.max_power_w]))
     yield "self_consumption", _joined("; ", *map(_unit, point.self_consumption))

@@ -45,7 +45,7 @@ def recalled(site: Site, technician: str = "") -> list[Data]:
     for job in jobs.recalled(site.db, technician):
         case = cases.get(site.db, job["case_id"])
         point, _ = case_preview.foresee(opened, case)
-        address = addresses.address(point.installation.address, case.sector) if point else ""
+        address = addresses.address(point.installation.address, case.sector, site.db) if point else ""
         named = {"case": label(case.id), "cups": case.cups, "address": address, "technician": job["technician"]}
         found.append(named | {"may_have_cut": case.may_have_cut})
     return found

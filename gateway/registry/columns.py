@@ -3,7 +3,9 @@
 `export`, `changes`, `point` and `amend` all show the registry in these columns.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -13,6 +15,7 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from gateway.registry import catalog
+from gateway.registry.catalog import Type
 from processes.identifiers import IdType
 from processes.registry import (
     Address,
@@ -38,6 +41,8 @@ Columns = dict[str, Any]
 
 ADDRESS = tuple(column.name for column in catalog.owned("points", "address"))
 FISCAL = {column.name: column.field for column in catalog.owned("points", "fiscal")}
+OF_THE_HOLDER = (*(column.name for column in catalog.owned("points", "holder")), *FISCAL)
+TECHNICAL = ("tariff", "powers_w", "voltage")  # they must suit each other
 GENERATOR = tuple(column.name for column in catalog.owned("self-consumption", "generator"))
 NO_CONTRACT = Contract(date.min, "", Status.CLOSED, "", Holder(IdType.OTHER, ""), "", "")
 NO_INSTALLATION = Installation(Address(), date.min, date.min)
@@ -219,3 +224,34 @@ def as_cell(value: object) -> str:
         text = f"{value:f}"
         return text + "0" if text[-4:-3] == "." else text
     return "" if value is None else str(value)
+
+
+def typed(kind: Type, cell: str) -> object:
+    """A cell as a workbook's date or number, where it is of that type and the workbook would keep it exactly."""
+    if kind is Type.DAY and re.fullmatch(r"\d{4}-\d\d-\d\d", cell, re.ASCII) and cell >= "1901":
+        with suppress(ValueError):
+            return date.fromisoformat(cell)
+    # Three decimals could be thousands, and `as_cell` never writes them.
+    is_number = len(cell) <= 15 and re.fullmatch(r"(0|[1-9]\d*)(\.(\d\d?|\d{4,}))?", cell, re.ASCII)
+    return Decimal(cell) if kind in (Type.WHOLE, Type.FIGURE) and is_number else cell
+
+
+def carried(before: Columns, after: Columns, later: Columns) -> Columns:
+    """Of a change to a contract version, what a version that has not begun takes too: it had the same values.
+
+    It takes nothing about another holder. Nor does a contract's end close a later one with another party.
+    """
+    left = {"since", "request_code", "request_process"}
+    if later["holder_id"] != before["holder_id"]:
+        left |= {*OF_THE_HOLDER}
+    if after["status"] == Status.CLOSED and any(later[party] != before[party] for party in ("holder_id", "retailer")):
+        left.add("status")
+    if any(later.get(column) != before.get(column) for column in TECHNICAL):
+        left |= {*TECHNICAL}
+    changed = {column for column in after if after[column] != before[column]} - left
+    is_new_holder = "holder_id" in changed
+    return {
+        column: after[column]
+        for column in after
+        if (column in changed and later[column] == before[column]) or (is_new_holder and column in OF_THE_HOLDER)
+    }

@@ -74,7 +74,7 @@ def record(
 def record_facts(
     db: sqlite3.Connection, row: sqlite3.Row, before: SupplyPoint, decision: Decision, now: datetime
 ) -> None:
-    """What a case sets of the installation counts as a correction, so that an older list does not undo it."""
+    """What a case sets of the installation counts as a correction, so that a list's echo of it is known for one."""
     after, sector = decision.point or before, Sector(row["sector"])
     if after.installation == before.installation:
         return

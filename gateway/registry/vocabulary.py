@@ -55,6 +55,7 @@ def of(kind: str, column: str, sector: str = "") -> Vocabulary:
 @lru_cache(maxsize=4096)
 def _key(written: str) -> str:
     text = fold(written).replace("×", "x").replace("*", "x")
+    text = re.sub(r"(?<=\d{3})[.,]00?(?!\d)", "", text)  # 230.0
     if high := re.fullmatch(r"(\d{1,3}(?:[.,]\d)?) ?kv", text):
         return str(int(Decimal(high[1].replace(",", ".")) * 1000))
     if low := re.fullmatch(r"(?:(\d) ?x ?)?(\d[\d.]*)(?: ?v)?(?: ?[/-] ?(\d{3}))? ?v?", text):

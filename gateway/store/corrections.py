@@ -18,19 +18,19 @@ class Change(NamedTuple):
 
 
 def add(db: sqlite3.Connection, point_id: int, origin: Origin, made: Iterable[Change]) -> None:
+    by = origin.at.isoformat(), origin.source.value, origin.actor, origin.file or None
     db.executemany(
-        "INSERT INTO corrections (point_id, at, source, actor, since, name, old, new) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        (
-            (point_id, origin.at.isoformat(), origin.source.value, origin.actor, since and str(since), *rest)
-            for since, *rest in made
-        ),
+        "INSERT INTO corrections (point_id, at, source, actor, file, since, name, old, new) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        ((point_id, *by, since and str(since), *rest) for since, *rest in made),
     )
 
 
 def of_point(db: sqlite3.Connection, point_id: int) -> list[sqlite3.Row]:
-    sql = 'SELECT at, source, actor, since, name AS "column", old, new FROM corrections WHERE point_id = ? ORDER BY id'
+    sql = """SELECT id, at, source, actor, file, since, name AS "column", old, new FROM corrections
+             WHERE point_id = ? ORDER BY id"""
     return db.execute(sql, (point_id,)).fetchall()
 
 
 def erase_before(db: sqlite3.Connection, cutoff: str) -> None:
-    db.execute("UPDATE corrections SET old = NULL, new = NULL WHERE at < ? AND old IS NOT NULL", (cutoff,))
+    db.execute("UPDATE corrections SET old = NULL, new = NULL, file = NULL WHERE at < ? AND old IS NOT NULL", (cutoff,))

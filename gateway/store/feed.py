@@ -40,6 +40,7 @@ class Origin(NamedTuple):
     at: datetime
     source: Source
     actor: str = ""
+    file: str = ""  # the name of an imported one
 
 
 def add(
@@ -67,6 +68,13 @@ def last(db: sqlite3.Connection) -> int:
 def points_after(db: sqlite3.Connection, seq: int) -> list[sqlite3.Row]:
     sql = "SELECT * FROM points WHERE id IN (SELECT point_id FROM changes WHERE seq > ?)"
     return db.execute(sql, (seq,)).fetchall()
+
+
+def lists_set_by_cases(db: sqlite3.Connection, point_id: int, kind: Kind, seq: int) -> list[str]:
+    """The point's products or self-consumption, as each case after `seq` left them."""
+    sql = """SELECT data FROM changes INDEXED BY changes_lists WHERE kind IN ('products', 'self_consumption')
+             AND point_id = ? AND kind = ? AND seq > ? AND source = 'case' AND data IS NOT NULL ORDER BY seq"""
+    return [data for (data,) in db.execute(sql, (point_id, kind.value, seq))]
 
 
 def takes(db: sqlite3.Connection, origin: Origin) -> bool:

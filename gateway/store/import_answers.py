@@ -32,16 +32,30 @@ def remember(db: sqlite3.Connection, kind: str, answers: Iterable[Answer], at: d
     )
 
 
+_LISTED = """SELECT id, kind, name AS "column", iif(written = '', '', scope) AS sector, written, meant, at, actor
+             FROM answers"""
+
+
 def listed(db: sqlite3.Connection) -> list[sqlite3.Row]:
-    sql = """SELECT id, kind, name AS "column", iif(written = '', '', scope) AS sector, written, meant, at, actor
-             FROM answers ORDER BY kind, name, written"""
-    return db.execute(sql).fetchall()
+    return db.execute(f"{_LISTED} ORDER BY kind, name, written").fetchall()
+
+
+def get(db: sqlite3.Connection, answer_id: int) -> sqlite3.Row:
+    row: sqlite3.Row | None = db.execute(f"{_LISTED} WHERE id = ?", (answer_id,)).fetchone()
+    if row is None:
+        raise NotFound(f"No answer {answer_id}", f"No existe la respuesta {answer_id}")
+    return row
+
+
+def change(db: sqlite3.Connection, answer_id: int, meant: str, at: datetime, actor: str) -> None:
+    with transaction(db):
+        sql = "UPDATE answers SET meant = ?, at = ?, actor = ? WHERE id = ?"
+        db.execute(sql, (meant, at.isoformat(), actor, answer_id))
 
 
 def forget(db: sqlite3.Connection, answer_id: int) -> None:
     with transaction(db):
-        if not db.execute("DELETE FROM answers WHERE id = ?", (answer_id,)).rowcount:
-            raise NotFound(f"No answer {answer_id}", f"No existe la respuesta {answer_id}")
+        db.execute("DELETE FROM answers WHERE id = ?", (get(db, answer_id)["id"],))
 
 
 def written_for(db: sqlite3.Connection, name: str, meant: str) -> str:

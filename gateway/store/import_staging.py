@@ -14,14 +14,21 @@ _SAME_SERIES = (
 )
 
 
-def create(db: sqlite3.Connection, columns: str) -> None:
+def create(db: sqlite3.Connection, columns: str, *, in_order: bool = False) -> None:
+    """A line may have several rows. Those `in_order` are never looked up by their line."""
     drop(db)
-    db.execute(f"CREATE TEMP TABLE stage (line INTEGER PRIMARY KEY, {columns})")
+    db.execute(f"CREATE TEMP TABLE stage (line INTEGER, {columns})")
+    if not in_order:
+        db.execute("CREATE INDEX temp.stage_line ON stage (line)")
 
 
 def fill(db: sqlite3.Connection, rows: Iterable[Sequence[object]]) -> None:
     width = len(db.execute("SELECT * FROM stage").description)
     db.executemany(f"INSERT INTO stage VALUES ({', '.join('?' * width)})", rows)
+
+
+def every_row(db: sqlite3.Connection) -> Iterator[sqlite3.Row]:
+    return db.execute("SELECT * FROM stage ORDER BY line")
 
 
 def remove(db: sqlite3.Connection, lines: Iterable[int]) -> None:
@@ -37,7 +44,7 @@ def drop(db: sqlite3.Connection) -> None:
 
 
 def create_points(db: sqlite3.Connection) -> None:
-    create(db, "key TEXT, sector TEXT, given BLOB")
+    create(db, "key TEXT, sector TEXT, given BLOB", in_order=True)
     db.execute("CREATE INDEX temp.stage_point ON stage (key, sector)")
     db.execute("CREATE TEMP TABLE plan (key TEXT, sector TEXT, revision BLOB)")
     db.execute("CREATE UNIQUE INDEX temp.plan_point ON plan (key, sector)")

@@ -3,14 +3,13 @@
 import sqlite3
 from collections.abc import Iterator
 
-from gateway.store.registry import FROM_REQUEST, to_json
+from gateway.store.registry import FROM_REQUEST, NO_POWER, to_json
 from processes.identifiers import cups_key
 from processes.registry import Certificate, Installation, Reading, Sector
 
 __all__ = ()
 
 FROM_POINTS = "points"  # the source of a gas point's `last_reading`
-_NO_POWER = -1  # as the power that a certificate replaced: it overrides none
 
 
 def add_point(db: sqlite3.Connection, sector: Sector, cups: str, installation: Installation) -> int:
@@ -26,7 +25,7 @@ def set_installation(db: sqlite3.Connection, point_id: int, cups: str, installat
 
 def set_certificate(db: sqlite3.Connection, point_id: int, certificate: Certificate | None) -> None:
     """The installation's own authorised power then counts."""
-    stored = to_json((certificate, _NO_POWER)) if certificate else None
+    stored = to_json((certificate, NO_POWER)) if certificate else None
     db.execute("UPDATE points SET certificate = ? WHERE id = ?", (stored, point_id))
 
 

@@ -320,4 +320,24 @@ _FORMAT_8 = [
     ),
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7, _FORMAT_8]
+# An installation can say that it has self-consumption. A point with no row in `last_lists` takes its imported values.
+_FORMAT_9 = [
+    """CREATE TABLE last_lists (  -- what the last list of each kind said of a point
+        point_id INTEGER NOT NULL REFERENCES points, kind TEXT NOT NULL, data TEXT NOT NULL,
+        digest BLOB,  -- of its rows, while they agree with the registry
+        version_id INTEGER NOT NULL, correction_id INTEGER NOT NULL,  -- the point's last, when the list was imported
+        PRIMARY KEY (kind, point_id)
+    )""",
+    "ALTER TABLE corrections ADD COLUMN file TEXT",
+    # An imported version that comes after an activation of its own day.
+    "ALTER TABLE contracts ADD COLUMN follows INTEGER NOT NULL DEFAULT 0",
+    "CREATE INDEX changes_lists ON changes (point_id) WHERE kind IN ('products', 'self_consumption')",
+    """CREATE TABLE municipalities (
+        code TEXT PRIMARY KEY, name TEXT NOT NULL, by_hand INTEGER NOT NULL
+    ) WITHOUT ROWID""",
+    # Which kind of essential supply a "Sí" means is asked each time.
+    """DELETE FROM answers WHERE name = 'essential'
+       AND written IN ('s', 'si', 'y', 'yes', 'true', 'verdadero', '1', '1.0', '-1', 'x')""",
+]
+
+MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7, _FORMAT_8, _FORMAT_9]

@@ -29,7 +29,8 @@ from processes.registry import (
 
 RECENT_READINGS = 500
 FROM_REQUEST = "request"  # the source of a reading that nobody here has checked, so that it refuses no other
-_LATEST = "ORDER BY since DESC, case_id IS NOT NULL DESC, coalesce(place, id) DESC LIMIT 1"
+NO_POWER = -1  # as the power that a certificate replaced: it overrides none
+_LATEST = "ORDER BY since DESC, case_id IS NOT NULL OR follows DESC, coalesce(place, id) DESC LIMIT 1"
 # As SQL, of the point `p`.
 IN_FORCE = f"""(SELECT data FROM contracts WHERE point_id = p.id AND superseded = 0 AND (case_id OR since <= :today)
               {_LATEST})"""
@@ -136,12 +137,17 @@ def replaced_meters(row: sqlite3.Row) -> dict[str, str]:
 def devices(row: sqlite3.Row, installation: Installation | None = None) -> tuple[Meter, ...]:
     """The main meter and the imported ones, under the numbers that they bear today."""
     main = (installation or imported_installation(row)).meter
-    return renumbered(row, [*([main] if main else []), *_meters(row["meters"] or "[]")])
+    return renumbered(row, [*([main] if main else []), *imported_meters(row)])
+
+
+def imported_meters(row: sqlite3.Row) -> tuple[Meter, ...]:
+    """Those of the meters import, under the numbers that they had then."""
+    return _meters(row["meters"]) if row["meters"] else ()
 
 
 def listed_meters(row: sqlite3.Row) -> tuple[Meter, ...]:
     """Those of the meters import, and those whose description a crew gave and the point's own row cannot hold."""
-    listed = renumbered(row, _meters(row["meters"] or "[]"))
+    listed = renumbered(row, imported_meters(row))
     if not row["fitted_meters"] or row["sector"] == Sector.GAS:
         return listed
     return tuple(meter for meter in devices(row) if meter.seal)
@@ -159,9 +165,9 @@ def renumbered(row: sqlite3.Row, meters: Iterable[Meter]) -> tuple[Meter, ...]:
 
 
 def versions(db: sqlite3.Connection, point_id: int) -> list[tuple[int, Contract]]:
-    """Oldest first, with their ids. On one day, what the gateway activated comes after what was imported."""
+    """Oldest first, with their ids. On one day, what the gateway activated comes after what had been imported."""
     sql = """SELECT id, data FROM contracts WHERE point_id = ? AND superseded = 0
-             ORDER BY since, case_id IS NOT NULL, coalesce(place, id)"""
+             ORDER BY since, case_id IS NOT NULL OR follows, coalesce(place, id)"""
     return [(contract_id, read_contract(data)) for contract_id, data in db.execute(sql, (point_id,))]
 
 
@@ -173,12 +179,24 @@ def in_force(db: sqlite3.Connection, sector: Sector, today: date) -> Iterator[tu
             yield row["cups"], read_contract(row["contract"]), authorised(row, imported_installation(row))[0]
 
 
+def with_known_self_consumption(db: sqlite3.Connection) -> set[str]:
+    """The CUPS that have one, or whose one a case has ended."""
+    sql = "SELECT cups FROM points WHERE coalesce(self_consumption, self_consumption_since) IS NOT NULL"
+    return {cups for (cups,) in db.execute(sql)}
+
+
 def authorised(row: sqlite3.Row, installation: Installation) -> tuple[Installation, Certificate | None]:
     """An import that only repeats the old authorised power does not undo a certificate."""
     certificate, replaced_w = _certified(row["certificate"]) if row["certificate"] else (None, 0)
     if certificate and certificate.power_w and replaced_w == installation.max_power_w:
         installation = replace(installation, max_power_w=certificate.power_w)
     return installation, certificate
+
+
+def imported_certificate(row: sqlite3.Row) -> Certificate | None:
+    """None too where the point's certificate is one that a request brought."""
+    certificate, replaced_w = _certified(row["certificate"]) if row["certificate"] else (None, 0)
+    return certificate if replaced_w == NO_POWER else None
 
 
 def read_reading(row: sqlite3.Row) -> Reading:
@@ -205,16 +223,19 @@ def load_point(db: sqlite3.Connection, row: sqlite3.Row) -> SupplyPoint:
     )
 
 
-def add_version(db: sqlite3.Connection, point_id: int, contract: Contract, corrects: int | None = None) -> int:
-    """The version that it corrects is kept, but no longer counts."""
+def add_version(
+    db: sqlite3.Connection, point_id: int, contract: Contract, corrects: int | None = None, *, follows: bool = False
+) -> int:
+    """The version that it corrects is kept, but no longer counts. One that `follows` is the last of its day."""
     place = None
     if corrects:
         db.execute("UPDATE contracts SET superseded = 1 WHERE id = ?", (corrects,))
-        place = db.execute("SELECT coalesce(place, id) FROM contracts WHERE id = ?", (corrects,)).fetchone()[0]
+        sql = "SELECT coalesce(place, id), follows FROM contracts WHERE id = ?"
+        place, follows = db.execute(sql, (corrects,)).fetchone()
     added = db.execute(
-        "INSERT INTO contracts (point_id, since, case_id, holder_id, holder_name, data, place) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?)",
-        (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract), place),
+        "INSERT INTO contracts (point_id, since, case_id, holder_id, holder_name, data, place, follows) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        (point_id, str(contract.since), contract.case_id, *searchable(contract), to_json(contract), place, follows),
     ).lastrowid
     assert added
     if contract.end_date:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from gateway.config import MEGABYTE, Remote
 from gateway.errors import ConfigError
+from gateway.registry import towns
 from gateway.site import Site
-from gateway.store import registry
+from gateway.store import municipalities, registry
 from gateway.upkeep import folder_checks, holidays
 from gateway.wire import documents
 from processes import missing_data
@@ -113,14 +114,20 @@ def _registry(site: Site) -> Iterator[Check]:
         # An empty registry is the next step of a new site, and no fault.
         yield Check(len(able) == 1 or not agents[sector], f"{sector} registry", text)
         yield from _gaps(site, sector)
+    if unnamed := [row["code"] for row in municipalities.in_use(site.db) if not towns.name_of(site.db, row["code"])]:
+        count = f"1 ({unnamed[0]}) has" if len(unnamed) == 1 else f"{len(unnamed)} (such as {unnamed[0]}) have"
+        yield Check(True, "municipalities", f"{count} no name, so letters show no town: see `import municipalities`")
 
 
 def _gaps(site: Site, sector: Sector) -> Iterator[Check]:
     """Count the points that lack some datum (rule X18). It is no fault: most will never need what they lack."""
     examples: dict[missing_data.Gap, str] = {}
     counts, has_phone = Counter[missing_data.Gap](), bool(site.config.defaults.contact_phone)
+    with_cau = registry.with_known_self_consumption(site.db)
     for cups, contract, installation in registry.in_force(site.db, sector, site.today()):
-        for gap in missing_data.of(sector, contract, installation, has_default_phone=has_phone):
+        for gap in missing_data.of(
+            sector, contract, installation, has_default_phone=has_phone, has_cau=cups in with_cau
+        ):
             counts[gap] += 1
             examples.setdefault(gap, cups)
     for gap, count in counts.most_common():

@@ -1,76 +1,64 @@
-"""The differences between the registry and the ERP's own points export."""
+"""The differences between the registry and the ERP's own list of points, as an import of it would find them."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import IO
 
 from gateway.imports import run
-from gateway.imports.merge import defaults
-from gateway.imports.point_cells import Given
 from gateway.imports.points import Points
 from gateway.imports.result import Result
-from gateway.registry import columns
-from gateway.registry.columns import Columns
+from gateway.registry import catalog
 from gateway.site import Site
 from gateway.store import import_staging, registry
+from gateway.store.database import snapshot
+from gateway.store.import_differences import Difference, Sort
 from gateway.upkeep.findings import Finding, Kind
-from processes.identifiers import fold, id_key
-from processes.registry import Sector, Status
+from processes.registry import Status
 
-# These change without a message from us, or only say how a version began.
-_NOT_COMPARED = {"since", "request_code", "request_process", "next_reading", "last_reading_date", "last_reading"}
-_NOT_COMPARED |= {"sector", "cups", "email", "phone_prefix"}
-# An empty cell of any other column says nothing.
-_TOLD_BY_EMPTY = {"retailer", "holder_surname1", "holder_surname2", "phone", "meter_number"}
-_PERSONAL = ("holder_", "phone", "fiscal_", "cadastral_", *columns.ADDRESS[1:-4])
+_REMARKS = {
+    Sort.CONFLICT: ": a conflict, since {why}",
+    Sort.PROTECTION: ": importing the list ends a protection",
+    Sort.CHANGE: "",
+    Sort.BEHIND: ": the ERP is behind",
+}
 
 
 def differences(site: Site, file: IO[bytes]) -> Iterator[Finding]:
-    db, today, result = site.db, site.today(), Result()
+    db, result = site.db, Result()
     loader = Points(site, result)
     run.read(loader, file, into=loader.take)
+    has_unread_rows = bool(result.error_count)
+    if not result.is_unreadable:
+        with snapshot(db):
+            loader.compare(checks_new=False)
     for line, column, text in result.errors:
         yield Finding(Kind.ERP, f"line {line}", f"{column}: {text.en}")
-    for sector, rows in loader.taken():
-        begun = [given for given in rows if (given.since or date.min) <= today]
-        if not begun:
-            continue
-        given = max(begun, key=lambda given: (given.since or date.min, given.order or 0))
-        if (row := registry.point_row(db, sector, given.cups)) is None:
-            yield Finding(Kind.ERP, given.cups, "the ERP has the point, and the gateway does not")
-            continue
-        point = registry.load_point(db, row)
-        contract = point.contract_on(today) or next(iter(point.history), None)
-        ours = columns.point_row(sector, point.cups, contract, columns.facts_of(point))
-        theirs = dict.fromkeys(_TOLD_BY_EMPTY & loader.layout.headings.keys(), "") | _said(sector, given, ours, today)
-        for column, value in ours.items():
-            if column in theirs and column not in _NOT_COMPARED and _key(column, value) != _key(column, theirs[column]):
-                # The report may be mailed, so it shows no personal data.
-                is_personal = column.startswith(_PERSONAL)
-                said = "differs" if is_personal else f"is {value} here and {theirs[column]} in the ERP"
-                yield Finding(Kind.ERP, given.cups, f"{column} {said}")
-    if result.error_count:
+    for sort, remark in _REMARKS.items():
+        lines = (line for line in result.differences.of(sort) if _is_told(line, site))
+        for cups, said in dict.fromkeys((line.cups, _said(line, remark)) for line in lines):
+            yield Finding(Kind.ERP, cups, said)
+    for new in result.differences.of(Sort.NEW):
+        yield Finding(Kind.ERP, new.cups, "the ERP has the point, and the gateway does not")
+    if has_unread_rows:
         return  # a point may seem absent only because its row could not be read
     for row in import_staging.points_not_staged(db):
-        contract = registry.load_point(db, row).contract_on(today)
+        contract = registry.load_point(db, row).contract_on(site.today())
         if contract and contract.status is not Status.CLOSED:
             yield Finding(Kind.ERP, row["cups"], "the gateway has the point, and the ERP does not")
 
 
-def _said(sector: Sector, given: Given, ours: Columns, today: date) -> Columns:
-    said = dict(given.values)
-    if sector is Sector.ELECTRICITY:
-        defaults.with_powers(said, ours, defaults.Findings())
-    if (given.since or date.min) <= said.get("closed_on", date.max) <= today:
-        said.setdefault("status", Status.CLOSED.value)
-    if len(said.get("municipality", "")) in (1, 2, 3):
-        said["municipality"] = ours["province"] + said["municipality"].zfill(3)
-    if defaults.same_name(said, ours):
-        said |= {column: ours[column] for column in defaults.NAME}
-    return said
+def _is_told(line: Difference, site: Site) -> bool:
+    """Only what holds today is: not the past, a day to come, or how a version began."""
+    if line.column == "since" or catalog.columns("points")[line.column].tells_beginning:
+        return False
+    if line.day is None:
+        return True
+    point = registry.load_point(site.db, registry.find_point(site.db, line.cups, line.sector))
+    contract = point.contract_on(site.today())
+    return line.day <= site.today() and (contract is None or line.day >= contract.since)
 
 
-def _key(column: str, value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    return id_key(value) if column == "holder_id" else fold(value)
+def _said(line: Difference, remark: str) -> str:
+    """The report may be mailed, so it shows no personal data."""
+    is_personal = catalog.columns("points")[line.column].is_personal
+    said = "differs" if is_personal else f"is {line.ours or 'empty'} here and {line.theirs or 'empty'} in the ERP"
+    return f"{line.column} {said}{remark.format(why=line.why and line.why.en)}"

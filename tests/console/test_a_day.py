@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 
 from gateway import operations
 from gateway.console import access
+from gateway.imports.set_and_map import Answers
 from gateway.wire.electricity import r1
 from tests.console.visitor import PASSWORD, log_in
 from tests.registry.lists import spanish_row, workbook
@@ -20,7 +21,7 @@ from tests.support.electricity.self_consumption import solar
 from tests.support.meters import OLD_METER, devices
 from tests.support.routes import VALUES, routes
 from tests.support.running import COMMAND, daemon, needs
-from tests.support.world import GAS, HOLDER, code, cups, light_row, query
+from tests.support.world import GAS, HOLDER, as_csv, code, cups, gas_row, light_row, query
 
 AXE = Path(sys.prefix) / "axe/node_modules/axe-core/axe.min.js"
 DESK, PHONE = {"width": 1100, "height": 760}, {"width": 375, "height": 740}
@@ -167,6 +168,15 @@ def test_axe_finds_nothing_and_no_page_is_wider_than_the_screen(world, app, brow
     clerk.goto("/import")
     clerk.get_by_label("Qué contiene").select_option("points")
     clerk.get_by_label("Fichero", exact=True).set_input_files(tmp_path / "lista.xlsx")
+    press(clerk, "Comprobar el fichero")
+    world.try_load("points", light_row(tariff="Casa"), answers=Answers("points", {}, {("tariff", "Casa"): "018"}))
+    visit(clerk, "/import/answers?one", "/import")
+    world.cli("amend", GAS, "door=A", "floor=1")
+    second = gas_row(door="B", phone="973650001"), light_row(cups=cups(3)), light_row(cups=cups(8))
+    clerk.get_by_label("Qué contiene").select_option("points")
+    clerk.get_by_label("Fichero", exact=True).set_input_files(
+        {"name": "b.csv", "mimeType": "", "buffer": as_csv(second)}
+    )
     press(clerk, "Comprobar el fichero")
 
     ana = logged_in(browser, address, "ana", screen)

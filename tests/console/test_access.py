@@ -40,7 +40,7 @@ def test_a_viewer_can_look_and_cannot_act(world, app, visitor, unchanged):
     world.cli("user", "add", "consulta", "--role", "viewer", "--password-stdin", input=PASSWORD + "\n")
     form = visitor.log_in("consulta").hidden() | {"revision": "3", "confirm": "1"}
     acting = {path for method, path in routes(app) if method == "POST"} - {"/logout"}
-    assert len(acting) == 17
+    assert len(acting) == 20
     # What is only for those who load and take out the registry.
     acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes", "/letters"))}
     for method, path in routes(app):

@@ -1,20 +1,24 @@
 """The demo's console in headless Chromium, as a clerk would use it."""
 
+import io
 import re
 import subprocess
 from datetime import datetime
+from threading import Thread
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
+from werkzeug.serving import make_server
 
+from gateway.console import access
 from gateway.market.messages import Retailer, person
 from gateway.wire.electricity import r1
-from tests.console.visitor import log_in
+from tests.console.visitor import PASSWORD, log_in
 from tests.registry.lists import spanish_row, workbook
 from tests.support.paths import ROOT
 from tests.support.running import COMMAND
-from tests.support.world import SCHEMAS, Sent, cups
+from tests.support.world import NEW, SCHEMAS, Sent, code, cups
 
 EXAMPLE = ROOT / "config/examples/m1-less-power.xml"
 
@@ -128,3 +132,65 @@ def test_a_clerk_loads_a_workbook_with_one_answer_and_a_request_is_answered(page
     upload(page, tmp_path / "m1.xml", "M1 202701110001")
     [answer] = tmp_path.glob("site/outbox/1001/*202701110001*")
     assert Sent("", "", answer.read_bytes()) == "M1 02 > 1001"
+
+
+@pytest.fixture
+def address(app):
+    """The console, on the world's own clock."""
+    server = make_server("127.0.0.1", 0, app, threaded=True)
+    Thread(target=server.serve_forever).start()
+    yield f"http://127.0.0.1:{server.port}"
+    server.shutdown()
+
+
+def test_a_clerk_imports_the_second_months_list(page, world, address):
+    access.set_user(world.site.db, "oficina", access.OPERATOR, PASSWORD)
+    first, second, third = (cups(n, "0F") for n in (10, 11, 12))
+    january = [spanish_row(10), spanish_row(11), spanish_row(12, Esencial="Electrodependiente")]
+
+    def check(name, *rows):
+        page.get_by_role("link", name="Importar").click()
+        page.get_by_label("Qué contiene").select_option("points")
+        page.get_by_label("Fichero", exact=True).set_input_files(
+            {"name": name, "mimeType": "", "buffer": workbook(*rows)}
+        )
+        page.get_by_role("button", name="Comprobar el fichero").click()
+
+    def under(heading):
+        return page.get_by_role("heading", name=heading).locator("xpath=following-sibling::table[1]")
+
+    log_in(page, address, "oficina")
+    check("enero.xlsx", *january)
+    page.get_by_role("button", name="Importar ahora").click()
+    expect(page.get_by_role("status")).to_contain_text("Filas: 3")
+
+    world.send(world.new.c1(code(1), first, person(10)))
+    world.advance_to("2027-01-12")
+    world.cli("amend", second, "essential=01", "floor=3", "cnae=0111")
+    world.at("2027-02-10")
+    february = [
+        january[0] | {"Pot. P1 (kW)": 3.45},
+        january[1] | {"Piso": "4", "CNAE": 112},
+        january[2] | {"Esencial": "No"},
+    ]
+    check("febrero.xlsx", *february)
+    expect(under("Qué cambiaría")).to_contain_text(re.compile(f"{first}.*4,6 / 5 kW.*3,45 / 5 kW", re.DOTALL))
+    expect(under("Protecciones que terminarían")).to_contain_text(third)
+    expect(under("Donde el ERP va con retraso")).to_contain_text("1002 Agente 1002")
+    expect(under("Donde el ERP va con retraso")).to_contain_text("Electrodependiente")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Descargar las diferencias").click()
+    assert openpyxl.load_workbook(io.BytesIO(download.value.path().read_bytes())).active.max_row == 1 + 6
+
+    page.get_by_label("Para todos los conflictos").select_option(label="Mantener el registro")
+    page.get_by_label(f"{second}: Piso").select_option(label="Tomar el de la lista")
+    page.get_by_role("button", name="Importar ahora").click()
+    expect(page.get_by_role("main")).to_contain_text("Puntos que han perdido una protección: 1")
+    assert [world.point(first)[column] for column in ("retailer", "powers_w")] == [NEW, "3450 5000"]
+    assert [world.point(second)[column] for column in ("essential", "floor", "cnae")] == ["01", "4", "0111"]
+    page.get_by_role("link", name="Hoy").click()
+    expect(page.get_by_role("main")).to_contain_text(f"febrero.xlsx quita una protección a {third}")
+
+    check("febrero.xlsx", *february)
+    expect(page.get_by_role("heading", name="Donde el ERP va con retraso")).to_be_visible()
+    expect(page.get_by_role("heading", name=re.compile("Conflictos|Qué cambiaría|Protecciones"))).to_have_count(0)

@@ -48,7 +48,7 @@ def test_questions_are_answered_in_a_form_and_bad_rows_can_be_downloaded(world, 
     [link] = re.findall(r'href="(/import/bad-rows[^"]+)"', clerk.page.text)
     with clerk.client.get(link) as response:
         _, row = openpyxl.load_workbook(io.BytesIO(response.data)).active.values
-    assert row[0].startswith("línea 4: cups:")
+    assert row[0].startswith("línea 4: CUPS:")
 
 
 def test_without_skipping_nothing_loads_and_a_kept_file_goes_within_the_hour(world, clerk):

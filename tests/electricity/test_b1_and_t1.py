@@ -119,6 +119,7 @@ def test_b2_two_months_of_suspension_end_the_contract(world):
 
 def test_b2_a_supply_that_an_import_shows_live_again_is_not_terminated(world):
     cut(world)
+    world.load("points", light_row(status="suspended"))
     world.at("2027-02-01").load("points", light_row(since="2027-02-01"))
     assert world.at("2027-03-13").run() == ["B1 07 > 1001 99"]
     assert world.contract() == (OLD, HOLDER.id, "active")

@@ -170,16 +170,11 @@ def test_x15_a_cut_supply_that_becomes_essential_is_brought_to_a_person(world):
     assert (item["kind"], item["text"].startswith("This essential supply is cut")) == ("review", True)
 
 
-def test_x15_an_imported_flag_that_an_activation_outranks_is_not_lost_in_silence(world):
+def test_x15_an_imported_flag_reaches_the_contract_that_an_activation_made(world):
     world.send(switch(world))
     world.advance_to("2027-01-13")
-    for _ in range(2):
-        world.load("points", light_row(essential="01"))
-    [item] = world.worklist()
-    assert (item["cups"], item["text"].endswith("amend the point")) == (LIGHT, True)
-
-    world.load("points", light_row(since="2027-01-12", retailer=NEW, essential="01"))
-    assert world.point()["essential"] == "01"
+    world.try_load("points", light_row(essential="01"))
+    assert (world.point()["essential"], world.point()["retailer"], world.worklist()) == ("01", NEW, [])
 
 
 # Certificates, and what else a person needs.

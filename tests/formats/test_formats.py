@@ -16,16 +16,33 @@ from gateway.upkeep import findings
 from gateway.wire.gas import a1_05
 from processes.cases import STATES
 from processes.catalog import FIRST
-from tests.registry.lists import spanish_row, workbook
+from tests.registry.lists import found, spanish_row, workbook
+from tests.support.electricity.d1_m2 import UNIT, units
 from tests.support.old_databases import opened
-from tests.support.world import GAS, HOLDER, LAST_RESORT, LIGHT, NEW, OLD, code, cups, day, simple_request
+from tests.support.world import (
+    GAS,
+    HOLDER,
+    LAST_RESORT,
+    LIGHT,
+    NEW,
+    NEWCOMER,
+    OLD,
+    THIRD,
+    code,
+    cups,
+    day,
+    gas_row,
+    held_by,
+    light_row,
+    simple_request,
+)
 
 
 def light(number):
     return cups(number, "0F")
 
 
-@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on", "7-cuts"])
+@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on", "7-cuts", "7-lists"])
 def test_no_stored_field_is_dropped_in_reading(world, name):
     db = opened(world, name).site.db
     assert db.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS)
@@ -269,3 +286,65 @@ def test_x22_what_an_earlier_format_handed_on_gets_its_limit(world):
     old = opened(world, "1-handed-on")
     assert old.run() == []
     assert [str(item["due"]) for item in old.worklist()] == ["2027-01-18", "2027-01-19"]  # the A3, and the A1_05
+
+
+def old_row(number, **changes):
+    return light_row(cups=light(number), meter_number=f"E{number}", **changes)
+
+
+def test_format_7_takes_its_last_imported_values_as_its_last_list(world):
+    """Since that import: 11 has switched, 12 has less power, 13 and 15 are corrected, and 14 will be on 1 March.
+
+    An M2 has changed 16's generator. The list had a row of June for 17, and made 18 essential.
+    """
+    old = opened(world, "7-lists").at("2027-02-10")
+    rows = {n: old_row(n) for n in range(11, 18)} | {18: old_row(18, essential="01")}
+    before = [old.point(light(n)) for n in rows]
+    same = old.try_load("points", *rows.values(), old_row(17, since="2027-06-01", retailer=THIRD), dry_run=True)
+    behind = [(11, "retailer"), (12, "powers_w"), (13, "essential"), (13, "door"), (15, "phone")]
+    assert {(line.sort, line.cups, line.column) for line in same.differences} <= {
+        ("behind", light(n), c) for n, c in behind
+    }
+    assert (same.changed, same.differences.count(), [old.point(light(n)) for n in rows]) == (0, 4, before)
+
+    rows[11] |= {"retailer": NEW, "phone": "973650009"}
+    rows[12] |= {"since": "2027-02-01", "status": "suspended"}
+    rows[15] |= {"phone": "973650009"}
+    rows[18] |= {"essential": "00"}
+    result = old.try_load("points", *rows.values())
+    assert [(line.sort, line.cups) for line in result.differences][:2] == [
+        ("conflict", light(15)),
+        ("protection", light(18)),
+    ]
+    now = {n: old.point(light(n)) for n in rows}
+    assert (now[11]["retailer"], now[11]["phone"], len(now[11]["history"])) == (NEW, "973650009", 2)
+    assert (now[12]["powers_w"], now[12]["status"], str(now[12]["since"])) == ("3450 3450", "suspended", "2027-02-01")
+    assert (now[13]["essential"], now[13]["door"], now[15]["phone"]) == ("01", "A", "973650001")
+    assert (len(now[14]["history"]), len(now[17]["history"])) == (2, 1)
+    assert old.send(old.new.e2(code(3), light(11), HOLDER, code(1), "01")) == ["E2 14 > 1001"]
+
+
+def test_format_7_keeps_a_self_consumption_that_a_case_changed_and_forgets_what_a_yes_meant(world):
+    old = opened(world, "7-lists")
+    unit = UNIT | {"cups": light(16), "cau": light(16) + "A000"}
+    assert (found(old.try_load("self-consumption", unit)), units(old, light(16))) == (
+        {("behind", "self_consumption")},
+        [("12", [8000])],
+    )
+    assert list(old.try_load("points", old_row(18, essential="Sí")).questions) == [("essential", "sí")]
+
+
+def test_format_9_remembers_its_last_list_its_conflict_and_whose_protection_it_is(world):
+    """On the day of a switch the list gave a new holder, and a row of March. It echoed a hand-set essential mark."""
+    old = opened(world, 9).at("2027-03-10")
+    assert (old.contract(), old.point()["cnae"], old.point()["has_self_consumption"]) == (
+        (NEW, NEWCOMER.id, "active"),
+        "0111",
+        True,
+    )
+    result = old.try_load("points", light_row(**held_by(NEWCOMER), since="2027-03-01", cnae="0111"), gas_row(door="B"))
+    assert found(result) == {("behind", "retailer"), ("conflict", "door"), ("conflict", "essential")}
+    assert (
+        "enero.csv" in old.cli("point", LIGHT).stdout,
+        "Barcelona" in old.cli("export", "municipalities").stdout,
+    ) == (True, True)

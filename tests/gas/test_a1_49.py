@@ -82,7 +82,7 @@ def test_g14_rejections(world):
         assert world.send(request) == [f"49 A2 > 1002 {reason}"]
     assert world.send(world.third.gas_withdrawal("6", GAS, HOLDER, "41")) == ["49 A2 > 1003 R98"]
     assert world.at("2028-01-13").send(withdraw(world, request="7")) == ["49 A2 > 1002 S16"]
-    world.load("points", gas_row(since="2027-06-01", retailer=THIRD))
+    world.cli("amend", GAS, "since=2027-06-01", f"retailer={THIRD}")
     assert world.send(withdraw(world, request="8")) == ["49 A2 > 1002 S06"]
 
 

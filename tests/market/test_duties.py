@@ -6,7 +6,7 @@ from tests.market.crews import Hasty
 from tests.market.market import Market
 from tests.market.office import Office
 from tests.support.editing import edited
-from tests.support.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row, light_row
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, OLD, STRANGER, code, gas_row
 
 each_way = pytest.mark.parametrize("planted", [False, True])
 
@@ -74,7 +74,7 @@ def test_an_essential_supply_that_the_gateway_has_forgotten(market, sector, plan
         send(market, OLD, edited(request, {"DatosSolicitud/IndEsencial": "01"}))
         wait(market, 2)
     if planted:
-        world.load("points", light_row(since=market.today, powers_w="5750 5750"), gas_row())
+        world.cli("amend", GAS if sector == "gas" else LIGHT, "essential=No")  # and the checker is not told
 
     cut = world.old.gas_operation("1", GAS, "A10011") if sector == "gas" else world.old.b1(code(1), LIGHT, HOLDER, "03")
     send(market, OLD, cut)

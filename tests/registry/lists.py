@@ -2,13 +2,14 @@
 
 import csv
 import io
+import zipfile
 from datetime import datetime
 
 import openpyxl
 
 from gateway.imports.set_and_map import Answers
 from gateway.market.messages import person
-from tests.support.world import OLD, cups, light_row
+from tests.support.world import OLD, cups, light_row, zipped
 
 A = cups(10, "0F")
 CLEAN = light_row(cups=A, since="2021-03-04", contract_code="7010", powers_w="4600 5000", meter_number="")
@@ -98,3 +99,14 @@ def is_clean(world):
 def said(groups):
     """Each cause's column and count."""
     return {(group.examples[0].column, group.count) for group in groups}
+
+
+def found(result):
+    """How the list differed from the registry: each line's sort and column."""
+    return {(line.sort.value, line.column) for line in result.differences}
+
+
+def repacked(content, part, change):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    return zipped(parts | {part: change(parts.get(part, b""))})

@@ -1,11 +1,12 @@
 """Correcting a point, by `amend` or by an import, and what a stale list cannot undo."""
 
 import json
+import re
 
 import pytest
 
 from gateway.imports import run as imports
-from tests.registry.lists import said
+from tests.registry.lists import found
 from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, OLD, as_csv, code, cups, day, held_by, light_row
 
 SWITCHED = light_row(since="2027-01-12", retailer=NEW, **held_by(NEWCOMER))
@@ -17,10 +18,6 @@ def switched(world):
     world.send(world.new.change("C2", code(1), LIGHT, NEWCOMER, admin="T"))
     world.advance_to("2027-01-12")
     return world
-
-
-def notes(result):
-    return " ".join(text.en for _, text in result.notes)
 
 
 def test_amend_corrects_an_activated_version_and_records_who_did(switched):
@@ -90,15 +87,15 @@ def test_x15_amending_a_supply_to_essential_stops_its_cut_and_only_a_person_ends
 
 
 def test_an_import_corrects_an_activated_version_and_that_is_recorded(switched):
-    result = switched.try_load("points", SWITCHED | {"holder_surname2": "Sanz"}, actor="erp")
-    assert (result.changed, "corrects a version" in notes(result)) == (1, True)
-    assert (switched.point()["holder_surname2"], len(switched.point()["history"])) == ("Sanz", 2)
-    assert "erp    import  2027-01-12  holder_surname2" in switched.cli("point", LIGHT).stdout
+    result = switched.try_load("points", SWITCHED | {"email": "a@example.org"}, actor="erp", name="enero.csv")
+    assert (result.changed, switched.point()["email"], len(switched.point()["history"])) == (1, "a@example.org", 2)
+    assert re.search("erp +import +2027-01-12 +email +a@example.org +enero.csv", switched.cli("point", LIGHT).stdout)
+    assert "by erp" in switched.cli("case", code(1)).stdout
 
 
-def test_the_erps_echo_is_reported_as_that(switched):
+def test_the_erps_echo_changes_nothing_and_is_no_difference(switched):
     result = switched.try_load("points", SWITCHED)
-    assert (result.changed, "the ERP's echo" in notes(result)) == (0, True)
+    assert (result.changed, list(result.differences)) == (0, [])
 
 
 @pytest.mark.parametrize(
@@ -121,7 +118,7 @@ def test_a_stale_export_undoes_no_amendment(switched):
     switched.cli("amend", LIGHT, "phone=973650001", "street=Nova")
     before = switched.point()
     result = switched.try_load("points", stale)
-    assert (switched.point(), {("phone", 1), ("street", 1)} <= said(result.warnings)) == (before, True)
+    assert (switched.point(), {("behind", "phone"), ("behind", "street")} <= found(result)) == (before, True)
 
 
 def test_what_changes_while_a_file_is_being_read_is_not_overwritten(world, tmp_path):

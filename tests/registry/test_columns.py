@@ -6,6 +6,7 @@ import json
 
 import pytest
 
+from gateway.imports.layout import BY_PERIOD
 from gateway.imports.points import Points
 from gateway.imports.readers import Readers
 from gateway.imports.result import Result
@@ -116,6 +117,7 @@ READING = {"cups": LIGHT, "sector": "electricity", "date": "2027-01-04", "value"
 FULL_ROWS = {
     "agents": [agent_row("gas", "0777", encoding="ISO-8859-1", mailbox="siete")],
     "readings": [READING | {"meter": "E0", "magnitude": "AS", "rollover": "S", "removed_meter": "S", "unchecked": "S"}],
+    "municipalities": [{"code": "25234", "name": "Tremp", "by_hand": "S"}],
     "meters": [METER, CORRECTOR | {"model": "K", "pressure_bar": "0.5"}],
     "products": [PRODUCT | {"start": "2027-01-01", "end": "2027-01-31", "retailer": NEW}],
     "self-consumption": [UNIT | {"cil": LIGHT + "001", "ancillary_services": "S", "single_contract": "S", "since": ""}],
@@ -125,7 +127,7 @@ FULL_ROWS = {
 @pytest.mark.parametrize("kind", FULL_ROWS)
 def test_every_column_of_the_other_imports_comes_out_as_it_went_in(world, kind):
     rows = FULL_ROWS[kind]
-    assert set().union(*rows) == set(catalog.columns(kind))
+    assert set().union(*rows) == catalog.columns(kind).keys() - {*BY_PERIOD, "province"}  # those have their own tests
     world.load(kind, *rows)
     for row in rows:
         assert exported(world, kind, **row)

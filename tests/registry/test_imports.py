@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from gateway.imports.choices import Choice, Choices
 from tests.support.world import (
     GAS,
     HOLDER,
@@ -126,7 +127,7 @@ def test_an_import_never_undoes_a_later_activation(world):
         "points", light_row(since="2026-06-01", max_power_w="11500"), light_row(since="2027-01-12", max_power_w="11500")
     )
     assert (world.contract(), world.point()["max_power_w"]) == ((NEW, NEWCOMER.id, "active"), 11500)
-    assert [str(version["since"]) for version in world.point()["history"]] == ["2020-01-01", "2026-06-01", "2027-01-12"]
+    assert [str(version["since"]) for version in world.point()["history"]] == ["2020-01-01", "2027-01-12"]
 
 
 def test_a_row_can_be_corrected_and_a_mistyped_year_taken_back(world):
@@ -197,7 +198,7 @@ def test_a_list_is_replaced_or_emptied_but_an_activated_self_consumption_stays(w
     world.act(code(1), "field_done")
     world.load("self-consumption", unit)
     assert [held["cau"] for held in world.point()["self_consumption"]] == [LIGHT + "A001"]
-    world.load("self-consumption", unit | {"since": "2027-01-11"})
+    world.try_load("self-consumption", unit, choices=Choices(Choice.TAKE))
     assert [held["cau"] for held in world.point()["self_consumption"]] == [LIGHT + "A000"]
 
 

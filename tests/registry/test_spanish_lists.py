@@ -111,6 +111,11 @@ def test_whether_a_supply_is_essential_is_never_assumed_nor_remembered(world):
     assert list(load(world, listed(11)).questions) == [("essential", "")]
 
 
+def test_nor_is_what_a_yes_under_essential_means(world):
+    assert load(world, workbook(spanish_row(10, Esencial="Sí")), maps={("essential", "Sí"): "01"}).is_loaded
+    assert list(load(world, workbook(spanish_row(11, Esencial="SI"))).questions) == [("essential", "si")]
+
+
 def test_set_fills_only_what_is_empty_and_takes_no_protection_away(world):
     content = workbook(spanish_row(10, Esencial="Sí"), spanish_row(11, Esencial=None))
     assert list(load(world, content, {"essential": "00"}).questions["essential", "sí"].choices) == ["00", "01", "02"]

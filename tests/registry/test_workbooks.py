@@ -1,23 +1,14 @@
 """Workbooks: their sheets, formulas and limits, and the templates."""
 
-import io
-import zipfile
-
 import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from benchmarks.lists import with_shared_texts
-from gateway.imports.formats import xlsx_file
+from gateway.imports.formats import any_file, xlsx_file
 from gateway.imports.run import LOADERS
-from tests.registry.lists import A, is_clean, load, saved, spanish_row, table, workbook
+from tests.registry.lists import A, is_clean, load, repacked, saved, spanish_row, table, workbook
 from tests.support.world import GAS, LIGHT, OLD, zipped
-
-
-def repacked(content, part, change):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    return zipped(parts | {part: change(parts.get(part, b""))})
 
 
 def test_a_title_empty_rows_and_other_sheets_are_passed_over(world):
@@ -63,7 +54,7 @@ PAST_A_LIMIT = {
     "over 50 rows": lambda book: repacked(book, SHEET, lambda xml: xml.replace(b"</row>", b"</row>" + b"<row/>" * 50)),
     "damaged": lambda book: book[:-200],
     "no .xlsx workbook": lambda book: repacked(book, SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY e "e">]>' + xml),
-    "an old .xls": lambda book: xlsx_file.OLD_EXCEL + bytes(500),
+    "no .xls workbook": lambda book: any_file.OLD_EXCEL + bytes(500),
 }
 
 
@@ -93,6 +84,7 @@ FILLED = {
     "meters": {"CUPS": GAS, "Número de serie": "G2", "Tipo de aparato": "fuelle", "Propiedad": "01", "Modelo": "G-6"},
     "products": {"CUPS": GAS, "Tipo de producto": "Mensual", "Peaje": "RL.2", "Fecha de inicio": "01/02/2027"}
     | {"Caudal diario (kWh)": "40", "Consumo anual (kWh)": "7.800"},
+    "municipalities": {"Código INE": "25234", "Nombre": "Tremp"},
     "self-consumption": {"CUPS": LIGHT, "CAU": LIGHT + "A000", "Tipo de autoconsumo": "11", "Subsección": "10"},
 }
 

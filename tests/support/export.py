@@ -7,8 +7,9 @@ from tests.support.world import World
 
 
 class Empty(World):
-    def load(self, kind, *rows):
+    def __init__(self, home):
         """It starts with nothing."""
+        super().__init__(home, is_model=True)
 
 
 def registry_data(world, point):

@@ -4,7 +4,7 @@ from tests.support.world import LIGHT
 
 VALUES = {"case_id": 1, "message_id": 2, "file_id": 1, "item_id": 2, "verb": "field_done", "sector": "electricity"}
 VALUES |= {"cups": LIGHT, "code": "1001", "kind": "points", "ending": "csv", "process": "D1"}
-VALUES |= {"letter_id": 1, "name": "hoy"}
+VALUES |= {"letter_id": 1, "answer_id": 1, "name": "hoy"}
 
 
 def routes(app, values=VALUES):

@@ -19,6 +19,7 @@ from stdnum.es.cups import calc_check_digits
 from gateway import config, operations, queries, setup
 from gateway.cli import main
 from gateway.imports import run as imports
+from gateway.imports.choices import Choices
 from gateway.intake import draining
 from gateway.market.messages import Retailer, person
 from gateway.site import Folders, Site
@@ -200,7 +201,8 @@ class World:
         return imports.run(self.site, kind, io.BytesIO(content), **options)
 
     def load(self, kind, *rows):
-        assert self.try_load(kind, *rows).errors == []
+        """Sets the scene: the rows correct what the registry has. `try_load` imports them as an ERP's list."""
+        assert self.try_load(kind, *rows, choices=Choices(as_corrections=True)).errors == []
         operations.resume_after_import(self.site)
 
     def point(self, name=LIGHT):

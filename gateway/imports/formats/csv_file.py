@@ -8,6 +8,7 @@ from itertools import chain, islice
 from typing import IO
 
 from gateway import decoding
+from gateway.imports.formats import code_pages
 from gateway.imports.formats.sheet import HEADER_WITHIN, Line, Score, Sheet, clean, is_totals
 from gateway.imports.result import Unreadable
 
@@ -20,9 +21,13 @@ _SEPARATORS = ";,\t|"
 @contextmanager
 def opened(file: IO[bytes], score: Score) -> Iterator[list[Sheet]]:
     """The file's one table, or none if it has no header."""
-    with closing(_lines(file)) as lines:
+    start = file.read(4)
+    file.seek(0)
+    encoding = decoding.marked_encoding(start) or code_pages.unusual(file)
+    file.seek(0)
+    with closing(_lines(file, encoding or "utf-8")) as lines:
         first = list(islice(lines, HEADER_WITHIN))
-        best, found = 0, []
+        best, found, name = 0, [], code_pages.NAMES.get(encoding or "", "")
         for place in range(len(first)):
             for separator in _SEPARATORS:
                 reader = csv.reader(first[place:], delimiter=separator, skipinitialspace=True)
@@ -33,7 +38,7 @@ def opened(file: IO[bytes], score: Score) -> Iterator[list[Sheet]]:
                 if (points := score(header)) > best:
                     end = place + reader.line_num  # a header's cell may have several lines
                     rows = _rows(chain(first[end:], lines), end, separator, len(header))
-                    best, found = points, [Sheet("", place + 1, header, rows, separator)]
+                    best, found = points, [Sheet("", place + 1, header, rows, separator, encoding=name)]
         yield found
 
 
@@ -68,10 +73,7 @@ def _rows(lines: Iterable[str], before: int, separator: str, width: int) -> Iter
         raise Unreadable(line, f"not CSV from here on ({error})", "deja de ser CSV: revise las comillas") from None
 
 
-def _lines(file: IO[bytes]) -> Generator[str, None, None]:
-    start = file.read(4)
-    file.seek(0)
-    encoding = decoding.marked_encoding(start) or "utf-8"
+def _lines(file: IO[bytes], encoding: str) -> Generator[str, None, None]:
     errors = decoding.FALLBACK if encoding.startswith("utf-8") else "strict"
     text = io.TextIOWrapper(file, encoding, errors)
     number = 0

@@ -32,11 +32,14 @@ class Sheet(NamedTuple):
     rows: Iterator[Line]
     separator: str = ""  # empty for a workbook
     serial_zero: date = EXCEL_ZERO
+    encoding: str = ""  # only an unusual one
 
 
 def clean(cell: str) -> str:
     if not cell.isascii():
         cell = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFC", cell))
+    if "\0" in cell:  # some databases pad a text with them
+        cell = re.sub(r"(?<![^\s\0])\0+|\0+(?![^\s\0])", " ", cell)
     cell = " ".join(cell.split())
     # How a spreadsheet is made to keep leading zeros, and not to run text: ="0031", '0031 and '=text.
     if cell[:1] in ("=", "'") and (kept := re.fullmatch(r"""="(\w*)"|'(\d\w*|'*[=+@-].*)""", cell)):

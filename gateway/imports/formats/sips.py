@@ -1,5 +1,6 @@
 """The CNMC's supply-point files (SIPS), whose columns and codes are their own."""
 
+import re
 from collections.abc import Sequence
 
 from gateway.imports import dates
@@ -69,6 +70,8 @@ _NAMED = {
     "fechaUltimaLectura": "last_reading_date",
     "codigoLecturaRemota": "smart_meter#remote",
     "codigoTelegestion": "smart_meter#earlier",
+    "acogimientoAutoconsumo": "has_self_consumption",
+    "codigoAutoconsumo": "has_self_consumption#earlier",
     "aplicacionBonoSocial": "social_bonus",
     "suministroEsencial": "essential",
     "codigoTipoContrato": "contract_type",
@@ -96,6 +99,7 @@ _OF_CONSUMPTION = "fechainiciomesconsumo"
 _GAS_ID_TYPES = {"01": "NIF", "03": "PASSPORT", "04": "NIE", "07": "VAT", "08": "OTHER"}
 _REMOTE = {"01": ("01", ""), "02": ("03", "4"), "03": ("03", "")}  # as smart_meter and reading_mode
 _POWER_CONTROL = {"3": "1", "4": ""}  # the smart meter's own breaker; none
+_POINT_ZERO = re.compile(r"(\d+)[.,]00?", re.ASCII)  # as a program writes a code that it took for a number
 _FISCAL = [column for column in _NAMED.values() if column.startswith("fiscal_")]
 
 
@@ -128,6 +132,7 @@ def headings(kind: str, header: Sequence[str], line: int) -> dict[str, Heading]:
 def adapt(cells: dict[str, str], columns: dict[str, Heading]) -> dict[str, str]:
     """A row in the import's own terms."""
     is_gas = "toll" in columns
+    cells = {name: whole[1] if (whole := _POINT_ZERO.fullmatch(cell)) else cell for name, cell in cells.items()}
     cells["sector"] = "gas" if is_gas else "electricity"
     has_contract = "retailer" in cells if "retailer" in columns else "holder_id" in cells
     # The contract has been as it is since the latest of these.
@@ -145,6 +150,9 @@ def adapt(cells: dict[str, str], columns: dict[str, Heading]) -> dict[str, str]:
         cells["fiscal_country"] = ""
     if not is_gas:
         _adapt_electricity(cells)
+    elif (owner := cells.get("meter_owner", "")) in tuple("1234"):
+        # Readers of SIPS disagree on whether one digit is a code of the switching tables, so a person says.
+        cells["meter_owner"] = f"SIPS {owner}"
     return {name: value for name, value in cells.items() if value and "#" not in name}
 
 
@@ -161,5 +169,7 @@ def _adapt_electricity(cells: dict[str, str]) -> None:
     elif earlier := cells.get("smart_meter#earlier"):
         # No source says whether that layout's 02 and 03 are those of the switching tables, so a person does.
         cells["smart_meter"] = "01" if earlier.zfill(2) == "01" else f"SIPS {earlier}"
+    if kind_of_scheme := cells.get("has_self_consumption#earlier"):
+        cells["has_self_consumption"] = "S" if kind_of_scheme.strip("0") else "N"
     control = cells.get("power_control", "").lstrip("0")
     cells["power_control"] = _POWER_CONTROL.get(control, control)

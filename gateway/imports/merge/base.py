@@ -1,16 +1,13 @@
-"""What `contracts` and `installation` share: the kind of file being imported, and what a row must not undo."""
+"""What the rows of one file share, as the merge needs it."""
 
-import sqlite3
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 
-from gateway.imports.merge.defaults import Findings
-from gateway.imports.merge.revision import Stored
+from gateway.imports.choices import Choices
 from gateway.imports.point_cells import Given
 from gateway.registry.columns import Columns, as_cell
 from gateway.store.corrections import Change
-from gateway.store.feed import Source
 from processes.registry import Sector
 from processes.settings import Rules
 
@@ -31,48 +28,15 @@ class File:
     is_export: bool = False
     by_hand: bool = False
     remembered: Mapping[Sector, Columns] = field(default_factory=dict)
+    choices: Choices = field(default_factory=Choices)
+
+    def cleared(self, given: Given, empty: Columns) -> Columns:
+        """The columns among those of `empty` that the row clears, with their empty values."""
+        return {c: empty[c] for c in self.erased if c in empty and c not in given.unread and c not in given.values}
 
 
 def reading_months(rules: Rules) -> dict[Sector, int]:
     return {Sector.ELECTRICITY: rules.electricity_reading_months, Sector.GAS: rules.gas_reading_months}
-
-
-class Reviser:
-    def __init__(self, file: File, sector: Sector, stored: Stored | None, found: Findings) -> None:
-        self.file, self.sector, self.stored, self.found = file, sector, stored, found
-        self.changes: list[Change] = []  # for the record of corrections
-        self.remembered = file.remembered.get(sector, {})
-
-    def cleared(self, given: Given, empty: Columns) -> Columns:
-        return {c: empty[c] for c in self.file.erased if c in empty and c not in given.unread and c not in given.values}
-
-    def undone(self, given: Given, said: Columns, stored: Columns, since: date | None) -> list[str]:
-        """The columns in which the row repeats a value that was corrected after its day. `since` is None for facts."""
-
-        def guards(made: sqlite3.Row) -> bool:
-            if since is None or made["since"] is None:
-                return since is None and made["since"] is None
-            if given.since is None:
-                return bool(made["source"] == Source.AMEND and made["since"] <= str(since))
-            return bool(made["since"] <= str(since) and str(given.since) <= made["at"][:10])
-
-        return [
-            column
-            for made in (self.stored.corrections if self.stored and not self.file.by_hand else ())
-            if (column := made["column"]) in said
-            and said[column] != stored[column]
-            and as_cell(said[column]) == made["old"]
-            and guards(made)
-        ]
-
-    def without(self, said: Columns, stale: Collection[str]) -> Columns:
-        for column in dict.fromkeys(stale):
-            self.found.warn(
-                column,
-                "it repeats a value that has since been changed here, and is not applied: use `amend` to go back",
-                "repite un valor que ya se cambió aquí, y no se aplica: para volver a él, corrija el punto",
-            )
-        return {column: value for column, value in said.items() if column not in stale}
 
 
 def differences(since: date | None, old: Columns, new: Columns) -> list[Change]:

@@ -9,7 +9,7 @@ from gateway.imports.layout import PERIODS
 from gateway.imports.result import Mistake
 from gateway.imports.set_and_map import recalled
 from gateway.registry import columns
-from gateway.registry.columns import FISCAL, Columns, Facts
+from gateway.registry.columns import Columns, Facts
 from processes.calendar import add_months
 from processes.electricity.base import B1
 from processes.electricity.codes import ANNUAL, LOW_VOLTAGES, OBSOLETE_VOLTAGE, Tariff
@@ -43,10 +43,7 @@ NEEDED_FACTS = {
     ),
 }
 NAME = ("holder_name", "holder_surname1", "holder_surname2")
-OF_THE_HOLDER = (
-    *(*NAME, "holder_type", "holder_nationality", "phone", "phone_prefix", "phone2", "email", "language"),
-    *("usual_home", "social_bonus", *FISCAL),
-)
+OF_THE_HOLDER = (*(c for c in columns.OF_THE_HOLDER if c not in ("holder_id", "holder_id_type")), "social_bonus")
 # Where a column changes and the row does not give these, what was stored for them no longer holds.
 _DEPENDENT = {
     "holder_id": ("holder_id_type",),
@@ -139,19 +136,17 @@ def merged(stored: Columns, said: Columns, empty: Columns) -> Columns:
             new["holder_name"] = stored["holder_name"]  # the whole name in one cell
         elif new["holder_id"] != stored["holder_id"] and not same_name(new, stored):
             stale += OF_THE_HOLDER
-        elif "holder_surname1" not in said and set(_words(stored["holder_surname1"])) <= set(
-            _words(new["holder_name"])
-        ):
+        elif "holder_surname1" not in said and set(words(stored["holder_surname1"])) <= set(words(new["holder_name"])):
             stale += NAME
     return new | {column: empty[column] for column in stale if column in empty and column not in said}
 
 
 def same_name(one: Columns, other: Columns) -> bool:
     """However it is split among the columns."""
-    return _words(*(one.get(column, "") for column in NAME)) == _words(*(other.get(column, "") for column in NAME))
+    return words(*(one.get(column, "") for column in NAME)) == words(*(other.get(column, "") for column in NAME))
 
 
-def _words(*names: str) -> list[str]:
+def words(*names: str) -> list[str]:
     return sorted(fold(" ".join(names)).replace(",", " ").split())
 
 

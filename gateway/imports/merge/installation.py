@@ -6,35 +6,47 @@ from datetime import date
 from msgspec.structs import replace
 
 from gateway.imports.merge import defaults
-from gateway.imports.merge.base import Reviser, differences
+from gateway.imports.merge.base import differences
 from gateway.imports.merge.contracts import History
 from gateway.imports.merge.defaults import NO_FACTS
-from gateway.imports.merge.revision import Revision
+from gateway.imports.merge.last_list import meter_key
+from gateway.imports.merge.revision import Revision, Stored
 from gateway.imports.point_cells import Given
 from gateway.registry import columns
-from gateway.registry.columns import Columns, Facts
+from gateway.registry.columns import NO_INSTALLATION, Columns, Facts, as_cell
 from gateway.store.corrections import Change
-from processes.registry import Reading, ReadingKind, Sector
+from processes.registry import Reading, ReadingKind
 
 __all__ = ()
 
-_CERTIFICATE = ("certificate_kind", "certificate_code", "certificate_power_w", "certificate_expires")
 
-
-class PointFacts(Reviser):
+class PointFacts:
     def __init__(self, history: History) -> None:
         """The history has taken the rows already."""
-        super().__init__(history.file, history.sector, history.stored, history.found)
+        self.file, self.sector, self.stored, self.found = history.file, history.sector, history.stored, history.found
         self.history, self.no_facts = history, NO_FACTS[history.sector]
+        self.changes: list[Change] = []  # for the record of corrections
+        self.facts = Facts(NO_INSTALLATION)  # as the point will show them
 
-    def revision(self, last: Given, rows: Sequence[Given]) -> Revision:
-        stored, found = self.stored, self.found
+    def whole(self, last: Given) -> Columns:
+        """What a row says that is not compared with anything: a person's, or a new point's."""
+        said = {c: value for c, value in last.values.items() if c in self.no_facts or c == "voltage"}
+        if not self.stored:
+            return said
+        shown = columns.fact_columns(self.sector, self.stored.facts)
+        return {
+            c: value for c, value in (self.file.cleared(last, self.no_facts) | said).items() if value != shown.get(c)
+        }
+
+    def revision(self, rows: Sequence[Given], said: Columns, listed_reading: tuple[str, str] | None = None) -> Revision:
+        """`said` are the values to apply. `listed_reading` is the last list's day and value, which are no news."""
+        stored, found, last = self.stored, self.found, rows[-1]
+        found.line = last.line
         imported = shown = self.no_facts
         if stored:
             shown = columns.fact_columns(self.sector, stored.facts)
             imported = columns.fact_columns(self.sector, Facts(stored.installation, stored.facts.certificate))
-        is_latest = self.file.by_hand or not (last.since and self.history.has_imported_after(last.since))
-        said = self._said_facts(last, imported, shown) if is_latest else {}
+        voltage, said = said.get("voltage"), {column: value for column, value in said.items() if column != "voltage"}
         new = defaults.merged(imported, said, self.no_facts)
         last_reading = new["last_reading_date"]
         if (
@@ -46,72 +58,72 @@ class PointFacts(Reviser):
         if any(new[column] != imported[column] for column in defaults.NEEDED_ALWAYS):
             defaults.complete_address(new, "", found)
         terms = self.history.last_in_service()
-        if found.failures and not terms and not self.history.names_nobody(last, last.values):
+        if found.failures and not terms and not self.history.names_nobody(last):
             terms = self.history.no_terms  # so that all that the row lacks is told at once
-        defaults.complete_facts(self.sector, new, terms, self.file.reading_months[self.sector], self.remembered, found)
+        months, remembered = self.file.reading_months[self.sector], self.file.remembered.get(self.sector, {})
+        defaults.complete_facts(self.sector, new, terms, months, remembered, found)
         for column in ("max_power_w", "extension_rights_w", "access_rights_w"):
             if said.get(column) and said[column] != shown[column]:
                 defaults.check_limit(column, said[column], terms, found)
-        readings = self._readings(rows, new, shown)
-        if self.file.by_hand:
-            now = shown | {c: new[c] for c in new if c in said or new[c] != imported[c]}
-            self.changes += differences(None, shown, now)
-        return self._facts_revision(last, new, said, shown, readings)
-
-    def _said_facts(self, last: Given, imported: Columns, shown: Columns) -> Columns:
-        said = {column: value for column, value in last.values.items() if column in self.no_facts}
-        if not self.stored:
-            return said
-        said = self.cleared(last, self.no_facts) | said
-        if self.file.is_export or self.file.by_hand:
-            said = {column: value for column, value in said.items() if value != shown[column]}
-        is_raised = imported.get("max_power_w") != shown.get("max_power_w")
-        if is_raised and not self.file.by_hand and said.get("max_power_w") in (None, imported["max_power_w"]):
-            # The row is older than the certificate that a request brought.
-            said = {column: value for column, value in said.items() if column not in ("max_power_w", *_CERTIFICATE)}
-        return self.without(said, self.undone(last, said, shown, None))
-
-    def _facts_revision(
-        self, last: Given, new: Columns, said: Columns, shown: Columns, readings: list[Reading]
-    ) -> Revision:
-        stored = self.stored
-        facts = columns.facts_from(self.sector, new, stored.installation if stored else columns.NO_INSTALLATION)
-        installation = facts.installation
-        if not self.history.entries and self.sector is Sector.ELECTRICITY and (voltage := last.values.get("voltage")):
-            if self.file.by_hand and voltage != installation.voltage:
-                self.changes.append(Change(None, "voltage", installation.voltage, voltage))
-            installation = replace(installation, voltage=voltage)
+        self.facts = facts = columns.facts_from(self.sector, new, stored.installation if stored else NO_INSTALLATION)
+        if voltage and not self.history.entries and voltage != facts.installation.voltage:
+            self.changes += [Change(None, "voltage", facts.installation.voltage, voltage)] if stored else []
+            self.facts = facts = replace(facts, installation=replace(facts.installation, voltage=voltage))
+        readings = self._readings(rows, new, shown, listed_reading)
         if not stored:
-            return Revision(
-                self.sector, last.cups, None, installation, bool(facts.certificate), facts.certificate, readings
-            )
+            paper = facts.certificate
+            return Revision(self.sector, last.cups, None, facts.installation, bool(paper), paper, readings)
+        now = shown | {c: new[c] for c in new if c in said or new[c] != imported[c]}
+        self.changes += differences(None, shown, now)
+        self.facts = columns.facts_from(self.sector, now, facts.installation)
+        return self._of_stored(stored, last, facts, said, shown, readings)
+
+    def _of_stored(
+        self, stored: Stored, last: Given, facts: Facts, said: Columns, shown: Columns, readings: list[Reading]
+    ) -> Revision:
+        installation = facts.installation
         sets_certificate = facts.certificate != stored.facts.certificate
-        sets_certificate |= self.file.by_hand and "max_power_w" in said and facts.certificate is not None
+        sets_certificate |= "max_power_w" in said and facts.certificate is not None
         if sets_certificate and "max_power_w" not in said:
             installation = replace(installation, max_power_w=shown["max_power_w"] or 0)
         # A list that leaves out the last two characters of a CUPS does not take them away.
         cups = last.cups if len(last.cups) >= len(stored.cups) and not self.file.by_hand else stored.cups
         is_same = installation == stored.installation and cups == stored.cups
-        number = said.get("meter_number") if self.file.by_hand else None
-        replaced = (
-            {old: now for old, now in stored.replaced.items() if old != number} if number in stored.replaced else None
+        revision = Revision(
+            self.sector,
+            cups,
+            stored.id,
+            None if is_same else installation,
+            sets_certificate,
+            facts.certificate,
+            readings,
         )
-        return Revision(
-            *(self.sector, cups, stored.id, None if is_same else installation),
-            *(sets_certificate, facts.certificate, readings, replaced),
+        if "meter_number" not in said:
+            return revision
+        # The new number takes the old meter's place. The list of meters described that one, and not this.
+        number, old = said["meter_number"], shown["meter_number"]
+        replaced = {was: now for was, now in stored.replaced.items() if was != number}
+        kept = [m for m in stored.meters if m.number == number or stored.replaced.get(m.number, m.number) != old]
+        return replace(
+            revision,
+            replaced=None if replaced == stored.replaced else replaced,
+            meters=None if len(kept) == len(stored.meters) or not number else kept,
         )
 
-    def _readings(self, rows: Sequence[Given], facts: Columns, shown: Columns) -> list[Reading]:
+    def _readings(
+        self, rows: Sequence[Given], facts: Columns, shown: Columns, listed: tuple[str, str] | None
+    ) -> list[Reading]:
         readings = []
         for given in rows:
             if (value := given.values.get("last_reading")) is None:
                 continue
             day = given.values.get("last_reading_date") or (self.file.by_hand and shown["last_reading_date"])
             meter = given.values.get("meter_number") or shown["meter_number"] or facts["meter_number"]
+            meter = shown["meter_number"] if meter_key(meter) == meter_key(shown["meter_number"]) else meter
             if not day:
                 if (given.line, "last_reading_date") not in self.found.missing:
                     self.found.missing.append((given.line, "last_reading_date"))
-            elif not self.undone(given, {"last_reading": value}, shown, None):
+            elif (str(day), as_cell(value.normalize())) != listed:
                 readings.append(Reading(meter, day, value, ReadingKind.REAL))
         known = {replace(reading, reset=False) for reading in self.stored.readings} if self.stored and readings else ()
         return [reading for reading in dict.fromkeys(readings) if reading not in known]

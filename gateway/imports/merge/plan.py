@@ -6,13 +6,19 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from gateway.imports.merge import defaults
+from gateway.imports.merge import defaults, last_list
 from gateway.imports.merge.base import File
 from gateway.imports.merge.contracts import History
 from gateway.imports.merge.defaults import Findings
 from gateway.imports.merge.installation import PointFacts
+from gateway.imports.merge.last_list import COLUMNS, PROTECTIONS, LastList, protects
+from gateway.imports.merge.listed import Listed
 from gateway.imports.merge.revision import Revision, Stored
 from gateway.imports.point_cells import Given
+from gateway.registry import columns
+from gateway.registry.columns import Facts
+from gateway.store.corrections import Change
+from gateway.store.import_differences import Difference, Sort
 from processes import missing_data
 from processes.registry import Sector, Status
 
@@ -20,11 +26,15 @@ __all__ = ()
 
 
 class Outcome(NamedTuple):
-    revision: Revision | None  # None where nothing changes, or there are errors
+    revision: Revision | None  # None where nothing is to be written, or there are errors
     findings: Findings
+    differences: Sequence[Difference] = ()
 
 
-def revise(file: File, sector: Sector, stored: Stored | None, rows: Sequence[Given]) -> Outcome:
+def revise(
+    file: File, sector: Sector, stored: Stored | None, rows: Sequence[Given], digest: bytes | None = None
+) -> Outcome:
+    """`digest` is that of the rows. It is remembered where they agree with the registry, to skip them next time."""
     found = Findings()
     rows = _in_order(rows, found)
     last = rows[-1]
@@ -37,30 +47,80 @@ def revise(file: File, sector: Sector, stored: Stored | None, rows: Sequence[Giv
         )
         return Outcome(None, found)
     history = History(file, sector, stored, found)
-    withdrawn = history.withdraw(rows)
-    for given in rows:
-        found.line = given.line
-        history.read_terms(given)
-    history.check_retailer()
     facts = PointFacts(history)
-    revision = facts.revision(last, rows)
+    if listed := Listed(history, stored) if stored and not file.by_hand else None:
+        known = listed.last.to_json()
+        reading = listed.last.cells.get("last_reading_date", ""), listed.last.cells.get("last_reading", "")
+        revision = facts.revision(rows, listed.merge(rows), reading)
+    else:
+        for given in rows:
+            history.take_whole(given)
+        revision = facts.revision(rows, facts.whole(last))
+    history.check_retailer()
     if found.failures:
         return Outcome(None, found)
-    revision = replace(
-        revision,
-        versions=history.changed(),
-        withdrawn=withdrawn,
-        changes=history.changes + facts.changes,
-        hidden_by=history.hider(last),
+    changes = history.changes + facts.changes
+    revision = replace(revision, versions=history.changed(), withdrawn=history.withdrawn, changes=changes)
+    if not revision.is_empty:
+        _warn_of_gaps(history, facts.facts)
+    if file.by_hand:
+        return Outcome(None if revision.is_empty else revision, found)
+    if history.entries and (history.entries[-1].contract.since > file.today or (last.since or file.today) > file.today):
+        digest = None
+    if not (listed and stored):
+        first = _first_list(history, facts.facts, rows)
+        new = Difference(Sort.NEW, sector, last.cups, "", "", "")
+        return Outcome(replace(revision, last_list=first.to_json(), digest=digest), found, [new])
+    ended = _unprotected(history, changes)
+    lines = [*listed.lines, *(_line(revision, change, ended) for change in changes)]
+    if file.is_export:  # it came from here, and says nothing of what the ERP has
+        revision = replace(revision, unprotected=ended, last_list=known, is_ours=True)
+        return Outcome(None if revision.is_empty else revision, found, lines)
+    remembered = listed.remembered(facts.facts).to_json()
+    revision = replace(revision, unprotected=ended, last_list=remembered, digest=None if listed.lines else digest)
+    return Outcome(revision, found, lines)
+
+
+def _first_list(history: History, facts: Facts, rows: Sequence[Given]) -> LastList:
+    """Of a new point: all that the registry will have of it."""
+    begun, today = history.begun(), history.file.today
+    if begun:
+        values = begun.columns | columns.fact_columns(history.sector, facts)
+    else:
+        values = columns.point_row(history.sector, "", None, facts) | {"sector": ""}
+    values["last_reading"] = rows[-1].values.get("last_reading")
+    day = begun.contract.since if begun else None
+    first = LastList(
+        last_list.cells_of({column: value for column, value in values.items() if not defaults.is_empty(value)}),
+        day,
+        day,
     )
-    if revision.is_empty:
-        return Outcome(None, found)
-    if history.entries and (installation := revision.installation or (stored and stored.facts.installation)):
+    if history.entries and history.entries[-1] is not begun:
+        first.coming = last_list.coming([(entry.contract.since, entry.columns) for entry in history.entries], today)
+    return first
+
+
+def _unprotected(history: History, changes: Sequence[Change]) -> list[Change]:
+    """The protections that end in the version in force, or in one to come."""
+    floor = history.in_force().contract.since if history.entries else date.min
+    ended = (c for c in changes if c.column in PROTECTIONS and protects(c.old) and not protects(c.new))
+    return list({c.column: c for c in reversed(list(ended)) if c.since and c.since >= floor}.values())
+
+
+def _line(revision: Revision, change: Change, ended: Sequence[Change]) -> Difference:
+    sort = Sort.READING if COLUMNS[change.column].moves_with_readings else Sort.CHANGE
+    sort = Sort.PROTECTION if change in ended else sort
+    return Difference(sort, revision.sector, revision.cups, change.column, change.old, change.new, change.since)
+
+
+def _warn_of_gaps(history: History, facts: Facts) -> None:
+    if history.entries:
+        contract, has_phone = history.in_force().contract, history.file.has_default_phone
+        has_cau = bool(history.stored and history.stored.has_cau)
         for gap in missing_data.of(
-            sector, history.in_force().contract, installation, has_default_phone=file.has_default_phone
+            history.sector, contract, facts.installation, has_default_phone=has_phone, has_cau=has_cau
         ):
-            found.warn(gap.column, f"{gap.lack.en}: {gap.effect.en}", f"{gap.lack.es}: {gap.effect.es}")
-    return Outcome(revision, found)
+            history.found.warn(gap.column, f"{gap.lack.en}: {gap.effect.en}", f"{gap.lack.es}: {gap.effect.es}")
 
 
 def _in_order(rows: Sequence[Given], found: Findings) -> list[Given]:

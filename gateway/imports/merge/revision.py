@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from gateway.registry import catalog, columns, feed
 from gateway.registry.columns import Facts
-from gateway.store import cases, corrections, import_writes, registry, suspension_ends, worklist
+from gateway.store import cases, corrections, import_writes, last_lists, registry, suspension_ends, worklist
 from gateway.store import feed as feed_store
 from gateway.store.corrections import Change
 from gateway.store.feed import Kind, Origin
 from gateway.store.registry import to_json
 from processes.outcome import TaskKind
-from processes.registry import Certificate, Contract, Installation, Reading, Sector, Status, Value
+from processes.registry import Certificate, Contract, Installation, Meter, Reading, Sector, Status, Value
 from processes.text import Text
 
 __all__ = ()
@@ -27,6 +27,11 @@ class Stored(NamedTuple):
     readings: tuple[Reading, ...]
     replaced: dict[str, str]
     corrections: list[sqlite3.Row]
+    meters: tuple[Meter, ...]  # those of the meters import
+    certificate: Certificate | None  # only if it was imported
+    has_cau: bool
+    last_list: sqlite3.Row | None
+    written: list[tuple[Contract, bool]]  # the versions written since that list
 
 
 class Version(Value, frozen=True):
@@ -34,6 +39,7 @@ class Version(Value, frozen=True):
     corrects: int | None
     day_order: int
     corrected: tuple[str, ...] = ()
+    follows: bool = False
 
 
 class Revision(Value, frozen=True):
@@ -48,19 +54,23 @@ class Revision(Value, frozen=True):
     versions: Sequence[Version] = ()
     withdrawn: Sequence[tuple[int, int]] = ()  # each with its place in its day
     changes: Sequence[Change] = ()
-    hidden_by: Contract | None = None
+    meters: list[Meter] | None = None  # None where the list stays
+    unprotected: Sequence[Change] = ()  # the protections that it ends
+    last_list: str = ""  # as it is to be remembered; empty where that stays
+    digest: bytes | None = None
+    is_ours: bool = False  # a clerk's own list: the ERP is then behind it
 
     @property
     def changes_facts(self) -> bool:
-        return bool(self.installation or self.sets_certificate or self.replaced is not None)
+        return bool(self.installation or self.sets_certificate or self.replaced is not None or self.meters is not None)
 
     @property
     def is_empty(self) -> bool:
-        return not (self.changes_facts or self.versions or self.withdrawn or self.readings or self.hidden_by)
+        return not (self.changes_facts or self.versions or self.withdrawn or self.readings)
 
 
 def load(db: sqlite3.Connection, row: sqlite3.Row) -> Stored:
-    point = registry.load_point(db, row)
+    point, last = registry.load_point(db, row), last_lists.get(db, row["id"], last_lists.POINTS)
     return Stored(
         id=row["id"],
         cups=row["cups"],
@@ -70,12 +80,19 @@ def load(db: sqlite3.Connection, row: sqlite3.Row) -> Stored:
         readings=point.readings,
         replaced=registry.replaced_meters(row),
         corrections=corrections.of_point(db, row["id"]),
+        meters=registry.imported_meters(row),
+        certificate=registry.imported_certificate(row),
+        has_cau=bool(point.self_consumption or point.self_consumption_since),
+        last_list=last,
+        written=last_lists.versions_after(db, row["id"], last["version_id"]) if last else [],
     )
 
 
 def save(db: sqlite3.Connection, revision: Revision, origin: Origin, *, fed: bool) -> int:
     """Returns how many rows it counts for. With `fed` it goes in the feed too."""
     point_id, installation = revision.point_id, revision.installation
+    if point_id and revision.is_ours:
+        last_lists.put(db, point_id, last_lists.POINTS, revision.last_list)
     if point_id is None:
         assert installation
         point_id = import_writes.add_point(db, revision.sector, revision.cups, installation)
@@ -85,9 +102,11 @@ def save(db: sqlite3.Connection, revision: Revision, origin: Origin, *, fed: boo
         import_writes.set_certificate(db, point_id, revision.certificate)
     if revision.replaced is not None:
         import_writes.set_replaced_meters(db, point_id, revision.replaced)
+    if revision.meters is not None:
+        import_writes.set_list(db, point_id, "meters", to_json(revision.meters) if revision.meters else None)
     for contract_id, _ in revision.withdrawn:
         import_writes.withdraw(db, contract_id)
-    added = [registry.add_version(db, point_id, version.contract, version.corrects) for version in revision.versions]
+    added = [registry.add_version(db, point_id, v.contract, v.corrects, follows=v.follows) for v in revision.versions]
     readings = [reading for reading in revision.readings if import_writes.save_last_reading(db, point_id, reading)]
     if added or revision.withdrawn:
         is_cut = any(version.contract.status is Status.SUSPENDED for version in revision.versions)
@@ -96,8 +115,10 @@ def save(db: sqlite3.Connection, revision: Revision, origin: Origin, *, fed: boo
     if revision.changes:
         corrections.add(db, point_id, origin, revision.changes)
         _tell_cases(db, revision, origin)
-    if revision.hidden_by:
-        _report_hidden_flag(db, revision.hidden_by, origin)
+    for ended in revision.unprotected:
+        _report_protection(db, revision.cups, ended, origin)
+    if revision.last_list and not revision.is_ours:
+        last_lists.put(db, point_id, last_lists.POINTS, revision.last_list, revision.digest)
     if fed:
         _feed(db, point_id, revision, added, readings, origin)
     return len(added) or int(bool(revision.changes_facts or revision.withdrawn or readings))
@@ -112,16 +133,16 @@ def _tell_cases(db: sqlite3.Connection, revision: Revision, origin: Origin) -> N
             cases.add_to_trail(db, case_id, origin.at, cases.Entry.ACTION, text, actor=origin.actor or origin.source)
 
 
-def _report_hidden_flag(db: sqlite3.Connection, activated: Contract, origin: Origin) -> None:
-    assert activated.case_id
-    day = activated.since
+def _report_protection(db: sqlite3.Connection, cups: str, ended: Change, origin: Origin) -> None:
+    assert ended.since
+    what, day = catalog.columns("points")[ended.column].text, max(ended.since, origin.at.date())
+    name = f" {origin.file}" if origin.file else ""
     text = Text(
-        f"An import marks this supply essential in a row older than the activation of {day}, so it is not: "
-        "amend the point",
-        f"Una importación da este suministro por esencial en una fila anterior a la activación del {day:%d/%m/%Y}, "
-        "y no se ha aplicado: corrija el punto",
+        f"The list{name} ends a protection of {cups} on {day}: {what.en}. If that is wrong, amend the point",
+        f"La lista{name} quita una protección a {cups} desde el {day:%d/%m/%Y}: {what.es}. "
+        "Si es un error, corrija el punto",
     )
-    worklist.add_once(db, TaskKind.ATTENTION, text, origin.at, activated.case_id)
+    worklist.add(db, TaskKind.ATTENTION, text, origin.at, due=origin.at.date())
 
 
 def _feed(
@@ -133,7 +154,10 @@ def _feed(
         feed_store.add(db, origin, Kind.READING, point_id, to_json(reading))
     if not (added or revision.changes_facts):
         return
-    point = registry.load_point(db, registry.point_by_id(db, point_id))
+    row = registry.point_by_id(db, point_id)
+    if revision.meters is not None:
+        feed_store.add(db, origin, Kind.METERS, point_id, to_json(registry.listed_meters(row)))
+    point = registry.load_point(db, row)
     facts, of_facts = columns.facts_of(point), tuple(c.column for c in revision.changes if c.since is None)
     told = [(v.contract, number, v.day_order, v.corrected) for v, number in zip(revision.versions, added, strict=True)]
     if not point.history:
@@ -142,5 +166,5 @@ def _feed(
         order = list(columns.day_orders(point.history))[-1][0]
         told = [(point.history[-1], registry.versions(db, point_id)[-1][0], order, ())]
     for contract, number, order, corrected in told:
-        row = to_json(feed.Row(facts, corrected + of_facts))
-        feed_store.add(db, origin, Kind.CONTRACT, point_id, row, case_id=contract.case_id, ref=number, day_order=order)
+        data = to_json(feed.Row(facts, corrected + of_facts))
+        feed_store.add(db, origin, Kind.CONTRACT, point_id, data, case_id=contract.case_id, ref=number, day_order=order)

@@ -1,0 +1,132 @@
+"""Puts into words how a list differs from the registry, for the command line, the console and the download."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import IO, NamedTuple
+
+import msgspec
+
+from gateway import export
+from gateway.registry import catalog, columns, vocabulary
+from gateway.registry.catalog import Column, Type
+from gateway.registry.columns import Columns, as_cell
+from gateway.store.import_differences import Difference, Sort
+from gateway.store.registry import Agents
+from processes.registry import Meter, Product, Sector, SelfConsumption
+from processes.text import Text
+
+__all__ = ()
+
+ENDINGS = (".csv", ".xlsx")
+TITLES = {
+    Sort.CONFLICT: Text("Conflict: the registry stays", "Conflicto: se mantiene el registro"),
+    Sort.PROTECTION: Text("A protection ends", "Termina una protección"),
+    Sort.CHANGE: Text("Change", "Cambio"),
+    Sort.BEHIND: Text("The ERP is behind", "El ERP va con retraso"),
+    Sort.READING: Text("New reading", "Nueva lectura"),
+    Sort.NEW: Text("New point", "Punto nuevo"),
+}
+LISTS = {
+    "meters": Text("Meters", "Contadores"),
+    "products": Text("Products", "Productos"),
+    "self_consumption": Text("Self-consumption", "Autoconsumo"),
+}
+_HEADER = (
+    *(Text("CUPS", "CUPS"), Text("What happens", "Qué ocurre"), Text("Datum", "Dato")),
+    *(Text("In the registry", "En el registro"), Text("In the list", "En la lista")),
+    *(Text("Contract of", "Contrato del"), Text("Why", "Motivo")),
+)
+_VERSION = Text("Contract version", "Versión del contrato")
+_NOTHING, _NONE = Text("", ""), Text("nothing", "nada")
+_YES_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
+
+
+class Worded(NamedTuple):
+    line: Difference
+    label: Text
+    ours: Text
+    theirs: Text
+
+
+def worded(lines: Iterable[Difference], agents: Agents) -> Iterator[Worded]:
+    for line in lines:
+        if line.sort is Sort.NEW:
+            yield Worded(line, _NOTHING, _NOTHING, _NOTHING)
+        elif line.column in LISTS:
+            ours, theirs = (_listed(line, items, agents) for items in (line.ours, line.theirs))
+            yield Worded(line, LISTS[line.column], ours, theirs)
+        else:
+            column = catalog.columns("points")[line.column]
+            ours, theirs = (value("points", column, line.sector, cell, agents) for cell in (line.ours, line.theirs))
+            yield Worded(line, _VERSION if column.name == "since" else column.text, ours, theirs)
+
+
+def value(kind: str, column: Column, sector: str, cell: str, agents: Agents) -> Text:
+    """A cell as a person would say it."""
+    if not cell:
+        return _NONE
+    if column.type is Type.DAY:
+        return Text(cell, f"{date.fromisoformat(cell):%d/%m/%Y}")
+    if column.type is Type.FLAG:
+        return _YES_NO[cell]
+    if column.name == "retailer":
+        agent = agents[Sector(sector)].get(cell)
+        return _same(f"{cell} {agent.name}" if agent else cell)
+    if column.type is Type.CODE:
+        meanings = vocabulary.of(kind, column.name, sector).meanings
+        return meanings.get(cell) or meanings.get(cell.lower()) or _same(cell)
+    if column.type is Type.TEXT:
+        return _same(cell)
+    scale, unit = (1000, "kW") if column.unit == "W" else (1, column.unit)
+    figures = " / ".join(f"{(Decimal(each) / scale).normalize():f}" for each in cell.split())
+    return Text(f"{figures} {unit}".strip(), f"{figures.replace('.', ',')} {unit}".strip())
+
+
+def _rows(column: str, items: str) -> Iterator[Columns]:
+    if column == "meters":
+        return columns.meter_rows(msgspec.json.decode(items, type=list[Meter]))
+    if column == "products":
+        return columns.product_rows(msgspec.json.decode(items, type=list[Product]))
+    return columns.self_consumption_rows(msgspec.json.decode(items, type=list[SelfConsumption]))
+
+
+def _listed(line: Difference, items: str, agents: Agents) -> Text:
+    kind, described = line.column.replace("_", "-"), []
+    for row in _rows(line.column, items):
+        declared = (c for c in catalog.columns(kind).values() if c.fits(line.sector) and c.owner != catalog.ROW)
+        said = [(c.text, value(kind, c, line.sector, cell, agents)) for c in declared if (cell := as_cell(row[c.name]))]
+        described.append(Text(*(", ".join(f"{a[n]}: {b[n]}" for a, b in said) for n in range(2))))
+    return Text(*map("; ".join, zip(*described, strict=True))) if described else _NONE
+
+
+def as_cells(line: Difference) -> tuple[str, str]:
+    """Both sides of a line about a point's list, in its import's codes."""
+    ours, theirs = (
+        "; ".join(" ".join(filter(None, map(as_cell, row.values()))) for row in _rows(line.column, items))
+        for items in (line.ours, line.theirs)
+    )
+    return ours, theirs
+
+
+def _same(text: str) -> Text:
+    return Text(text, text)
+
+
+def write(target: IO[bytes], ending: str, lines: Iterable[Difference], agents: Agents, language: str) -> None:
+    """A row for each line."""
+
+    def said(text: Text) -> str:
+        return text.es if language == "es" else text.en
+
+    def rows() -> Iterator[list[object]]:
+        yield [said(title) for title in _HEADER]
+        for line, *words in worded(lines, agents):
+            yield [line.cups, said(TITLES[line.sort]), *map(said, words), line.day, said(line.why or _NOTHING)]
+
+    if ending == ".xlsx":
+        export.write_workbook(target, {said(Text("Differences", "Diferencias")): rows()})
+    else:
+        cells = ([export.as_text(as_cell(cell)) for cell in row] for row in rows())
+        target.write("\ufeff".encode() if language == "es" else b"")
+        target.writelines(line.encode() for line in export.delimited(cells, ";" if language == "es" else ","))

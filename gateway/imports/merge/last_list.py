@@ -1,0 +1,144 @@
+"""What the last list said of a point, and which values the registry has given it since."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+import msgspec
+from msgspec import Struct
+
+from gateway.imports.merge import defaults
+from gateway.imports.merge.revision import Stored
+from gateway.imports.merge.three_way import Memory
+from gateway.registry import catalog, columns
+from gateway.registry.catalog import Type
+from gateway.registry.columns import Columns, Facts, as_cell
+from gateway.store.feed import Source
+from processes.identifiers import fold, id_key
+from processes.registry import Contract, Sector
+
+__all__ = ()
+
+Cells = dict[str, str]
+COLUMNS = catalog.columns("points")
+PROTECTIONS = tuple(name for name, column in COLUMNS.items() if column.is_protection)
+
+
+class LastList(Struct, omit_defaults=True):
+    """It is stored as JSON."""
+
+    cells: Cells  # the empty ones are left out. A column that no list has had is as the imports left it.
+    since: date | None = None  # the date of its row
+    in_force_since: date | None = None  # when the version that was then in force had begun
+    memory: dict[str, Memory] = {}
+    coming: dict[date, Cells] = {}  # what its rows of later days changed
+    disputed: dict[str, bool] = {}  # the conflicts of those rows, and whether each is still open
+
+    def to_json(self) -> str:
+        cells = {column: cell for column, cell in self.cells.items() if cell}
+        memory = {column: each for column, each in self.memory.items() if each != _NOTHING}
+        return msgspec.json.encode(msgspec.structs.replace(self, cells=cells, memory=memory)).decode()
+
+
+_NOTHING = Memory()
+from_json = msgspec.json.Decoder(LastList).decode
+
+
+def cells_of(values: Mapping[str, object]) -> Cells:
+    return {c: v if type(v) is str else as_cell(v.normalize() if type(v) is Decimal else v) for c, v in values.items()}
+
+
+def key(column: str, cells: Mapping[str, str]) -> str:
+    """Equal for two spellings of one value. Each part of a name has the whole name's, however it is split."""
+    if column in defaults.NAME:
+        return " ".join(defaults.words(*(cells.get(part, "") for part in defaults.NAME)))
+    cell = cells.get(column, "")
+    if column == "holder_id":
+        return id_key(cell)
+    if column == "meter_number":
+        return meter_key(cell)
+    if (kind := COLUMNS[column].type) is Type.FIGURE and cell:
+        return f"{Decimal(cell).normalize():f}"
+    return "" if kind is Type.FLAG and cell == "N" else fold(cell) if kind is Type.TEXT else cell
+
+
+def meter_key(number: str) -> str:
+    """A spreadsheet drops the leading zeros of a number."""
+    return number.lstrip("0").upper() or number
+
+
+def protects(cell: str) -> bool:
+    return cell.strip("0") not in ("", "N")
+
+
+def coming(versions: Sequence[tuple[date, Columns]], today: date) -> dict[date, Cells]:
+    """What each version of a day to come changes in the one before it."""
+    return {
+        day: cells_of({c: value for c, value in later.items() if c != "since" and value != earlier.get(c)})
+        for (_, earlier), (day, later) in pairwise([(date.min, Columns()), *versions])
+        if day > today
+    }
+
+
+def recall(sector: Sector, stored: Stored, ours: Columns, today: date) -> LastList:
+    """With its memory brought up to the registry's present values, which are `ours`."""
+    if stored.last_list:
+        last = from_json(stored.last_list["data"])
+        versions, after = _begun(stored.written, last.in_force_since, today), stored.last_list["correction_id"]
+        of_facts = [made for made in stored.corrections if made["id"] > after and not made["since"]]
+    else:
+        last, versions = _as_imported(sector, stored, today)
+        of_facts = [made for made in stored.corrections if made["source"] != Source.IMPORT and not made["since"]]
+    for day in sorted(day for day in last.coming if day <= today):
+        last.cells |= last.coming.pop(day)
+        last.since = day
+
+    now, taken = cells_of(ours), defaultdict(list)
+    for made in (made for made in of_facts if made["new"] is not None and made["column"] in now):
+        taken[made["column"]].append(key(made["column"], {made["column"]: made["new"]}))
+    states = [*(cells_of(columns.contract_columns(sector, version)) for version in versions), now]
+    for column in now:
+        said, having = last.cells.get(column, ""), [state for state in states if column in state]
+        if column in last.memory or column in taken or any(state[column] != said for state in having):
+            values = [*taken[column], *(key(column, state) for state in having)]
+            memory = last.memory.setdefault(column, Memory())
+            has_moved = memory.catch_up(key(column, last.cells), values, today)
+            if column in PROTECTIONS:
+                memory.is_own = protects(now[column]) and (memory.is_own or has_moved)
+    return last
+
+
+def _begun(written: list[tuple[Contract, bool]], floor: date | None, today: date) -> list[Contract]:
+    """Those that have been in force. A correction of the past, or of a day to come, has not."""
+    found, floor = [], floor or date.min
+    for contract, corrects in written:
+        if (contract.case_id and not corrects) or floor <= contract.since <= today:
+            found.append(contract)
+            floor = max(floor, contract.since)
+    return found
+
+
+def _as_imported(sector: Sector, stored: Stored, today: date) -> tuple[LastList, list[Contract]]:
+    """For a point that an earlier release imported: its last imported values, and the versions that came after."""
+    history = [contract for _, contract in stored.versions]
+    by_hand = {m["since"] for m in stored.corrections if (m["source"], m["column"]) == (Source.AMEND, "since")}
+    listed = [c for c in history if not c.case_id and str(c.since) not in by_hand]
+    contract = next((c for c in reversed(listed) if c.since <= today), None)
+    facts = Facts(stored.installation, stored.certificate, stored.facts.last_reading)
+    cells = cells_of(columns.point_row(sector, stored.cups, contract, facts))
+    for made in reversed(stored.corrections):
+        is_about_it = made["since"] in (None, cells["since"]) and cells.get(made["column"]) == made["new"]
+        if is_about_it and made["source"] != Source.IMPORT:
+            cells[made["column"]] = made["old"]
+    floor = contract.since if contract else date.min
+    for made in stored.corrections:  # a list's corrections of what the gateway had activated
+        if made["source"] == Source.IMPORT and (made["since"] or "") >= str(floor) and made["new"] is not None:
+            cells[made["column"]] = made["new"]
+    last = LastList({c: cell for c, cell in cells.items() if c not in ("sector", "cups", "since")})
+    last.since = contract.since if contract else None
+    versions = [(version.since, columns.contract_columns(sector, version)) for version in history]
+    last.coming = {day: said for day, said in coming(versions, today).items() if str(day) not in by_hand}
+    after = history[history.index(contract) :] if contract else history
+    return last, [version for version in after if version.case_id or version.since <= today]
