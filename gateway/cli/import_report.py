@@ -3,7 +3,7 @@
 import shlex
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby
+from itertools import groupby, islice
 
 import click
 
@@ -19,8 +19,7 @@ from processes.text import Text
 __all__ = ()
 
 _WIDTH = 110
-_SOME = 10  # lines of a sort that is not listed whole
-_LONG = (Sort.NEW, Sort.READING)
+_SOME = 10  # points, of a sort that is not listed whole
 _HEADINGS = {
     Sort.NEW: "New ({}):",
     Sort.READING: "New readings or reading dates ({}).",
@@ -63,15 +62,14 @@ def show_differences(result: Result, agents: Agents, choices: Choices, *, in_ful
     counts = result.differences.points()
     for sort in (sort for sort in _HEADINGS if counts[sort]):
         click.echo(_HEADINGS[sort].format(_counted(counts[sort], "point")))
-        most = -1 if sort in (Sort.CONFLICT, Sort.PROTECTION) or (in_full and sort not in _LONG) else _SOME
-        lines = differences.worded(result.differences.of(sort, 0 if sort is Sort.READING else most), agents)
-        shown = 0
-        for cups, own in groupby(lines, lambda each: each.line.cups):
-            shown += 1
+        is_whole = sort in (Sort.CONFLICT, Sort.PROTECTION) or (in_full and sort is not Sort.NEW)
+        most = 0 if sort is Sort.READING else counts[sort] if is_whole else _SOME
+        lines = differences.worded(result.differences.of(sort), agents)
+        for cups, own in islice(groupby(lines, lambda each: each.line.cups), None if most >= counts[sort] else most):
             click.echo(f"  {cups}")
             for each in own if sort is not Sort.NEW else ():
                 click.echo(output.plain(f"    {_difference(each)}"))
-        if 0 < shown < counts[sort]:
+        if 0 < most < counts[sort]:
             click.echo("  and more: --differences FILE lists them all")
     if counts[Sort.CONFLICT]:
         click.echo(

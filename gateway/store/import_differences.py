@@ -58,10 +58,10 @@ class Differences:
             self._db.execute("CREATE INDEX IF NOT EXISTS lines_key ON lines (key)")
             self._db.execute("DELETE FROM lines WHERE key = ?", (key,))
 
-    def of(self, sort: Sort, limit: int = -1) -> Iterator[Difference]:
+    def of(self, sort: Sort) -> Iterator[Difference]:
         """By CUPS."""
-        sql = "SELECT line FROM lines WHERE sort = ? ORDER BY key, rowid LIMIT ?"
-        for (line,) in self._db.execute(sql, (sort.value, limit)) if self._db else ():
+        sql = "SELECT line FROM lines WHERE sort = ? ORDER BY key, rowid"
+        for (line,) in self._db.execute(sql, (sort.value,)) if self._db else ():
             yield _decode(line)
 
     def __iter__(self) -> Iterator[Difference]:

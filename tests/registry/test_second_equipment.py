@@ -155,10 +155,11 @@ def test_a_product_that_the_gateway_activated_stays_beside_the_erps_own_change(w
     assert kinds(world) == [("03", 950), ("04", booked["annual_kwh"])]
 
 
-def test_its_echo_under_the_erps_own_code_is_no_second_product_and_the_erp_can_then_drop_it(world, booked):
+def test_its_echo_under_the_erps_own_code_is_no_second_product_and_dropping_it_is_a_conflict(world, booked):
     assert listed(world, "products", OWNED, booked | {"code": "ERP-7"}) == set()
     assert [p["code"] for p in world.point(GAS)["products"]] == ["P1", booked["code"]]
-    listed(world, "products", OWNED)
+    assert (listed(world, "products", OWNED), len(kinds(world))) == ({("conflict", "products")}, 2)
+    listed(world, "products", OWNED, choices=TAKE)
     assert kinds(world) == [("03", 900)]
 
 

@@ -186,7 +186,10 @@ class ProductMerger(Merger):
         return _sorted_key(items, lambda p: (p.toll, f"{p.daily_kwh.normalize():f}", p.annual_kwh, str(p.end)))
 
     def overruled(self, verdict: Verdict, said: Items, says: Items, ours: Items) -> Verdict:
-        """A list that names by its code a product that the gateway activated can give it an end."""
+        """A list can give an end to a product that the gateway activated, but not drop it while it runs."""
+        is_running = any(case_of(product) and (product.end or date.max) >= self.today for product in ours)
+        if verdict is Verdict.CHANGE and is_running and not says:
+            return Verdict.CONFLICT  # the last list may have been our own export
         is_ended = len(says) == len(ours) == 1 and says[0].code and says[0].end and not said
         is_only_ended = is_ended and replace(says[0], end=None) == replace(ours[0], end=None)
         return Verdict.CHANGE if verdict is Verdict.CONFLICT and is_only_ended else verdict
