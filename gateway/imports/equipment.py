@@ -37,7 +37,7 @@ class _Lists(Loader, Generic[T]):
     sector: ClassVar[Sector | None] = None
     item: type[T]
     merger: ClassVar[type[Merger]]
-    _is_export = False
+    _source = ""
 
     @cached_property
     def _readers(self) -> Readers:
@@ -67,7 +67,7 @@ class _Lists(Loader, Generic[T]):
             if point := self.point(row, self.sector):
                 item = to_json(self.read_item(row, point)) if is_whole and any(map(row.has, content)) else None
                 place = row.whole("generator", 4, required=False)
-                self._is_export = row.layout.is_export
+                self._source = row.layout.source
                 yield row.line, point["id"], item, place, row.failed
 
     def compared(self) -> Iterator[tuple[sqlite3.Row, Merger, Merged]]:
@@ -77,7 +77,7 @@ class _Lists(Loader, Generic[T]):
             distinct = dict.fromkeys((row["item"], row["place"]) for row in rows if row["item"])
             point = registry.point_by_id(self.db, point_id)
             merger = self.merger(self.db, point, self.choices, today)
-            merged = merger.merge(tuple(self.combine([read(item) for item, _ in distinct])), is_export=self._is_export)
+            merged = merger.merge(tuple(self.combine([read(item) for item, _ in distinct])), self._source)
             self.result.differences.add(merged.lines)
             yield point, merger, merged
 

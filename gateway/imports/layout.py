@@ -1,5 +1,6 @@
 """What holds for every row of one file: its columns, their units, and the clerk's answers."""
 
+import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +20,7 @@ __all__ = ()
 
 PERIODS = tuple(f"p{period}_w" for period in range(1, 7))
 BY_PERIOD = tuple(f"p{period}" for period in range(1, 7))  # readings, with a column for each
+WHOLE = ("since", "retailer", "holder_id")  # a list of points with these describes whole contracts
 _CONTRACTED = (*PERIODS, "power_w", "powers_w", "powers_before_w")
 
 
@@ -35,6 +37,15 @@ class Layout:
     @property
     def is_export(self) -> bool:
         return any(name in self.headings for name in ("day_order", "unchecked", "generator"))
+
+    @property
+    def source(self) -> str:
+        """Tells apart the systems and people that lists come from, as far as their columns can."""
+        if self.is_export or self.is_sips:
+            return "export" if self.is_export else "sips"
+        if self.kind != "points" or self.headings.keys() >= {*WHOLE}:
+            return "erp"
+        return hashlib.sha256(" ".join(sorted(self.headings)).encode()).hexdigest()[:8]
 
     def question_for(self, column: str, sector: str, choices: Mapping[str, Text] | None = None) -> Question | None:
         """Where a column is missing, and one value may serve every row."""

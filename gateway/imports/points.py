@@ -10,7 +10,7 @@ from itertools import groupby
 import msgspec
 
 from gateway.imports.cells import Row
-from gateway.imports.layout import Layout
+from gateway.imports.layout import WHOLE, Layout
 from gateway.imports.loader import Loader
 from gateway.imports.merge import defaults, plan, revision
 from gateway.imports.merge.base import File, reading_months
@@ -28,7 +28,6 @@ from gateway.store.import_differences import Difference, Sort
 from processes.identifiers import cups_key
 from processes.registry import Sector
 
-_WHOLE = ("since", "retailer", "holder_id")  # a file with these describes whole contracts
 _NEVER_EMPTY = {*defaults.NEEDED_TERMS[Sector.GAS], *defaults.NEEDED_TERMS[Sector.ELECTRICITY]}
 _NEVER_EMPTY |= {*defaults.NEEDED_FACTS[Sector.GAS], *defaults.NEEDED_FACTS[Sector.ELECTRICITY]}
 _NEVER_EMPTY = (_NEVER_EMPTY | {"status", "holder_id_type"}) - {*defaults.PARTIES, "meter_number", "cnae"}
@@ -100,7 +99,7 @@ class Points(Loader):
     def _describe(self) -> File:
         site, layout = self.site, self.layout
         columns = frozenset(layout.headings)
-        is_whole = columns.issuperset(_WHOLE) and not layout.is_sips and self.source is Source.IMPORT
+        is_whole = columns.issuperset(WHOLE) and not layout.is_sips and self.source is Source.IMPORT
         return File(
             today=site.today(),
             reading_months=reading_months(site.rules),
@@ -110,6 +109,7 @@ class Points(Loader):
             erased=columns if self.source is Source.AMEND else columns - _NEVER_EMPTY if is_whole else (),
             is_whole=is_whole,
             is_export=layout.is_export,
+            source=layout.source,
             by_hand=self.source is Source.AMEND,
             remembered={sector: self._remembered(sector) for sector in self._sectors},
             choices=self.choices,

@@ -5,8 +5,8 @@ import csv
 import openpyxl
 import pytest
 
-from gateway.imports.choices import Choices
 from tests.registry.lists import found
+from tests.registry.second_month import FEBRUARY, history, listed, lower_power, switch, transfer
 from tests.support.world import (
     GAS,
     HOLDER,
@@ -24,38 +24,20 @@ from tests.support.world import (
     light_row,
 )
 
-FEBRUARY = "2027-02-10"
-
-
-def listed(world, *rows, take=(), keep=(), as_corrections=False):
-    result = world.try_load("points", *rows, choices=Choices.parse(take, keep, as_corrections=as_corrections))
-    assert result.errors == []
-    return result
-
-
-def history(world, *columns, point=LIGHT):
-    return [(str(v["since"]), *(v[c] for c in columns)) for v in world.point(point)["history"]]
-
 
 @pytest.fixture
 def switched(world):
-    world.send(world.new.c1(code(1), LIGHT, HOLDER))
-    world.advance_to("2027-01-12")
-    return world.at(FEBRUARY)
+    return switch(world)
 
 
 @pytest.fixture
 def lowered(world):
-    world.send(world.old.change("M1", code(1), LIGHT, HOLDER, powers=(3450, 3450)))
-    world.advance_to("2027-01-12")
-    return world.at(FEBRUARY)
+    return lower_power(world)
 
 
 @pytest.fixture
 def transferred(world):
-    world.send(world.old.change("M1", code(1), LIGHT, NEWCOMER, admin="T"))
-    world.advance_to("2027-01-12")
-    return world.at(FEBRUARY)
+    return transfer(world)
 
 
 # Protections.

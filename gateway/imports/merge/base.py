@@ -26,6 +26,7 @@ class File:
     erased: Collection[str] = ()  # the columns that an empty cell clears
     is_whole: bool = False  # it has every row of its points, so a future version that it lacks is taken back
     is_export: bool = False
+    source: str = "erp"  # see `Layout.source`
     by_hand: bool = False
     remembered: Mapping[Sector, Columns] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)

@@ -10,7 +10,7 @@ from gateway.imports.choices import Choice
 from gateway.imports.merge import defaults
 from gateway.imports.merge.base import File
 from gateway.imports.merge.last_list import COLUMNS, PROTECTIONS, Cells, cells_of, key, protects
-from gateway.imports.merge.three_way import BOTH, Memory, Verdict
+from gateway.imports.merge.three_way import BOTH, GOES_BACK, Memory, Verdict
 from gateway.registry.columns import OF_THE_HOLDER, TECHNICAL, Columns
 from gateway.store.import_differences import Difference, Sort
 from processes.registry import Sector, Status
@@ -35,8 +35,8 @@ _ENDED = Text(
     "the contract has ended here, and the list has not shown that", "aquí está de baja, y la lista no lo ha dicho"
 )
 _RECONNECTED = Text(
-    "it is cut here, and the row is of a later day: it may have been reconnected",
-    "aquí consta cortado, y la fila es de un día posterior: puede que se haya reenganchado",
+    "it is cut here, and the row has a later day or a new holder: it may have been reconnected",
+    "aquí consta cortado, y la fila trae un día posterior u otro titular: puede que se haya reenganchado",
 )
 _ENDED_HERE = Text(
     "the list now gives a protection that has been ended here", "la lista da ahora una protección que aquí se quitó"
@@ -59,10 +59,10 @@ class Comparison:
         if "holder_name" in row and "holder_surname1" not in row and self._is_whole_name():
             self.says |= {"holder_surname1": "", "holder_surname2": ""}
         self._was_disputed = {column for column, each in memory.items() if each.is_disputed}
+        self._why: dict[str, Text] = {}
         self.verdicts = {column: self._judge(column) for column in row}
         # A conflict is settled under one column, with the others that go with it.
         self._settled_by: dict[str, str] = {}
-        self._why: dict[str, Text] = {}
         self._locked: set[str] = set()
 
     def _is_whole_name(self) -> bool:
@@ -77,7 +77,9 @@ class Comparison:
         return self.says.get(column, "") != self.said.get(column, "")
 
     def differs(self, column: str) -> bool:
-        return column in self.row and key(column, self.says) != key(column, self.now)
+        if column not in self.row or (column not in defaults.NAME and self.says[column] == self.now[column]):
+            return False
+        return key(column, self.says) != key(column, self.now)
 
     def _judge(self, column: str) -> Verdict:
         is_changed = self.is_changed(column)
@@ -89,7 +91,11 @@ class Comparison:
             is_passed = column != "last_reading" and said not in ("", ours) and says < ours
             is_news = is_changed and not is_passed and not (self.file.is_export and says == ours)
             return Verdict.CHANGE if is_news else Verdict.AGREED
-        return self.memory.setdefault(column, Memory()).judge(said, says, ours, self.file.today, is_changed=is_changed)
+        memory = self.memory.setdefault(column, Memory())
+        if column == "status" and (ours, says) == (Status.SUSPENDED, Status.ACTIVE):
+            memory.left.pop(says, None)  # that is how a reconnection looks
+        self._why[column] = memory.reason(said, says)
+        return memory.judge(said, says, ours, self.file.today, self.file.source, is_changed=is_changed)
 
     def _wanted(self, among: Collection[str] | None = None) -> list[str]:
         """The columns in which the list has news."""
@@ -101,6 +107,11 @@ class Comparison:
             self.verdicts[column], self._settled_by[column] = Verdict.CONFLICT, name
             self._why[column] = why
             self._locked |= {column} if locked else set()
+
+    def doubt(self, column: str, why: Text) -> None:
+        """If the row has news in this column, a person is to decide."""
+        if self._wanted([column]) and self.differs(column):
+            self._dispute(column, [column], why)
 
     def leave(self, column: str) -> None:
         """The row has no news in this column, whatever conflict an earlier one has."""
@@ -120,6 +131,12 @@ class Comparison:
             for column in wanted:
                 self._dispute(column, [column], _OLDER)
 
+    def distrust_a_return(self) -> None:
+        """The row has no later date. With a holder or retailer that the list had left, it may be last month's file."""
+        if any(self._why.get(column) is GOES_BACK for column in self._wanted(PARTIES[:2])):
+            for column in self._wanted():
+                self._dispute(column, [column], GOES_BACK)
+
     def tie(self, *, predates_version: bool = False, follows_version: bool = False) -> None:
         """The two flags say that the row has a new date, and on which side of the start of the version in force."""
         self._tie_protections()
@@ -131,11 +148,12 @@ class Comparison:
             for column in name:
                 self._settled_by.setdefault(column, "holder_name")
         self._tie_holder()
-        is_anothers = any(self.verdicts.get(column) is Verdict.BEHIND for column in ("holder_id", "retailer"))
+        is_anothers = self.verdicts.get("retailer") is Verdict.BEHIND
         if self._wanted(["status"]) and self.says["status"] == Status.CLOSED and predates_version and is_anothers:
             self._dispute("status", ["status"], _EARLIER_CONTRACT)
         is_cut_here = (self.now.get("status"), self.says.get("status")) == (Status.SUSPENDED, Status.ACTIVE)
-        if follows_version and is_cut_here and self.verdicts.get("status") is Verdict.BEHIND:
+        is_new_tenant = self.differs("holder_id") and self.verdicts["holder_id"] is Verdict.CHANGE
+        if (follows_version or is_new_tenant) and is_cut_here and self.verdicts.get("status") is Verdict.BEHIND:
             self._dispute("status", ["status"], _RECONNECTED)  # or two months would end the contract of a live supply
         if self.now.get("status") == Status.CLOSED and self._is_stale("status") and self._wanted(PARTIES[:2]):
             new = [c for c in self.row if c in self.now and COLUMNS[c].owner in ("contract", "holder", "fiscal")]
@@ -151,10 +169,13 @@ class Comparison:
         if self.verdicts["holder_id"] is Verdict.BEHIND:
             for column in self._wanted(theirs):
                 self._dispute(self._settled_by.get(column, column), [column], _OTHER_HOLDER, locked=True)
+            for column in self._wanted(PARTIES):
+                self._dispute(column, [column], _OTHER_HOLDER)
         elif self.verdicts["holder_id"] is Verdict.CONFLICT:
-            self._dispute("holder_id", theirs, self._why.get("holder_id", BOTH))
+            self._dispute("holder_id", [*theirs, *self._wanted(PARTIES)], self._why.get("holder_id", BOTH))
         else:
-            self.verdicts |= dict.fromkeys(theirs, Verdict.CHANGE)
+            given = [c for c in PROTECTIONS if self.verdicts.get(c) is Verdict.BEHIND and protects(self.says[c])]
+            self.verdicts |= dict.fromkeys((*theirs, *(c for c in given if not protects(self.now[c]))), Verdict.CHANGE)
 
     def _tie_protections(self) -> None:
         for column in (column for column in PROTECTIONS if self.verdicts.get(column) is Verdict.BEHIND):
@@ -175,7 +196,8 @@ class Comparison:
         """
         for column in self.row:
             declared, name = COLUMNS[column], self._settled_by.get(column, column)
-            if declared.moves_with_readings or declared.tells_beginning:
+            is_plain = self.verdicts[column] is Verdict.AGREED and column not in self.memory
+            if is_plain or declared.moves_with_readings or declared.tells_beginning:
                 continue
             is_new = column not in self._was_disputed
             if self.verdicts[column] is Verdict.CONFLICT:

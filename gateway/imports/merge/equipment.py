@@ -15,7 +15,7 @@ from msgspec.structs import replace
 
 from gateway.imports.choices import Choice, Choices
 from gateway.imports.merge.last_list import meter_key
-from gateway.imports.merge.three_way import BOTH, Memory, Verdict
+from gateway.imports.merge.three_way import Memory, Verdict
 from gateway.store import corrections, feed, last_lists, registry
 from gateway.store.import_differences import Difference, Sort
 from gateway.store.registry import to_json
@@ -71,7 +71,7 @@ class Merger:
         items: Items = msgspec.json.decode(data, type=tuple[self.item, ...])  # type: ignore[name-defined]
         return items
 
-    def merge(self, listed: Items, *, is_export: bool) -> Merged:
+    def merge(self, listed: Items, source: str) -> Merged:
         """An export says nothing of what the ERP has, so it does not become the last list."""
         stored = last_lists.get(self.db, self.point["id"], self.column)
         last = msgspec.json.decode(stored["data"], type=_LastList) if stored else _LastList(_raw(self.imported()))
@@ -82,9 +82,9 @@ class Merger:
             values = tuple(parts.get(name, ()) for parts in (said, says, ours))
             before, theirs, now = map(self.key, values)
             memory = last.memory.setdefault(name, Memory())
-            was_disputed = memory.is_disputed
+            was_disputed, why = memory.is_disputed, memory.reason(before, theirs)
             memory.catch_up(before, [*(self.key(parts.get(name, ())) for parts in had), now], self.today)
-            verdict = memory.judge(before, theirs, now, self.today, is_changed=values[0] != values[1])
+            verdict = memory.judge(before, theirs, now, self.today, source, is_changed=values[0] != values[1])
             verdict = self.overruled(verdict, *values)
             if verdict is Verdict.CONFLICT and (choice := self.choices.of(self.point["cups"], self.column)):
                 verdict = Verdict.CHANGE if choice is Choice.TAKE else Verdict.BEHIND
@@ -96,10 +96,10 @@ class Merger:
                 lines.append(self._line(Sort.BEHIND, values[2], values[1]))
             elif verdict is Verdict.CONFLICT:
                 line = self._line(Sort.CONFLICT, values[2], values[1])
-                lines.append(line._replace(choice=self.column, why=BOTH, is_new=not was_disputed))
+                lines.append(line._replace(choice=self.column, why=why, is_new=not was_disputed))
         memories = {name: each for name, each in last.memory.items() if each != Memory()}
         is_same = Counter(items) == Counter(self.ours())
-        remembered = known if is_export else to_json(_LastList(_raw(listed), feed.last(self.db), memories))
+        remembered = known if source == "export" else to_json(_LastList(_raw(listed), feed.last(self.db), memories))
         return Merged(self.ours() if is_same else tuple(items), lines, remembered)
 
     def overruled(self, verdict: Verdict, said: Items, says: Items, ours: Items) -> Verdict:
@@ -135,13 +135,13 @@ class MeterMerger(Merger):
     def key(self, items: Items) -> str:
         return _sorted_key(items, lambda meter: meter_key(meter.number))
 
-    def merge(self, listed: Items, *, is_export: bool) -> Merged:
+    def merge(self, listed: Items, source: str) -> Merged:
         self._in_place = {meter_key(meter.number): meter.number for meter in registry.devices(self.point)}
         made = (each for each in corrections.of_point(self.db, self.point["id"]) if each["column"] == "meter_number")
         numbers = (*registry.replaced_meters(self.point), *filter(None, (each["old"] for each in made)))
         self._removed = set(map(meter_key, numbers)) - self._in_place.keys()
         spelled = (replace(m, number=self._in_place.get(meter_key(m.number), m.number)) for m in listed)
-        return super().merge(tuple({meter.number: meter for meter in spelled}.values()), is_export=is_export)
+        return super().merge(tuple({meter.number: meter for meter in spelled}.values()), source)
 
     def overruled(self, verdict: Verdict, said: Items, says: Items, ours: Items) -> Verdict:
         """The main meter can be replaced without ever having been in this list."""
@@ -154,7 +154,9 @@ class MeterMerger(Merger):
     def chosen(self, verdict: Verdict, said: Items, says: Items, ours: Items) -> Items:
         if verdict is Verdict.CHANGE:
             return says
-        described = {m.number: m for m in says if m not in said and meter_key(m.number) in self._in_place}
+        known = {meter.number for meter in ours}
+        news = (meter for meter in says if meter not in said or meter.number not in known)
+        described = {meter.number: meter for meter in news if meter_key(meter.number) in self._in_place}
         return tuple(({meter.number: meter for meter in ours} | described).values())
 
     def new_main(self, items: Sequence[Meter]) -> Meter | None:
@@ -187,9 +189,9 @@ class ProductMerger(Merger):
 
     def overruled(self, verdict: Verdict, said: Items, says: Items, ours: Items) -> Verdict:
         """A list can give an end to a product that the gateway activated, but not drop it while it runs."""
-        is_running = any(case_of(product) and (product.end or date.max) >= self.today for product in ours)
-        if verdict is Verdict.CHANGE and is_running and not says:
-            return Verdict.CONFLICT  # the last list may have been our own export
+        if said and ours and not says and all(map(case_of, ours)) and verdict is not Verdict.BEHIND:
+            is_running = any((product.end or date.max) >= self.today for product in ours)
+            return Verdict.CONFLICT if is_running else Verdict.CHANGE
         is_ended = len(says) == len(ours) == 1 and says[0].code and says[0].end and not said
         is_only_ended = is_ended and replace(says[0], end=None) == replace(ours[0], end=None)
         return Verdict.CHANGE if verdict is Verdict.CONFLICT and is_only_ended else verdict

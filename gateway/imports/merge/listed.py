@@ -25,6 +25,7 @@ _STAYS = Text(
     "the supply keeps its protection: a value for every row takes none away",
     "el suministro mantiene su protección: un valor para todas las filas no la quita",
 )
+_EMPTIED = Text("the row has lost its retailer and its holder", "la fila se ha quedado sin comercializadora ni titular")
 _PAST_STAYS = Text(
     "a row of the past is not applied where an activation or a person has set the value",
     "una fila del pasado no se aplica donde el valor viene de una activación o de una persona",
@@ -103,6 +104,9 @@ class Listed:
             facts |= compared.taken()
         return facts
 
+    def _had_contract(self) -> bool:
+        return all(self.last.cells.get(party) for party in PARTIES)
+
     def _is_older(self, given: Given) -> bool:
         return bool(given.since and self.last.since and given.since < self.last.since)
 
@@ -124,8 +128,13 @@ class Listed:
         history, said, no_facts = self.history, self.last.cells, NO_FACTS[self.sector]
         row = self.file.cleared(last, no_facts) | {c: value for c, value in last.values.items() if c in no_facts}
         _complete_municipality(row, "", said)
+        is_emptied = False
         if given and history.has_terms(given):
             row |= self._terms(given, said)
+        elif given and history.names_nobody(given) and self.file.is_whole and self._had_contract():
+            # The ERP has emptied the row. It speaks of the contract that its last list had.
+            row |= {party: said[party] for party in PARTIES[:2]} | {"status": Status.CLOSED.value}
+            is_emptied = "status" not in given.values
         elif given:
             row, given = row | {"status": Status.CLOSED.value} if said.get("status") == Status.CLOSED else row, None
         compared = self._compare(said, row, self.before)
@@ -134,6 +143,10 @@ class Listed:
             entries = history.entries[: history.entries.index(history.in_force())]
             compared.distrust([cells_of(entry.columns) for entry in entries])
         is_later = bool(given and given.since and given.since > history.in_force().contract.since)
+        if not ((has_new_date and is_later) or self.file.choices.as_corrections):
+            compared.distrust_a_return()
+        if is_emptied:
+            compared.doubt("status", _EMPTIED)
         compared.tie(predates_version=has_new_date and not is_later, follows_version=has_new_date and is_later)
         self.lines += compared.settle()
         taken = compared.taken()

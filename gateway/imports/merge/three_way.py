@@ -6,6 +6,9 @@ Dates cannot tell whether the ERP or the gateway is right about a point. But the
 - The list has changed, and the registry has not: it is the ERP's change, and is applied.
 - The list has changed to a value that the registry has had since: it is an echo, and nothing changes.
 - Both have changed, to different values: it is a conflict. The registry stays, and a person chooses.
+
+A list may also go back to a value that it had left: it is last month's file, or comes from another system. Where that
+would undo an echo, or what a list of another source changed, it is a conflict too.
 """
 
 from collections.abc import Iterable
@@ -20,6 +23,14 @@ __all__ = ()
 
 LONGEST_LAG = timedelta(days=92)  # after this, a list that has agreed with the registry can echo nothing older
 BOTH = Text("both have changed it", "ha cambiado en los dos")
+GOES_BACK = Text(
+    "the list goes back to an earlier value: it may be an old file",
+    "la lista vuelve a un valor anterior: puede ser un fichero antiguo",
+)
+STILL_OPEN = Text(
+    "an earlier list raised it, and it is not settled", "viene de una lista anterior, y sigue sin resolver"
+)
+_MOST_LEFT = 3
 
 
 class Verdict(Enum):
@@ -36,6 +47,7 @@ class Memory(Struct, omit_defaults=True):
     agreed_on: date | None = None  # when the list came to agree with the registry without having shown them
     is_disputed: bool = False  # it has a conflict that nobody has settled
     is_own: bool = False  # it is a protection that a request or a person gave
+    left: dict[str, str] = {}  # the list's last few values, each with the source that changed it, or "" if none did
 
     def catch_up(self, said: str, values: Iterable[str], today: date) -> bool:
         """`values` are those that the registry has taken since the last list. Returns whether any is new."""
@@ -49,9 +61,18 @@ class Memory(Struct, omit_defaults=True):
             self.agreed_on = None
         return len(self.unseen) > count
 
-    def judge(self, said: str, says: str, ours: str, today: date, *, is_changed: bool) -> Verdict:
+    def reason(self, said: str, says: str) -> Text:
+        """Why a conflict would be one. Ask before `judge`."""
+        return STILL_OPEN if says == said else GOES_BACK if says in self.left else BOTH
+
+    def judge(self, said: str, says: str, ours: str, today: date, source: str, *, is_changed: bool) -> Verdict:
         """Values that differ only in spelling are given alike. `is_changed` tells a new spelling too."""
         verdict = self._verdict(said, says, ours, is_changed)
+        if says != said:
+            if self.left.pop(says, source) != source and verdict is Verdict.CHANGE:
+                verdict = Verdict.CONFLICT
+            self.left[said] = source if verdict is Verdict.CHANGE else ""
+            self.left = dict(list(self.left.items())[-_MOST_LEFT:])
         if is_changed and says in self.unseen:
             del self.unseen[: self.unseen.index(says) + 1]
         self.is_disputed = verdict is Verdict.CONFLICT
