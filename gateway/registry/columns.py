@@ -43,6 +43,7 @@ ADDRESS = tuple(column.name for column in catalog.owned("points", "address"))
 FISCAL = {column.name: column.field for column in catalog.owned("points", "fiscal")}
 OF_THE_HOLDER = (*(column.name for column in catalog.owned("points", "holder")), *FISCAL)
 TECHNICAL = ("tariff", "powers_w", "voltage")  # they must suit each other
+PARTIES = ("holder_id", "retailer", "status")  # a change of one of these is a new version, and not a correction
 GENERATOR = tuple(column.name for column in catalog.owned("self-consumption", "generator"))
 NO_CONTRACT = Contract(date.min, "", Status.CLOSED, "", Holder(IdType.OTHER, ""), "", "")
 NO_INSTALLATION = Installation(Address(), date.min, date.min)

@@ -27,6 +27,7 @@ from tests.support.world import (
     NEW,
     NEWCOMER,
     OLD,
+    STRANGER,
     THIRD,
     code,
     cups,
@@ -42,7 +43,9 @@ def light(number):
     return cups(number, "0F")
 
 
-@pytest.mark.parametrize("name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on", "7-cuts", "7-lists"])
+@pytest.mark.parametrize(
+    "name", [*range(1, len(MIGRATIONS) + 1), "1-every-state", "1-handed-on", "7-cuts", "7-lists", "7-second-list"]
+)
 def test_no_stored_field_is_dropped_in_reading(world, name):
     db = opened(world, name).site.db
     assert db.execute("PRAGMA user_version").fetchone()[0] == len(MIGRATIONS)
@@ -322,6 +325,30 @@ def test_format_7_takes_its_last_imported_values_as_its_last_list(world):
     assert (now[13]["essential"], now[13]["door"], now[15]["phone"]) == ("01", "A", "973650001")
     assert (len(now[14]["history"]), len(now[17]["history"])) == (2, 1)
     assert old.send(old.new.e2(code(3), light(11), HOLDER, code(1), "01")) == ["E2 14 > 1001"]
+
+
+def test_format_7_may_have_copied_our_values_into_a_listed_version_and_the_next_list_ends_none(world):
+    """A clerk made 21 to 23 essential, and retention erased 23's correction. An M1 lowered 24's power.
+
+    A list of 20 January then gave 21 and 24 a telephone, and showed 22 as essential.
+    """
+    old = opened(world, "7-second-list").at("2027-02-10")
+    rows = [old_row(n, since="2027-01-20", phone="973650001") for n in (21, 22, 24)]
+    result = old.try_load("points", *rows, old_row(23))
+    assert {(line.cups, line.column) for line in result.differences if line.sort == "conflict"} == {
+        *((light(n), "essential") for n in (21, 22, 23)),
+        (light(24), "powers_w"),
+    }
+    assert [old.point(light(n))["essential"] for n in (21, 22, 23)] == ["01"] * 3
+    assert old.point(light(24))["powers_w"] == "3450 3450"
+
+
+def test_format_7_wrote_the_erps_changes_behind_an_activation_and_the_next_list_brings_them_into_force(world):
+    old = opened(world, "7-second-list").at("2027-02-10")
+    assert (old.point(light(25))["essential"], old.contract(light(26))[1]) == ("00", HOLDER.id)
+    old.try_load("points", old_row(25, phone="973650001", essential="01"), old_row(26, **held_by(STRANGER)))
+    assert [old.point(light(25))[column] for column in ("retailer", "phone", "essential")] == [NEW, "973650001", "01"]
+    assert old.contract(light(26)) == (NEW, STRANGER.id, "active")
 
 
 def test_format_7_keeps_a_self_consumption_that_a_case_changed_and_forgets_what_a_yes_meant(world):

@@ -25,7 +25,7 @@ class Story:
         self.dates = self.chance.choice(("keeps", "moves", "moves always", "gives history"))
         self.rows = [light_row(email="", door="")]
         self.unechoed = {column: deque() for column in WATCHED}
-        self.is_protected_here, self.switches = False, []
+        self.is_protected_here, self.switches, self.last_month = False, [], None
         world.load("points", *self.rows)
 
     @property
@@ -111,6 +111,18 @@ class Story:
         again = world.try_load("points", *self.rows)
         assert (again.changed, self.point, world.cli("changes").stdout, world.worklist()) == (0, after, *state)
         assert {line.column for line in again.differences if line.sort == "conflict"} == conflicts
+        if self.last_month and self.chance.random() < 0.3:
+            self.mistakes_the_file(after)
+        self.last_month = self.rows
+
+    def mistakes_the_file(self, right):
+        """Last month's changes no party and ends no protection of ours. This month's then puts back the rest."""
+        self.world.try_load("points", *self.last_month)
+        kept = ("retailer", "holder_id", *(["essential"] if self.is_protected_here else []))
+        assert [self.point[column] for column in kept] == [right[column] for column in kept]
+        result = self.world.try_load("points", *self.rows)
+        conflicts = {line.column for line in result.differences if line.sort == "conflict"}
+        assert {column for column in WATCHED if self.point[column] != right[column]} <= conflicts
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ERP_SEEDS", 24))))

@@ -113,11 +113,11 @@ def test_b2_a_new_tenant_does_not_inherit_the_last_ones_cut_in_silence(world):
     assert world.contract() == (OLD, STRANGER.id, "active")
 
 
-def test_x15_a_new_holder_is_protected_although_the_last_ones_mark_was_ended_here(world):
+def test_x15_a_new_holders_mark_is_put_to_a_person_if_the_last_ones_was_ended_here(world):
     listed(world, light_row(essential="01"))
     world.cli("amend", LIGHT, "essential=00")
-    assert conflicts(world.at(FEBRUARY), light_row(since="2027-02-01", essential="01", **held_by(STRANGER))) == set()
-    assert world.point()["essential"] == "01"
+    row = light_row(since="2027-02-01", essential="01", **held_by(STRANGER))
+    assert (conflicts(world.at(FEBRUARY), row), world.tasks()) == ({"essential"}, ["attention"])
 
 
 def test_a_row_that_the_erp_has_emptied_and_closed_ends_the_contract(world):

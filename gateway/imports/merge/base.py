@@ -1,6 +1,6 @@
 """What the rows of one file share, as the merge needs it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -30,6 +30,11 @@ class File:
     by_hand: bool = False
     remembered: Mapping[Sector, Columns] = field(default_factory=dict)
     choices: Choices = field(default_factory=Choices)
+
+    def with_facts(self, rows: Sequence[Given]) -> Given:
+        """The row that gives the point's facts, such as its meter: the last that has begun, if any has."""
+        begun = (given for given in reversed(rows) if self.is_export or (given.since or self.today) <= self.today)
+        return next(begun, rows[-1])
 
     def cleared(self, given: Given, empty: Columns) -> Columns:
         """The columns among those of `empty` that the row clears, with their empty values."""

@@ -11,14 +11,13 @@ from gateway.imports.merge import defaults
 from gateway.imports.merge.base import File
 from gateway.imports.merge.last_list import COLUMNS, PROTECTIONS, Cells, cells_of, key, protects
 from gateway.imports.merge.three_way import BOTH, GOES_BACK, Memory, Verdict
-from gateway.registry.columns import OF_THE_HOLDER, TECHNICAL, Columns
+from gateway.registry.columns import OF_THE_HOLDER, PARTIES, TECHNICAL, Columns
 from gateway.store.import_differences import Difference, Sort
 from processes.registry import Sector, Status
 from processes.text import Text
 
 __all__ = ()
 
-PARTIES = ("holder_id", "retailer", "status")  # a change of one of these is a new version, and not a correction
 _WANTED = (Verdict.CHANGE, Verdict.CONFLICT)
 _WITH_PROTECTION = {"essential": ("essential_since",), "minimum_supply_since": ("powers_before_w",)}
 _OTHER_HOLDER = Text("the row is about a holder who no longer has the point", "la fila es de un titular anterior")
@@ -152,12 +151,18 @@ class Comparison:
         if self._wanted(["status"]) and self.says["status"] == Status.CLOSED and predates_version and is_anothers:
             self._dispute("status", ["status"], _EARLIER_CONTRACT)
         is_cut_here = (self.now.get("status"), self.says.get("status")) == (Status.SUSPENDED, Status.ACTIVE)
-        is_new_tenant = self.differs("holder_id") and self.verdicts["holder_id"] is Verdict.CHANGE
-        if (follows_version or is_new_tenant) and is_cut_here and self.verdicts.get("status") is Verdict.BEHIND:
+        if (
+            (follows_version or self._has_new_holder())
+            and is_cut_here
+            and self.verdicts.get("status") is Verdict.BEHIND
+        ):
             self._dispute("status", ["status"], _RECONNECTED)  # or two months would end the contract of a live supply
         if self.now.get("status") == Status.CLOSED and self._is_stale("status") and self._wanted(PARTIES[:2]):
             new = [c for c in self.row if c in self.now and COLUMNS[c].owner in ("contract", "holder", "fiscal")]
             self._dispute("status", [column for column in new if self.differs(column)], _ENDED)
+
+    def _has_new_holder(self) -> bool:
+        return self.differs("holder_id") and self.verdicts["holder_id"] is Verdict.CHANGE
 
     def _is_stale(self, column: str) -> bool:
         return self.differs(column) and self.verdicts[column] is not Verdict.CHANGE
@@ -174,15 +179,19 @@ class Comparison:
         elif self.verdicts["holder_id"] is Verdict.CONFLICT:
             self._dispute("holder_id", [*theirs, *self._wanted(PARTIES)], self._why.get("holder_id", BOTH))
         else:
-            given = [c for c in PROTECTIONS if self.verdicts.get(c) is Verdict.BEHIND and protects(self.says[c])]
-            self.verdicts |= dict.fromkeys((*theirs, *(c for c in given if not protects(self.now[c]))), Verdict.CHANGE)
+            self.verdicts |= dict.fromkeys(theirs, Verdict.CHANGE)
 
     def _tie_protections(self) -> None:
         for column in (column for column in PROTECTIONS if self.verdicts.get(column) is Verdict.BEHIND):
-            if self.is_changed(column) and protects(self.says[column]) and not protects(self.now[column]):
+            if (
+                (self.is_changed(column) or self._has_new_holder())
+                and protects(self.says[column])
+                and not protects(self.now[column])
+            ):
                 self._dispute(column, [column], _ENDED_HERE)  # it may be a late echo, but a supply is at stake
         for column in self._own_protections():
-            if self._wanted([column]) and not protects(self.says[column]):
+            is_news = self._wanted([column]) or (column in self.row and self.is_changed(column))
+            if is_news and not protects(self.says[column]):
                 with_it = self._wanted(_WITH_PROTECTION.get(column, ()))
                 self._dispute(column, [column, *with_it], _NOT_A_LISTS, locked=True)
 
@@ -221,6 +230,9 @@ class Comparison:
                     yield line._replace(sort=Sort.CONFLICT, choice=name, why=why, is_locked=is_locked, is_new=is_new)
                 elif verdict is Verdict.BEHIND and day is None and (line.theirs or self.memory[column].unseen):
                     yield line  # an empty cell says nothing of what was only inferred
+
+    def takes_open_conflict(self) -> bool:
+        return any(self.verdicts.get(column) is Verdict.CHANGE for column in self._was_disputed)
 
     def taken(self) -> Columns:
         """The row's values that are to be applied, but for those that say how a version began."""

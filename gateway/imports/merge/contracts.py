@@ -15,8 +15,8 @@ from gateway.imports.merge.revision import Stored, Version
 from gateway.imports.point_cells import Given
 from gateway.registry import columns
 from gateway.registry.columns import TECHNICAL, Columns
+from gateway.store import corrections
 from gateway.store.corrections import Change
-from gateway.store.feed import Source
 from processes.registry import Contract, Sector, Status
 from processes.text import Text
 
@@ -92,7 +92,7 @@ class History:
 
     def amended(self, day: date, *, or_before: bool = False) -> set[str]:
         """The columns that a person has set in the versions of that day."""
-        made = (each for each in (self.stored.corrections if self.stored else ()) if each["source"] == Source.AMEND)
+        made = corrections.by_hand(self.stored.corrections) if self.stored else ()
         first = "0" if or_before else str(day)
         return {each["column"] for each in made if first <= (each["since"] or "") <= str(day)}
 
@@ -176,19 +176,24 @@ class History:
         """A change to the version in force, or to one to come, goes on into those after it."""
         place = self.entries.index(entry)
         if self.stored and place >= self.entries.index(self.in_force()) and before is not self.no_terms:
-            for later in self.entries[place + 1 :]:
-                if carried := columns.carried(before, entry.columns, later.columns):
-                    self._set(later, given, later.columns | carried)
+            self._carry_into(self.entries[place + 1 :], given, before, entry.columns)
 
-    def withdraw(self, days: set[date | None]) -> None:
-        """The versions to come that a list brought, but for those of `days`. So a mistyped year is taken back."""
-        for entry, order in reversed(list(self._with_day_orders())):
-            since = entry.contract.since
-            if since > self.file.today and since not in days and not (entry.contract.case_id or self.amended(since)):
-                assert entry.stored_id
-                self.withdrawn.append((entry.stored_id, order))
-                self.changes.append(Change(since, "since", str(since), ""))
-                self.entries.remove(entry)
+    def _carry_into(self, entries: list[Entry], given: Given, before: Columns, after: Columns) -> None:
+        fixed: set[str] = set()  # what a person has set for a later day stays, from that day on
+        for later in entries:
+            fixed |= self.amended(later.contract.since)
+            if carried := {c: v for c, v in columns.carried(before, after, later.columns).items() if c not in fixed}:
+                self._set(later, given, later.columns | carried)
+
+    def withdraw(self, entry: Entry, given: Given) -> None:
+        """What it had changed is taken out of the versions after it too."""
+        assert entry.stored_id
+        place, since = self.entries.index(entry), entry.contract.since
+        self.withdrawn.append((entry.stored_id, next(n for each, n in self._with_day_orders() if each is entry)))
+        self.changes.append(Change(since, "since", str(since), ""))
+        del self.entries[place]
+        if place:
+            self._carry_into(self.entries[place:], given, entry.columns, self.entries[place - 1].columns)
 
     def _completed(self, given: Given, said: Columns, stored: Columns) -> Columns | None:
         found, failures = self.found, self.found.failures

@@ -1,4 +1,4 @@
-"""Applies a point's latest row to what belongs to no contract: its installation, its meter and its readings."""
+"""Applies a point's present row to what belongs to no contract: its installation, its meter and its readings."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -16,8 +16,14 @@ from gateway.registry import columns
 from gateway.registry.columns import NO_INSTALLATION, Columns, Facts, as_cell
 from gateway.store.corrections import Change
 from processes.registry import Reading, ReadingKind
+from processes.text import Text
 
 __all__ = ()
+
+_LATER_READING = Text(
+    "the registry has a later reading, which stays the last",
+    "el registro tiene una lectura posterior, que sigue siendo la última",
+)
 
 
 class PointFacts:
@@ -40,7 +46,7 @@ class PointFacts:
 
     def revision(self, rows: Sequence[Given], said: Columns, listed_reading: tuple[str, str] | None = None) -> Revision:
         """`said` are the values to apply. `listed_reading` is the last list's day and value, which are no news."""
-        stored, found, last = self.stored, self.found, rows[-1]
+        stored, found, last = self.stored, self.found, self.file.with_facts(rows)
         found.line = last.line
         imported = shown = self.no_facts
         if stored:
@@ -74,9 +80,20 @@ class PointFacts:
             paper = facts.certificate
             return Revision(self.sector, last.cups, None, facts.installation, bool(paper), paper, readings)
         now = shown | {c: new[c] for c in new if c in said or new[c] != imported[c]}
+        if (
+            not self.file.by_hand
+            and shown.get("last_reading") is not None
+            and now["last_reading_date"] < self._last_real(stored, shown)
+        ):
+            now |= {column: shown[column] for column in ("last_reading", "last_reading_date")}
+            found.warn("last_reading_date", *_LATER_READING)
         self.changes += differences(None, shown, now)
         self.facts = columns.facts_from(self.sector, now, facts.installation)
         return self._of_stored(stored, last, facts, said, shown, readings)
+
+    def _last_real(self, stored: Stored, shown: Columns) -> date:
+        real = (r.day for r in stored.readings if r.kind is ReadingKind.REAL and r.meter == shown["meter_number"])
+        return max(real, default=date.min)
 
     def _of_stored(
         self, stored: Stored, last: Given, facts: Facts, said: Columns, shown: Columns, readings: list[Reading]

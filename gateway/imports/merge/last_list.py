@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import msgspec
 from msgspec import Struct
@@ -14,7 +14,8 @@ from gateway.imports.merge.revision import Stored
 from gateway.imports.merge.three_way import Memory
 from gateway.registry import catalog, columns
 from gateway.registry.catalog import Type
-from gateway.registry.columns import Columns, Facts, as_cell
+from gateway.registry.columns import PARTIES, Columns, Facts, as_cell
+from gateway.store import corrections
 from gateway.store.feed import Source
 from processes.identifiers import fold, id_key
 from processes.registry import Contract, Sector
@@ -35,6 +36,8 @@ class LastList(Struct, omit_defaults=True):
     memory: dict[str, Memory] = {}
     coming: dict[date, Cells] = {}  # what its rows of later days changed
     disputed: dict[str, bool] = {}  # the conflicts of those rows, and whether each is still open
+    disputed_since: date | None = None  # the new date of a row whose change is in conflict
+    misdated: date | None = None  # the day of a version that the list now dates otherwise, while that is in conflict
 
     def to_json(self) -> str:
         cells = {column: cell for column, cell in self.cells.items() if cell}
@@ -92,22 +95,45 @@ def recall(sector: Sector, stored: Stored, ours: Columns, today: date) -> LastLi
         last, versions = _as_imported(sector, stored, today)
         of_facts = [made for made in stored.corrections if made["source"] != Source.IMPORT and not made["since"]]
     for day in sorted(day for day in last.coming if day <= today):
-        last.cells |= last.coming.pop(day)
+        last.cells |= (promised := last.coming.pop(day))
         last.since = day
+        version = next((each for _, each in reversed(stored.versions) if each.since <= day), None)
+        for column in overtaken(promised, cells_of(columns.contract_columns(sector, version))) if version else ():
+            last.memory.setdefault(column, Memory()).is_disputed = last.disputed.get(f"{day} {column}", True)
 
     now, taken = cells_of(ours), defaultdict(list)
     for made in (made for made in of_facts if made["new"] is not None and made["column"] in now):
         taken[made["column"]].append(key(made["column"], {made["column"]: made["new"]}))
     states = [*(cells_of(columns.contract_columns(sector, version)) for version in versions), now]
+    moved = {column for state in states for column, cell in state.items() if cell != last.cells.get(column, "")}
     for column in now:
-        said, having = last.cells.get(column, ""), [state for state in states if column in state]
-        if column in last.memory or column in taken or any(state[column] != said for state in having):
-            values = [*taken[column], *(key(column, state) for state in having)]
+        if column in last.memory or column in taken or column in moved:
+            values = [*taken[column], *(key(column, state) for state in states if column in state)]
             memory = last.memory.setdefault(column, Memory())
             has_moved = memory.catch_up(key(column, last.cells), values, today)
             if column in PROTECTIONS:
                 memory.is_own = protects(now[column]) and (memory.is_own or has_moved)
+    for column in (column for column in PROTECTIONS if protects(now.get(column, ""))):
+        if _is_on_record_as_ours(sector, stored, column, today):
+            last.memory.setdefault(column, Memory()).is_own = True
     return last
+
+
+def _is_on_record_as_ours(sector: Sector, stored: Stored, column: str, today: date) -> bool:
+    """Whether a person or a request gave a protection that is in force, whatever a list has said of it since."""
+    begun = (version for _, version in reversed(stored.versions) if version.case_id or version.since <= today)
+    *_, first = takewhile(lambda each: protects(as_cell(columns.contract_columns(sector, each)[column])), begun)
+    made = [each for each in stored.corrections if each["column"] == column]
+    made = [each for each in made if str(first.since) <= each["since"] <= str(today)]
+    if by_hand := corrections.by_hand(made):
+        new = max(by_hand, key=lambda each: (each["since"], each["id"]))["new"]
+        return new is None or protects(new)  # retention erases the values
+    return bool(first.case_id) and not any(each["since"] == str(first.since) for each in made)
+
+
+def overtaken(promised: Cells, version: Cells) -> list[str]:
+    """The new holder, retailer or status that a list gave for a day, where an activation has since cancelled it."""
+    return [party for party in PARTIES if party in promised and key(party, promised) != key(party, version)]
 
 
 def _begun(written: list[tuple[Contract, bool]], floor: date | None, today: date) -> list[Contract]:
@@ -127,7 +153,7 @@ def _as_imported(sector: Sector, stored: Stored, today: date) -> tuple[LastList,
     listed = [c for c in history if not c.case_id and str(c.since) not in by_hand]
     contract = next((c for c in reversed(listed) if c.since <= today), None)
     facts = Facts(stored.installation, stored.certificate, stored.facts.last_reading)
-    cells = cells_of(columns.point_row(sector, stored.cups, contract, facts))
+    cells = cells_of(columns.point_row(sector, stored.cups, contract and _as_activated(stored, contract), facts))
     for made in reversed(stored.corrections):
         is_about_it = made["since"] in (None, cells["since"]) and cells.get(made["column"]) == made["new"]
         if is_about_it and made["source"] != Source.IMPORT:
@@ -140,5 +166,33 @@ def _as_imported(sector: Sector, stored: Stored, today: date) -> tuple[LastList,
     last.since = contract.since if contract else None
     versions = [(version.since, columns.contract_columns(sector, version)) for version in history]
     last.coming = {day: said for day, said in coming(versions, today).items() if str(day) not in by_hand}
-    after = history[history.index(contract) :] if contract else history
-    return last, [version for version in after if version.case_id or version.since <= today]
+    before = history[: history.index(contract) + 1] if contract else []
+    _distrust_inherited(sector, stored, before, last)
+    after = history[len(before) - 1 :] if contract else history
+    return last, [
+        version for version in after if version.case_id or (contract is not version and version.since <= today)
+    ]
+
+
+def _as_activated(stored: Stored, listed: Contract) -> Contract:
+    """A listed version as the next activation found it. What a list wrote in it later never came into force."""
+    found, seen = listed, None
+    for version, corrects in stored.written:
+        if version.case_id and not corrects and version.since >= listed.since:
+            return seen or found
+        if not version.case_id and (seen.since if seen else date.min) <= version.since <= listed.since:
+            seen = version
+    return found
+
+
+def _distrust_inherited(sector: Sector, stored: Stored, versions: Sequence[Contract], last: LastList) -> None:
+    """The last of `versions` may have a value from an activation or a person, and no list may have shown it."""
+    states = [(version, cells_of(columns.contract_columns(sector, version))) for version in versions]
+    changes = [(was, now) for (_, was), (version, now) in pairwise(states) if version.case_id]
+    for made in corrections.by_hand(stored.corrections):
+        if made["since"] and made["new"] is not None and made["column"] not in ("since", *defaults.NAME):
+            changes.append(({made["column"]: made["old"]}, {made["column"]: made["new"]}))
+    for was, now in changes:
+        for column in (column for column in now if column != "since"):
+            if key(column, was) != key(column, now) == key(column, last.cells):
+                last.memory.setdefault(column, Memory()).left[key(column, was)] = ""

@@ -6,14 +6,15 @@ from datetime import date
 from itertools import pairwise
 
 from gateway.imports.merge import last_list
-from gateway.imports.merge.comparison import PARTIES, Comparison
+from gateway.imports.merge.comparison import Comparison
 from gateway.imports.merge.contracts import REQUEST, History
+from gateway.imports.merge.dates import Dates
 from gateway.imports.merge.defaults import NO_FACTS
 from gateway.imports.merge.last_list import COLUMNS, PROTECTIONS, Cells, LastList, cells_of, protects
 from gateway.imports.merge.revision import Stored
 from gateway.imports.point_cells import Given
 from gateway.registry import columns
-from gateway.registry.columns import OF_THE_HOLDER, TECHNICAL, Columns, Facts
+from gateway.registry.columns import OF_THE_HOLDER, PARTIES, TECHNICAL, Columns, Facts
 from gateway.store.import_differences import Difference
 from processes.registry import Status
 from processes.text import Text
@@ -26,6 +27,10 @@ _STAYS = Text(
     "el suministro mantiene su protección: un valor para todas las filas no la quita",
 )
 _EMPTIED = Text("the row has lost its retailer and its holder", "la fila se ha quedado sin comercializadora ni titular")
+_OVERTAKEN = Text(
+    "a request has changed the holder or the retailer since the list gave this",
+    "una solicitud ha cambiado el titular o la comercializadora desde que la lista lo anunció",
+)
 _PAST_STAYS = Text(
     "a row of the past is not applied where an activation or a person has set the value",
     "una fila del pasado no se aplica donde el valor viene de una activación o de una persona",
@@ -54,24 +59,30 @@ class Listed:
         return {column: value for column, value in row.items() if column not in ("sector", "cups", "since")}
 
     def merge(self, rows: Sequence[Given]) -> Columns:
-        """Changes the history. Returns the values to apply to the point's facts, which the last row gives."""
-        history, today = self.history, self.file.today
+        """Changes the history. Returns the values to apply to the point's facts."""
+        history, today, choices = self.history, self.file.today, self.file.choices
         begun = [given for given in rows if (given.since or today) <= today]
+        dates = Dates(history, self.last, self.stored.cups, rows)
         if self.file.is_whole:
-            history.withdraw({given.since for given in rows})
-            self.last.coming = {}
+            dates.withdraw_missing()
         if not history.begun():
+            self.lines += dates.lines
             return self._first_contract(rows)
-        gives_history = len({given.line for given in begun}) > 1
-        if self.file.choices.as_corrections and begun and self._is_older(begun[-1]):
+        if self.file.is_whole and dates.take_back_misdated():
+            self.before = self.present(self.stored.facts)
+        self.lines += dates.lines
+        if choices.as_corrections and begun and self._is_older(begun[-1]):
             self._past(begun)
             return {}
-        past = begun[:-1] if gives_history else []
-        facts = self._present(begun[-1] if begun else None, rows[-1], past)
-        self._past(begun if self.file.choices.as_corrections else past)
+        # One row with the day of its end is no history, but it may tell of a tenancy that came and went.
+        gives_history = len({given.line for given in begun}) > 1
+        floor = max(history.in_force().contract.since, self.last.since or date.min)
+        past = [given for given in begun[:-1] if gives_history or (given.since or floor) > floor]
+        facts = self._present(begun[-1] if begun else None, self.file.with_facts(rows), past)
+        self._past(begun if choices.as_corrections else past)
         said = dict(self.last.cells)
         for given in rows[len(begun) :]:
-            said = self._coming(given, said)
+            said = self._coming(given, said, dates.promised.get(given.since or today, {}))
         return facts
 
     def remembered(self, facts: Facts) -> LastList:
@@ -82,14 +93,15 @@ class Listed:
         for column in moved:
             self.last.memory.pop(column, None)
         self.last.in_force_since = begun.contract.since if begun else None
+        today, misdated = str(self.file.today), f"{self.last.misdated} since"
         self.last.disputed = {
-            at: is_open for at, is_open in self.last.disputed.items() if at[:10] > str(self.file.today)
+            at: state for at, state in self.last.disputed.items() if at[:10] > today or at == misdated
         }
         return self.last
 
     def _first_contract(self, rows: Sequence[Given]) -> Columns:
         """There is no contract for the rows to undo."""
-        facts = self._present(None, rows[-1], ())
+        facts = self._present(None, self.file.with_facts(rows), ())
         for given in rows:
             self.history.take_whole(given)
         begun = self.history.begun()
@@ -151,15 +163,20 @@ class Listed:
         self.lines += compared.settle()
         taken = compared.taken()
         if given:
-            self._apply(given, compared, given.since if has_new_date and is_later else None, past)
+            # What is taken of an earlier list's conflict begins on the day that it had then.
+            is_dated = has_new_date or (compared.takes_open_conflict() and given.since == self.last.disputed_since)
+            self._apply(given, compared, is_dated=is_dated and given.since is not None, past=past)
+            is_open = any(self.last.memory[c].is_disputed for c in self.last.memory if c in history.no_terms)
+            self.last.disputed_since = (given.since if has_new_date else self.last.disputed_since) if is_open else None
             self.last.since = given.since or self.last.since
         self.last.cells = compared.says
         self.listed |= row.keys()
         return {column: value for column, value in taken.items() if column in no_facts}
 
-    def _apply(self, given: Given, compared: Comparison, day: date | None, past: Sequence[Given]) -> None:
-        """To the version in force; or as a new one, from `day` if the row has a new date."""
+    def _apply(self, given: Given, compared: Comparison, *, is_dated: bool, past: Sequence[Given]) -> None:
+        """To the version in force, or as a new one. `is_dated` says that the row's date is that of its change."""
         history, entry, today = self.history, self.history.in_force(), self.file.today
+        day = given.since if is_dated and given.since and given.since > entry.contract.since else None
         taken = {column: value for column, value in compared.taken().items() if column in history.no_terms}
         beginning, is_activated = compared.beginning(), bool(entry.contract.case_id)
         has_news = any(value != entry.columns[c] for c, value in taken.items()) or bool(beginning and not is_activated)
@@ -173,7 +190,7 @@ class Listed:
         if is_activated:
             corrects &= parties <= {"holder_id"}  # or the activation would be gone from the history
         else:
-            corrects |= entry.contract.since == today
+            corrects |= entry.contract.since == today or (is_dated and given.since == entry.contract.since)
         if day or (parties and not corrects):
             if "retailer" not in taken or "status" in compared.row:
                 said = {"status": entry.columns["status"]} | said
@@ -198,6 +215,10 @@ class Listed:
             is_near = self._before_activations is not None and place >= entries.index(self._before_activations)
             fixed = (self._activated if is_near else set()) | history.amended(given.since, or_before=True)
             fixed |= {*OF_THE_HOLDER} if "holder_id" in fixed else set()
+            # An ERP ends the earlier party's contract where we hand it over. That end is not the supply's.
+            is_anothers = any(said.get(party, base[party]) != base[party] for party in fixed & {*PARTIES[:2]})
+            if is_anothers or (entries[place + 1].contract.case_id and said.get("status") == Status.CLOSED):
+                fixed.add("status")
             if any(said[column] != base[column] for column in fixed & said.keys()):
                 self.found.notes.append(("", _PAST_STAYS))
             said |= {column: base[column] for column in fixed if column in base and (entry or column not in REQUEST)}
@@ -206,8 +227,11 @@ class Listed:
             elif not is_near or any(value != base[c] for c, value in said.items() if not COLUMNS[c].tells_beginning):
                 history.add(given, given.since, _NO_REQUEST, said | (_NO_REQUEST if is_near else {}))
 
-    def _coming(self, given: Given, said: Cells) -> Cells:
-        """A row of a day to come changes only what it changes in the list. Returns what the list then says."""
+    def _coming(self, given: Given, said: Cells, promised: Cells) -> Cells:
+        """A row of a day to come changes only what it changes in the list. Returns what the list then says.
+
+        `promised` is what the last list changed on that day.
+        """
         history, day = self.history, given.since
         assert day
         entry = history.of_the_day(given)
@@ -218,6 +242,8 @@ class Listed:
         compared = self._compare(said, self._terms(given, said), before, remembers=False)
         for column in (column for column in compared.row if not compared.is_changed(column)):
             compared.leave(column)
+        for column in last_list.overtaken(promised, cells_of(entry.columns if entry else before)):
+            compared.doubt(column, _OVERTAKEN)
         compared.tie()
         if entry:
             compared.accept_if_in(cells_of(entry.columns))
@@ -230,7 +256,8 @@ class Listed:
         elif any(value != before[column] for column, value in taken.items()):
             wanted = {"status": before["status"]} | compared.kept() | taken | compared.beginning()
             history.add(given, day, _NO_REQUEST, wanted)
-        self.last.coming[day] = self.last.coming.get(day, {}) | cells_of(taken | compared.beginning())
+        waiting = {c: promised[c] for c in promised if c in compared.row and compared.says[c] == promised[c]}
+        self.last.coming[day] = self.last.coming.get(day, {}) | waiting | cells_of(taken | compared.beginning())
         return compared.says
 
 

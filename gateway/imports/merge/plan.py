@@ -55,7 +55,7 @@ def revise(
     else:
         for given in rows:
             history.take_whole(given)
-        revision = facts.revision(rows, facts.whole(last))
+        revision = facts.revision(rows, facts.whole(file.with_facts(rows)))
     history.check_retailer()
     if found.failures:
         return Outcome(None, found)
@@ -88,7 +88,7 @@ def _first_list(history: History, facts: Facts, rows: Sequence[Given]) -> LastLi
         values = begun.columns | columns.fact_columns(history.sector, facts)
     else:
         values = columns.point_row(history.sector, "", None, facts) | {"sector": ""}
-    values["last_reading"] = rows[-1].values.get("last_reading")
+    values["last_reading"] = history.file.with_facts(rows).values.get("last_reading")
     day = begun.contract.since if begun else None
     first = LastList(
         last_list.cells_of({column: value for column, value in values.items() if not defaults.is_empty(value)}),
@@ -126,7 +126,10 @@ def _warn_of_gaps(history: History, facts: Facts) -> None:
 def _in_order(rows: Sequence[Given], found: Findings) -> list[Given]:
     """A row that is repeated counts once. One with the day of its end is two versions."""
     by_place: dict[tuple[date, int], Given] = {}
-    for given in (part for row in rows for part in _split(row)):
+    parts = [(row.since, part) for row in rows for part in _split(row)]
+    starts = {since for since, part in parts if since == part.since}
+    # A contract may end on the day that the next begins.
+    for given in (part for since, part in parts if since == part.since or part.since not in starts):
         earlier = by_place.setdefault((given.since or date.min, given.order or 0), given)
         if earlier.values != given.values:
             found.line = given.line

@@ -31,7 +31,7 @@ class Stored(NamedTuple):
     certificate: Certificate | None  # only if it was imported
     has_cau: bool
     last_list: sqlite3.Row | None
-    written: list[tuple[Contract, bool]]  # the versions written since that list
+    written: list[tuple[Contract, bool]]  # the versions written since that list; or all, if it is not kept
 
 
 class Version(Value, frozen=True):
@@ -84,7 +84,7 @@ def load(db: sqlite3.Connection, row: sqlite3.Row) -> Stored:
         certificate=registry.imported_certificate(row),
         has_cau=bool(point.self_consumption or point.self_consumption_since),
         last_list=last,
-        written=last_lists.versions_after(db, row["id"], last["version_id"]) if last else [],
+        written=last_lists.versions_after(db, row["id"], last["version_id"] if last else 0),
     )
 
 

@@ -68,13 +68,14 @@ class Memory(Struct, omit_defaults=True):
     def judge(self, said: str, says: str, ours: str, today: date, source: str, *, is_changed: bool) -> Verdict:
         """Values that differ only in spelling are given alike. `is_changed` tells a new spelling too."""
         verdict = self._verdict(said, says, ours, is_changed)
+        passed = self.unseen[: self.unseen.index(says) + 1] if is_changed and says in self.unseen else []
+        del self.unseen[: len(passed)]
         if says != said:
+            self.left |= dict.fromkeys(passed[:-1], "")
             if self.left.pop(says, source) != source and verdict is Verdict.CHANGE:
                 verdict = Verdict.CONFLICT
             self.left[said] = source if verdict is Verdict.CHANGE else ""
             self.left = dict(list(self.left.items())[-_MOST_LEFT:])
-        if is_changed and says in self.unseen:
-            del self.unseen[: self.unseen.index(says) + 1]
         self.is_disputed = verdict is Verdict.CONFLICT
         if not self.unseen:
             self.agreed_on = None
