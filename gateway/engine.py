@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from gateway.effects import consumer_letters, crew_recalls, future_versions, prorations
-from gateway.errors import ENVIRONMENT, ConfigError, Refused
+from gateway.errors import ConfigError, Refused, raise_if_environment
+from gateway.host import holds
 from gateway.logs import fault, log, write_many
 from gateway.registry import feed
 from gateway.site import Site
@@ -227,13 +228,12 @@ def _attempt(step: Callable[[Turn], None], turn: Turn) -> None:
     try:
         if not turn.refusal:
             step(turn)
-    except ENVIRONMENT:
-        raise
     except Refused as refusal:
         turn.refusal = refusal
     except ConfigError as error:
         turn.refusal = Blocked(str(error), "Falla la configuración o un esquema: avise al administrador")
     except Exception as error:
+        raise_if_environment(error)
         # One message that meets a fault must not stop the others.
         log.error("fault", cups=turn.cups, **turn.origin, **fault(error))
         said = f"{type(error).__name__}: {error}"
@@ -244,6 +244,7 @@ def _attempt(step: Callable[[Turn], None], turn: Turn) -> None:
 @contextmanager
 def session(site: Site, *, commit: bool = True) -> Iterator[Session]:
     db: sqlite3.Connection = site.db
+    holds.require_none(site)
     with database.transaction(db, commit=commit):
         opened = Session(site)
         yield opened

@@ -1,7 +1,8 @@
 """The ledger: a plain-text list of the files published, kept outside the database so that it survives its loss.
 
 `restore` reads it to tell what was sent after a backup was made. A line of six fields is a file. A line of three is
-the fingerprint of a received message that such a file answers.
+the fingerprint of a received message that such a file answers. A line of two ends each writing, with the highest number
+that the database had then given to a file.
 """
 
 import os
@@ -9,12 +10,15 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
 from gateway import disk
 from gateway.site import Site
-from gateway.store import lost_in_restore
+from gateway.store import lost_in_restore, publications
 from gateway.store.lost_in_restore import Answered
+
+_TAIL = 2**16
 
 
 class Line(NamedTuple):
@@ -26,15 +30,16 @@ class Line(NamedTuple):
     name: str
 
 
-def append(site: Site, publications: Iterable[sqlite3.Row]) -> None:
+def append(site: Site, files: Iterable[sqlite3.Row]) -> None:
     """Synced just before the files are renamed into place, so it can list too much but not too little."""
-    if not (rows := list(publications)):
+    if not (rows := list(files)):
         return
     now, folder = site.now(), site.folders.ledger
     at = now.isoformat()
     lines = [f"{at}\t{p['id']}\t{p['message_id'] or 0}\t{p['area']}\t{p['mailbox']}\t{p['name']}\n" for p in rows]
     answered = lost_in_restore.answered_by(site.db, [row["id"] for row in rows])
     lines += (f"{at}\t{publication}\t{fingerprint.hex()}\n" for _, publication, fingerprint in answered)
+    lines.append(f"{at}\t{publications.last_id(site.db)}\n")
     folder.mkdir(mode=0o700, exist_ok=True)
     with open(folder / f"{now:%Y-%m}.tsv", "a+b") as file:
         if not (size := file.tell()):
@@ -68,7 +73,22 @@ def _lines(site: Site) -> Iterator[list[str]]:
             yield from (text[:-1].split("\t") for text in file if text.endswith("\n"))
 
 
-def forget_before(site: Site, day: date) -> None:
+def last_publication(site: Site) -> int:
+    """The highest number that it knows. The month in a file's name may come from a wrong clock, so all are read."""
+    return max(map(_last_in, site.folders.ledger.glob("*.tsv")), default=0)
+
+
+def _last_in(path: Path) -> int:
+    with suppress(FileNotFoundError), open(path, "rb") as file:
+        start = file.seek(max(file.seek(0, os.SEEK_END) - _TAIL, 0))
+        whole = file.read().split(b"\n")[bool(start) : -1]
+        fields = (line.split(b"\t") for line in whole)
+        return max((int(each[1]) for each in fields if len(each) > 1 and each[1].isdigit()), default=0)
+    return 0
+
+
+def forget_before(site: Site, day: date, publication: int | None = None) -> None:
+    """A month stays if it lists a file after `publication`, whatever the clock says."""
     for path in site.folders.ledger.glob("*.tsv"):
-        if path.stem < f"{day:%Y-%m}":
+        if path.stem < f"{day:%Y-%m}" and (publication is None or _last_in(path) <= publication):
             path.unlink()

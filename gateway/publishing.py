@@ -13,8 +13,8 @@ from pathlib import Path
 
 from gateway import disk, ledger
 from gateway.disk import Problems as Problems
-from gateway.errors import Trouble
-from gateway.host import mount_marks
+from gateway.errors import Held, Trouble
+from gateway.host import holds, mount_marks
 from gateway.logs import log
 from gateway.site import Site
 from gateway.store import publications
@@ -32,6 +32,8 @@ def publish(site: Site) -> Problems:
 
     A folder that fails holds up no other. A file that fails holds up only its folder's later messages on its point.
     """
+    if held := holds.find(site):
+        return {site.folders.database: Held(held)}
     with disk.lock(site.folders.lock("publish")):
         return _Publisher(site).run()
 
@@ -168,7 +170,7 @@ def note_collected(site: Site) -> None:
     outbox = site.folders.outbox
     with disk.lock(site.folders.lock("publish")):
         # Before and after: a mount that came or went in between would make every message look collected.
-        if mount_marks.verify(site, outbox):
+        if holds.find(site) or mount_marks.verify(site, outbox):
             return
         gone = [row["id"] for row in gone_from(site.db, outbox) if not site.config.route(row["sector"], row["agent"])]
         if gone and not mount_marks.verify(site, outbox):

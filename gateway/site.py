@@ -12,6 +12,7 @@ from gateway import config, disk
 from gateway.errors import ConfigError
 from gateway.store import database
 from processes.calendar import Calendar
+from processes.text import Text
 
 if TYPE_CHECKING:
     from gateway.wire.schemas import Schemas
@@ -31,6 +32,7 @@ class Folders:
         self.reports = self.var / "reports"
         self.backups = self.var / "backups"
         self.ledger = self.var / "ledger"
+        self.clock = self.var / "clock.json"
         self.status = self.var / "status.json"
 
     def refuse_root(self, *, or_home: bool = False) -> None:
@@ -98,10 +100,16 @@ class Site:
         self.runs = settings.runs
         self.calendar = Calendar(settings.region, settings.holidays, settings.working_days)
         self.in_ledger: set[int] = set()  # listed and not yet published: a stuck file is not listed at each try
+        self.level_with_ledger: sqlite3.Connection | None = None  # the connection that was found not to be behind
+        self.damage: list[str] = []  # what the daemon has met in the database. Its twins share the list.
+        self.watch_clock: Callable[[], Text | None] | None = None  # set by the process that looks out for jumps
+        self.earliest_arrival = datetime.min  # see `gateway.host.clock_watch`
 
     def twin(self) -> "Site":
         """The same site, for another thread."""
-        return Site(self.folders.home, self.clock)
+        twin = Site(self.folders.home, self.clock)
+        twin.damage = self.damage
+        return twin
 
     def now(self) -> datetime:
         """Site-local, without a zone, to the second."""
@@ -115,7 +123,8 @@ class Site:
         """When a file arrived, from its inode's change time, which no client can set (rule X1)."""
         if self.clock:
             return self.now()
-        return min(datetime.fromtimestamp(int(changed), self.zone).replace(tzinfo=None), self.now())
+        stamped = datetime.fromtimestamp(int(changed), self.zone).replace(tzinfo=None)
+        return min(max(stamped, self.earliest_arrival), self.now())
 
     @cached_property
     def db(self) -> sqlite3.Connection:

@@ -16,7 +16,8 @@ from typing import Any
 import click
 
 from gateway.cli import environment
-from gateway.errors import ConfigError, Refused
+from gateway.errors import ConfigError, Refused, is_damage
+from gateway.host import holds
 from gateway.site import Site
 from processes.registry import Sector
 
@@ -50,7 +51,8 @@ class Root(click.Group):
         except BrokenPipeError:
             raise
         except sqlite3.DatabaseError as error:
-            raise click.ClickException(f"The database cannot be used now: {error}") from None
+            said = holds.damaged(error).en if is_damage(error) else f"The database cannot be used now: {error}"
+            raise click.ClickException(said) from None
         except OSError as error:
             raise click.ClickException(str(error)) from None
 

@@ -11,6 +11,7 @@ import click
 from gateway import config, queries
 from gateway.cli import output
 from gateway.cli.root import Place, main
+from gateway.store import database
 
 
 @main.command()
@@ -60,16 +61,19 @@ def run(place: Place) -> None:
 def once(place: Place) -> None:
     """Drain the inbox, fire the timers that are due, publish, and exit."""
     from gateway import publishing
+    from gateway.host import clock_watch
     from gateway.intake import draining
     from gateway.remote.workers import exchange_once
 
     site = place.site()
     site.db.execute("SELECT 1")
     site.folders.create()
+    site.watch_clock = clock_watch.Watch(site).trouble
     remotes = exchange_once(site, fetch=True)
     done = draining.run_until_still(site)
     remotes |= exchange_once(site, fetch=False)
     publishing.note_collected(site)
+    database.checkpoint(site.db)
     waiting = f", {len(done.not_ready)} still being written" if done.not_ready else ""
     click.echo(f"{done.files} files, {done.timers} timers{waiting}.")
     problems = [*publishing.describe(done.problems), *(f"remote {name}: {said}" for name, said in remotes.items())]

@@ -7,7 +7,7 @@ from typing import IO
 import click
 
 from gateway.cli import output
-from gateway.cli.root import Place, json_option, main
+from gateway.cli.root import Place, json_option, main, operator
 
 quiet_option = click.option("--quiet", is_flag=True, help="Print nothing when all is well.")
 
@@ -38,16 +38,20 @@ def reconcile(place: Place, repair: bool, against: IO[bytes] | None, quiet: bool
 @click.pass_obj
 def backup(place: Place, quiet: bool) -> None:
     """Erase what is past retention; then copy the database to var/backups, verify the copy, and rotate."""
+    from gateway.host import holds
     from gateway.upkeep import backup as backups
     from gateway.upkeep import retention
 
     site = place.site()
-    cases, files = retention.erase_old(site)
+    held = holds.find(site)  # under a wrong clock, retention would erase too much
+    cases, files = (0, 0) if held else retention.erase_old(site)
     path = backups.backup(site)
     if not quiet:
         if cases or files:
             click.echo(f"Erased the personal data of {cases} cases and {files} files.", err=True)
         click.echo(path)
+    if held:
+        raise click.ClickException(held.en)
 
 
 @main.command()
@@ -57,7 +61,7 @@ def backup(place: Place, quiet: bool) -> None:
 @click.option("--adopt", is_flag=True, help="inbox/ or outbox/ was a mount, and on purpose is none now.")
 @click.pass_obj
 def restore(place: Place, source: Path | None, adopt: bool = False) -> None:
-    """Go back to a backup (default: the latest), and list what was published since."""
+    """Go back to a backup (default: the one that holds most), and list what was published since."""
     from gateway.upkeep.restore import restore as go_back
 
     click.echo("\n".join(go_back(place.site(), source, adopt=adopt).lines()))
@@ -78,7 +82,7 @@ def adopt(place: Place) -> None:
 @main.command()
 @click.pass_obj
 def check(place: Place) -> None:
-    """Test the configuration, schemas, folders, registry and remotes."""
+    """Test the configuration, schemas, database, clock, folders, registry and remotes."""
     from gateway.upkeep.check import run
 
     well = True
@@ -86,6 +90,26 @@ def check(place: Place) -> None:
         well &= ok
         click.echo(f"{'ok  ' if ok else 'FAIL'}  {subject}: {output.plain(text)}")
     sys.exit(0 if well else 1)
+
+
+@main.command()
+@click.option("--confirm", is_flag=True, help="The clock is right: let the work go on.")
+@click.pass_obj
+def clock(place: Place, confirm: bool) -> None:
+    """Say whether the work is held for a wrong clock. Exits 1 if it is."""
+    from gateway.host import clock_watch
+    from gateway.logs import log
+
+    site = place.site()
+    click.echo(f"It is {site.now():%Y-%m-%d %H:%M} on this site.")
+    if not (trouble := clock_watch.trouble(site)):
+        click.echo("No work is held for the clock.")
+    elif confirm:
+        clock_watch.confirm(site)
+        log.warning("clock_confirmed", actor=operator())
+        click.echo("Confirmed. The work goes on, and every timer that is due by that time fires.")
+    else:
+        raise click.ClickException(trouble.en)
 
 
 @main.command()

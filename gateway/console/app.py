@@ -30,8 +30,8 @@ from gateway.console import (
     workbooks,
 )
 from gateway.console.words import say
-from gateway.errors import NotFound, Refused
-from gateway.host import daemon_status
+from gateway.errors import Held, NotFound, Refused, is_damage
+from gateway.host import daemon_status, holds
 from gateway.logs import fault, log
 from gateway.office import undecided_files
 from gateway.registry import towns
@@ -79,6 +79,7 @@ def create_app(site: Site) -> Flask:
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
     app.add_template_global(lambda: daemon_status.read(g.site), "daemon_status")
+    app.add_template_global(lambda: holds.find(g.site), "hold")
     app.add_template_global(lambda file_id: undecided_files.stranger(g.site, file_id), "stranger")
     app.add_template_global(lambda: g.site.config.mail.host and mail.trouble(g.site.db), "mail_trouble")
     app.add_template_global(jobs.case_page, "case_page")
@@ -151,6 +152,9 @@ def _protect(response: Response) -> Response:
 def _error_page(error: Exception) -> ResponseReturnValue:
     if isinstance(error, Refused):
         code, text = 404 if isinstance(error, NotFound) else 409, say(error.text)
+    elif isinstance(error, Held) or is_damage(error):
+        g.user = None if is_damage(error) else g.user  # or the page's frame would read the database again
+        code, text = 503, say(error.text if isinstance(error, Held) else holds.damaged(error))
     elif isinstance(error, HTTPException):
         code = error.code or 500
         text = say(_ERRORS.get(code, _ERRORS[404]))

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from gateway import disk
 from gateway.site import Site
+from processes.text import Text
 
 __all__ = ()
 
@@ -19,6 +20,7 @@ class Status(Struct):
     backlog: int = 0
     problems: list[str] = []
     remotes: dict[str, str] = {}  # by name: what is wrong, or ""
+    hold: Text | None = None  # why all work is held, if it is
 
     @property
     def is_stalled(self) -> bool:

@@ -4,9 +4,11 @@ import difflib
 import hashlib
 import sqlite3
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 
 from gateway.effects import prorations
 from gateway.errors import Refused
+from gateway.host import holds
 from gateway.imports import headers
 from gateway.imports.agents import Agents
 from gateway.imports.cells import Row
@@ -40,6 +42,12 @@ def present(site: Site, point_id: int) -> columns.Columns:
     return columns.point_row(Sector(row["sector"]), point.cups, contract, columns.facts_of(point))
 
 
+def _writing(site: Site) -> AbstractContextManager[None]:
+    """It is rolled back, unless `_finish` commits it."""
+    holds.require_none(site)
+    return transaction(site.db, commit=False)
+
+
 def digest(columns: columns.Columns) -> str:
     return hashlib.sha256(repr(columns).encode()).hexdigest()
 
@@ -55,7 +63,7 @@ def amend(
     headings = _headings(sector, values)
     cells = {name: clean(values[heading.header]) for name, heading in headings.items()}
     headings = {name: heading for name, heading in headings.items() if cells[name] or name not in _WHEN}
-    with transaction(db, commit=False):
+    with _writing(site):
         if seen is not None and seen != digest(present(site, point["id"])):
             raise Refused(
                 "The point changed while the form was open, so nothing is saved. Look at it again",
@@ -72,7 +80,7 @@ def amend(
 def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: bool) -> Result:
     """`values` are by the import's columns."""
     result = Result()
-    with transaction(site.db, commit=False):
+    with _writing(site):
         before = len(registry.everyone(registry.agents(site.db)))
         headings = {name: Heading(0, name) for name in values}
         _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
@@ -84,7 +92,7 @@ def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: boo
 
 def name_municipality(site: Site, code: str, name: str, actor: str) -> Result:
     result, cells = Result(), {"code": clean(code), "name": clean(name)}
-    with transaction(site.db, commit=False):
+    with _writing(site):
         _apply(Municipalities(site, result), {column: Heading(0, column) for column in cells}, cells, actor)
         _finish(site, result)
     return result

@@ -7,6 +7,7 @@ from typing import IO
 
 from gateway import disk
 from gateway.effects import prorations
+from gateway.host import holds
 from gateway.imports import bad_rows, table
 from gateway.imports.agents import Agents
 from gateway.imports.cells import Row
@@ -75,6 +76,7 @@ def run(
 
         result.on_error = note if skip_bad_rows else None
         if not dry_run:
+            holds.require_none(site)
             stack.enter_context(disk.lock(site.folders.var / "import.lock"))
         stack.callback(import_staging.drop, site.db)
         read(loader, file, progress, answers=answers)

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from gateway import disk, publishing, timers
 from gateway.disk import Problems
-from gateway.host import mount_marks
+from gateway.errors import Held
+from gateway.host import holds, mount_marks
 from gateway.intake import inbox, spool, unpacking
 from gateway.intake.helper import Digest, Helper, Job
 from gateway.intake.inbox import Readiness, Waiting
@@ -121,6 +122,9 @@ class _Drain:
         return done
 
     def _is_held(self) -> bool:
+        if held := holds.find(self.site):
+            self.done.problems[self.site.folders.database] = Held(held)
+            return True
         strangers = mount_marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox)
         self.done.problems |= strangers
         return bool(strangers)

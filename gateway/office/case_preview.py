@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from gateway.engine import Session
-from gateway.errors import ENVIRONMENT
+from gateway.errors import raise_if_environment
 from gateway.logs import fault, log
 from gateway.registry import columns, vocabulary
 from gateway.registry.addresses import address
@@ -89,9 +89,8 @@ def foresee(opened: Session, case: Case) -> tuple[SupplyPoint | None, SupplyPoin
     point = registry.load_point(opened.db, row)
     try:
         return point, dry_run.point_after(point, opened.open_cases(case), case.id, opened.context(case.sector))
-    except ENVIRONMENT:
-        raise
     except Exception as error:  # the page must still let a person reject the case
+        raise_if_environment(error)
         log.error("fault", cups=case.cups, **fault(error))
         return point, None
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache
 
 from gateway.config import Remote
-from gateway.host import mount_marks
+from gateway.host import holds, mount_marks
 from gateway.logs import log
 from gateway.remote.connection import Connection
 from gateway.site import Site
@@ -32,6 +32,7 @@ class Pusher:
         if waiting := self.waiting():
             mount_marks.require(self._site, self._site.folders.outbox)  # or the copies would stay in the true one
         for row in waiting:
+            holds.require_none(self._site)
             if (thread := row["case_id"] or publications.thread(row)) in blocked:
                 continue
             try:

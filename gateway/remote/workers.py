@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from gateway import disk
 from gateway.config import Remote
 from gateway.errors import ENVIRONMENT
-from gateway.host import mount_marks
+from gateway.host import holds, mount_marks
 from gateway.logs import fault, log
 from gateway.site import Site
 from gateway.wire.problems import printable
@@ -78,6 +78,7 @@ class Worker:
         except (RemoteError, *ENVIRONMENT) as error:
             problems.insert(0, str(error))
         except Exception as error:
+            holds.note_if_damage(self.site, error)
             log.error("fault", remote=self.remote.name, **fault(error))
             problems.insert(0, f"internal fault: {type(error).__name__}")
 
@@ -112,7 +113,8 @@ class Worker:
 
     def _is_held(self) -> bool:
         with suppress(Exception):
-            return bool(mount_marks.verify(self.site, self.site.folders.inbox, self.site.folders.outbox))
+            site = self.site
+            return bool(holds.find(site) or mount_marks.verify(site, site.folders.inbox, site.folders.outbox))
         return False  # the exchange meets the same trouble, and reports it
 
     def stop(self) -> None:
@@ -173,6 +175,6 @@ def exchange_once(site: Site, *, fetch: bool) -> dict[str, str]:
         worker.site.close()
         return worker.problem
 
-    remotes = site.config.remotes
+    remotes = () if holds.find(site) else site.config.remotes
     with ThreadPoolExecutor(len(remotes) or 1) as pool:
         return {r.name: problem for r, problem in zip(remotes, pool.map(visit, remotes), strict=True) if problem}

@@ -1,18 +1,17 @@
-"""The daemon. One loop does all the work; file events and the scheduler only wake it."""
+"""The daemon. One loop does all the work; file events only wake it early."""
 
-import logging
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from queue import Empty, SimpleQueue
 
-from apscheduler.schedulers.background import BackgroundScheduler
 from watchdog import events
 from watchdog.observers import Observer
 
 from gateway import disk, publishing
-from gateway.errors import ENVIRONMENT, Refused
-from gateway.host import daemon_status
+from gateway.errors import ENVIRONMENT, Held, Refused
+from gateway.host import clock_watch, daemon_status, holds
 from gateway.intake import draining
 from gateway.intake.inbox import Readiness
 from gateway.logs import log
@@ -21,12 +20,13 @@ from gateway.remote.workers import Workers
 from gateway.service import metrics
 from gateway.service.notify import notify, watchdog_seconds
 from gateway.site import Site
+from gateway.store import database
 
 # inotify reports our own claim as half a move, and watchdog may then hold later events back for
 # half a second. So for a moment after any work the loop looks for itself.
 ALERT_SECONDS, ALERT_POLL = 0.6, 0.05
 RETRY_SECONDS = 1.0
-METRICS_SECONDS, COLLECTED_SECONDS = 15.0, 300.0
+METRICS_SECONDS, COLLECTED_SECONDS, CHECKPOINT_SECONDS = 15.0, 300.0, 2.0
 _EVENTS: list[type[events.FileSystemEvent]] = [
     events.FileClosedEvent,
     events.FileCreatedEvent,
@@ -55,6 +55,7 @@ class Daemon:
         self._chores: dict[str, float] = {}
         self._readiness = Readiness(site.folders.inbox, site.config)
         self._workers = Workers(site, self.wake)
+        site.watch_clock = clock_watch.Watch(site).trouble
 
     def wake(self) -> None:
         if self._wakes.empty():
@@ -67,16 +68,29 @@ class Daemon:
 
     def run(self) -> None:
         site = self.site
-        with self._only_daemon(), self._watching(), self._scheduling(), self._workers, self._mailing():
+        with self._only_daemon(), self._watching(), self._workers, self._mailing():
             log.info("started", home=str(site.folders.home), schemas=len(site.schemas.roots))
             self.status.last_progress = time.time()
             notify("READY=1")
             with suppress(draining.Stopping):
                 while not self._stopping:
-                    self._sleep(self._pass())
+                    self._sleep(self._pass_unless_damaged())
             notify("STOPPING=1")
         site.close()
         log.info("stopped")
+
+    def _pass_unless_damaged(self) -> float | None:
+        """Once it has met damage it writes no more: what it decided then could be lost in the restore."""
+        if not self.site.damage:
+            try:
+                return self._pass()
+            except (sqlite3.DatabaseError, database.Unreadable) as error:
+                if not holds.note_if_damage(self.site, error):
+                    raise
+        self.status.last_progress = time.time()
+        held = Held(holds.damaged(self.site.damage[0]))
+        self._report([str(held)], held)
+        return None
 
     def _pass(self) -> float | None:
         """Returns how soon to look again, if sooner than the next wake-up."""
@@ -90,16 +104,16 @@ class Daemon:
             return RETRY_SECONDS
         except ENVIRONMENT as error:
             # Everything is still in the inbox, the spool or the database, for the next pass.
-            self._report([f"{type(error).__name__}: {error}"])
+            self._report([str(error) if isinstance(error, Held) else f"{type(error).__name__}: {error}"], error)
             return RETRY_SECONDS
         finally:
             self.passes += 1
         if done.swept:
             self.status.last_sweep = time.time()
         self.status.backlog = len(done.not_ready)
-        self._report(publishing.describe(done.problems), is_idle=True)
         if done.files:
             self._alert_until = time.monotonic() + ALERT_SECONDS
+        self._report(publishing.describe(done.problems), *done.problems.values(), is_idle=True)
         if time.monotonic() < self._alert_until or self._index_some():
             return ALERT_POLL
         return min(*done.not_ready.values(), RETRY_SECONDS) if done.not_ready else None
@@ -112,9 +126,10 @@ class Daemon:
             return False  # the next pass meets the same trouble, and reports it
 
     def _sleep(self, seconds: float | None) -> None:
-        limits = [limit for limit in (seconds, (watchdog_seconds() or 0) / 3) if limit]
+        """The wait is on the monotonic clock, so putting the site's clock back stops nothing."""
+        limits = (seconds, self.site.config.intake.scan_seconds, (watchdog_seconds() or 0) / 3)
         with suppress(Empty):
-            self._wakes.get(timeout=min(limits, default=None))
+            self._wakes.get(timeout=min(filter(None, limits)))
 
     def _pulse(self, backlog: int) -> None:
         """Called by the loop itself after each commit, so a hung loop falls silent and systemd restarts it."""
@@ -127,7 +142,8 @@ class Daemon:
         if backlog:
             self._do_chores()
 
-    def _report(self, problems: list[str], *, is_idle: bool = False) -> None:
+    def _report(self, problems: list[str], *errors: BaseException, is_idle: bool = False) -> None:
+        self.status.hold = next((error.text for error in errors if isinstance(error, Held)), None)
         if problems != self.status.problems:
             for problem in problems:
                 log.error("cannot_work", problem=problem)
@@ -147,6 +163,9 @@ class Daemon:
             ("status", 1.0, lambda: daemon_status.write(site, self.status)),
             ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
         ]
+        if is_idle and now >= self._alert_until:
+            # Or days of work could be in the WAL alone, and a copy of the database's file would lack them.
+            chores.append(("checkpoint", CHECKPOINT_SECONDS, lambda: database.checkpoint(site.db)))
         if is_idle:
             chores.insert(1, ("collected", COLLECTED_SECONDS, lambda: publishing.note_collected(site)))
         for name, interval, chore in chores:
@@ -160,7 +179,12 @@ class Daemon:
 
     @contextmanager
     def _only_daemon(self) -> Iterator[None]:
-        self.site.db.execute("SELECT 1")  # a site that cannot work fails here, before it is said to be ready
+        # A site that cannot work fails here, before it is said to be ready. Damage is for the first pass to report.
+        try:
+            self.site.db.execute("SELECT 1")
+        except (sqlite3.DatabaseError, database.Unreadable) as error:
+            if not holds.note_if_damage(self.site, error):
+                raise
         with ExitStack() as stack:
             for _ in range(10):  # whoever asks if a daemon runs holds the lock for an instant
                 with suppress(BlockingIOError):
@@ -194,17 +218,3 @@ class Daemon:
         finally:
             observer.stop()
             observer.join()
-
-    @contextmanager
-    def _scheduling(self) -> Iterator[None]:
-        logging.getLogger("apscheduler").setLevel(logging.ERROR)
-        # By default a job that is a second late is skipped.
-        late = {"misfire_grace_time": None, "coalesce": True}
-        scheduler = BackgroundScheduler(timezone=self.site.zone, job_defaults=late)
-        scheduler.add_job(self.wake, "interval", seconds=self.site.config.intake.scan_seconds)
-        scheduler.add_job(self.wake, "cron", hour=0)
-        scheduler.start()
-        try:
-            yield
-        finally:
-            scheduler.shutdown()

@@ -36,11 +36,14 @@ _INVARIANTS = {
 }
 
 
+def damage(db: sqlite3.Connection) -> str:
+    """The first that is found, if any. It reads every page."""
+    verdict: str = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+    return "" if verdict == "ok" else verdict
+
+
 def breaches(db: sqlite3.Connection, today: date) -> Iterator[tuple[str, str]]:
     """Each with its subject first."""
-    for (damage,) in db.execute("PRAGMA quick_check(10)"):
-        if damage != "ok":
-            yield "database", damage
     for table in {row[0] for row in db.execute("PRAGMA foreign_key_check")}:
         yield "database", f"rows of {table} refer to rows that are gone"
     for text, sql in _INVARIANTS.items():

@@ -10,7 +10,8 @@ __all__ = ()
 def watch(db: sqlite3.Connection, point_id: int) -> None:
     """An empty `look_on` is before any day."""
     db.execute(
-        "INSERT INTO endings (point_id, look_on) VALUES (?, '') ON CONFLICT DO UPDATE SET look_on = ''", (point_id,)
+        "INSERT INTO endings (point_id, look_on) VALUES (?, '') ON CONFLICT (point_id) DO UPDATE SET look_on = ''",
+        (point_id,),
     )
 
 

@@ -16,6 +16,10 @@ sqlite3.register_adapter(type(None), lambda nothing: nothing)
 sqlite3.register_adapter(bytes, bytes)
 
 
+class Unreadable(ConfigError):
+    """The file is damaged at its very start, or is no database."""
+
+
 def connect(path: Path) -> sqlite3.Connection:
     db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, cached_statements=256)
     try:
@@ -45,7 +49,7 @@ def format_of(db: sqlite3.Connection, path: Path) -> int:
     except sqlite3.OperationalError:
         raise
     except sqlite3.DatabaseError as error:
-        raise ConfigError(f"{path} cannot be read ({error}): see `atr-gateway restore`") from None
+        raise Unreadable(f"{path} cannot be read ({error}): see `atr-gateway restore`") from error
     if version > len(MIGRATIONS):
         raise ConfigError(
             f"{path} was written by a newer release (format {version}; this one reads up to "
@@ -103,6 +107,11 @@ def snapshot(db: sqlite3.Connection) -> Iterator[None]:
         yield
     finally:
         db.execute("ROLLBACK")
+
+
+def checkpoint(db: sqlite3.Connection) -> None:
+    """Copies what the WAL holds into the database's own file, as far as readers allow. It waits for nobody."""
+    db.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
 
 def insert(db: sqlite3.Connection, table: str, **values: object) -> int:

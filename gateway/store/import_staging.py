@@ -116,7 +116,8 @@ def save_readings(db: sqlite3.Connection) -> int:
             SELECT point_id, day, meter, period, magnitude, value, kind, reset,
                 iif(unchecked, '{FROM_REQUEST}', 'readings')
             FROM stage WHERE NOT known ORDER BY line
-            ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source,
+            ON CONFLICT (point_id, day, meter, period, magnitude) DO UPDATE
+            SET value = excluded.value, kind = excluded.kind, source = excluded.source,
                 reset = max(reset, excluded.reset)
             WHERE ((value, kind) != (excluded.value, excluded.kind) OR excluded.reset > reset)
             AND (excluded.source != '{FROM_REQUEST}' OR source = '{FROM_REQUEST}')"""

@@ -48,7 +48,8 @@ def save_last_reading(db: sqlite3.Connection, point_id: int, reading: Reading) -
     """It gives way to one that the readings import or an operator gave."""
     saved = db.execute(
         f"""INSERT INTO readings VALUES (?, ?, ?, '', '', ?, 'real', 0, '{FROM_POINTS}')
-            ON CONFLICT DO UPDATE SET value = excluded.value, kind = excluded.kind, source = excluded.source
+            ON CONFLICT (point_id, day, meter, period, magnitude) DO UPDATE
+            SET value = excluded.value, kind = excluded.kind, source = excluded.source
             WHERE source IN ('{FROM_POINTS}', '{FROM_REQUEST}') AND (value, kind) != (excluded.value, excluded.kind)""",
         (point_id, str(reading.day), reading.meter, str(reading.value)),
     )
@@ -58,7 +59,8 @@ def save_last_reading(db: sqlite3.Connection, point_id: int, reading: Reading) -
 def save_agent(db: sqlite3.Connection, agent: dict[str, str]) -> bool:
     saved = db.execute(
         """INSERT INTO agents VALUES (:sector, :code, :name, :role, :status, :encoding, :mailbox)
-           ON CONFLICT DO UPDATE SET name = :name, role = :role, status = :status, encoding = :encoding,
+           ON CONFLICT (sector, code) DO UPDATE
+           SET name = :name, role = :role, status = :status, encoding = :encoding,
                mailbox = :mailbox
            WHERE (name, role, status, encoding, mailbox) != (:name, :role, :status, :encoding, :mailbox)""",
         agent,

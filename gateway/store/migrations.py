@@ -340,4 +340,12 @@ _FORMAT_9 = [
        AND written IN ('s', 'si', 'y', 'yes', 'true', 'verdadero', '1', '1.0', '-1', 'x')""",
 ]
 
-MIGRATIONS = [_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5, _FORMAT_6, _FORMAT_7, _FORMAT_8, _FORMAT_9]
+# A last list remembers the values that it has left.
+_FORMAT_10 = [
+    "CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
+]
+
+MIGRATIONS = [
+    *(_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5),
+    *(_FORMAT_6, _FORMAT_7, _FORMAT_8, _FORMAT_9, _FORMAT_10),
+]

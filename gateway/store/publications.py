@@ -37,6 +37,11 @@ def queue(
     )
 
 
+def last_id(db: sqlite3.Connection) -> int:
+    row = db.execute("SELECT seq FROM sqlite_sequence WHERE name = 'publications'").fetchone()
+    return int(row[0]) if row else 0
+
+
 def content(db: sqlite3.Connection, publication_id: int) -> bytes:
     """A publication holds its own, or points to that of a message or a file."""
     sql = """SELECT coalesce(p.content, (SELECT content FROM messages WHERE id = p.message_id),

@@ -2,9 +2,11 @@
 
 import sqlite3
 from collections.abc import Container
+from typing import NamedTuple
 
-from gateway.store import sent_file_names
+from gateway.store import marks, sent_file_names
 from gateway.store.database import insert
+from gateway.store.marks import Mark
 from gateway.store.publications import UNDELIVERED
 from processes.catalog import GAS_PROCESSES
 from processes.registry import Agent, Sector
@@ -16,6 +18,27 @@ _NUMBERED = ("cases", "files", "messages", "publications", "worklist")
 
 def last_ids(db: sqlite3.Connection) -> dict[str, int]:
     return dict.fromkeys(_NUMBERED, 0) | dict(db.execute("SELECT name, seq FROM sqlite_sequence").fetchall())
+
+
+class Extent(NamedTuple):
+    """How far a database has got, by numbers that only grow. Of two, the greater holds more."""
+
+    publications: int = 0
+    messages: int = 0
+    files: int = 0
+    changes: int = 0
+    contracts: int = 0
+    corrections: int = 0
+    backup: int = 0
+
+
+def extent(db: sqlite3.Connection) -> Extent:
+    """Of a database of any format."""
+    ids, tables = last_ids(db), {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
+    for table in tables & {"changes", "contracts", "corrections"}:
+        ids[table] = db.execute(f"SELECT coalesce(max(rowid), 0) FROM {table}").fetchone()[0]
+    ids["backup"] = marks.get(db, Mark.BACKUP) if "marks" in tables else 0
+    return Extent(*(ids.get(name, 0) for name in Extent._fields))
 
 
 def continue_ids_from(db: sqlite3.Connection, number: int) -> None:

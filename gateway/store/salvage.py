@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from gateway.store import feed, lost_in_restore, mount_marks, publications, tokens
+from gateway.store import feed, lost_in_restore, mount_marks, publications, restore, tokens
 from gateway.store.lost_in_restore import Answered
 from gateway.store.mount_marks import Known
+from gateway.store.restore import Extent
 
 __all__ = ()
 
@@ -22,6 +23,16 @@ class Salvage:
         with suppress(sqlite3.DatabaseError):
             return mount_marks.get(self._db, name)
         return None
+
+    def extent(self) -> Extent:
+        with suppress(sqlite3.DatabaseError):
+            return restore.extent(self._db)
+        return Extent()
+
+    def is_sound(self) -> bool:
+        with suppress(sqlite3.DatabaseError):
+            return bool(self._db.execute("PRAGMA integrity_check(1)").fetchone()[0] == "ok")
+        return False
 
     def is_new(self) -> bool:
         """As `init` leaves it."""

@@ -10,7 +10,7 @@ from processes.registry import Contract, Status
 __all__ = ()
 
 # An empty `look_on` is before any day.
-_WATCH = "INSERT INTO suspensions (point_id, look_on) VALUES (?, '') ON CONFLICT DO UPDATE SET look_on = ''"
+_WATCH = "INSERT INTO suspensions (point_id, look_on) VALUES (?, '') ON CONFLICT (point_id) DO UPDATE SET look_on = ''"
 
 
 def follow(db: sqlite3.Connection, point_id: int, before: Contract, after: Contract, at: datetime) -> None:

@@ -9,7 +9,7 @@ from datetime import date, datetime
 from msgspec.structs import replace
 
 from gateway.engine import Session
-from gateway.errors import ENVIRONMENT, ConfigError
+from gateway.errors import ConfigError, raise_if_environment
 from gateway.logs import fault, log
 from gateway.store import cases, files, messages, registry, worklist
 from gateway.wire import documents
@@ -36,9 +36,8 @@ def limit(opened: Session, document: Envelope, item: Item, received: datetime) -
         known = cases.of_point(opened.db, sector, message.cups, ())
         try:
             return dry_run.first_limit(registry.load_point(opened.db, row) if row else None, known, message, ctx)
-        except ENVIRONMENT:
-            raise
         except Exception as error:  # it may be the very fault for which the request failed
+            raise_if_environment(error)
             log.warning("usual_limit_taken", cups=item.cups, **fault(error))
     return dry_run.usual_answer_limit(document.process, ctx)
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sqlite3
 import stat
 from collections import Counter
 from collections.abc import Iterator
@@ -9,10 +10,12 @@ from typing import NamedTuple
 
 from gateway.config import MEGABYTE, Remote
 from gateway.errors import ConfigError
+from gateway.host import clock_watch
 from gateway.registry import towns
 from gateway.site import Site
 from gateway.store import municipalities, registry
-from gateway.upkeep import folder_checks, holidays
+from gateway.store.migrations import MIGRATIONS
+from gateway.upkeep import folder_checks, holidays, store_checks
 from gateway.wire import documents
 from processes import missing_data
 from processes.catalog import CATALOG
@@ -39,6 +42,16 @@ def run(site: Site) -> Iterator[Check]:
     for _, fault in folder_checks.locked_out(site.folders):
         yield Check(False, "folders", fault)
         return  # the database may be among them
+    lack = store_checks.sqlite_fault()
+    yield Check(not lack, "SQLite", f"version {sqlite3.sqlite_version}{f': {lack}' if lack else ', with FTS5'}")
+    if lack:
+        return
+    fault = store_checks.database_fault(site)
+    yield Check(not fault, "database", fault or f"format {len(MIGRATIONS)}, sound, and level with the ledger")
+    if site.damage:
+        return
+    wrong = clock_watch.trouble(site)
+    yield Check(not wrong, "clock", wrong.en if wrong else f"it is {site.now():%Y-%m-%d %H:%M} on this site")
     yield from _folders(site)
     yield from _registry(site)
     for remote in site.config.remotes:

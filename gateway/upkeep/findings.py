@@ -14,7 +14,7 @@ from pathlib import Path
 import msgspec
 
 from gateway import disk
-from gateway.host import daemon_status, mount_marks
+from gateway.host import clock_watch, daemon_status, mount_marks
 from gateway.intake import inbox
 from gateway.site import Site
 from gateway.store import audit, cases, mail
@@ -45,6 +45,7 @@ class Kind(StrEnum):
     ERP = "erp"
     FOLDER = "folder"
     MAIL = "mail"
+    CLOCK = "clock"
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,11 @@ class Finding:
 def _grace(site: Site) -> timedelta:
     busy = daemon_status.read(site) or disk.is_locked(site.folders.lock("intake"))
     return GRACE if busy else timedelta(0)
+
+
+def clock(site: Site) -> Iterator[Finding]:
+    if wrong := clock_watch.trouble(site):
+        yield Finding(Kind.CLOCK, "clock", wrong.en)
 
 
 def daemon(site: Site) -> Iterator[Finding]:

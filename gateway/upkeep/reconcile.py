@@ -11,11 +11,12 @@ from gateway import disk, publishing
 from gateway.effects import consumer_letters
 from gateway.engine import session
 from gateway.errors import ENVIRONMENT, Refused
+from gateway.host import holds
 from gateway.site import Site
 from gateway.store import cases
 from gateway.store.cases import Entry
-from gateway.store.database import snapshot
-from gateway.upkeep import erp, findings, holidays
+from gateway.store.database import Unreadable, snapshot
+from gateway.upkeep import erp, findings, holidays, store_checks
 from gateway.upkeep.findings import Finding, Kind
 from processes.events import TimerDue, TimerKind
 from processes.text import Text
@@ -43,21 +44,24 @@ class Audit:
 
 
 def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = None) -> Audit:
+    fault = store_checks.database_fault(site)
     with suppress(*ENVIRONMENT):
         publishing.note_collected(site)
     found, repaired = _look(site), []
-    if repair and any(finding.kind in (Kind.UNPUBLISHED, Kind.STRANDED) for finding in found):
+    if repair and not holds.find(site) and any(finding.kind in (Kind.UNPUBLISHED, Kind.STRANDED) for finding in found):
         _repair(site)
         before, found = found, _look(site)
         left = set(found)
         repaired = [f for f in before if f not in left and f.kind in (Kind.UNPUBLISHED, Kind.STRANDED)]
+    if fault:
+        found.insert(0, Finding(Kind.REGISTRY, "database", fault))
     found += findings.remotes(site)
-    if against:
+    if against and not site.damage:
         found += erp.differences(site, against)
     now = site.now()
     audit = Audit(found, repaired, site.folders.reports / f"reconcile-{now:%Y-%m-%d-%H%M%S}.txt")
     audit.notes += filter(None, [holidays.warning(site)])
-    with suppress(sqlite3.DatabaseError):  # which is a finding already
+    with suppress(sqlite3.DatabaseError, Unreadable):  # which is a finding already
         if waiting := consumer_letters.count_to_print(site):
             audit.notes.append(f"{waiting} letters to consumers are waiting to be printed: see `letters`")
     audit.report.parent.mkdir(mode=0o700, exist_ok=True)
@@ -67,11 +71,13 @@ def reconcile(site: Site, *, repair: bool = False, against: IO[bytes] | None = N
 
 def _look(site: Site) -> list[Finding]:
     checks = (
-        *(findings.daemon, findings.folders, findings.unprocessed, findings.messages),
+        *(findings.clock, findings.daemon, findings.folders, findings.unprocessed, findings.messages),
         *(findings.stranded, findings.pressing, findings.invariants, findings.mailing),
     )
-    with snapshot(site.db):
+    # What cannot be opened at all is a finding already.
+    with suppress(*((sqlite3.DatabaseError, Unreadable) if site.damage else ())), snapshot(site.db):
         return [finding for check in checks for finding in findings.guarded(check(site))]
+    return []
 
 
 def _repair(site: Site) -> None:

@@ -14,7 +14,7 @@ from gateway.site import Site
 from gateway.store import contract_ends, database, feed, salvage, sent_file_names, suspension_ends, tokens, worklist
 from gateway.store import mount_marks as known_marks
 from gateway.store.database import transaction
-from gateway.store.restore import continue_ids_from, end_logins, hold_timers
+from gateway.store.restore import Extent, continue_ids_from, end_logins, hold_timers
 from gateway.store.salvage import Salvage
 from gateway.upkeep import backup
 from gateway.upkeep.restore_outbox import Answers
@@ -74,9 +74,10 @@ def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored
     folders = site.folders
     folders.refuse_root(or_home=True)
     folders.create()
-    if source is None and not (source := next(reversed(backup.existing(site)), None)):
-        raise Refused(f"There is no backup in {folders.backups}", "No hay copias de seguridad")
-    backup.verify(source)
+    source = source or _fullest(site)
+    is_live = folders.database.exists() and source.samefile(folders.database)
+    if not is_live:
+        backup.verify(source)
     with ExitStack() as stack:
         try:
             for name in ("daemon", "console", "intake", "publish"):
@@ -88,8 +89,13 @@ def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored
         fresh = folders.var / "restoring.db"
         for leftover in folders.var.glob("restoring.db*"):
             leftover.unlink()
-        shutil.copyfile(source, fresh)
         stack.callback(fresh.unlink, missing_ok=True)
+        if is_live:
+            with closing(sqlite3.connect(source)) as live:  # with what its WAL holds
+                live.execute("VACUUM INTO ?", (str(fresh),))
+            backup.verify(fresh)
+        else:
+            shutil.copyfile(source, fresh)
         with salvage.opened(fresh) as unmigrated:
             last_kept = unmigrated.last_change()  # a backup that is older than the feed numbers it anew
         with closing(database.connect(fresh)) as db, transaction(db), salvage.opened(folders.database) as old:
@@ -106,6 +112,18 @@ def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored
         disk.sync(folders.var)
     (folder / "report.txt").write_text("\n".join((*restored.lines(), "")), encoding="utf-8")
     return restored
+
+
+def _fullest(site: Site) -> Path:
+    """The backup that holds most; or the database itself, if it is sound, is behind the ledger, and holds no less."""
+    path, held = next(reversed(backup.extents(site).items()), (None, Extent()))
+    with salvage.opened(site.folders.database) as live:
+        own = live.extent()._replace(backup=held.backup)
+        if own.contracts and held <= own and own.publications < ledger.last_publication(site) and live.is_sound():
+            return site.folders.database
+    if path is None:
+        raise Refused(f"There is no backup in {site.folders.backups}", "No hay copias de seguridad")
+    return path
 
 
 def _new_folder(path: Path) -> Path:
@@ -143,7 +161,9 @@ def _catch_up(
     now, answers = site.now(), Answers(site, db, old)
     last, since = answers.last, answers.since
     # Case numbers are request codes and message numbers are in file names, so none is used again.
-    highest = max((*last.values(), *(max(line.publication, line.message) for line in since)))
+    # Each later backup then holds greater numbers than every earlier one.
+    known = (ledger.last_publication(site), *(extent.publications for extent in backup.extents(site).values()))
+    highest = max((*known, *last.values(), *(max(line.publication, line.message) for line in since)))
     continue_ids_from(db, (highest // ID_GAP + 2) * ID_GAP)
     end_logins(db)
     again = answers.settle_the_backups_own(same_outbox=same_outbox)

@@ -1,0 +1,60 @@
+"""The troubles for which all work is held, since going on would send wrong messages or send them twice.
+
+Nothing is lost meanwhile: files wait in the inbox, and timers in the database. Pages and commands that only read go on.
+"""
+
+import sqlite3
+
+from gateway import ledger
+from gateway.errors import Held, is_damage
+from gateway.host import clock_watch
+from gateway.site import Site
+from gateway.store import publications
+from gateway.store.database import Unreadable
+from processes.text import Text
+
+__all__ = ()
+
+BEHIND = Text(
+    "The database is behind the ledger: it lacks decisions that were published, so all work is held. Its -wal file was "
+    "lost, or an old copy was put in its place. Stop the services and run `atr-gateway restore`",
+    "A la base de datos le faltan decisiones que ya se enviaron, y todo el trabajo está detenido. "
+    "El administrador debe restaurarla con `atr-gateway restore`",
+)
+
+
+def damaged(cause: object) -> Text:
+    return Text(
+        f"The database is damaged ({' '.join(str(cause).split())[:200]}). "
+        "Stop the services and run `atr-gateway restore`",
+        "La base de datos está dañada. El administrador debe restaurarla con `atr-gateway restore`",
+    )
+
+
+def note_if_damage(site: Site, error: BaseException) -> bool:
+    """Returns whether it is. From then on this process holds all work."""
+    cause = error.__cause__ if isinstance(error, Unreadable) and error.__cause__ else error
+    if is_damage(cause):
+        site.damage.append(str(cause))
+    return is_damage(cause)
+
+
+def is_behind(site: Site, db: sqlite3.Connection) -> bool:
+    """The ledger is read first: whatever it lists was committed before."""
+    return ledger.last_publication(site) > publications.last_id(db)
+
+
+def find(site: Site) -> Text | None:
+    if site.damage:
+        return damaged(site.damage[0])
+    # A database that is open cannot fall behind, so each connection is compared once.
+    if site.level_with_ledger is not site.db:
+        if is_behind(site, site.db):
+            return BEHIND
+        site.level_with_ledger = site.db
+    return site.watch_clock() if site.watch_clock else clock_watch.trouble(site)
+
+
+def require_none(site: Site) -> None:
+    if found := find(site):
+        raise Held(found)
