@@ -5,11 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import idle, limits, lists, pipeline, rig, scale
+from benchmarks import complaints, idle, limits, lists, pipeline, rig, scale
 
 BENCHMARKS = {
     "pipeline": pipeline.measure,
     "idle": idle.measure,
+    "complaints": complaints.measure,
     "limits": limits.measure,
     "workbook": lists.workbook,
     "gas": scale.gas_batch,

@@ -4,6 +4,7 @@ A `Session` lives inside one write transaction, which its caller commits. A `Tur
 """
 
 import sqlite3
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -29,6 +30,8 @@ from processes.events import Event
 from processes.outcome import Decision, Note, Outgoing
 from processes.registry import Agent, Sector, SupplyPoint
 from processes.text import Blocked, Text
+
+LONGEST_SECONDS = 1.0
 
 
 @dataclass(slots=True)
@@ -57,9 +60,15 @@ class Session:
         self.today = self.now.date()
         self.agents = registry.agents(self.db)
         self.sent: list[int] = []
+        self._began = time.monotonic()
         self._next_case_id = cases.next_id(self.db)
         self._next_case_id_foreseen = self._next_case_id  # past the cases that are decided and not yet stored
         self._lines: list[tuple[str, str, dict[str, object]]] = []
+
+    @property
+    def is_overlong(self) -> bool:
+        """Whether to commit before the next decision, so that no other writer is kept waiting."""
+        return time.monotonic() - self._began > LONGEST_SECONDS
 
     def log(self, level: str, event: str, **facts: object) -> None:
         """Written once the transaction is committed, so the log claims nothing that did not happen."""
@@ -213,8 +222,8 @@ class Session:
         publications.queue(self.db, Area.OUTBOX, name, self.now, agent=agent, message_id=message_id)
 
     def open_cases(self, case: Case) -> list[Case]:
-        """The case with the open ones of its point."""
-        others = cases.of_point(self.db, case.sector, case.cups, ())
+        """The case with the open ones of its point that bear on it."""
+        others = cases.to_decide(self.db, case.sector, case.cups)
         return [case, *(other for other in others if other.id != case.id)]
 
 

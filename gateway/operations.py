@@ -3,6 +3,7 @@
 import io
 import re
 import sqlite3
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -23,6 +24,7 @@ from gateway.site import Site
 from gateway.store import cases, files, lost_in_restore, registry, worklist
 from gateway.store import messages as sent
 from gateway.store.cases import Entry
+from gateway.store.long_jobs import Busy
 from gateway.wire import documents, rendering
 from gateway.wire.problems import BadFile, printable
 from processes import agenda
@@ -235,7 +237,8 @@ def dismiss(site: Site, reference: str, actor: str) -> None:
 
 def resume_after_import(site: Site) -> Done:
     """Activate the cases whose reading has now come, and stop the cuts of supplies that are now protected."""
-    timers.sweep(site, only=TimerKind.NEW_READING)
+    with suppress(Busy):  # the daemon's next sweep does it
+        timers.sweep(site, only=TimerKind.NEW_READING)
     return published(site, [])
 
 
@@ -312,4 +315,8 @@ def _messages(db: sqlite3.Connection, ids: list[int]) -> list[sqlite3.Row]:
 
 
 def published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | None = None) -> Done:
-    return Done(messages, file_ids or [], publishing.describe(publishing.publish(site)))
+    try:
+        unpublished = publishing.describe(publishing.publish(site))
+    except Busy as busy:  # the decision is committed, so this must not look like its failure
+        unpublished = [str(busy)]
+    return Done(messages, file_ids or [], unpublished)

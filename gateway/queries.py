@@ -263,7 +263,7 @@ def point_details(site: Site, row: sqlite3.Row) -> Data:
 def _suspension_ends(site: Site, sector: Sector, point: SupplyPoint) -> date | None:
     if sector is Sector.GAS:
         return None
-    known = cases.of_point(site.db, sector, point.cups, ())
+    known = cases.to_decide(site.db, sector, point.cups)
     found = uncounted(point, known, site.today(), site.rules)
     return found.ends if found else next((case.suspension_ends for case in known if case.suspension_ends), None)
 

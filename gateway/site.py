@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from gateway import config, disk
 from gateway.errors import ConfigError
 from gateway.store import database
+from gateway.store.long_jobs import Patience
 from processes.calendar import Calendar
 from processes.text import Text
 
@@ -103,6 +104,7 @@ class Site:
         self.level_with_ledger: sqlite3.Connection | None = None  # the connection that was found not to be behind
         self.damage: list[str] = []  # what the daemon has met in the database. Its twins share the list.
         self.watch_clock: Callable[[], Text | None] | None = None  # set by the process that looks out for jumps
+        self.patience: Patience = database.usual_patience  # for the write lock. Set it before `db` is first used.
         self.earliest_arrival = datetime.min  # see `gateway.host.clock_watch`
 
     def twin(self) -> "Site":
@@ -132,7 +134,7 @@ class Site:
             # An empty one made on the quiet would hide a lost disk.
             raise ConfigError(f"{self.folders.database} is missing: run `atr-gateway init`, or `restore`")
         self.folders.refuse_root()
-        return database.connect(self.folders.database)
+        return database.connect(self.folders.database, self.patience)
 
     @cached_property
     def schemas(self) -> "Schemas":

@@ -60,7 +60,7 @@ def _fire_some(opened: Session, except_cups: Container[str], only: TimerKind | N
     """It stops at a point's second timer, which firing the first may have changed."""
     touched: set[str] = set()
     for row in store.due(opened.db, opened.today, GROUP):
-        if row["cups_key"] in touched or len(touched) == GROUP:
+        if row["cups_key"] in touched or len(touched) == GROUP or (touched and opened.is_overlong):
             break
         if row["cups_key"] not in except_cups and only in (None, row["kind"]):
             touched.add(row["cups_key"])

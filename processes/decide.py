@@ -63,7 +63,10 @@ _OF_A_CHECK = {Verb.REVIEW_ACCEPT: CutCheck.keep_supply, Verb.REVIEW_REJECT: Cut
 
 
 def decide(point: SupplyPoint | None, cases: Iterable[Case], event: Event, ctx: Context) -> Decision:
-    """`cases` are the point's open cases and those that the event names. Raises `Refused`."""
+    """`cases` are the point's open cases and those that the event names. Raises `Refused`.
+
+    Of its complaints it needs only those named, and those that a new one may repeat.
+    """
     desk = Desk(point, cases, ctx, PROCEDURES)
     match event:
         case Received():

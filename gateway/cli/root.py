@@ -19,7 +19,21 @@ from gateway.cli import environment
 from gateway.errors import ConfigError, Refused, is_damage
 from gateway.host import holds
 from gateway.site import Site
+from gateway.store import database
+from gateway.store.long_jobs import Job
 from processes.registry import Sector
+
+
+class _Telling:
+    """A command's patience for the write lock. It says once what it is waiting for."""
+
+    has_told = False
+
+    def __call__(self, seconds: float, job: Job | None) -> bool:
+        if job and seconds > 1 and not self.has_told:
+            self.has_told = True
+            click.echo(f"{job.value.en}: waiting for it to end.", err=True)
+        return database.usual_patience(seconds, job)
 
 
 @dataclass
@@ -32,6 +46,8 @@ class Place:
         now, started = self.now, time.monotonic()
         clock = now and (lambda: now + timedelta(seconds=(time.monotonic() - started) * ticking))
         site = Site(self.home, clock or None)
+        if not ticking:
+            site.patience = _Telling()
         click.get_current_context().call_on_close(site.close)
         return site
 

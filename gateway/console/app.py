@@ -37,10 +37,12 @@ from gateway.office import undecided_files
 from gateway.registry import towns
 from gateway.site import Site
 from gateway.store import mail
+from gateway.store.long_jobs import Busy, Job
 
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
+WAIT_SECONDS, WAIT_FOR_JOB_SECONDS = 5.0, 1.0
 OPEN_TO_ALL = {"static", "login.form", "login.language"}
 FOR_OPERATORS = {
     actions.blueprint.name,
@@ -106,6 +108,7 @@ def create_app(site: Site) -> Flask:
     def admit() -> ResponseReturnValue | None:
         if not hasattr(own, "site"):
             own.site = site.twin()
+            own.site.patience = _has_patience
         g.site = own.site
         g.language = "en" if request.cookies.get(login.LANGUAGE_COOKIE) == "en" else "es"
         g.user = None
@@ -131,6 +134,11 @@ def create_app(site: Site) -> Flask:
     return app
 
 
+def _has_patience(seconds: float, job: Job | None) -> bool:
+    """A request that waits for the write lock takes up one of the few threads, which pages that only read need too."""
+    return seconds < (WAIT_FOR_JOB_SECONDS if job else WAIT_SECONDS)
+
+
 def _is_for_programs() -> bool:
     """Those routes check a token themselves."""
     return request.path.startswith(f"{api.blueprint.url_prefix}/")
@@ -152,6 +160,8 @@ def _protect(response: Response) -> Response:
 def _error_page(error: Exception) -> ResponseReturnValue:
     if isinstance(error, Refused):
         code, text = 404 if isinstance(error, NotFound) else 409, say(error.text)
+    elif isinstance(error, Busy):
+        code, text = 503, say(error.text)
     elif isinstance(error, Held) or is_damage(error):
         g.user = None if is_damage(error) else g.user  # or the page's frame would read the database again
         code, text = 503, say(error.text if isinstance(error, Held) else holds.damaged(error))
@@ -164,4 +174,10 @@ def _error_page(error: Exception) -> ResponseReturnValue:
         text = say(_ERRORS[code])
     if _is_for_programs():
         return api.error(code, HTTPStatus(code).phrase)
-    return render_template("error.html", text=text), code
+    return render_template("error.html", text=text, typed=_typed() if isinstance(error, Busy) else None), code
+
+
+def _typed() -> list[tuple[str, str]] | None:
+    """The form, to be sent again as it was. A password or a file has to be given anew."""
+    can_repeat = request.method == "POST" and not request.files and "password" not in request.form
+    return list(request.form.items(multi=True)) if can_repeat else None

@@ -1,6 +1,7 @@
 """Logging in and out, and choosing the language."""
 
 import re
+from contextlib import suppress
 
 from flask import Blueprint, current_app, g, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
@@ -8,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from gateway.console import access
 from gateway.console.words import say
 from gateway.logs import log
+from gateway.store.long_jobs import Busy
 
 LANGUAGE_COOKIE = "atr_language"
 blueprint = Blueprint("login", __name__)
@@ -36,8 +38,10 @@ def form() -> ResponseReturnValue:
 
 @blueprint.post("/logout")
 def logout() -> ResponseReturnValue:
-    access.log_out(g.site.db, session.get("login", ""))
+    token = session.get("login", "")
     session.clear()
+    with suppress(Busy):  # the browser no longer has the token, and its row expires by itself
+        access.log_out(g.site.db, token)
     return redirect(url_for("login.form"))
 
 

@@ -11,6 +11,8 @@ from gateway.console.app import create_app, upload_limit
 from gateway.service.notify import notify
 from gateway.site import Site
 
+THREADS = 8
+
 
 class Listening:
     def __init__(self, site: Site, port: int) -> None:
@@ -20,7 +22,12 @@ class Listening:
             # Only the proxy should be able to reach this port, so whoever connects is the proxy.
             proxy = {"trusted_proxy": "*", "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
         self._server: Any = cast(Any, create_server)(
-            create_app(site), host=settings.host, port=port, max_request_body_size=upload_limit(site), **proxy
+            create_app(site),
+            host=settings.host,
+            port=port,
+            threads=THREADS,
+            max_request_body_size=upload_limit(site),
+            **proxy,
         )
         # A name such as localhost can give several sockets, and then another class of server.
         sockets = getattr(self._server, "effective_listen", None)

@@ -22,8 +22,9 @@ from gateway.imports.set_and_map import Answers
 from gateway.registry import catalog, search
 from gateway.site import Site
 from gateway.store import cases, feed, import_answers, import_staging, worklist
-from gateway.store.database import transaction
+from gateway.store.database import long_job, transaction
 from gateway.store.import_differences import Sort
+from gateway.store.long_jobs import Job
 from processes.outcome import TaskKind
 from processes.text import Text
 
@@ -77,9 +78,11 @@ def run(
         result.on_error = note if skip_bad_rows else None
         if not dry_run:
             holds.require_none(site)
-            stack.enter_context(disk.lock(site.folders.var / "import.lock"))
+            stack.enter_context(long_job(site.db, Job.IMPORT))
         stack.callback(import_staging.drop, site.db)
         read(loader, file, progress, answers=answers)
+        if dry_run:  # it too holds the write lock, until it rolls back
+            stack.enter_context(long_job(site.db, Job.IMPORT, alone=False))
         while not (result.is_unreadable or result.is_loaded):
             if result.error_count and not (skip_bad_rows and bad.count() < result.rows):
                 break

@@ -21,7 +21,7 @@ def cups_of(db: sqlite3.Connection, sector: Sector, message: Message) -> str:
 
 
 def known(db: sqlite3.Connection, sector: Sector, cups: str, message: Message) -> list[Case]:
-    found = cases.of_point(db, sector, cups, codes_named(message))
-    if not cups and isinstance(message.body, Request):
-        found += [case for case in cases.alike(db, sector, message.body) if case not in found]
+    found = cases.to_decide(db, sector, cups, codes_named(message))
+    if CATALOG[message.process].is_complaint and isinstance(message.body, Request):
+        found += [case for case in cases.alike(db, sector, message.body, cups) if case not in found]
     return found

@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Container, Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
@@ -14,16 +14,13 @@ from gateway import disk, publishing, timers
 from gateway.disk import Problems
 from gateway.errors import Held
 from gateway.host import holds, mount_marks
-from gateway.intake import inbox, spool, unpacking
+from gateway.intake import inbox, overtaking, spool
 from gateway.intake.helper import Digest, Helper, Job
 from gateway.intake.inbox import Readiness, Waiting
 from gateway.intake.receiving import GROUP, Receiver
 from gateway.intake.spool import Claimed
 from gateway.site import Site
 from gateway.store import registry
-from gateway.wire.parsing import parse
-from gateway.wire.problems import BadFile
-from processes.identifiers import cups_key
 
 # With more files than this still waiting, a due timer is not made to wait for them all.
 LONG_BACKLOG = 2 * GROUP
@@ -49,15 +46,17 @@ def run_pass(
     with_timers: bool = True,
     wait: bool = True,
     readiness: Readiness | None = None,
+    is_fair: bool = False,
 ) -> Pass:
     """`pulse` is called after each commit, with the number of files still waiting.
 
     Without `wait`, raises BlockingIOError while another process is making a pass.
+    With `is_fair`, other retailers' files can go ahead of a backlog.
     """
     readiness = readiness or Readiness(site.folders.inbox, site.config)
     with (
         disk.lock(site.folders.lock("intake"), wait=wait),
-        closing(_Drain(site, pulse, with_timers, readiness)) as drain,
+        closing(_Drain(site, pulse, with_timers, readiness, is_fair)) as drain,
     ):
         return drain.run()
 
@@ -81,15 +80,19 @@ def run_until_still(site: Site) -> Pass:
 
 
 class _Drain:
-    def __init__(self, site: Site, pulse: Callable[[int], None], with_timers: bool, readiness: Readiness) -> None:
+    def __init__(
+        self, site: Site, pulse: Callable[[int], None], with_timers: bool, readiness: Readiness, is_fair: bool
+    ) -> None:
         self.site = site
         self.with_timers = with_timers
         self.pulse = pulse
         self.done = Pass()
-        self.receiver = Receiver(site, after_commit=self._after_commit)
+        self.receiver = Receiver(site, after_commit=self._between_commits)
+        self.overtaking = overtaking.Overtaking(site, self._pulse) if is_fair else None
         self.releaser = spool.Releaser(site, self.done.problems)
         self.waiting: list[Waiting] = []  # the next one last
         self.ahead: list[Claimed] = []
+        self.is_at_large_file = False  # nothing is claimed ahead of its turn, so that it can still be overtaken
         self.helper: Helper | None = None
         self.readiness = readiness
         self.named: dict[date, set[str]] = {}
@@ -169,9 +172,13 @@ class _Drain:
             group, digests = self.ahead, self.helper.answer() if self.helper else {}
 
     def _claim(self, most: int) -> list[Claimed]:
-        if not self.waiting:
+        if not self.waiting or self.is_at_large_file:
+            self.is_at_large_file = False
             return []
         files = [self.waiting.pop() for _ in range(min(most, len(self.waiting)))]
+        if self.overtaking and (kept := self.overtaking.up_to_a_large_one(files)) < len(files):
+            self.waiting += reversed(files[kept:])
+            files, self.is_at_large_file = files[:kept], True
         claims = spool.claim(self.site, files, self.readiness, self.done.problems)
         self.done.not_ready |= claims.not_ready
         return claims.claimed
@@ -184,7 +191,25 @@ class _Drain:
     def _after_commit(self, finished: list[Claimed]) -> None:
         self.done.problems |= publishing.publish(self.site)
         self.releaser.release(finished)
+        self._pulse()
+
+    def _pulse(self) -> None:
         self.pulse(len(self.waiting) + len(self.ahead))
+
+    def _between_commits(self, finished: list[Claimed]) -> None:
+        self._after_commit(finished)
+        has_backlog = self.waiting or self.ahead or self.receiver.is_within_file
+        if self.overtaking and has_backlog and (files := self.overtaking.next_files()):
+            # It has its own memory, since a mailbox's grace is otherwise remembered until the pass ends.
+            readiness = Readiness(self.site.folders.inbox, self.site.config)
+            claims = spool.claim(self.site, files, readiness, self.done.problems)
+            gone = set(files) - claims.not_ready.keys()
+            self.waiting[:] = (file for file in self.waiting if file not in gone)
+            with Receiver(self.site, after_commit=self._after_commit) as receiver:
+                receiver.take_claimed(claims.claimed, {})
+            self.done.files += len(claims.claimed)
+            self.done.timers += receiver.timers_fired
+            self.done.problems |= receiver.problems
 
     def _serve_timers(self) -> None:
         """Fire the timers of the points that no waiting file is about."""
@@ -207,14 +232,4 @@ class _Drain:
         )
 
     def _cups_in(self, paths: Iterable[Path]) -> set[str]:
-        """A file that cannot be read names no point."""
-        limits, found = self.site.config.limits, set()
-        for count, path in enumerate(paths, start=1):
-            with suppress(Exception), unpacking.open_regular(path) as opened:
-                for entry in unpacking.entries(opened, path.name, limits):
-                    with suppress(BadFile):
-                        root, _ = parse(entry.data, limits)
-                        found |= {cups_key(e.text or "") for e in root.iter("{*}CUPS", "{*}cups")}
-            if count % GROUP == 0:
-                self.pulse(len(self.waiting) + len(self.ahead))
-        return found
+        return overtaking.points_in(paths, self.site.config.limits, self._pulse)

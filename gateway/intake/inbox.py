@@ -49,6 +49,11 @@ def scan(inbox: Path, problems: Problems) -> list[Waiting]:
     return sorted(_scan(inbox, "", problems))
 
 
+def mailboxes(inbox: Path) -> list[str]:
+    with os.scandir(inbox) as entries:
+        return [entry.name for entry in entries if _is_mailbox(entry)]
+
+
 def _scan(inbox: Path, mailbox: str, problems: Problems) -> Iterator[Waiting]:
     folder = inbox / mailbox
     try:
@@ -108,8 +113,8 @@ class Readiness:
     def grace_left(self) -> float:
         """Until each file that is now in a mailbox has had its grace."""
         grace, newest = self._config.intake.grace_seconds, 0
-        with suppress(OSError), os.scandir(self._inbox) as entries:
-            for mailbox in (entry.name for entry in entries if grace and _is_mailbox(entry)):
+        with suppress(OSError):
+            for mailbox in mailboxes(self._inbox) if grace else ():
                 newest = max((newest, *(file.changed_ns for file in _scan(self._inbox, mailbox, {}))))
         return max(grace - abs(time.time() - newest / 1e9), 0)
 

@@ -53,6 +53,7 @@ class Receiver:
         self.site = site
         self.timers_fired = 0
         self.problems: disk.Problems = {}  # the claimed files that could not be read
+        self.is_within_file = False  # the commit in hand is one in the middle of the work
         self._before_commit = before_commit
         self._after_commit = after_commit
         self._preview = preview
@@ -272,9 +273,11 @@ class Receiver:
 
     def _spend(self, messages: int = 0, size: int = 0) -> None:
         """Commit before a transaction grows long enough to keep an operator's command waiting."""
-        is_full = self._messages >= GROUP or self._bytes >= GROUP_BYTES
+        is_full = self._messages >= GROUP or self._bytes >= GROUP_BYTES or (self._session and self._session.is_overlong)
         if is_full and not self._preview:
+            self.is_within_file = True
             self.commit()
+            self.is_within_file = False
         self._messages += messages
         self._bytes += size
 

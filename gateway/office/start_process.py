@@ -95,7 +95,7 @@ def _start_on(opened: Session, cups: str, event: Start, actor: str) -> int:
         text = Text(f"Start {event.process}", f"Iniciar {event.process}")
         cases.add_to_trail(opened.db, decision.subject, opened.now, Entry.ACTION, text, actor=actor)
 
-    known = cases.of_point(opened.db, Sector.ELECTRICITY, cups, ())
+    known = cases.to_decide(opened.db, Sector.ELECTRICITY, cups)
     try:
         return opened.apply(Sector.ELECTRICITY, cups, known, event, record, actor=actor).subject or 0
     except Refused as refusal:

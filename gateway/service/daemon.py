@@ -97,7 +97,7 @@ class Daemon:
         with_timers = self._workers.have_looked()
         try:
             done = draining.run_pass(
-                self.site, self._pulse, with_timers=with_timers, wait=False, readiness=self._readiness
+                self.site, self._pulse, with_timers=with_timers, wait=False, readiness=self._readiness, is_fair=True
             )
         except BlockingIOError:
             self._pulse(self.status.backlog)  # `once` is doing the work

@@ -23,6 +23,12 @@ read_case = msgspec.json.Decoder(Case).decode
 GATEWAY = "gateway"
 _OPEN = "FROM cases WHERE cups_key = ? AND closed IS NULL AND sector = ?"
 _COMPLAINTS = ", ".join(f"'{name}'" for name in COMPLAINTS)
+# Each of these two has an index with the very same conditions.
+_OPEN_REQUESTS = f"""FROM cases INDEXED BY cases_open_requests
+    WHERE cups_key = ? AND sector = ? AND closed IS NULL AND process NOT IN ({_COMPLAINTS})"""
+_ALIKE = f"""FROM cases INDEXED BY cases_open_complaints
+    WHERE cups_key = ? AND sector = ? AND closed IS NULL AND process IN ({_COMPLAINTS})
+        AND coalesce(json_extract(data, '$.request.particulars'), '[]') = json(?)"""
 
 
 class Entry(StrEnum):
@@ -84,9 +90,17 @@ def find(db: sqlite3.Connection, reference: str) -> Case:
 
 def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[str]) -> list[Case]:
     """The open cases, and those with one of the given code keys or labels."""
+    return _of_point(db, _OPEN, sector, cups, codes)
+
+
+def to_decide(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[str] = ()) -> list[Case]:
+    """The same, without the complaints that `codes` do not name: they bear on no other case, and may be thousands."""
+    return _of_point(db, _OPEN_REQUESTS, sector, cups, codes)
+
+
+def _of_point(db: sqlite3.Connection, still_open: str, sector: Sector, cups: str, codes: Sequence[str]) -> list[Case]:
     place = (cups_key(cups), sector.value)
-    # Complaints that name no point have nothing to do with each other, and may be many.
-    rows = dict(db.execute(f"SELECT id, data {_OPEN}", place)) if cups else {}
+    rows = dict(db.execute(f"SELECT id, data {still_open}", place)) if cups else {}
     for code in codes:
         number = number_in(code, "case")
         sql = f"SELECT id, data FROM cases WHERE {'id' if number else 'code_key'} = ? AND +cups_key = ? AND sector = ?"
@@ -94,9 +108,9 @@ def of_point(db: sqlite3.Connection, sector: Sector, cups: str, codes: Sequence[
     return [read_case(data) for data in rows.values()]
 
 
-def alike(db: sqlite3.Connection, sector: Sector, request: Request) -> list[Case]:
-    """The open complaints with no CUPS that say what this one says."""
-    rows = db.execute(f"SELECT data {_OPEN} AND instr(data, ?)", ("", sector.value, to_json(request.particulars)))
+def alike(db: sqlite3.Connection, sector: Sector, request: Request, cups: str = "") -> list[Case]:
+    """The open complaints on that CUPS, or on none, that say what this one says."""
+    rows = db.execute(f"SELECT data {_ALIKE}", (cups_key(cups), sector.value, to_json(request.particulars)))
     return [read_case(data) for (data,) in rows]
 
 

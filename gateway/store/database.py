@@ -1,15 +1,19 @@
 """Opening the database, bringing it up to date, and transactions."""
 
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from gateway import disk
 from gateway.errors import ConfigError
+from gateway.store import long_jobs
+from gateway.store.long_jobs import Busy, Job, Patience
 from gateway.store.migrations import MIGRATIONS
 
 BUSY_SECONDS = 30.0
+_TRY_MILLISECONDS = 100  # for the write lock, before a writer's patience is asked
 
 # They change no value. Without them the driver searches for an adapter at each of these, in vain and slowly.
 sqlite3.register_adapter(type(None), lambda nothing: nothing)
@@ -20,8 +24,19 @@ class Unreadable(ConfigError):
     """The file is damaged at its very start, or is no database."""
 
 
-def connect(path: Path) -> sqlite3.Connection:
-    db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, cached_statements=256)
+def usual_patience(seconds: float, job: Job | None) -> bool:
+    return seconds < BUSY_SECONDS
+
+
+class _Connection(sqlite3.Connection):
+    folder: Path
+    patience: Patience
+    job: Job | None = None  # its own
+
+
+def connect(path: Path, patience: Patience = usual_patience) -> sqlite3.Connection:
+    db = sqlite3.connect(path, BUSY_SECONDS, isolation_level=None, factory=_Connection, cached_statements=256)
+    db.folder, db.patience = path.parent, patience
     try:
         version = format_of(db, path)
         db.execute("PRAGMA journal_mode = WAL")
@@ -76,7 +91,7 @@ def _migrate(db: sqlite3.Connection) -> None:
 @contextmanager
 def transaction(db: sqlite3.Connection, *, commit: bool = True) -> Iterator[None]:
     """The write lock is taken first, so what is read inside cannot go stale."""
-    db.execute("BEGIN IMMEDIATE")
+    _begin(db)
     try:
         yield
         if commit:
@@ -84,6 +99,59 @@ def transaction(db: sqlite3.Connection, *, commit: bool = True) -> Iterator[None
     finally:
         if db.in_transaction:
             db.execute("ROLLBACK")
+
+
+def _begin(db: sqlite3.Connection) -> None:
+    if not isinstance(db, _Connection):
+        db.execute("BEGIN IMMEDIATE")
+        return
+    started = time.monotonic()
+    with waiting_at_most(db, _TRY_MILLISECONDS):
+        while True:
+            try:
+                db.execute("BEGIN IMMEDIATE")
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                    raise
+            job = long_jobs.running(db.folder, db.job)
+            if not db.patience(time.monotonic() - started, job):
+                raise Busy(job)
+
+
+@contextmanager
+def waiting_at_most(db: sqlite3.Connection, milliseconds: int) -> Iterator[None]:
+    """For a lock, in each statement."""
+    db.execute(f"PRAGMA busy_timeout = {milliseconds}")
+    try:
+        yield
+    finally:
+        db.execute(f"PRAGMA busy_timeout = {round(BUSY_SECONDS * 1000)}")
+
+
+@contextmanager
+def long_job(db: sqlite3.Connection, job: Job, *, alone: bool = True) -> Iterator[None]:
+    """Marks the job as running. With `alone` it first waits for another of its kind to end, however long that takes.
+
+    A writer whose patience ends within a few seconds gives up instead.
+    """
+    assert isinstance(db, _Connection)
+    started = time.monotonic()
+    with ExitStack() as stack:
+        while True:
+            try:
+                stack.enter_context(disk.lock(job.lock_in(db.folder), wait=False))
+            except BlockingIOError:
+                if not alone:
+                    break
+                if not db.patience(min(time.monotonic() - started, BUSY_SECONDS / 2), job):
+                    raise Busy(job) from None
+                time.sleep(_TRY_MILLISECONDS / 1000)
+            else:
+                db.job = job
+                stack.callback(setattr, db, "job", None)
+                break
+        yield
 
 
 @contextmanager

@@ -33,7 +33,7 @@ def limit(opened: Session, document: Envelope, item: Item, received: datetime) -
     ctx = replace(opened.context(sector), today=received.date())
     if message and isinstance(message.body, Request):
         row = registry.point_row(opened.db, sector, message.cups)
-        known = cases.of_point(opened.db, sector, message.cups, ())
+        known = cases.to_decide(opened.db, sector, message.cups)
         try:
             return dry_run.first_limit(registry.load_point(opened.db, row) if row else None, known, message, ctx)
         except Exception as error:  # it may be the very fault for which the request failed

@@ -49,7 +49,7 @@ def _look_at(opened: Session, row: sqlite3.Row) -> None:
 
 def _run_out(opened: Session, row: sqlite3.Row, is_foreseen: bool) -> None:
     cups = row["cups"]
-    known = cases.of_point(opened.db, Sector.ELECTRICITY, cups, ())
+    known = cases.to_decide(opened.db, Sector.ELECTRICITY, cups)
     try:
         opened.apply(Sector.ELECTRICITY, cups, known, ContractRunsOut(is_foreseen), timer="end_date")
     except Refused as failure:

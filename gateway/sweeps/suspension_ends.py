@@ -37,10 +37,10 @@ def look(opened: Session, except_cups: Container[str], most: int) -> int:
 
 def _look_at(opened: Session, row: sqlite3.Row) -> None:
     db, today, sector = opened.db, opened.today, Sector(row["sector"])
-    point, known = registry.load_point(db, row), cases.of_point(db, sector, row["cups"], ())
+    point, known = registry.load_point(db, row), cases.to_decide(db, sector, row["cups"])
     if (contract := point.contract_on(today)) and contract.is_essential and contract.status is Status.SUSPENDED:
         _look_at_essential(opened, row, known)
-        known = cases.of_point(db, sector, row["cups"], ())
+        known = cases.to_decide(db, sector, row["cups"])
     found = uncounted(point, known, today, opened.site.rules) if sector is Sector.ELECTRICITY else None
     foreseen = found is not None and row["ends"] == str(found.ends)
     if not foreseen:

@@ -13,23 +13,10 @@ from gateway.intake import draining
 from gateway.store.migrations import MIGRATIONS
 from gateway.upkeep import store_checks
 from tests.production.sftp_server import pushed
-from tests.production.troubles import findings
+from tests.production.troubles import damage, fall_behind, findings
 from tests.support.paths import ROOT
 from tests.support.running import answers, daemon, eventually
 from tests.support.world import GAS, HOLDER, LIGHT, NEW, OLD, code, simple_request
-
-
-def fall_behind(world, how, work):
-    """Returns what `work` does. The database then lacks it."""
-    path, copy = world.site.folders.database, world.home.parent / "copy.db"
-    world.site.close()
-    shutil.copyfile(path, copy)
-    done = work()
-    if how == "the WAL is lost":
-        shutil.copyfile(path, copy)  # without the WAL, as it is while the connection is open
-    world.site.close()
-    shutil.copyfile(copy, path)
-    return done
 
 
 @pytest.fixture(params=["the WAL is lost", "an old copy"])
@@ -129,17 +116,6 @@ def test_so_does_the_idle_daemon(world):
         world.drop(simple_request(world))
         answers(world, 1)
         assert eventually(lambda: in_the_file_alone(world)) == 1
-
-
-def damage(world, table):
-    """One page of noise."""
-    db, path = world.site.db, world.site.folders.database
-    page = db.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", (table,)).fetchone() or [1]
-    size = db.execute("PRAGMA page_size").fetchone()[0]
-    world.site.close()
-    with open(path, "r+b") as file:
-        file.seek((page[0] - 1) * size + (100 if table == "the schema" else 0))
-        file.write(b"\xa5" * (size - 100))
 
 
 PAGES = ["the header", "the schema", "timers", "contracts", "worklist_open", "agents"]

@@ -1,4 +1,4 @@
-"""Real troubles for a test: permissions that bind root too, and a volume of its own."""
+"""Real troubles for a test: permissions that bind root too, a volume of its own, and a spoilt database."""
 
 import json
 import os
@@ -49,3 +49,27 @@ def mounted(folder, *source):
 def findings(world, *options):
     report = json.loads(world.cli("reconcile", "--json", *options, status=1).stdout)
     return [f"{finding['kind']}: {finding['subject']}: {finding['text']}" for finding in report["findings"]]
+
+
+def fall_behind(world, how, work):
+    """Returns what `work` does. The database then lacks it."""
+    path, copy = world.site.folders.database, world.home.parent / "copy.db"
+    world.site.close()
+    shutil.copyfile(path, copy)
+    done = work()
+    if how == "the WAL is lost":
+        shutil.copyfile(path, copy)  # without the WAL, as it is while the connection is open
+    world.site.close()
+    shutil.copyfile(copy, path)
+    return done
+
+
+def damage(world, table):
+    """One page of noise."""
+    db, path = world.site.db, world.site.folders.database
+    page = db.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", (table,)).fetchone() or [1]
+    size = db.execute("PRAGMA page_size").fetchone()[0]
+    world.site.close()
+    with open(path, "r+b") as file:
+        file.seek((page[0] - 1) * size + (100 if table == "the schema" else 0))
+        file.write(b"\xa5" * (size - 100))
