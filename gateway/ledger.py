@@ -6,6 +6,7 @@ that the database had then given to a file.
 """
 
 import os
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -19,6 +20,7 @@ from gateway.store import lost_in_restore, publications
 from gateway.store.lost_in_restore import Answered
 
 _TAIL = 2**16
+_SENDERS_NAME = re.compile(rb"^([^\t\n]*\t\d+\t0\t[^\t\n]*\t[^\t\n]*\t)[^\t\n]+$", re.MULTILINE)
 
 
 class Line(NamedTuple):
@@ -85,6 +87,19 @@ def _last_in(path: Path) -> int:
         fields = (line.split(b"\t") for line in whole)
         return max((int(each[1]) for each in fields if len(each) > 1 and each[1].isdigit()), default=0)
     return 0
+
+
+def erase_names_before(site: Site, day: str) -> None:
+    """Those that a sender gave, which may hold an id. A message's name is our own, and `restore` reads it."""
+    for path in (path for path in site.folders.ledger.glob("*.tsv") if path.stem <= day[:7]):
+        with disk.lock(site.folders.lock("publish")):
+            content = path.read_bytes()
+            erased = _SENDERS_NAME.sub(
+                lambda line: line[1] + b"file" if line[1][:10] < day.encode() else line[0], content
+            )
+            if erased != content:
+                with disk.whole_file(path) as file:
+                    file.write(erased)
 
 
 def forget_before(site: Site, day: date, publication: int | None = None) -> None:

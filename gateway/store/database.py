@@ -13,6 +13,7 @@ from gateway.store.long_jobs import Busy, Job, Patience
 from gateway.store.migrations import MIGRATIONS
 
 BUSY_SECONDS = 30.0
+_READERS_SECONDS = 5.0  # no other writer can work while `rewrite` waits for them
 _TRY_MILLISECONDS = 100  # for the write lock, before a writer's patience is asked
 
 # They change no value. Without them the driver searches for an adapter at each of these, in vain and slowly.
@@ -180,6 +181,17 @@ def snapshot(db: sqlite3.Connection) -> Iterator[None]:
 def checkpoint(db: sqlite3.Connection) -> None:
     """Copies what the WAL holds into the database's own file, as far as readers allow. It waits for nobody."""
     db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+
+
+def rewrite(db: sqlite3.Connection) -> bool:
+    """Writes the file anew and empties the WAL. False if a reader keeps the old pages in use."""
+    db.execute("PRAGMA temp_store = FILE")  # the copy is as large as the database
+    try:
+        db.execute("VACUUM")
+    finally:
+        db.execute("PRAGMA temp_store = MEMORY")
+    with waiting_at_most(db, round(min(_READERS_SECONDS, BUSY_SECONDS) * 1000)):
+        return not db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
 
 
 def insert(db: sqlite3.Connection, table: str, **values: object) -> int:

@@ -26,6 +26,11 @@ def put(db: sqlite3.Connection, point_id: int, kind: str, data: str, digest: byt
     db.execute(_PUT, (point_id, kind, data, digest))
 
 
+def rewrite(db: sqlite3.Connection, point_id: int, kind: str, data: str) -> None:
+    """It is still the same list, so what was written to the point since then stays the registry's own doing."""
+    db.execute("UPDATE last_lists SET data = ?, digest = NULL WHERE kind = ? AND point_id = ?", (data, kind, point_id))
+
+
 def is_as_listed(db: sqlite3.Connection, key: str, sector: str, digest: bytes) -> bool:
     """Whether the last list had these very rows, agreed with the registry, and the point has not changed since."""
     return db.execute(_UNTOUCHED, (key, sector, digest)).fetchone() is not None

@@ -8,6 +8,7 @@ __all__ = ()
 
 class Mark(StrEnum):
     BACKUP = "backup"  # in a backup: one more than in the backups that were beside it when it was made
+    UNSCRUBBED = "unscrubbed"  # 1 while text that retention has erased may still be in the database's files
 
 
 def get(db: sqlite3.Connection, mark: Mark) -> int:

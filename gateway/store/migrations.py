@@ -343,6 +343,7 @@ _FORMAT_9 = [
 # A last list remembers the values that it has left.
 _FORMAT_10 = [
     "CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
+    "INSERT INTO marks SELECT 'unscrubbed', 1 WHERE EXISTS (SELECT 1 FROM cases WHERE erased)",
     "CREATE INDEX cases_open_requests ON cases (cups_key) WHERE closed IS NULL AND process NOT IN ('R1', 'A1_48')",
     """CREATE INDEX cases_open_complaints
        ON cases (cups_key, coalesce(json_extract(data, '$.request.particulars'), '[]'))

@@ -94,7 +94,9 @@ def mark_published(db: sqlite3.Connection, ids: Iterable[int], at: str) -> None:
 
 def erase_fileless(db: sqlite3.Connection, before: str) -> None:
     """What a restore carried over with no file or message of its own."""
-    sql = "UPDATE publications SET content = NULL WHERE file_id IS NULL AND content IS NOT NULL AND delivered_at < ?"
+    sql = """UPDATE publications SET content = NULL, name = iif(message_id IS NULL, 'file', name)
+             WHERE file_id IS NULL AND (content IS NOT NULL OR (message_id IS NULL AND name != 'file'))
+                AND delivered_at < ?"""
     db.execute(sql, (before,))
 
 

@@ -1,23 +1,31 @@
 """Erasing the personal data of old closed cases and old files.
 
-The contract history is left whole: it is the registry, and all that a reposición needs. Codes, dates and
-fingerprints stay too, so an old file that comes again is still not answered twice.
+The contract history is left whole, but for the versions that were corrected: it is the registry, and all that a
+reposición needs. Codes, dates and fingerprints stay too, so an old file that comes again is still not answered twice.
 """
 
 import shutil
 import sqlite3
 import time
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from gateway import ledger
+from gateway.host import holds
+from gateway.imports.merge import last_list
 from gateway.intake.outcomes import REPORT
+from gateway.registry import search
 from gateway.site import Site
-from gateway.store import cases, retention
+from gateway.store import cases, database, last_lists, marks, registry, retention
 from gateway.store.database import transaction
+from gateway.store.long_jobs import Job
+from gateway.store.marks import Mark
 from processes.calendar import add_months
 from processes.events import Terms
+from processes.registry import Sector
 from processes.text import Reason
 
 GROUP = 500
@@ -33,24 +41,64 @@ def erase_previews(site: Site) -> None:
 
 
 def erase_old(site: Site) -> tuple[int, int]:
-    """Returns how many cases and files were erased."""
+    """Returns how many cases and files were erased. Call `scrub` afterwards."""
     erase_previews(site)
     if not (months := site.config.upkeep.retention_months):
         return 0, 0
+    holds.require_none(site)  # under a wrong clock it would erase too much
     db, cutoff = site.db, str(add_months(site.today(), -months))
-    db.execute("PRAGMA secure_delete = ON")
-    counts = []
-    for find, erase in ((retention.old_cases, _erase_case), (retention.old_files, _erase_file)):
-        ids = find(db, cutoff)
-        for start in range(0, len(ids), GROUP):
-            with transaction(db):
-                for row_id in ids[start : start + GROUP]:
-                    erase(site, db, row_id)
-        counts.append(len(ids))
-    with transaction(db):
+    case_count = _erase_each(site, retention.old_cases(db, cutoff), _erase_case)
+    file_count = _erase_each(site, retention.old_files(db, cutoff), _erase_file)
+    with _erasing(db):
         retention.erase_the_rest(db, cutoff)
-    db.execute("PRAGMA wal_checkpoint(TRUNCATE)")  # the log still holds the pages as they were
-    return counts[0], counts[1]
+    _erase_each(site, retention.old_versions(db), _erase_version)
+    ledger.erase_names_before(site, cutoff)
+    return case_count, file_count
+
+
+def scrub(site: Site) -> str:
+    """Rewrites the database's files, if they may still hold erased text. Returns why it could not, if so.
+
+    SQLite leaves old copies of a row in free space, and in the WAL while anybody is reading.
+    """
+    db = site.db
+    if not marks.get(db, Mark.UNSCRUBBED):
+        return ""
+    try:
+        with database.long_job(db, Job.ERASURE):
+            search.index_all(db)
+            if not database.rewrite(db):
+                return "another program is reading the database"
+            with transaction(db):
+                marks.put(db, Mark.UNSCRUBBED, 0)
+    except sqlite3.OperationalError as error:
+        return str(error)
+    return ""
+
+
+@contextmanager
+def _erasing(db: sqlite3.Connection) -> Iterator[None]:
+    with transaction(db):
+        before = db.total_changes
+        yield
+        if db.total_changes > before:
+            marks.put(db, Mark.UNSCRUBBED, 1)
+
+
+def _erase_each(site: Site, ids: Sequence[int], erase: Callable[[Site, sqlite3.Connection, int], None]) -> int:
+    for start in range(0, len(ids), GROUP):
+        with _erasing(site.db):
+            for row_id in ids[start : start + GROUP]:
+                erase(site, site.db, row_id)
+    return len(ids)
+
+
+def _erase_version(site: Site, db: sqlite3.Connection, version_id: int) -> None:
+    point_id = retention.erase_version(db, version_id)
+    if stored := last_lists.get(db, point_id, last_lists.POINTS):
+        last, sector = last_list.from_json(stored["data"]), Sector(registry.point_by_id(db, point_id)["sector"])
+        last_list.forget_mistakes(sector, last, [version for _, version in registry.versions(db, point_id)])
+        last_lists.rewrite(db, point_id, last_lists.POINTS, last.to_json())
 
 
 def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:

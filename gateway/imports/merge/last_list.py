@@ -14,7 +14,7 @@ from gateway.imports.merge.revision import Stored
 from gateway.imports.merge.three_way import Memory
 from gateway.registry import catalog, columns
 from gateway.registry.catalog import Type
-from gateway.registry.columns import PARTIES, Columns, Facts, as_cell
+from gateway.registry.columns import OF_THE_HOLDER, PARTIES, Columns, Facts, as_cell
 from gateway.store import corrections
 from gateway.store.feed import Source
 from processes.identifiers import fold, id_key
@@ -25,6 +25,7 @@ __all__ = ()
 Cells = dict[str, str]
 COLUMNS = catalog.columns("points")
 PROTECTIONS = tuple(name for name, column in COLUMNS.items() if column.is_protection)
+_FORGOTTEN = "?"
 
 
 class LastList(Struct, omit_defaults=True):
@@ -117,6 +118,18 @@ def recall(sector: Sector, stored: Stored, ours: Columns, today: date) -> LastLi
         if _is_on_record_as_ours(sector, stored, column, today):
             last.memory.setdefault(column, Memory()).is_own = True
     return last
+
+
+def forget_mistakes(sector: Sector, last: LastList, history: Sequence[Contract]) -> None:
+    """For retention: drops what it has of a holder that no version has. A list that says it again is in conflict."""
+    versions = [cells_of(columns.contract_columns(sector, version)) for version in history]
+    for column in (column for column in OF_THE_HOLDER if COLUMNS[column].type is Type.TEXT):
+        if last.cells.get(column, "") not in ("", *(version.get(column) for version in versions)):
+            last.cells[column] = _FORGOTTEN
+        if memory := last.memory.get(column):
+            known = {"", *(key(column, version) for version in versions)}
+            memory.unseen = [value for value in memory.unseen if value in known]
+            memory.left = {value: source for value, source in memory.left.items() if value in known}
 
 
 def _is_on_record_as_ours(sector: Sector, stored: Stored, column: str, today: date) -> bool:
