@@ -1,5 +1,6 @@
 """The settings in config/gateway.toml. A mistake in one is reported with its key."""
 
+import ipaddress
 import re
 import tomllib
 from collections.abc import Iterator
@@ -112,7 +113,7 @@ class Mail(Table, frozen=True, rename={"sender": "from"}):
     port: Annotated[int, Meta(ge=1, le=65_535)] = 587
     sender: str = ""
     to: str | tuple[str, ...] = ()
-    security: Literal["", "starttls", "tls"] = ""
+    security: Literal["", "starttls", "tls", "none"] = ""
     user: str = ""
     password_file: str = ""
     password_env: str = ""
@@ -129,6 +130,13 @@ class Mail(Table, frozen=True, rename={"sender": "from"}):
     @property
     def is_tls_at_once(self) -> bool:
         return self.security == "tls" or (not self.security and self.port == 465)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def mail_address(text: str) -> str:
@@ -262,6 +270,8 @@ def _mail_mistakes(mail: Mail) -> Iterator[tuple[str, str]]:
         if mail.sender or mail.recipients or mail.notices:
             yield "mail.host", "give the SMTP server"
         return
+    if mail.security == "none" and not is_loopback(mail.host):
+        yield "mail.security", '"none" is only for a relay on this machine, such as 127.0.0.1'
     if not mail_address(mail.sender):
         yield "mail.from", "give one address, as in atr@example.org"
     if not (mail.recipients or mail.notices):

@@ -12,6 +12,7 @@ from gateway.store.cases import in_spanish
 from gateway.upkeep import deadlines
 from gateway.wire.problems import printable
 from processes.outcome import TaskKind
+from processes.text import Text
 
 __all__ = ()
 
@@ -68,6 +69,11 @@ def urgent(site: Site) -> list[sqlite3.Row]:
 def alert(site: Site, items: Sequence[sqlite3.Row]) -> Written:
     parts = list(_section(site, "No puede esperar al próximo resumen", items, set()))
     return Written(f"ATR urgente: plazos de menos de 24 horas ({len(items)})", _closed(site, parts))
+
+
+def hold(why: Text) -> Written:
+    body = f"{why.es}.\n\nMientras tanto no se responde ninguna solicitud ni se vigilan los plazos.\n"
+    return Written("ATR urgente: el trabajo está detenido", body)
 
 
 def _is_ours(item: sqlite3.Row) -> bool:

@@ -1,118 +1,218 @@
-"""Sends the mail that is due. Each is recorded once the server has taken it, so a crash between the two repeats it."""
+"""Sends the mail that is due: the office's first, and then the consumers'."""
 
+import sqlite3
 import threading
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from gateway import disk
-from gateway.effects import consumer_letters
+from gateway.config import mail_address
 from gateway.effects.letter_texts import SUBJECTS
-from gateway.errors import ConfigError
-from gateway.host import smtp
+from gateway.errors import ENVIRONMENT, ConfigError, Held
+from gateway.host import holds, smtp
 from gateway.logs import fault, log
 from gateway.mail import digest
+from gateway.mail.back_off import FIRST_RETRY, LONGEST_RETRY, BackOff
+from gateway.mail.receipts import OfLetter, OfOffice, OfOwed, Receipts
 from gateway.site import Site
-from gateway.store import letters as queue
-from gateway.store import mail
+from gateway.store import letters, mail
 from gateway.store.database import snapshot, transaction
 from processes.outcome import News
 from processes.text import Text
 
 __all__ = ()
 
-FIRST_RETRY, LONGEST_RETRY = 2.0, 900.0
 ALERT_SECONDS = 60.0  # between two alerts, so that a burst of requests makes one
-PATIENCE = timedelta(days=1)  # until a consumer's mail becomes a letter
+PATIENCE = timedelta(days=1)  # until a consumer's mail becomes a letter, and the office's is dropped
 BATCH = 200
+_LOCK_SECONDS, _MOST_CONNECTIONS = 2.0, 3
 
 
 class Post:
     def __init__(self, site: Site) -> None:
         self.site, self.settings = site, site.config.mail
+        self.is_unreachable = False  # the server was, the last time
+        self._office = [mail_address(each) for each in self.settings.recipients]
         self._next_alert = 0.0
-        self._problem: Text | None = None
+        self._receipts, self._back_off = Receipts(site), BackOff()
+        self._logged: Text | None = None
 
     def send_due(self, *, force_digest: bool = False) -> Text | None:
-        """Returns what went wrong. Whatever did not go is due again the next time."""
-        site, self._problem = self.site, None
-        if force_digest and not self.settings.recipients:
+        """Returns what is wrong. Whatever did not go is due again later."""
+        site, self.is_unreachable = self.site, False
+        if force_digest and not self._office:
             raise ConfigError("mail.to: nobody is named to get the digest. See [mail] in config/gateway.toml")
         with disk.lock(site.folders.lock("mail")):
-            wants_digest = force_digest or self._is_digest_due()
-            wants_alert = bool(
-                self.settings.recipients and time.monotonic() >= self._next_alert and digest.urgent(site)
-            )
-            if not (wants_digest or wants_alert or self._consumers_wait()):
+            self._receipts.begin()
+            if held := holds.find(site):
+                if force_digest:
+                    raise Held(held)
+                return self._tell_of_hold(held)
+            self._receipts.note_hold("")
+            had_receipts = self._receipts.record()
+            owed, waiting = self._owed(), self._letters()
+            self._back_off.keep_only({*self._office, *(letter["email"] for letter in waiting)})
+            owed = [row for row in owed if self._back_off.is_due(row["recipient"])]
+            waiting = [letter for letter in waiting if self._back_off.is_due(letter["email"])]
+            wants_digest, problem = force_digest or self._is_digest_due(), None
+            if wants_digest or self._is_alert_due() or owed or waiting:
+                problem = self._exchange(owed, waiting[:BATCH], wants_digest=wants_digest)
+            elif not had_receipts:
                 return None
+            return self._report(problem or self._back_off.problem() or self._unrecorded())
+
+    def _exchange(self, owed: list[sqlite3.Row], waiting: list[sqlite3.Row], *, wants_digest: bool) -> Text | None:
+        """Where the server hangs up over one mail, the rest go on a new connection."""
+        problem = None
+        for _ in range(_MOST_CONNECTIONS):
+            self.is_unreachable = True
             try:
-                with smtp.connected(self.settings, site.folders.home) as server:
-                    if wants_digest or wants_alert:
-                        self._tell_office(server, is_digest=wants_digest)
-                    self._tell_consumers(server)
+                with smtp.connected(self.settings, self.site.folders.home) as server:
+                    self.is_unreachable, is_digest, wants_digest = False, wants_digest, False
+                    if is_digest:
+                        self._tell_office(server, is_digest=True)
+                    self._send_each(server, owed, waiting)
             except smtp.MailError as error:
-                self._problem = error.text
-            self._report()
-        return self._problem
+                problem = error.text
+            if self.is_unreachable or not (owed or waiting):
+                break
+        return problem
+
+    def _send_each(self, server: smtp.Server, owed: list[sqlite3.Row], waiting: list[sqlite3.Row]) -> None:
+        """It takes each from its list as it goes. A slow server can take long, so an alert goes as soon as it is due."""
+        while True:
+            if self._is_alert_due():
+                self._tell_office(server, is_digest=False)
+            if owed:
+                row = owed.pop(0)
+                if not self._send(server, [row["recipient"]], row["subject"], row["body"]):
+                    self._receipts.add(OfOwed(row["id"]))
+            elif not waiting:
+                return
+            elif self._back_off.is_due((letter := waiting.pop(0))["email"]):
+                self._tell_consumer(server, letter["id"])
+
+    def _send(self, server: smtp.Server, to: Sequence[str], subject: str, body: str) -> dict[str, smtp.Refusal]:
+        try:
+            refused = server.send(to, subject, body)
+        except smtp.MailError as error:
+            for address in to:  # it may be this very recipient over which the server hangs up
+                self._back_off.failed(address, error.text)
+            raise
+        for address in to:
+            if not (refusal := refused.get(address)):
+                self._back_off.succeeded(address)
+            elif address in self._office:
+                self._back_off.failed(address, Text(*(f"{address}: {said}" for said in refusal.text)))
+            elif not refusal.is_bad_address:
+                self._back_off.failed(address, refusal.text)
+        return refused
+
+    # The office.
 
     def _is_digest_due(self) -> bool:
         site, now = self.site, self.site.now()
         is_time = site.calendar.is_business_day(now.date()) and now.hour >= self.settings.digest_hour
-        return bool(self.settings.recipients) and is_time and not mail.has_digest(site.db, now.date())
+        sent = (each.at.date() for each in self._receipts.of(OfOffice) if each.last_item is not None)
+        is_sent = now.date() in sent or mail.has_digest(site.db, now.date())
+        return is_time and not is_sent and any(map(self._back_off.is_due, self._office))
 
-    def _consumers_wait(self) -> bool:
-        """Those that have waited too long go on paper first."""
-        while self.settings.notices and (oldest := queue.to_mail(self.site.db, 1)):
-            if self.site.now() - datetime.fromisoformat(oldest[0]["at"]) < PATIENCE:
-                return True
-            consumer_letters.put_on_paper(self.site, oldest[0])
-        return False
+    def _is_alert_due(self) -> bool:
+        can_go = time.monotonic() >= self._next_alert and any(map(self._back_off.is_due, self._office))
+        return can_go and bool(self._urgent())
+
+    def _urgent(self) -> list[sqlite3.Row]:
+        sent = {key for each in self._receipts.of(OfOffice) for key in each.alerted}
+        return [item for item in digest.urgent(self.site) if mail.alert_key(item) not in sent]
 
     def _tell_office(self, server: smtp.Server, *, is_digest: bool) -> None:
-        site, db, now = self.site, self.site.db, self.site.now()
-        with snapshot(db):
-            items, last = digest.urgent(site), mail.last_item(db)
+        site, now = self.site, self.site.now()
+        with snapshot(site.db):
+            items, last = self._urgent(), mail.last_item(site.db)
             written = digest.daily(site) if is_digest else digest.alert(site, items)
         if not (is_digest or items):
             return
-        try:
-            refused = server.send(self.settings.recipients, *written)
-        except smtp.Undelivered as error:
-            self._problem = error.text
-            return
-        with transaction(db):
-            mail.note_alerted(db, items)
-            if is_digest:
-                mail.note_digest(db, now, last)
+        refused = self._send(server, self._office, *written)
+        if refused.keys() >= {*self._office}:
+            return  # it is written anew when it can go
+        receipt = OfOffice(now, [mail.alert_key(item) for item in items], last if is_digest else None)
+        if refused:
+            receipt.refused, receipt.written = list(refused), (written.subject, written.body)
+        self._receipts.add(receipt)
         if not is_digest:
             self._next_alert = time.monotonic() + ALERT_SECONDS
         log.info("mailed", what="digest" if is_digest else "alert")
-        if refused:
-            who = ", ".join(refused)
-            self._problem = Text(f"the mail server refuses {who}", f"el servidor rechaza la dirección {who}")
 
-    def _tell_consumers(self, server: smtp.Server) -> None:
-        for letter in queue.to_mail(self.site.db, BATCH) if self._consumers_wait() else ():
-            try:
-                server.send([letter["email"]], SUBJECTS[News(letter["news"])], letter["text"])
-            except smtp.Undelivered as error:
-                if error.is_for_good:
-                    consumer_letters.put_on_paper(self.site, letter)
-                else:
-                    self._problem = error.text
+    def _owed(self) -> list[sqlite3.Row]:
+        """Those that are too old to be of use are dropped first."""
+        found, settled = [], {each.id for each in self._receipts.of(OfOwed)}
+        for row in (row for row in mail.owed(self.site.db) if row["id"] not in settled):
+            if row["recipient"] in self._office and not self._is_old(row):
+                found.append(row)
             else:
-                consumer_letters.note_mailed(self.site, letter)
+                self._receipts.add(OfOwed(row["id"]))
+        return found
 
-    def _report(self) -> None:
-        db, problem = self.site.db, self._problem
+    def _tell_of_hold(self, held: Text) -> Text | None:
+        """Once. No other mail goes: it would rest on a database or a date that is wrong."""
+        if not self._office or held.en == self._receipts.hold:
+            return None
+        self.is_unreachable = True
+        try:
+            with smtp.connected(self.settings, self.site.folders.home) as server:
+                refused = server.send(self._office, *digest.hold(held))
+        except smtp.MailError as error:
+            return error.text
+        if refused.keys() < {*self._office}:
+            self.is_unreachable = False
+            self._receipts.note_hold(held.en)
+            log.info("mailed", what="hold")
+        return next((refusal.text for refusal in refused.values()), None)
+
+    # The consumers.
+
+    def _letters(self) -> list[sqlite3.Row]:
+        """Those that have waited too long go on paper first."""
+        found, done = [], {each.id for each in self._receipts.of(OfLetter)}
+        for letter in letters.to_mail(self.site.db) if self.settings.notices else ():
+            if letter["id"] in done:
+                continue
+            if self._is_old(letter):
+                self._receipts.add(OfLetter(letter["id"], letter["at"], is_mailed=False))
+            else:
+                found.append(letter)
+        return found
+
+    def _tell_consumer(self, server: smtp.Server, letter_id: int) -> None:
+        if letter := letters.get(self.site.db, letter_id):
+            refused = self._send(server, [letter["email"]], SUBJECTS[News(letter["news"])], letter["text"])
+            if all(refusal.is_bad_address for refusal in refused.values()):
+                self._receipts.add(OfLetter(letter_id, letter["at"], is_mailed=not refused))
+
+    def _is_old(self, row: sqlite3.Row) -> bool:
+        return self.site.now() - datetime.fromisoformat(row["at"]) >= PATIENCE
+
+    # What is wrong.
+
+    def _unrecorded(self) -> Text | None:
+        if failure := self._receipts.failure:
+            return Text(f"mail was sent, and cannot be recorded yet: {failure}", "no se puede anotar el correo enviado")
+        return None
+
+    def _report(self, problem: Text | None) -> Text | None:
+        db = self.site.db
         known = mail.trouble(db)
-        if (known and known["text_en"]) == (problem and problem.en):
-            return
-        with transaction(db):
-            mail.set_trouble(db, problem, self.site.now())
-        if problem:
+        if problem != self._logged and problem:
             log.error("mail_failed", problem=problem.en)
-        else:
+        elif not problem and (known or self._logged):
             log.info("mail_recovered")
+        self._logged = problem
+        if (known and known["text_en"]) != (problem and problem.en) and not self._receipts.failure:
+            with suppress(*ENVIRONMENT), transaction(db):
+                mail.set_trouble(db, problem, self.site.now())
+        return problem
 
 
 class Postman:
@@ -132,12 +232,15 @@ class Postman:
 
     def _run(self) -> None:
         site = self._site.twin()
+        site.patience = lambda seconds, job: seconds < _LOCK_SECONDS  # a receipt can wait, and the next mail cannot
         post, retry = Post(site), FIRST_RETRY
         while not self._stopping.is_set():
             try:
-                has_failed = post.send_due() is not None
+                post.send_due()
+                has_failed = post.is_unreachable
             except Exception as error:
                 has_failed = True
+                holds.note_if_damage(site, error)
                 log.error("fault", what="mail", **fault(error))
             self._stopping.wait(retry if has_failed else site.config.intake.scan_seconds)
             retry = min(retry * 2, LONGEST_RETRY) if has_failed else FIRST_RETRY

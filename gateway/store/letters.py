@@ -15,8 +15,9 @@ def add(db: sqlite3.Connection, case_id: int, at: datetime, news: str, addressee
     insert(db, "letters", case_id=case_id, at=at.isoformat(), news=news, addressee=addressee, text=text, email=email)
 
 
-def to_mail(db: sqlite3.Connection, limit: int) -> list[sqlite3.Row]:
-    return db.execute(f"SELECT * {_WAITING} AND email != '' ORDER BY id LIMIT ?", (limit,)).fetchall()
+def to_mail(db: sqlite3.Connection) -> list[sqlite3.Row]:
+    """Without their texts."""
+    return db.execute(f"SELECT id, at, email {_WAITING} AND email != '' ORDER BY id").fetchall()
 
 
 def to_print(db: sqlite3.Connection, limit: int, *, is_mailing: bool) -> list[sqlite3.Row]:

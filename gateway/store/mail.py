@@ -36,16 +36,28 @@ def note_digest(db: sqlite3.Connection, at: datetime, item: int) -> None:
     db.execute("INSERT OR REPLACE INTO digests VALUES (?, ?, ?)", (str(at.date()), at.isoformat(), item))
 
 
-def _key(item: sqlite3.Row) -> tuple[str, str]:
+def alert_key(item: sqlite3.Row) -> tuple[str, str]:
     return item["due"], f"case-{item['case_id']}" if item["follows_case"] else f"item-{item['id']}"
 
 
 def is_alerted(db: sqlite3.Connection, item: sqlite3.Row) -> bool:
-    return db.execute("SELECT 1 FROM alerts WHERE due = ? AND subject = ?", _key(item)).fetchone() is not None
+    return db.execute("SELECT 1 FROM alerts WHERE due = ? AND subject = ?", alert_key(item)).fetchone() is not None
 
 
-def note_alerted(db: sqlite3.Connection, items: Iterable[sqlite3.Row]) -> None:
-    db.executemany("INSERT OR IGNORE INTO alerts VALUES (?, ?)", map(_key, items))
+def note_alerted(db: sqlite3.Connection, keys: Iterable[tuple[str, str]]) -> None:
+    db.executemany("INSERT OR IGNORE INTO alerts VALUES (?, ?)", keys)
+
+
+def owe(db: sqlite3.Connection, recipient: str, at: datetime, subject: str, body: str) -> None:
+    db.execute("INSERT INTO owed_mail VALUES (NULL, ?, ?, ?, ?)", (recipient, at.isoformat(), subject, body))
+
+
+def owed(db: sqlite3.Connection) -> list[sqlite3.Row]:
+    return db.execute("SELECT * FROM owed_mail ORDER BY id").fetchall()
+
+
+def settle(db: sqlite3.Connection, owed_id: int) -> None:
+    db.execute("DELETE FROM owed_mail WHERE id = ?", (owed_id,))
 
 
 def trouble(db: sqlite3.Connection) -> sqlite3.Row | None:

@@ -344,6 +344,10 @@ _FORMAT_9 = [
 _FORMAT_10 = [
     "CREATE TABLE marks (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
     "INSERT INTO marks SELECT 'unscrubbed', 1 WHERE EXISTS (SELECT 1 FROM cases WHERE erased)",
+    """CREATE TABLE owed_mail (  -- what one of the office's addresses was refused, while another got it
+        id INTEGER PRIMARY KEY AUTOINCREMENT, recipient TEXT NOT NULL, at TEXT NOT NULL,
+        subject TEXT NOT NULL, body TEXT NOT NULL
+    )""",
     "CREATE INDEX cases_open_requests ON cases (cups_key) WHERE closed IS NULL AND process NOT IN ('R1', 'A1_48')",
     """CREATE INDEX cases_open_complaints
        ON cases (cups_key, coalesce(json_extract(data, '$.request.particulars'), '[]'))

@@ -23,6 +23,7 @@ from processes.registry import Sector
 from processes.transfer import last_resorts
 
 LOW_SPACE = 200 * MEGABYTE
+_OUTSIDER = "postmaster@example.com"  # to see whether the server relays. Nothing is sent to it.
 _AHEAD_OF_DECREE = ("electricity_answer_days", "field_work_days", "verification_years")
 
 
@@ -63,11 +64,18 @@ def run(site: Site) -> Iterator[Check]:
 def _mail(site: Site) -> Check:
     from gateway.host import smtp
 
+    settings = site.config.mail
     try:
-        with smtp.connected(site.config.mail, site.folders.home):
-            return Check(True, "mail", "the server is verified, and lets us in")
+        with smtp.connected(settings, site.folders.home) as server:
+            refused = server.would_refuse([*settings.recipients, *[_OUTSIDER] * settings.notices])
     except smtp.MailError as error:
         return Check(False, "mail", str(error))
+    for address, refusal in refused.items():
+        if address != _OUTSIDER:
+            return Check(False, "mail", f"{address}: {refusal.text.en}")
+        if refusal.is_sites:  # any other refusal only shows that the server knows it to be no real address
+            return Check(False, "mail", f"for a consumer's address, {refusal.text.en}")
+    return Check(True, "mail", "the server lets us in, and takes our sender and our recipients")
 
 
 def _processes(site: Site) -> Check:

@@ -1,3 +1,4 @@
+import asyncio
 import email
 import email.policy
 import socket
@@ -15,6 +16,7 @@ class MailServer:
 
     def __init__(self, world, folder):
         self.world, self.received, self.refusals = world, [], {}
+        self.asked, self.final_reply, self.dawdles = [], "250 OK", 0
         authority = trustme.CA()
         authority.cert_pem.write_to_path(folder / "ca.pem")
         (folder / "password").write_text(PASSWORD + "\n")
@@ -33,7 +35,7 @@ class MailServer:
         self.controller = None
         self.start()
 
-    def start(self, security="starttls"):
+    def start(self, security="starttls", **more):
         self.stop()
         options = {
             "starttls": {"tls_context": self.context, "require_starttls": True, "auth_required": True},
@@ -41,7 +43,7 @@ class MailServer:
             "plain": {"auth_require_tls": False},
         }[security]
         self.controller = Controller(
-            self, "127.0.0.1", self.port, authenticator=self.log_in, ready_timeout=60, **options
+            self, "127.0.0.1", self.port, authenticator=self.log_in, ready_timeout=60, **options, **more
         )
         self.controller.start()
 
@@ -54,6 +56,7 @@ class MailServer:
         return AuthResult(success=(given.login, given.password) == (b"atr", PASSWORD.encode()), handled=False)
 
     async def handle_RCPT(self, server, session, envelope, address, options):
+        self.asked.append(address)
         if address not in self.refusals:
             envelope.rcpt_tos.append(address)
         return self.refusals.get(address, "250 OK")
@@ -61,8 +64,10 @@ class MailServer:
     async def handle_DATA(self, server, session, envelope):
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         message.recipients = envelope.rcpt_tos
-        self.received.append(message)
-        return "250 OK"
+        if self.final_reply.startswith("2"):
+            self.received.append(message)
+        await asyncio.sleep(self.dawdles)
+        return self.final_reply
 
     def take(self):
         taken, self.received = self.received, []
