@@ -81,7 +81,7 @@ class Post:
         return problem
 
     def _send_each(self, server: smtp.Server, owed: list[sqlite3.Row], waiting: list[sqlite3.Row]) -> None:
-        """It takes each from its list as it goes. A slow server can take long, so an alert goes as soon as it is due."""
+        """It empties the lists as it goes. A slow server can take long, so an alert goes as soon as it is due."""
         while True:
             if self._is_alert_due():
                 self._tell_office(server, is_digest=False)

@@ -15,7 +15,7 @@ from gateway.registry import towns
 from gateway.site import Site
 from gateway.store import municipalities, registry
 from gateway.store.migrations import MIGRATIONS
-from gateway.upkeep import folder_checks, holidays, store_checks
+from gateway.upkeep import folder_checks, holidays, rehearsal, store_checks
 from gateway.wire import documents
 from processes import missing_data
 from processes.catalog import CATALOG
@@ -23,6 +23,7 @@ from processes.registry import Sector
 from processes.transfer import last_resorts
 
 LOW_SPACE = 200 * MEGABYTE
+_MOST_FAILURES = 5
 _OUTSIDER = "postmaster@example.com"  # to see whether the server relays. Nothing is sent to it.
 _AHEAD_OF_DECREE = ("electricity_answer_days", "field_work_days", "verification_years")
 
@@ -39,7 +40,9 @@ def run(site: Site) -> Iterator[Check]:
     yield _processes(site)
     yield from _periods(site)
     yield Check(True, "holidays", holidays.warning(site) or "those of the coming months are decreed, or checked")
-    yield _schemas(site)
+    yield (schemas := _schemas(site))
+    if schemas.ok:
+        yield from _messages(site)
     for _, fault in folder_checks.locked_out(site.folders):
         yield Check(False, "folders", fault)
         return  # the database may be among them
@@ -106,6 +109,18 @@ def _schemas(site: Site) -> Check:
     except ConfigError as error:
         return Check(False, "schemas", str(error))
     return Check(True, "schemas", f"those in use compile; {len(schemas.overrides)} files in xsd/ override the bundle")
+
+
+def _messages(site: Site) -> Iterator[Check]:
+    kinds, failures = rehearsal.failures(site)
+    if not failures:
+        yield Check(True, "messages", f"one of each of the {kinds} kinds can be written")
+        return
+    way_out = "Take the newer schemas out of xsd/, or install a release that knows them. " * bool(
+        site.schemas.overrides
+    )
+    yield Check(False, "messages", f"{len(failures)} of the {kinds} kinds cannot be written. {way_out}".strip())
+    yield from (Check(False, "messages", failure) for failure in failures[:_MOST_FAILURES])
 
 
 def _folders(site: Site) -> Iterator[Check]:

@@ -375,3 +375,20 @@ def test_format_9_remembers_its_last_list_its_conflict_and_whose_protection_it_i
         "enero.csv" in old.cli("point", LIGHT).stdout,
         "Barcelona" in old.cli("export", "municipalities").stdout,
     ) == (True, True)
+
+
+def test_format_10_remembers_what_its_list_had_left_and_the_mail_that_it_owes(world, smtp):
+    """The list has echoed a switch."""
+    world.configure(mail={"digest_hour": 23})
+    old = opened(world, 10).at("2027-01-12")
+    assert [message.get_content().strip() for message in smtp.after_once()] == ["Resumen"]
+    assert (found(old.try_load("points", light_row())), old.contract()[0]) == ({("conflict", "retailer")}, NEW)
+
+
+def test_an_open_complaint_of_an_earlier_format_is_found_as_the_twin_of_a_new_one(world):
+    old = opened(world, 7)
+    [(data,)] = old.site.db.execute(
+        "SELECT data FROM cases WHERE closed IS NULL AND process IN ('R1', 'A1_48') LIMIT 1"
+    )
+    case = cases.read_case(data)
+    assert cases.alike(old.site.db, case.sector, case.request, case.cups) == [case]
