@@ -16,8 +16,9 @@ from typing import NamedTuple
 
 from gateway import disk
 from gateway.site import Site
-from gateway.store import lost_in_restore, publications
+from gateway.store import lost_in_restore
 from gateway.store.lost_in_restore import Answered
+from gateway.store.publications import last_id
 
 _TAIL = 2**16
 _SENDERS_NAME = re.compile(rb"^([^\t\n]*\t\d+\t0\t[^\t\n]*\t[^\t\n]*\t)[^\t\n]+$", re.MULTILINE)
@@ -32,16 +33,16 @@ class Line(NamedTuple):
     name: str
 
 
-def append(site: Site, files: Iterable[sqlite3.Row]) -> None:
+def append(site: Site, publications: Iterable[sqlite3.Row]) -> None:
     """Synced just before the files are renamed into place, so it can list too much but not too little."""
-    if not (rows := list(files)):
+    if not (rows := list(publications)):
         return
     now, folder = site.now(), site.folders.ledger
     at = now.isoformat()
     lines = [f"{at}\t{p['id']}\t{p['message_id'] or 0}\t{p['area']}\t{p['mailbox']}\t{p['name']}\n" for p in rows]
     answered = lost_in_restore.answered_by(site.db, [row["id"] for row in rows])
     lines += (f"{at}\t{publication}\t{fingerprint.hex()}\n" for _, publication, fingerprint in answered)
-    lines.append(f"{at}\t{publications.last_id(site.db)}\n")
+    lines.append(f"{at}\t{last_id(site.db)}\n")
     folder.mkdir(mode=0o700, exist_ok=True)
     with open(folder / f"{now:%Y-%m}.tsv", "a+b") as file:
         if not (size := file.tell()):

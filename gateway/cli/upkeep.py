@@ -44,8 +44,8 @@ def backup(place: Place, quiet: bool) -> None:
 
     site = place.site()
     held = holds.find(site)  # under a wrong clock, retention would erase too much
-    cases, files = (0, 0) if held else retention.erase_old(site)
-    obstacle = "" if held else retention.scrub(site)
+    obstacles: list[str] = []
+    cases, files = (0, 0) if held else retention.erase_old(site, obstacles.append)
     path = backups.backup(site)
     if not quiet:
         if cases or files:
@@ -53,9 +53,9 @@ def backup(place: Place, quiet: bool) -> None:
         click.echo(path)
     if held:
         raise click.ClickException(held.en)
-    if obstacle:
+    if obstacles:
         raise click.ClickException(
-            f"The backup was made, but erased text may still be in var/gateway.db and its WAL: {obstacle}. "
+            f"The backup was made, but erased text may still be in var/gateway.db and its WAL: {obstacles[0]}. "
             "Run `backup` again"
         )
 

@@ -1,6 +1,6 @@
-"""The machine that the gateway runs on: its mounts, its password files, its mail server, the daemon's status file.
+"""The machine that the gateway runs on: its mounts, clock, password files and mail server, and the daemon's status.
 
-It may import `site` and the layers below it. It knows nothing of cases or messages.
+It also says when all work must be held. It may import `ledger` and the layers below it, and knows nothing of cases.
 """
 
 __all__ = ()

@@ -3,8 +3,6 @@
 Nothing is lost meanwhile: files wait in the inbox, and timers in the database. Pages and commands that only read go on.
 """
 
-import sqlite3
-
 from gateway import ledger
 from gateway.errors import Held, is_damage
 from gateway.host import clock_watch
@@ -15,7 +13,7 @@ from processes.text import Text
 
 __all__ = ()
 
-BEHIND = Text(
+_BEHIND = Text(
     "The database is behind the ledger: it lacks decisions that were published, so all work is held. Its -wal file was "
     "lost, or an old copy was put in its place. Stop the services and run `atr-gateway restore`",
     "A la base de datos le faltan decisiones que ya se enviaron, y todo el trabajo está detenido. "
@@ -39,9 +37,16 @@ def note_if_damage(site: Site, error: BaseException) -> bool:
     return is_damage(cause)
 
 
-def is_behind(site: Site, db: sqlite3.Connection) -> bool:
+def against_ledger(site: Site) -> Text | None:
     """The ledger is read first: whatever it lists was committed before."""
-    return ledger.last_publication(site) > publications.last_id(db)
+    try:
+        listed = ledger.last_publication(site)
+    except OSError as error:
+        return Text(
+            f"All work is held, since the gateway cannot read {site.folders.ledger}: {error.strerror}",
+            "No se puede leer la lista de ficheros enviados, y todo el trabajo está detenido",
+        )
+    return _BEHIND if listed > publications.last_id(site.db) else None
 
 
 def find(site: Site) -> Text | None:
@@ -49,8 +54,8 @@ def find(site: Site) -> Text | None:
         return damaged(site.damage[0])
     # A database that is open cannot fall behind, so each connection is compared once.
     if site.level_with_ledger is not site.db:
-        if is_behind(site, site.db):
-            return BEHIND
+        if found := against_ledger(site):
+            return found
         site.level_with_ledger = site.db
     return site.watch_clock() if site.watch_clock else clock_watch.trouble(site)
 

@@ -37,8 +37,8 @@ def extents(site: Site) -> dict[Path, Extent]:
 def backup(site: Site) -> Path:
     folder = site.folders.backups
     site.folders.refuse_root()
-    if holds.is_behind(site, site.db):
-        raise Held(holds.BEHIND)  # or its copies would take the place of better ones
+    if behind := holds.against_ledger(site):
+        raise Held(behind)  # or its copies would take the place of better ones
     with suppress(*ENVIRONMENT):
         publishing.note_collected(site)  # what a copy does not know to be delivered, a new machine sends again
     with suppress(*ENVIRONMENT):

@@ -40,11 +40,16 @@ def erase_previews(site: Site) -> None:
                 path.unlink()
 
 
-def erase_old(site: Site) -> tuple[int, int]:
-    """Returns how many cases and files were erased. Call `scrub` afterwards."""
+def erase_old(site: Site, on_obstacle: Callable[[str], None] = lambda why: None) -> tuple[int, int]:
+    """Returns how many cases and files were erased. `on_obstacle` hears why erased text may still be in the files."""
     erase_previews(site)
-    if not (months := site.config.upkeep.retention_months):
-        return 0, 0
+    counts = _erase(site, months) if (months := site.config.upkeep.retention_months) else (0, 0)
+    if why := _scrub(site):
+        on_obstacle(why)
+    return counts
+
+
+def _erase(site: Site, months: int) -> tuple[int, int]:
     holds.require_none(site)  # under a wrong clock it would erase too much
     db, cutoff = site.db, str(add_months(site.today(), -months))
     case_count = _erase_each(site, retention.old_cases(db, cutoff), _erase_case)
@@ -56,7 +61,7 @@ def erase_old(site: Site) -> tuple[int, int]:
     return case_count, file_count
 
 
-def scrub(site: Site) -> str:
+def _scrub(site: Site) -> str:
     """Rewrites the database's files, if they may still hold erased text. Returns why it could not, if so.
 
     SQLite leaves old copies of a row in free space, and in the WAL while anybody is reading.

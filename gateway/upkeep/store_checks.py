@@ -34,8 +34,8 @@ def database_fault(site: Site) -> str:
     try:
         if damage := audit.damage(site.db):
             site.damage.append(damage)
-        elif holds.is_behind(site, site.db):
-            return holds.BEHIND.en
+        elif found := holds.against_ledger(site):
+            return found.en
     except (sqlite3.DatabaseError, Unreadable) as error:
         if not holds.note_if_damage(site, error):
             raise

@@ -386,7 +386,7 @@ def test_format_10_remembers_what_its_list_had_left_and_the_mail_that_it_owes(wo
 
 
 def test_an_open_complaint_of_an_earlier_format_is_found_as_the_twin_of_a_new_one(world):
-    old = opened(world, 7)
+    old = opened(world, 6)
     [(data,)] = old.site.db.execute(
         "SELECT data FROM cases WHERE closed IS NULL AND process IN ('R1', 'A1_48') LIMIT 1"
     )

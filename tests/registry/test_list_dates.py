@@ -124,6 +124,12 @@ def test_one_row_that_moves_it_back_or_to_a_day_to_come_is_put_to_a_person(world
     assert history(world, "holder_id")[1:] == [(since if choice == "take" else "2027-01-20", STRANGER.id)]
 
 
+def test_a_version_that_is_moved_keeps_what_the_new_list_has_no_column_for(world):
+    listed(world.at(FEBRUARY), light_row(), tenant("2027-01-20") | {"request_code": code(9), "request_process": "M1"})
+    listed(world, light_row(), tenant("2027-01-25"))
+    assert history(world, "request_code")[1:] == [("2027-01-25", code(9))]
+
+
 def test_a_date_that_only_moves_on_changes_nothing(world):
     listed(world.at(FEBRUARY), tenant("2027-01-20"))
     assert (found(listed(world, tenant("2027-02-05"))), history(world)[1:]) == (set(), [("2027-01-20",)])

@@ -4,7 +4,7 @@ import pytest
 
 from tests.registry.lists import found
 from tests.registry.second_month import FEBRUARY, MARCH, conflicts, history, listed, lower_power, switch, transfer
-from tests.registry.test_sips import LIGHT_ROW
+from tests.registry.sips_rows import LIGHT_ROW
 from tests.support.meters import OLD_METER
 from tests.support.world import HOLDER, LIGHT, NEW, NEWCOMER, OLD, STRANGER, THIRD, code, held_by, light_row
 

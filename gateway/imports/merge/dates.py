@@ -1,4 +1,4 @@
-"""Takes back the contract versions that a list brought, where the next list no longer has their day."""
+"""Takes back or moves the contract versions that a list brought, where the next list no longer has their day."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -51,8 +51,8 @@ class Dates:
             elif choice is None:
                 self.last.coming[day] = self.promised[day]
 
-    def take_back_misdated(self) -> bool:
-        """The version in force, if the list began it and now dates it otherwise. The row then adds it anew.
+    def move_misdated(self) -> bool:
+        """The version in force, if the list began it and now dates it otherwise. Returns whether it moved.
 
         Many ERPs move a row's date whenever they touch it. So a later day in the past is believed only where the list
         gives the version before it too, or with `as_corrections`.
@@ -73,20 +73,24 @@ class Dates:
             self.last.misdated = day
             return False
         history.withdraw(entry, given)
-        changed = {c: value for c, value in before.columns.items() if value != entry.columns[c]}
-        self.last.cells |= cells_of(changed)
-        self.last.memory |= {column: Memory() for column in changed}
-        self.last.since = before.contract.since
+        history.add(given, given.since, {}, entry.columns)
+        self.last.since = given.since
+        if given.since > today:  # the list's word for today is again that of the version before
+            changed = {c: value for c, value in before.columns.items() if value != entry.columns[c]}
+            self.last.cells |= cells_of(changed)
+            self.last.memory |= {column: Memory() for column in changed}
+            self.last.since = before.contract.since
         return True
 
     def _repeats(self, given: Given, entry: Entry, before: Entry) -> bool:
-        """Whether the row has the new holder, retailer or status with which a list, and only a list, made `entry`."""
+        """Whether a list alone made `entry`, for a new holder, retailer or status, and the row says the same."""
         if entry.contract.case_id or self.history.amended(entry.contract.since) or self.file.is_export:
             return False
         says, now, was = (cells_of(values) for values in (given.values, entry.columns, before.columns))
         changed = [party for party in PARTIES if key(party, now) != key(party, was)]
         between = (row for row in self.rows[:-1] if row.since and row.since > before.contract.since)
-        return bool(changed) and all(key(c, says) == key(c, now) for c in changed) and not any(between)
+        is_same = all(key(c, says) == key(c, now) for c in (*changed, *(says.keys() & now.keys())))
+        return bool(changed) and is_same and not any(between)
 
     def _choice(self, day: date, theirs: str, why: Text) -> Choice | None:
         """Where the clerk has made none, it is reported as a conflict."""

@@ -68,7 +68,7 @@ class Listed:
         if not history.begun():
             self.lines += dates.lines
             return self._first_contract(rows)
-        if self.file.is_whole and dates.take_back_misdated():
+        if self.file.is_whole and dates.move_misdated():
             self.before = self.present(self.stored.facts)
         self.lines += dates.lines
         if choices.as_corrections and begun and self._is_older(begun[-1]):
