@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.registry.lists import found
+from tests.registry.lists import found, without
 from tests.registry.second_month import FEBRUARY, MARCH, conflicts, history, listed, switch, transfer
 from tests.support.world import (
     GAS,
@@ -126,7 +126,7 @@ def test_one_row_that_moves_it_back_or_to_a_day_to_come_is_put_to_a_person(world
 
 def test_a_version_that_is_moved_keeps_what_the_new_list_has_no_column_for(world):
     listed(world.at(FEBRUARY), light_row(), tenant("2027-01-20") | {"request_code": code(9), "request_process": "M1"})
-    listed(world, light_row(), tenant("2027-01-25"))
+    listed(world, *(without(row, "request_code", "request_process") for row in (light_row(), tenant("2027-01-25"))))
     assert history(world, "request_code")[1:] == [("2027-01-25", code(9))]
 
 

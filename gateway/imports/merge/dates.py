@@ -86,9 +86,10 @@ class Dates:
         """Whether a list alone made `entry`, for a new holder, retailer or status, and the row says the same."""
         if entry.contract.case_id or self.history.amended(entry.contract.since) or self.file.is_export:
             return False
-        says, now, was = (cells_of(values) for values in (given.values, entry.columns, before.columns))
+        row = self.file.cleared(given, self.history.no_terms) | given.values
+        says, now, was = (cells_of(values) for values in (row, entry.columns, before.columns))
         changed = [party for party in PARTIES if key(party, now) != key(party, was)]
-        between = (row for row in self.rows[:-1] if row.since and row.since > before.contract.since)
+        between = (each for each in self.rows[:-1] if each.since and each.since > before.contract.since)
         is_same = all(key(c, says) == key(c, now) for c in (*changed, *(says.keys() & now.keys())))
         return bool(changed) and is_same and not any(between)
 
