@@ -33,6 +33,7 @@ class Folders:
         self.reports = self.var / "reports"
         self.backups = self.var / "backups"
         self.ledger = self.var / "ledger"
+        self.damaged = self.var / "damaged.txt"
         self.clock = self.var / "clock.json"
         self.status = self.var / "status.json"
 
@@ -102,10 +103,11 @@ class Site:
         self.calendar = Calendar(settings.region, settings.holidays, settings.working_days)
         self.in_ledger: set[int] = set()  # listed and not yet published: a stuck file is not listed at each try
         self.level_with_ledger: sqlite3.Connection | None = None  # the connection that was found not to be behind
-        self.damage: list[str] = []  # what the daemon has met in the database. Its twins share the list.
+        self.damage: list[str] = []  # what this process has met in the database. Its twins share the list.
         self.watch_clock: Callable[[], Text | None] | None = None  # set by the process that looks out for jumps
         self.patience: Patience = database.usual_patience  # for the write lock. Set it before `db` is first used.
-        self.earliest_arrival = datetime.min  # see `gateway.host.clock_watch`
+        # Given a file's time and the present one. `gateway.host.clock_watch` sets it once a clock has been wrong.
+        self.true_date: Callable[[datetime, datetime], datetime] = lambda stamped, now: stamped
 
     def twin(self) -> "Site":
         """The same site, for another thread."""
@@ -126,7 +128,7 @@ class Site:
         if self.clock:
             return self.now()
         stamped = datetime.fromtimestamp(int(changed), self.zone).replace(tzinfo=None)
-        return min(max(stamped, self.earliest_arrival), self.now())
+        return min(self.true_date(stamped, now := self.now()), now)
 
     @cached_property
     def db(self) -> sqlite3.Connection:

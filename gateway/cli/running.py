@@ -1,6 +1,7 @@
 """The commands that set a site up and run it."""
 
 import signal
+import sqlite3
 import sys
 import tempfile
 from contextlib import ExitStack, suppress
@@ -11,6 +12,8 @@ import click
 from gateway import config, queries
 from gateway.cli import output
 from gateway.cli.root import Place, main
+from gateway.host import clock_watch, holds
+from gateway.site import Site
 from gateway.store import database
 
 
@@ -60,12 +63,25 @@ def run(place: Place) -> None:
 @click.pass_obj
 def once(place: Place) -> None:
     """Drain the inbox, fire the timers that are due, publish, and exit."""
+    site = place.site()
+    try:
+        problems = _work_once(site)
+    except (sqlite3.DatabaseError, database.Unreadable) as error:
+        if holds.note_if_damage(site, error):
+            _mail_once(site)  # which tells the office
+        raise
+    problems += _mail_once(site)
+    for problem in problems:
+        click.echo(f"Error: {problem}", err=True)
+    sys.exit(1 if problems else 0)
+
+
+def _work_once(site: Site) -> list[str]:
+    """Returns the problems."""
     from gateway import publishing
-    from gateway.host import clock_watch
     from gateway.intake import draining
     from gateway.remote.workers import exchange_once
 
-    site = place.site()
     site.db.execute("SELECT 1")
     site.folders.create()
     site.watch_clock = clock_watch.Watch(site).trouble
@@ -76,14 +92,15 @@ def once(place: Place) -> None:
     database.checkpoint(site.db)
     waiting = f", {len(done.not_ready)} still being written" if done.not_ready else ""
     click.echo(f"{done.files} files, {done.timers} timers{waiting}.")
-    problems = [*publishing.describe(done.problems), *(f"remote {name}: {said}" for name, said in remotes.items())]
-    if site.config.mail.host:
-        from gateway.mail.post import Post
+    return [*publishing.describe(done.problems), *(f"remote {name}: {said}" for name, said in remotes.items())]
 
-        problems += (problem.en for problem in filter(None, [Post(site).send_due()]))
-    for problem in problems:
-        click.echo(f"Error: {problem}", err=True)
-    sys.exit(1 if problems else 0)
+
+def _mail_once(site: Site) -> list[str]:
+    if not site.config.mail.host:
+        return []
+    from gateway.mail.post import Post
+
+    return [problem.en for problem in filter(None, [Post(site).send_due()])]
 
 
 @main.command()

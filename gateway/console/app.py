@@ -162,7 +162,7 @@ def _error_page(error: Exception) -> ResponseReturnValue:
         code, text = 404 if isinstance(error, NotFound) else 409, say(error.text)
     elif isinstance(error, Busy):
         code, text = 503, say(error.text)
-    elif isinstance(error, Held) or is_damage(error):
+    elif isinstance(error, Held) or holds.note_if_damage(g.site, error):
         g.user = None if is_damage(error) else g.user  # or the page's frame would read the database again
         code, text = 503, say(error.text if isinstance(error, Held) else holds.damaged(error))
     elif isinstance(error, HTTPException):

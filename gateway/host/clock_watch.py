@@ -11,8 +11,10 @@ from datetime import datetime, timedelta
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway import disk
+from gateway.host import daemon_status
 from gateway.site import Site
 from gateway.store import last_entries
 from processes.text import Text
@@ -41,10 +43,19 @@ class Record(Struct, omit_defaults=True):
     right: Reading | None = None  # the last before a jump, or the one that an administrator confirmed
     jumped_to: datetime | None = None  # while that jump holds the work
     floor: datetime | None = None  # a file that seems older than this was dated by a clock that was behind
+    ahead: timedelta = timedelta(0)  # a file that seems to come from the future was dated by a clock this far ahead
     confirmed: dict[str, int] = {}  # by table, the last entry that an administrator has ruled out
 
-    def earliest_arrival(self, now: Reading) -> datetime:
-        return self.floor if self.floor and self.floor <= now.shown + SLACK else datetime.min
+    def true_date(self, stamped: datetime, now: datetime) -> datetime:
+        """Of a file that may have come while the clock was wrong."""
+        if stamped > now + SLACK:
+            return stamped - self.ahead
+        return max(stamped, self.floor) if self.floor and self.floor <= now + SLACK else stamped
+
+    def after_jump(self, right: Reading, to: datetime) -> "Record":
+        if to < right.shown:
+            return replace(self, right=right, jumped_to=to, floor=right.shown)
+        return replace(self, right=right, jumped_to=to, ahead=to - right.shown)
 
     def is_put_right(self, now: Reading) -> bool:
         assert self.right and self.jumped_to
@@ -75,7 +86,12 @@ def trouble(site: Site) -> Text | None:
     if site.config.site.sandbox:
         return None
     record, now = _load(site), _read(site)
-    site.earliest_arrival = record.earliest_arrival(now)
+    site.true_date = record.true_date
+    if not record.jumped_to and (daemon := daemon_status.read(site)) and daemon.clock_lead is not None:
+        # The daemon may not have looked since.
+        expected = Reading(now.shown - timedelta(seconds=now.lead - daemon.clock_lead), daemon.clock_lead)
+        if not (now.agrees_with(expected) or now.agrees_with(record.right)):
+            record = record.after_jump(expected, now.shown)
     return _jump(record, now) or _lag(_last_entry(site, record), now)
 
 
@@ -115,26 +131,35 @@ class Watch:
 
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._last: Reading | None = None  # the last at which the clock was not known to be wrong
+        self._good: Reading | None = None  # the last at which the clock was not known to be wrong
+        self._was_behind = False
+
+    @property
+    def lead(self) -> float | None:
+        return self._good.lead if self._good else None
 
     def trouble(self) -> Text | None:
         site = self._site
         if site.config.site.sandbox:
             return None
-        record, now, last = (known := _load(site)), _read(site), self._last
+        record, now = (known := _load(site)), _read(site)
+        lag = _lag(entry := _last_entry(site, record), now)
         if record.jumped_to:
             if record.is_put_right(now):
-                record, self._last = msgspec.structs.replace(record, jumped_to=None), None
-        elif last and not (now.agrees_with(last) or now.agrees_with(record.right)):
-            record = msgspec.structs.replace(record, right=last, jumped_to=now.shown)
-            record.floor = last.shown if now.shown < last.shown else record.floor
-        lag = _lag(entry := _last_entry(site, record), now)
+                record, self._good = replace(record, jumped_to=None), None
+        elif not now.agrees_with(record.right):
+            if self._good and not now.agrees_with(self._good):
+                record = record.after_jump(self._good, now.shown)
+            elif self._was_behind and not self._good and entry + LONGEST_REPAIR < now.shown:
+                # It was behind from the start, and whoever set it may have mistyped the year.
+                record = replace(record, right=Reading(entry, 0), jumped_to=now.shown)
         if lag and not record.jumped_to:
-            record = msgspec.structs.replace(record, floor=entry)
+            record = replace(record, floor=entry)
         if not (found := _jump(record, now) or lag):
-            self._last = now
+            self._good = now
+        self._was_behind = bool(lag) or (self._was_behind and bool(found))
         if record != known:
             with suppress(OSError):  # on a full disk the next look finds the same again
                 _save(site, record)
-        site.earliest_arrival = record.earliest_arrival(now)
+        site.true_date = record.true_date
         return found

@@ -21,6 +21,7 @@ class Status(Struct):
     problems: list[str] = []
     remotes: dict[str, str] = {}  # by name: what is wrong, or ""
     hold: Text | None = None  # why all work is held, if it is
+    clock_lead: float | None = None  # see `gateway.host.clock_watch`
 
     @property
     def is_stalled(self) -> bool:

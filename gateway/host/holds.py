@@ -3,7 +3,9 @@
 Nothing is lost meanwhile: files wait in the inbox, and timers in the database. Pages and commands that only read go on.
 """
 
-from gateway import ledger
+from contextlib import suppress
+
+from gateway import disk, ledger
 from gateway.errors import Held, is_damage
 from gateway.host import clock_watch
 from gateway.site import Site
@@ -29,11 +31,18 @@ def damaged(cause: object) -> Text:
     )
 
 
+def note_damage(site: Site, cause: str) -> None:
+    """From then on every program holds its work, until `restore`, or until `check` finds the database sound."""
+    site.damage.append(cause)
+    with suppress(OSError):
+        disk.replace_file(site.folders.damaged, cause.encode(errors="replace"))
+
+
 def note_if_damage(site: Site, error: BaseException) -> bool:
-    """Returns whether it is. From then on this process holds all work."""
+    """Returns whether it is."""
     cause = error.__cause__ if isinstance(error, Unreadable) and error.__cause__ else error
     if is_damage(cause):
-        site.damage.append(str(cause))
+        note_damage(site, str(cause))
     return is_damage(cause)
 
 
@@ -52,6 +61,8 @@ def against_ledger(site: Site) -> Text | None:
 def find(site: Site) -> Text | None:
     if site.damage:
         return damaged(site.damage[0])
+    with suppress(FileNotFoundError):
+        return damaged(site.folders.damaged.read_text("utf-8", "replace"))
     # A database that is open cannot fall behind, so each connection is compared once.
     if site.level_with_ledger is not site.db:
         if found := against_ledger(site):

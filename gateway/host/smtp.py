@@ -44,9 +44,10 @@ _CAUSES: tuple[tuple[type[Exception], str, str], ...] = (
 class MailError(Exception):
     """The connection is of no more use."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, recipient: str = "") -> None:
         super().__init__(text.en)
         self.text = text
+        self.recipient = recipient  # over whom the server hung up, if that is known
 
 
 class Refusal(NamedTuple):
@@ -120,7 +121,8 @@ class Server:
             except smtplib.SMTPRecipientsRefused as error:
                 refused = error.recipients
                 if self._smtp.sock is None:  # after a 421, those that it had accepted get nothing either
-                    raise MailError(_refusal(*list(refused.values())[-1], of_address=False).text) from None
+                    address, reply = list(refused.items())[-1]
+                    raise MailError(_refusal(*reply, of_address=False).text, address) from None
             except smtplib.SMTPDataError as error:
                 said = error.smtp_error if isinstance(error.smtp_error, bytes) else b""
                 return dict.fromkeys(recipients, _refusal(error.smtp_code, said, of_address=False))

@@ -1,6 +1,7 @@
 """Lets a retailer's few files go ahead of another's backlog, where that can change no decision.
 
-A file goes ahead only if no earlier file is about any of its points, and none of its own mailbox is still waiting.
+A mailbox's files go ahead together or not at all, so that a cancellation is never parted from its request. They go
+only if no file that stays behind is about any of their points.
 """
 
 import os
@@ -55,21 +56,18 @@ class Overtaking:
         keys = {each.key for each in claimed}
         self._taken |= self._points(folders.spool / key for key in keys - self._read_in_spool)
         self._read_in_spool = keys
-        going, earlier, read_up_to = [], list[Path](), dict(self._read_up_to)
-        for file in inbox.scan(folders.inbox, {}):
-            path = folders.inbox / file.mailbox / file.name
-            if file.mailbox in quiet:
-                self._taken |= self._points(earlier)
-                self._read_up_to, earlier = dict(read_up_to), []
-                if 0 < len(points := self._points([path])) <= FEW and points.isdisjoint(self._taken):
-                    going.append(file)
-                    continue
-                quiet.remove(file.mailbox)
-                self._read_up_to[file.mailbox] = 0
-            if file.changed_ns >= self._read_up_to.get(file.mailbox, 0):
-                earlier.append(path)
-                read_up_to[file.mailbox] = file.changed_ns
-        return going
+        waiting = inbox.scan(folders.inbox, {})
+        unread = (f for f in waiting if f.mailbox not in quiet and f.changed_ns >= self._read_up_to.get(f.mailbox, 0))
+        self._taken |= self._points(folders.inbox / file.mailbox / file.name for file in unread)
+        self._read_up_to |= {file.mailbox: file.changed_ns for file in waiting if file.mailbox not in quiet}
+        few = [file for file in waiting if file.mailbox in quiet]
+        points = {file: self._points([folders.inbox / file.mailbox / file.name]) for file in few}
+        while stays := next((f for f in few if not (0 < len(points[f]) <= FEW) or points[f] & self._taken), None):
+            for file in (file for file in few if file.mailbox == stays.mailbox):
+                self._taken |= points[file]
+                self._read_up_to[file.mailbox] = file.changed_ns
+            few = [file for file in few if file.mailbox != stays.mailbox]
+        return few
 
     def up_to_a_large_one(self, files: Sequence[Waiting]) -> int:
         """How many to claim together. A large file is a backlog by itself, and what is claimed cannot go ahead."""

@@ -28,12 +28,14 @@ ALERT_SECONDS = 60.0  # between two alerts, so that a burst of requests makes on
 PATIENCE = timedelta(days=1)  # until a consumer's mail becomes a letter, and the office's is dropped
 BATCH = 200
 _LOCK_SECONDS, _MOST_CONNECTIONS = 2.0, 3
+_STOP_SECONDS = 60  # less than systemd waits
 
 
 class Post:
     def __init__(self, site: Site) -> None:
         self.site, self.settings = site, site.config.mail
         self.is_unreachable = False  # the server was, the last time
+        self.stopping, self.sending = threading.Event(), threading.Lock()  # the daemon's stop waits for a mail in hand
         self._office = [mail_address(each) for each in self.settings.recipients]
         self._next_alert = 0.0
         self._receipts, self._back_off = Receipts(site), BackOff()
@@ -50,7 +52,7 @@ class Post:
                 if force_digest:
                     raise Held(held)
                 return self._tell_of_hold(held)
-            self._receipts.note_hold("")
+            self._receipts.end_hold()
             had_receipts = self._receipts.record()
             owed, waiting = self._owed(), self._letters()
             self._back_off.keep_only({*self._office, *(letter["email"] for letter in waiting)})
@@ -69,20 +71,22 @@ class Post:
         for _ in range(_MOST_CONNECTIONS):
             self.is_unreachable = True
             try:
-                with smtp.connected(self.settings, self.site.folders.home) as server:
-                    self.is_unreachable, is_digest, wants_digest = False, wants_digest, False
-                    if is_digest:
+                with smtp.connected(self.settings, self.site.folders.home) as server, self.sending:
+                    self.is_unreachable = False
+                    if wants_digest:
                         self._tell_office(server, is_digest=True)
+                        wants_digest = False
                     self._send_each(server, owed, waiting)
+                    break
             except smtp.MailError as error:
                 problem = error.text
-            if self.is_unreachable or not (owed or waiting):
-                break
+                if self.is_unreachable or not (owed or waiting or error.recipient):
+                    break
         return problem
 
     def _send_each(self, server: smtp.Server, owed: list[sqlite3.Row], waiting: list[sqlite3.Row]) -> None:
         """It empties the lists as it goes. A slow server can take long, so an alert goes as soon as it is due."""
-        while True:
+        while not self.stopping.is_set():
             if self._is_alert_due():
                 self._tell_office(server, is_digest=False)
             if owed:
@@ -98,7 +102,7 @@ class Post:
         try:
             refused = server.send(to, subject, body)
         except smtp.MailError as error:
-            for address in to:  # it may be this very recipient over which the server hangs up
+            for address in [error.recipient] if error.recipient else to:  # it may hang up over them again
                 self._back_off.failed(address, error.text)
             raise
         for address in to:
@@ -132,14 +136,15 @@ class Post:
         with snapshot(site.db):
             items, last = self._urgent(), mail.last_item(site.db)
             written = digest.daily(site) if is_digest else digest.alert(site, items)
-        if not (is_digest or items):
+        if not (is_digest or items) or not (due := list(filter(self._back_off.is_due, self._office))):
             return
-        refused = self._send(server, self._office, *written)
-        if refused.keys() >= {*self._office}:
+        taken = {*due} - self._send(server, due, *written).keys()
+        if not taken:
             return  # it is written anew when it can go
+        refused = [address for address in self._office if address not in taken]
         receipt = OfOffice(now, [mail.alert_key(item) for item in items], last if is_digest else None)
         if refused:
-            receipt.refused, receipt.written = list(refused), (written.subject, written.body)
+            receipt.refused, receipt.written = refused, (written.subject, written.body)
         self._receipts.add(receipt)
         if not is_digest:
             self._next_alert = time.monotonic() + ALERT_SECONDS
@@ -156,20 +161,17 @@ class Post:
         return found
 
     def _tell_of_hold(self, held: Text) -> Text | None:
-        """Once. No other mail goes: it would rest on a database or a date that is wrong."""
-        if not self._office or held.en == self._receipts.hold:
-            return None
-        self.is_unreachable = True
-        try:
-            with smtp.connected(self.settings, self.site.folders.home) as server:
-                refused = server.send(self._office, *digest.hold(held))
-        except smtp.MailError as error:
-            return error.text
-        if refused.keys() < {*self._office}:
-            self.is_unreachable = False
-            self._receipts.note_hold(held.en)
-            log.info("mailed", what="hold")
-        return next((refusal.text for refusal in refused.values()), None)
+        """Each address once. No other mail goes: it would rest on a database or a date that is wrong."""
+        untold = (each for each in self._office if each not in self._receipts.told_of(held.en))
+        for address in filter(self._back_off.is_due, untold):
+            try:
+                with smtp.connected(self.settings, self.site.folders.home) as server, self.sending:
+                    if not self._send(server, [address], *digest.hold(held)):
+                        self._receipts.note_hold(held.en, address)
+                        log.info("mailed", what="hold")
+            except smtp.MailError as error:
+                self._back_off.failed(address, error.text)
+        return self._back_off.problem()
 
     # The consumers.
 
@@ -219,22 +221,23 @@ class Postman:
     """A thread of the daemon, so that a dead server delays nothing else."""
 
     def __init__(self, site: Site) -> None:
-        self._site = site
-        self._stopping = threading.Event()
+        self._post = Post(site.twin())
         self._thread = threading.Thread(target=self._run, daemon=True)
 
     def __enter__(self) -> None:
         self._thread.start()
 
     def __exit__(self, *exception: object) -> None:
-        self._stopping.set()
+        """A mail that was cut short would be sent again."""
+        self._post.stopping.set()
+        if self._post.sending.acquire(timeout=_STOP_SECONDS):
+            self._post.sending.release()
         self._thread.join(2)
 
     def _run(self) -> None:
-        site = self._site.twin()
+        post, site, retry = self._post, self._post.site, FIRST_RETRY
         site.patience = lambda seconds, job: seconds < _LOCK_SECONDS  # a receipt can wait, and the next mail cannot
-        post, retry = Post(site), FIRST_RETRY
-        while not self._stopping.is_set():
+        while not post.stopping.is_set():
             try:
                 post.send_due()
                 has_failed = post.is_unreachable
@@ -242,6 +245,6 @@ class Postman:
                 has_failed = True
                 holds.note_if_damage(site, error)
                 log.error("fault", what="mail", **fault(error))
-            self._stopping.wait(retry if has_failed else site.config.intake.scan_seconds)
+            post.stopping.wait(retry if has_failed else site.config.intake.scan_seconds)
             retry = min(retry * 2, LONGEST_RETRY) if has_failed else FIRST_RETRY
         site.close()

@@ -65,7 +65,8 @@ R = TypeVar("R", OfLetter, OfOffice, OfOwed)
 
 class _Kept(Struct):
     receipts: list[Receipt] = []
-    hold: str = ""  # the last that the office was told of
+    hold: str = ""  # the one that the office is being told of
+    told: list[str] = []  # the addresses that know of it
 
 
 class Receipts:
@@ -84,13 +85,16 @@ class Receipts:
         if not (self._is_in_file and self._path.exists()):
             self._write()
 
-    @property
-    def hold(self) -> str:
-        return self._kept.hold
+    def told_of(self, hold: str) -> list[str]:
+        return self._kept.told if hold == self._kept.hold else []
 
-    def note_hold(self, hold: str) -> None:
-        if hold != self._kept.hold:
-            self._kept.hold = hold
+    def note_hold(self, hold: str, address: str) -> None:
+        self._kept.hold, self._kept.told = hold, [*self.told_of(hold), address]
+        self._write()
+
+    def end_hold(self) -> None:
+        if self._kept.hold:
+            self._kept.hold, self._kept.told = "", []
             self._write()
 
     def of(self, kind: type[R]) -> Iterator[R]:

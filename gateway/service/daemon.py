@@ -55,7 +55,8 @@ class Daemon:
         self._chores: dict[str, float] = {}
         self._readiness = Readiness(site.folders.inbox, site.config)
         self._workers = Workers(site, self.wake)
-        site.watch_clock = clock_watch.Watch(site).trouble
+        self._clock = clock_watch.Watch(site)
+        site.watch_clock = self._clock.trouble
 
     def wake(self) -> None:
         if self._wakes.empty():
@@ -158,7 +159,7 @@ class Daemon:
 
     def _do_chores(self, *, is_idle: bool = False) -> None:
         site, now = self.site, time.monotonic()
-        self.status.remotes = self._workers.problems()
+        self.status.remotes, self.status.clock_lead = self._workers.problems(), self._clock.lead
         chores: list[tuple[str, float, Callable[[], None]]] = [
             ("status", 1.0, lambda: daemon_status.write(site, self.status)),
             ("metrics", METRICS_SECONDS, lambda: metrics.write(site, self.status)),
@@ -194,6 +195,8 @@ class Daemon:
             else:
                 raise Refused("A daemon is already running on this site", "El servicio ya está en marcha")
             self.site.folders.create()
+            with suppress(OSError):
+                self.site.folders.status.unlink()  # an earlier daemon's
             yield
 
     def _mailing(self) -> AbstractContextManager[None]:

@@ -36,9 +36,9 @@ _INVARIANTS = {
 }
 
 
-def damage(db: sqlite3.Connection) -> str:
-    """The first that is found, if any. It reads every page."""
-    verdict: str = db.execute("PRAGMA quick_check(1)").fetchone()[0]
+def damage(db: sqlite3.Connection, *, with_indexes: bool) -> str:
+    """The first that is found, if any. It reads every page; comparing each index with its table takes much longer."""
+    verdict: str = db.execute(f"PRAGMA {'integrity' if with_indexes else 'quick'}_check(1)").fetchone()[0]
     return "" if verdict == "ok" else verdict
 
 

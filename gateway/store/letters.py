@@ -17,7 +17,7 @@ def add(db: sqlite3.Connection, case_id: int, at: datetime, news: str, addressee
 
 def to_mail(db: sqlite3.Connection) -> list[sqlite3.Row]:
     """Without their texts."""
-    return db.execute(f"SELECT id, at, email {_WAITING} AND email != '' ORDER BY id").fetchall()
+    return db.execute(f"SELECT id, case_id, at, email {_WAITING} AND email != '' ORDER BY id").fetchall()
 
 
 def to_print(db: sqlite3.Connection, limit: int, *, is_mailing: bool) -> list[sqlite3.Row]:

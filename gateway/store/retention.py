@@ -25,8 +25,10 @@ _OLD_ANSWERS = f"""UPDATE messages SET content = NULL WHERE case_id IS NULL AND 
     AND NOT EXISTS (SELECT 1 FROM publications p WHERE p.message_id = messages.id AND {_IN_USE})"""
 
 # A version that was corrected or withdrawn goes with the last record of that: its correction, or its entry in the feed.
+# A row has no date, but each recent correction of its day accounts for one of that day's latest rows.
 _OLD_VERSIONS = """SELECT id FROM contracts v WHERE superseded AND (holder_id != '' OR holder_name != '')
-    AND NOT EXISTS (SELECT 1 FROM corrections WHERE point_id = v.point_id AND since = v.since AND old IS NOT NULL)
+    AND (SELECT count(*) FROM contracts WHERE point_id = v.point_id AND since = v.since AND superseded AND id > v.id)
+        >= (SELECT count(DISTINCT at) FROM corrections WHERE point_id = v.point_id AND since = v.since AND old NOT NULL)
     AND id NOT IN (SELECT ref FROM changes WHERE kind IN ('contract', 'contract_withdrawn') AND NOT erased)"""
 
 

@@ -64,6 +64,10 @@ class Salvage:
         with suppress(sqlite3.DatabaseError):
             yield from lost_in_restore.answered_by(self._db, ids)
 
+    def letter_done_at(self, letter_id: int, queued_at: str) -> str | None:
+        rows = self._rows("SELECT at, done_at FROM letters WHERE id = ?", letter_id)
+        return next((row["done_at"] for row in rows if row["at"] == queued_at), None)
+
     def cups_after(self, file_id: int) -> Iterator[str]:
         return (row["cups"] for row in self._rows("SELECT cups FROM messages WHERE file_id > ?", file_id))
 

@@ -1,4 +1,4 @@
-"""`check`: is this site fit to run? It sends and changes nothing."""
+"""`check`: is this site fit to run? It sends nothing, and changes no data."""
 
 import os
 import shutil

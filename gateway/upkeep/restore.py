@@ -4,14 +4,25 @@ import shutil
 import sqlite3
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
-from datetime import UTC
+from datetime import UTC, datetime
 from pathlib import Path
 
 from gateway import disk, ledger
 from gateway.errors import Refused
 from gateway.host import mount_marks
 from gateway.site import Site
-from gateway.store import contract_ends, database, feed, salvage, sent_file_names, suspension_ends, tokens, worklist
+from gateway.store import (
+    contract_ends,
+    database,
+    feed,
+    letters,
+    mail,
+    salvage,
+    sent_file_names,
+    suspension_ends,
+    tokens,
+    worklist,
+)
 from gateway.store import mount_marks as known_marks
 from gateway.store.database import transaction
 from gateway.store.restore import Extent, continue_ids_from, end_logins, hold_timers
@@ -109,6 +120,7 @@ def restore(site: Site, source: Path | None, *, adopt: bool = False) -> Restored
             with suppress(FileNotFoundError):
                 Path(f"{folders.database}{suffix}").rename(folder / f"gateway.db{suffix}")
         fresh.rename(folders.database)
+        folders.damaged.unlink(missing_ok=True)
         disk.sync(folders.var)
     (folder / "report.txt").write_text("\n".join((*restored.lines(), "")), encoding="utf-8")
     return restored
@@ -122,7 +134,11 @@ def _fullest(site: Site) -> Path:
         if own.contracts and held <= own and own.publications < ledger.last_publication(site) and live.is_sound():
             return site.folders.database
     if path is None:
-        raise Refused(f"There is no backup in {site.folders.backups}", "No hay copias de seguridad")
+        raise Refused(
+            f"There is no backup in {site.folders.backups}. Copy one there. If there is none anywhere, run `init`, "
+            f"and go on from the database as it then is: `restore {site.folders.database}`",
+            "No hay copias de seguridad",
+        )
     return path
 
 
@@ -171,11 +187,28 @@ def _catch_up(
     named = (*(sent_file_names.parts(line.name).cups for line in since if line.message), *old.cups_after(last["files"]))
     held = _hold_timers(site, db, set(map(cups_key, named)))
     received = _save_received(old, last["files"], folder / "received")
+    _settle_mail(site, db, old, is_in_doubt=bool(since))
     if since or received:
         report = f"var/{folder.name}/report.txt"
         text = Text(f"Look at what the restore forgot: {report}", f"Revise lo que olvidó la restauración: {report}")
         worklist.add(db, TaskKind.ATTENTION, text, now, due=now.date())
     return Restored(source, folder, since, received, held, undelivered, again, answers.unreadable)
+
+
+def _settle_mail(site: Site, db: sqlite3.Connection, old: Salvage, *, is_in_doubt: bool) -> None:
+    """What the backup still had to mail has probably gone since, and may no longer be true."""
+    text = Text(
+        "The consumer may have been mailed after the restored backup: print the letter only if it still holds",
+        "Puede que se escribiera al consumidor tras la copia restaurada: imprima la carta solo si sigue valiendo",
+    )
+    for letter in letters.to_mail(db):
+        if done := old.letter_done_at(letter["id"], letter["at"]):
+            letters.finish(db, letter["id"], datetime.fromisoformat(done))
+        elif is_in_doubt:
+            letters.put_on_paper(db, letter["id"])
+            worklist.add(db, TaskKind.ATTENTION, text, site.now(), case_id=letter["case_id"])
+    for row in mail.owed(db):
+        mail.settle(db, row["id"])
 
 
 def _break_feed(site: Site, db: sqlite3.Connection, old: Salvage, last_kept: int) -> list[str]:

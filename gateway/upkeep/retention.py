@@ -58,6 +58,9 @@ def _erase(site: Site, months: int) -> tuple[int, int]:
         retention.erase_the_rest(db, cutoff)
     _erase_each(site, retention.old_versions(db), _erase_version)
     ledger.erase_names_before(site, cutoff)
+    for report in site.folders.reports.glob("reconcile-*.txt"):  # they name files
+        if report.name < f"reconcile-{cutoff}":
+            report.unlink()
     return case_count, file_count
 
 
@@ -102,7 +105,7 @@ def _erase_version(site: Site, db: sqlite3.Connection, version_id: int) -> None:
     point_id = retention.erase_version(db, version_id)
     if stored := last_lists.get(db, point_id, last_lists.POINTS):
         last, sector = last_list.from_json(stored["data"]), Sector(registry.point_by_id(db, point_id)["sector"])
-        last_list.forget_mistakes(sector, last, [version for _, version in registry.versions(db, point_id)])
+        last_list.forget_mistakes(sector, last, [version for version, _ in last_lists.versions_after(db, point_id, 0)])
         last_lists.rewrite(db, point_id, last_lists.POINTS, last.to_json())
 
 

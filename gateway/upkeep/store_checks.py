@@ -1,4 +1,4 @@
-"""Whether SQLite and the database are fit to work with, for `check` and `reconcile`. It changes nothing."""
+"""Whether SQLite and the database are fit to work with, for `check` and `reconcile`."""
 
 import sqlite3
 from contextlib import closing
@@ -32,10 +32,12 @@ def sqlite_fault() -> str:
 def database_fault(site: Site) -> str:
     """That it is damaged, or behind the ledger."""
     try:
-        if damage := audit.damage(site.db):
-            site.damage.append(damage)
-        elif found := holds.against_ledger(site):
-            return found.en
+        if damage := audit.damage(site.db, with_indexes=site.folders.damaged.exists()):
+            holds.note_damage(site, damage)
+        else:
+            site.folders.damaged.unlink(missing_ok=True)  # it has been mended by other means
+            if found := holds.against_ledger(site):
+                return found.en
     except (sqlite3.DatabaseError, Unreadable) as error:
         if not holds.note_if_damage(site, error):
             raise

@@ -94,3 +94,12 @@ def test_but_not_of_an_earlier_file_about_its_point_nor_of_its_own_mailboxs(floo
     flood.drop(flood.new.gas_switch("7", GAS, HOLDER), mailbox=NEW)
     flood.drop(flood.third.gas_switch("8", GAS, HOLDER), mailbox=THIRD)
     assert order(flood)[-4:] == [code(500), code(700), "7", "8"]
+
+
+def test_a_cancellation_is_not_parted_from_its_request(flood):
+    flood.load("points", light_row(cups=(third := cups(31, "0F"))))
+    flood.drop(flood.new.cancel("C1", code(701), third), mailbox=NEW)
+    flood.drop(flood.new.c1(code(700), OTHER, HOLDER), mailbox=NEW)
+    flood.drop(flood.new.c1(code(701), third, HOLDER), mailbox=NEW)
+    order(flood)
+    assert flood.state(code(701)) == "cancelled"

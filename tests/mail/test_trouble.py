@@ -19,7 +19,8 @@ from gateway.mail import back_off
 from gateway.mail.post import Post
 from gateway.store import database, mail, worklist
 from processes.text import Text
-from tests.production.troubles import fall_behind, findings
+from tests.production.troubles import damage, fall_behind, findings
+from tests.support.restore import restore
 from tests.support.running import daemon, eventually
 from tests.support.world import HOLDER, LIGHT, code, cups, light_row, simple_request
 
@@ -94,6 +95,14 @@ def test_a_server_that_is_slow_after_the_final_dot_is_waited_for(consumers, smtp
     assert (to(smtp.after_once()), unsent(consumers)) == ([FIRST], 0)
 
 
+def test_even_when_the_daemon_is_stopped_meanwhile(consumers, smtp):
+    smtp.dawdles = 3
+    with daemon(consumers):
+        eventually(lambda: smtp.received)
+    smtp.dawdles = 0
+    assert to(smtp.after_once()) == [FIRST, SECOND]
+
+
 def test_one_consumers_450_holds_up_neither_the_next_nor_an_alert(consumers, smtp, monkeypatch):
     monkeypatch.setattr(back_off, "FIRST_RETRY", 900)
     smtp.refusals[FIRST] = "450 4.2.0 Greylisted"
@@ -124,6 +133,14 @@ def test_one_office_addresss_450_is_tried_again_for_it_alone(world, smtp, at_onc
     assert (post.send_due(), post.send_due(), mail.trouble(world.site.db)) == (None, None, None)
     [late] = smtp.take()
     assert (to([first, late]), late.get_content()) == ([OFFICE, BOSS], first.get_content())
+
+
+def test_one_over_whom_the_server_hangs_up_does_not_keep_the_digest_from_the_other(world, smtp):
+    world.configure(mail={"to": [OFFICE, BOSS]})
+    smtp.refusals[BOSS] = "421 Closing"
+    assert to(smtp.after_once(status=1)) == [OFFICE]
+    smtp.refusals.clear()
+    assert to(smtp.after_once()) == [BOSS]
 
 
 def test_it_is_dropped_after_a_day(world, smtp):
@@ -253,3 +270,23 @@ def test_while_work_is_held_the_office_is_told_once_and_no_old_mail_goes_again(c
     assert to(fall_behind(consumers, "an old copy", work)) == [FIRST, SECOND]
     [told] = smtp.after_once(status=1) + smtp.after_once(status=1)
     assert (told["Subject"], "restore" in told.get_content()) == ("ATR urgente: el trabajo está detenido", True)
+
+
+def test_each_address_is_told_of_damage_although_once_cannot_work_and_one_is_refused_at_first(world, smtp):
+    world.configure(mail={"to": [OFFICE, BOSS]})
+    damage(world, "the schema")
+    smtp.refusals[BOSS] = "450 Mailbox busy"
+    [told] = smtp.after_once(status=1)
+    assert (told.recipients, "dañada" in told.get_content()) == ([OFFICE], True)
+    smtp.refusals.clear()
+    assert to(smtp.after_once(status=1) + smtp.after_once(status=1)) == [BOSS]
+
+
+@pytest.mark.parametrize(("lost", "letters"), [("nothing", 0), ("the database", 2)])
+def test_after_a_restore_no_consumer_is_mailed_again(consumers, smtp, lost, letters):
+    consumers.cli("backup")
+    consumers.drop(consumers.new.cancel("C1", code(1), LIGHT))
+    assert to(smtp.after_once()) == [FIRST, SECOND, FIRST]
+    restore(consumers, lost)
+    consumers.configure(mail={"to": []})
+    assert (smtp.after_once(), len(consumer_letters.to_print(consumers.site))) == ([], letters)

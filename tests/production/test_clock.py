@@ -112,15 +112,22 @@ def test_an_administrator_confirms_a_jump_that_was_a_correction(world, machine):
 def test_retention_erases_nothing_early_under_a_clock_that_has_jumped(world, machine):
     with open(world.home / "config/gateway.toml", "a") as config:
         config.write("[upkeep]\nretention_months = 13\n")
+    config = world.home / "config/gateway.toml"  # so that the daemon has not looked since the jump
+    config.write_text(config.read_text().replace("scan_seconds = 0.1", "scan_seconds = 60"))
     machine.shows("2027-01-21 10:00")
     machine.run("once")
     world.collect()
+    world.site.db.execute("UPDATE worklist SET closed_at = opened_at")
     with machine.daemon():
+        eventually(lambda: daemon_status.read(machine.site).clock_lead)
         machine.shows("2037-01-21 10:00")
-        eventually(machine.hold)
-    assert "The clock jumped" in machine.run("backup", status=1)
+        assert "The clock jumped" in machine.run("backup", status=1)
     assert world.case(code(1)).request.customer.id == HOLDER.id
     assert [len(list(folder.iterdir())) for folder in (world.site.folders.backups, world.site.folders.ledger)] == [1, 1]
+
+    machine.run("clock", "--confirm")
+    machine.run("backup")
+    assert world.case(code(1)).request.customer is None
 
 
 def test_a_machine_that_boots_with_an_old_date_waits_for_the_right_one_and_needs_no_step(world, machine):
@@ -129,6 +136,30 @@ def test_a_machine_that_boots_with_an_old_date_waits_for_the_right_one_and_needs
         assert "behind the database's last entry, of 2027-01-11 09:00" in eventually(machine.hold)
         machine.shows("2027-01-21 10:00")
         assert answers(world, 2) == ACTIVATED
+
+
+def test_a_year_that_is_mistyped_in_mending_it_is_a_jump(world, machine):
+    machine.shows("2020-06-01 10:00")
+    with machine.daemon():
+        eventually(machine.hold)
+        machine.shows("2028-01-11 10:00")
+        eventually(lambda: "jumped" in machine.hold())
+        assert world.collect() == []
+        machine.shows("2027-01-21 10:00")
+        assert answers(world, 2) == ACTIVATED
+
+
+def test_x17_a_cancellation_that_came_in_time_under_a_clock_that_was_ahead_still_wins(world, machine):
+    with machine.daemon():
+        machine.shows("2028-01-11 10:00")
+        eventually(machine.hold)
+    world.drop(world.new.cancel("C1", code(1), LIGHT))
+    # libfaketime dates a file anew at each look, so the reading of its time is set to the year that it came in.
+    stamp = datetime.fromisoformat("2028-01-12 10:00").timestamp()
+    patch = f"import gateway.site as s; a = s.Site.arrival; s.Site.arrival = lambda site, changed: a(site, {stamp})"
+    machine.shows("2027-01-22 10:00")
+    with machine.daemon([sys.executable, "-c", LAUNCH.format(patch)]):
+        assert answers(world, 2) == [f"C1 09 > {NEW}", f"C1 10 > {OLD}"]
 
 
 def test_a_file_that_came_meanwhile_is_not_taken_for_years_old(world, machine):

@@ -53,6 +53,15 @@ def test_a_mistaken_name_goes_once_its_correction_is_old(world, mistake_and_mend
     world.cli("changes")
 
 
+def test_later_corrections_of_other_data_do_not_keep_it(world):
+    by_hand(world)
+    for number, today in enumerate(("2027-06-01", "2028-02-01")):
+        world.at(today).cli("amend", LIGHT, f"phone=97365000{number}")
+    world.at(LATER).cli("backup")
+    assert holding(world, MISTAKEN) == []
+    assert ("behind", "phone") in found(world.try_load("points", light_row()))
+
+
 def test_an_erp_that_still_has_it_does_not_bring_it_back(world):
     by_a_list_and_then_by_hand(world)
     world.at(LATER).cli("backup")
@@ -64,6 +73,7 @@ def test_an_id_in_a_files_name_goes_with_the_file(world):
     files = (world.old.change("M1", code(1), LIGHT, HOLDER, admin="A"), b"not XML", query(world, 2))
     for number, content in enumerate(files):
         world.drop(content, f"{STRANGER.id}-{number}.xml", "1001")
+    world.cli("reconcile", status=1)
     world.run()
     for item in world.worklist():
         world.cli("dismiss", item["id"])

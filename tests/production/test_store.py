@@ -146,6 +146,32 @@ def test_the_daemon_stays_up_blames_no_request_and_restore_mends_it(world, table
     assert sent + world.run() == [f"C1 02 > {NEW}", f"C1 11 > {OLD}"]
 
 
+def test_damage_that_one_program_has_met_holds_the_others_until_it_is_mended(world):
+    world.send(simple_request(world))
+    world.site.close()
+    sound = world.site.folders.database.read_bytes()
+    damage(world, "charges")
+    world.cli("check", status=1)
+    waiting = world.drop(simple_request(world, 2))
+    for command in (["once"], ["resend", code(1)], ["amend", LIGHT, "door=A"]):
+        assert "damaged" in world.cli(*command, status=1).stderr
+    assert (waiting.exists(), world.collect()) == (True, [])
+
+    world.site.folders.database.write_bytes(sound)
+    world.cli("check")
+    assert world.run() == ["M1 02 > 1001"]
+
+
+def test_with_no_backup_at_all_restore_says_how_to_go_on(world):
+    world.send(simple_request(world))
+    world.site.close()
+    world.site.folders.database.unlink()
+    world.cli("init")
+    assert f"restore {world.site.folders.database}" in world.cli("restore", status=1).stderr
+    world.cli("restore", world.site.folders.database)
+    world.cli("once")
+
+
 def test_a_command_that_meets_damage_names_restore(world):
     damage(world, "contracts")
     assert "atr-gateway restore" in world.cli("point", LIGHT, status=1).stderr
