@@ -39,6 +39,7 @@ class Post:
         self._office = [mail_address(each) for each in self.settings.recipients]
         self._next_alert = 0.0
         self._receipts, self._back_off = Receipts(site), BackOff()
+        self._hung_up: set[str] = set()  # over whom the server did, in this exchange
         self._logged: Text | None = None
 
     def send_due(self, *, force_digest: bool = False) -> Text | None:
@@ -67,7 +68,7 @@ class Post:
 
     def _exchange(self, owed: list[sqlite3.Row], waiting: list[sqlite3.Row], *, wants_digest: bool) -> Text | None:
         """Where the server hangs up over one mail, the rest go on a new connection."""
-        problem = None
+        problem, self._hung_up = None, set()
         for _ in range(_MOST_CONNECTIONS):
             self.is_unreachable = True
             try:
@@ -80,6 +81,7 @@ class Post:
                     break
             except smtp.MailError as error:
                 problem = error.text
+                self._hung_up.add(error.recipient)
                 if self.is_unreachable or not (owed or waiting or error.recipient):
                     break
         return problem
@@ -136,7 +138,8 @@ class Post:
         with snapshot(site.db):
             items, last = self._urgent(), mail.last_item(site.db)
             written = digest.daily(site) if is_digest else digest.alert(site, items)
-        if not (is_digest or items) or not (due := list(filter(self._back_off.is_due, self._office))):
+        due = [each for each in self._office if self._back_off.is_due(each) and each not in self._hung_up]
+        if not (due and (is_digest or items)):
             return
         taken = {*due} - self._send(server, due, *written).keys()
         if not taken:

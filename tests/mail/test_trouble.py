@@ -135,7 +135,7 @@ def test_one_office_addresss_450_is_tried_again_for_it_alone(world, smtp, at_onc
     assert (to([first, late]), late.get_content()) == ([OFFICE, BOSS], first.get_content())
 
 
-def test_one_over_whom_the_server_hangs_up_does_not_keep_the_digest_from_the_other(world, smtp):
+def test_one_over_whom_the_server_hangs_up_does_not_keep_the_digest_from_the_other(world, smtp, at_once):
     world.configure(mail={"to": [OFFICE, BOSS]})
     smtp.refusals[BOSS] = "421 Closing"
     assert to(smtp.after_once(status=1)) == [OFFICE]
