@@ -49,13 +49,15 @@ def shown(result: Result) -> dict[str, Section]:
     return sections
 
 
-def chosen(*, as_corrections: bool, has_seen_all: bool) -> Choices:
-    """A choice for all the conflicts holds only if no new answer can have brought others."""
+def for_all() -> Choice | None:
+    return _CHOICES.get(request.form.get("conflicts", ""))
+
+
+def chosen(*, as_corrections: bool) -> Choices:
     named = {}
     for field, value in request.form.items():
         if field.startswith(_PREFIX) and value in _CHOICES:
             cups, _, column = field.removeprefix(_PREFIX).partition(":")
             named[cups_key(cups), column] = _CHOICES[value]
-    for_all = _CHOICES.get(request.form.get("conflicts", "")) if has_seen_all else None
     seen = request.form.get("seen", type=int)
-    return Choices(for_all, named, as_corrections, None if seen is None else min(max(seen, 0), 2**62))
+    return Choices(for_all(), named, as_corrections, None if seen is None else min(max(seen, 0), 2**62))

@@ -87,7 +87,10 @@ def confirm() -> ResponseReturnValue:
     if is_read_otherwise or _as_corrections() != bool(request.form.get("was_as_corrections")):
         flash(say("That changes how every row is read. Look at the result before you import it."), "warning")
         return preview()
-    choices = import_choices.chosen(as_corrections=_as_corrections(), has_seen_all=given == shown)
+    if given != shown and import_choices.for_all():
+        flash(say("Your answers may bring other conflicts. Look at them before you settle them all."), "warning")
+        return preview()
+    choices = import_choices.chosen(as_corrections=_as_corrections())
     path = import_previews.path_of(token, kind)
     try:
         with open(path, "rb") as file:

@@ -3,15 +3,15 @@
 Such a version is a whole contract, copied from the one before it. Left as it was, it would undo the activation on its
 day: a new telephone from next month would bring the old retailer back.
 
-Where the activation brings a new holder or retailer, an end or a change of party that was waiting is cancelled, and a
-person is told: it was agreed with somebody who no longer has the contract.
+Where the activation brings a new holder or retailer, an end or a change of party that was waiting is cancelled with all
+its terms, and a person is told: it was agreed with somebody who no longer has the contract.
 """
 
 import sqlite3
 from datetime import datetime
 
 from gateway.registry import columns, feed
-from gateway.registry.columns import OF_THE_HOLDER, PARTIES
+from gateway.registry.columns import PARTIES
 from gateway.store import feed as feed_store
 from gateway.store import registry, worklist
 from gateway.store.feed import Kind, Origin, Source
@@ -38,8 +38,7 @@ def follow(db: sqlite3.Connection, row: sqlite3.Row, before: SupplyPoint, decisi
         values = columns.contract_columns(sector, later)
         carried = columns.carried(old, new, values)
         if has_new_party and any(values[party] not in (old[party], new[party]) for party in PARTIES):
-            holder = OF_THE_HOLDER if values["holder_id"] != old["holder_id"] else ()
-            carried |= {column: new[column] for column in (*PARTIES, *holder) if column in new}
+            carried = new | {"since": later.since, "request_code": "", "request_process": ""}
             cancelled.append(later.since)
         if carried := {column: value for column, value in carried.items() if value != values[column]}:
             added = registry.add_version(

@@ -1,5 +1,6 @@
 """The clerk's answers to an import's questions (`--set` and `--map`), given now or remembered from earlier imports."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 
@@ -20,6 +21,7 @@ _SETTINGS = (SHEET, PACKED, POWER_UNIT, DAILY_UNIT)
 _NOT_REMEMBERED = ("cups", "holder_", "company_name", "phone", "email", "address", "fiscal_address")
 YES = ("s", "si", "y", "yes", "true", "verdadero", "1", "1.0", "-1", "x")
 _fold = lru_cache(maxsize=4096)(fold)
+_SAYS_NO_KIND = ("esencial", "essential", "suministro", "es", "ok", "0")
 
 
 class Answers:
@@ -110,7 +112,7 @@ class Answers:
             is_repeat = not answer.scope and any(answer._replace(scope=one) in self._used for one in Sector)
             if is_repeat or (answer.column, answer.meant.casefold()) in result.questions:
                 continue
-            if _is_yes_to_essential(answer):
+            if _is_yes_to_essential(answer) or (answer.column, answer.written) in result.questions:
                 continue
             if answer.written:
                 if not answer.column.startswith(_NOT_REMEMBERED) or answer.column.endswith("_type"):
@@ -129,7 +131,9 @@ class Answers:
 
 def _is_yes_to_essential(answer: Answer) -> bool:
     """There are several kinds of essential supply, and the next list's "Sí" may be of another."""
-    return answer.column == "essential" and answer.written in YES
+    words = re.findall(r"\w+", answer.written)
+    is_yes = answer.written in YES or (words and all(word in YES or word in _SAYS_NO_KIND for word in words))
+    return answer.column == "essential" and bool(is_yes)
 
 
 def recalled(written: str, meant: str) -> Text:

@@ -119,3 +119,19 @@ def test_a_spanish_workbook_of_the_registry_has_real_dates_and_numbers_and_loads
     assert [registry_data(new, point) for point in (LIGHT, GAS)] == [
         registry_data(world, point) for point in (LIGHT, GAS)
     ]
+
+
+def test_an_answer_that_was_refused_is_not_remembered(world, clerk):
+    check(clerk, workbook(spanish_row(10, **{"Cód. municipio": "Centro"}), spanish_row(11)), "lista.xlsx")
+    clerk.submit("/import/confirm", skip="1", answerq1="2523400x")
+    assert "No hay nada" in clerk.get("/import/answers")
+
+
+@pytest.mark.parametrize("written", ["SI.", "Sí esencial", "Esencial"])
+def test_nor_is_any_way_of_saying_only_that_a_supply_is_essential(world, clerk, written):
+    check(clerk, as_csv([light_row(essential=written), gas_row()])).submit("/import/confirm", skip="1", answerq1="01")
+    assert (world.point()["essential"], "No hay nada" in clerk.get("/import/answers")) == ("01", True)
+
+
+def test_a_list_whose_only_news_is_a_later_day_can_be_taken_as_a_correction(world, clerk):
+    assert "La lista corrige" in check(clerk, as_csv([light_row(since="2021-01-01")]))

@@ -76,6 +76,33 @@ def test_a_new_party_cancels_the_end_or_change_that_was_waiting_and_a_person_is_
     assert world.contract() == (*parties, "active")
 
 
+@pytest.mark.parametrize("days", [(), (FEBRUARY,), (MARCH,), (FEBRUARY, MARCH)])
+def test_x15_the_cancelled_tenants_terms_do_not_fall_on_the_holder_who_stays(world, days):
+    rows = light_row(essential="01"), tenant("2027-03-01") | {"powers_w": "3450 3450"}
+    listed(world, *rows)
+    switch(world)
+    for today in days:
+        assert conflicts(world.at(today), *rows) >= {"holder_id", "essential", "powers_w"}
+    point = world.at("2027-03-11").point()
+    assert (point["holder_id"], point["essential"], point["powers_w"]) == (HOLDER.id, "01", "4600 4600")
+
+
+@pytest.mark.parametrize("end", ["2027-03-02", "2027-02-08"])
+def test_nor_does_the_cancelled_end_come_back_under_another_day(world, end):
+    listed(world, *ENDING)
+    assert conflicts(switch(world), light_row(status="closed", closed_on=end)) == {"status"}
+    assert world.at(MARCH).contract() == (NEW, HOLDER.id, "active")
+
+
+def test_b2_a_conflict_in_a_row_to_come_is_still_open_after_its_day(world):
+    world.send(world.old.b1(code(1), LIGHT, HOLDER, "03"))
+    world.act(code(1), "field_done")
+    rows = light_row(), tenant("2027-02-20")
+    assert conflicts(world.at(FEBRUARY), *rows) == conflicts(world.at("2027-02-22"), *rows) == {"status"}
+    listed(world, *rows, take=["all"])
+    assert world.contract() == (OLD, STRANGER.id, "active")
+
+
 def test_the_cancelled_end_can_be_taken_after_all(world):
     listed(world, *ENDING)
     listed(switch(world), *ENDING, take=["all"])
@@ -122,6 +149,18 @@ def test_one_row_that_moves_it_back_or_to_a_day_to_come_is_put_to_a_person(world
     listed(world, tenant(since), **{choice: ["all"]})
     assert conflicts(world, tenant(since)) == set()
     assert history(world, "holder_id")[1:] == [(since if choice == "take" else "2027-01-20", STRANGER.id)]
+
+
+def test_a_day_that_was_kept_against_one_date_is_asked_about_again_for_another(world):
+    listed(world.at(FEBRUARY), tenant("2027-01-20"))
+    listed(world, tenant("2027-01-05"), keep=["all"])
+    assert conflicts(world, tenant("2027-04-01")) == {"since"}
+
+
+def test_x15_a_protection_that_ends_because_its_holder_is_postponed_is_named(world):
+    listed(world.at(FEBRUARY), light_row(), tenant("2027-01-20") | {"essential": "01"})
+    assert ("protection", "essential") in found(listed(world, light_row(), tenant("2027-04-01") | {"essential": "01"}))
+    assert world.tasks() == ["attention"]
 
 
 def test_a_version_that_is_moved_keeps_what_the_new_list_has_no_column_for(world):

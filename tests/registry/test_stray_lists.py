@@ -2,6 +2,7 @@
 
 import pytest
 
+from gateway.imports.choices import Choices
 from tests.registry.lists import found
 from tests.registry.second_month import FEBRUARY, MARCH, conflicts, history, listed, lower_power, switch, transfer
 from tests.registry.sips_rows import LIGHT_ROW
@@ -53,6 +54,16 @@ def test_x15_a_short_list_of_essential_supplies_is_not_undone_by_the_erps_unchan
     assert (conflicts(world.at(FEBRUARY), light_row()), world.point()["essential"]) == ({"essential"}, "01")
     listed(world, light_row(), keep=["all"])
     assert found(listed(world.at(MARCH), light_row())) == {("behind", "essential")}
+    listed(world, {"cups": LIGHT, "essential": "01"})
+    assert found(listed(world, light_row())) == {("behind", "essential")}
+
+
+def test_a_mistaken_file_does_not_turn_the_lists_protection_into_a_persons(world):
+    right = light_row(since="2027-02-01", social_bonus="1")
+    for row in (right, light_row(social_bonus="0"), right):
+        listed(world.at(FEBRUARY), row)
+    ended = listed(world.at("2027-06-10"), light_row(since="2027-06-01", social_bonus="0"), take=["all"])
+    assert ("protection", "social_bonus") in found(ended)
 
 
 def test_x15_but_the_same_short_list_can_end_what_it_gave(world):
@@ -135,3 +146,11 @@ def test_a_meter_that_was_mistyped_and_mended_gets_its_description_back(world):
     listed(world, light_row())
     world.try_load("meters", OLD_METER)
     assert [(meter["number"], meter["seal"]) for meter in world.point()["meters"]] == [("E1", "P1")]
+
+
+def test_a_listed_meter_that_is_taken_against_a_clerks_replaces_it(world):
+    world.load("meters", OLD_METER)
+    world.cli("amend", LIGHT, "meter_number=E5")
+    [line] = world.try_load("meters", OLD_METER | {"number": "E7"}).differences
+    world.try_load("meters", OLD_METER | {"number": "E7"}, choices=Choices.parse(["all"], []))
+    assert ("E5" in line.ours, [meter["number"] for meter in world.point()["meters"]]) == (True, ["E7"])

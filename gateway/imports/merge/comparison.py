@@ -18,6 +18,7 @@ from processes.text import Text
 
 __all__ = ()
 
+_OF_A_CONTRACT = ("contract", "holder", "fiscal")
 _WANTED = (Verdict.CHANGE, Verdict.CONFLICT)
 _WITH_PROTECTION = {"essential": ("essential_since",), "minimum_supply_since": ("powers_before_w",)}
 _OTHER_HOLDER = Text("the row is about a holder who no longer has the point", "la fila es de un titular anterior")
@@ -107,10 +108,13 @@ class Comparison:
             self._why[column] = why
             self._locked |= {column} if locked else set()
 
+    def _wanted_terms(self) -> list[str]:
+        return [column for column in self._wanted() if COLUMNS[column].owner in _OF_A_CONTRACT]
+
     def doubt(self, column: str, why: Text) -> None:
-        """If the row has news in this column, a person is to decide."""
+        """If the row has news in this column, a person is to decide on it, and on the terms that come with it."""
         if self._wanted([column]) and self.differs(column):
-            self._dispute(column, [column], why)
+            self._dispute(column, [column, *self._wanted_terms()], why)
 
     def leave(self, column: str) -> None:
         """The row has no news in this column, whatever conflict an earlier one has."""
@@ -139,10 +143,9 @@ class Comparison:
     def tie(self, *, predates_version: bool = False, follows_version: bool = False) -> None:
         """The two flags say that the row has a new date, and on which side of the start of the version in force."""
         self._tie_protections()
-        if self._wanted(TECHNICAL) and any(
-            self.verdicts[c] is not Verdict.CHANGE for c in TECHNICAL if self.differs(c)
-        ):
-            self._dispute(self._wanted(TECHNICAL)[0], [c for c in TECHNICAL if self.differs(c)], _TOGETHER)
+        technical = [column for column in TECHNICAL if self.differs(column)]
+        if len(technical) > 1 and self._wanted(TECHNICAL) and any(map(self._is_stale, technical)):
+            self._dispute(self._wanted(TECHNICAL)[0], technical, _TOGETHER)
         if name := self._wanted(defaults.NAME):
             for column in name:
                 self._settled_by.setdefault(column, "holder_name")
@@ -158,7 +161,7 @@ class Comparison:
         ):
             self._dispute("status", ["status"], _RECONNECTED)  # or two months would end the contract of a live supply
         if self.now.get("status") == Status.CLOSED and self._is_stale("status") and self._wanted(PARTIES[:2]):
-            new = [c for c in self.row if c in self.now and COLUMNS[c].owner in ("contract", "holder", "fiscal")]
+            new = [c for c in self.row if c in self.now and COLUMNS[c].owner in _OF_A_CONTRACT]
             self._dispute("status", [column for column in new if self.differs(column)], _ENDED)
 
     def _has_new_holder(self) -> bool:
@@ -177,7 +180,7 @@ class Comparison:
             for column in self._wanted(PARTIES):
                 self._dispute(column, [column], _OTHER_HOLDER)
         elif self.verdicts["holder_id"] is Verdict.CONFLICT:
-            self._dispute("holder_id", [*theirs, *self._wanted(PARTIES)], self._why.get("holder_id", BOTH))
+            self._dispute("holder_id", [*theirs, *self._wanted_terms()], self._why.get("holder_id", BOTH))
         else:
             self.verdicts |= dict.fromkeys(theirs, Verdict.CHANGE)
 
@@ -210,7 +213,7 @@ class Comparison:
                 continue
             is_new = column not in self._was_disputed
             if self.verdicts[column] is Verdict.CONFLICT:
-                choice = self.file.choices.of(self.cups, name)
+                choice = self._choice(column, name)
                 if earlier is not None:
                     place = f"{day} {column}"
                     is_new, choice = place not in earlier, choice or (None if earlier.get(place, True) else Choice.KEEP)
@@ -230,6 +233,14 @@ class Comparison:
                     yield line._replace(sort=Sort.CONFLICT, choice=name, why=why, is_locked=is_locked, is_new=is_new)
                 elif verdict is Verdict.BEHIND and day is None and (line.theirs or self.memory[column].unseen):
                     yield line  # an empty cell says nothing of what was only inferred
+
+    def _choice(self, column: str, name: str) -> Choice | None:
+        """Two sources may take turns to say different things. What was kept against one stays kept."""
+        overruled, source = self.memory.setdefault(column, Memory()).overruled, self.file.source
+        choice, says = self.file.choices.of(self.cups, name), key(column, self.says)
+        if choice is Choice.KEEP:
+            overruled[source] = says
+        return choice or (Choice.KEEP if self.is_changed(column) and overruled.get(source) == says else None)
 
     def takes_open_conflict(self) -> bool:
         return any(self.verdicts.get(column) is Verdict.CHANGE for column in self._was_disputed)

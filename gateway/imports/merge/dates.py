@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from gateway.imports.choices import Choice
+from gateway.imports.merge.base import differences
 from gateway.imports.merge.contracts import Entry, History
-from gateway.imports.merge.last_list import LastList, cells_of, key
+from gateway.imports.merge.last_list import PROTECTIONS, Cells, LastList, cells_of, key, overtaken
 from gateway.imports.merge.three_way import Memory
 from gateway.imports.point_cells import Given
 from gateway.registry.columns import PARTIES
@@ -34,6 +35,10 @@ class Dates:
     def __init__(self, history: History, last: LastList, cups: str, rows: Sequence[Given]) -> None:
         self.history, self.file, self.last, self.cups, self.rows = history, history.file, last, cups, rows
         self.promised = dict(last.coming)  # what the last list changed on each day to come
+        self.cancelled: Cells = {}  # the changes of party among those that an activation has since cancelled
+        for day, cells in self.promised.items():
+            for version in history.until(day)[-1:]:
+                self.cancelled |= {party: cells[party] for party in overtaken(cells, cells_of(version.columns))}
         self.lines: list[Difference] = []
         self._days = {given.since for given in rows}
 
@@ -67,7 +72,7 @@ class Dates:
         if given.since <= before.contract.since or not self._repeats(given, entry, before):
             return False
         is_believed = len(self.rows) > 1 or self.file.choices.as_corrections
-        if not is_believed and day < given.since <= today and f"{day} since" not in self.last.disputed:
+        if not is_believed and day < given.since <= today and f"{day} since {given.since}" not in self.last.disputed:
             return False
         if not is_believed and self._choice(day, str(given.since), _MOVED) is not Choice.TAKE:
             self.last.misdated = day
@@ -78,6 +83,7 @@ class Dates:
         if given.since > today:  # the list's word for today is again that of the version before
             changed = {c: value for c, value in before.columns.items() if value != entry.columns[c]}
             self.last.cells |= cells_of(changed)
+            history.changes += differences(today, entry.columns, {c: changed[c] for c in PROTECTIONS if c in changed})
             self.last.memory |= {column: Memory() for column in changed}
             self.last.since = before.contract.since
         return True
@@ -95,7 +101,7 @@ class Dates:
 
     def _choice(self, day: date, theirs: str, why: Text) -> Choice | None:
         """Where the clerk has made none, it is reported as a conflict."""
-        place, disputed = f"{day} since", self.last.disputed
+        place, disputed = f"{day} since {theirs}", self.last.disputed
         if choice := self.file.choices.of(self.cups, "since") or (None if disputed.get(place, True) else Choice.KEEP):
             disputed[place] = False
             return choice

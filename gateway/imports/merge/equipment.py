@@ -45,6 +45,7 @@ class Merger:
 
     column: str
     item: type
+    has_taken = False  # the list's side of a conflict
 
     def __init__(self, db: sqlite3.Connection, point: sqlite3.Row, choices: Choices, today: date) -> None:
         self.db, self.point, self.choices, self.today = db, point, choices, today
@@ -88,6 +89,7 @@ class Merger:
             verdict = self.overruled(verdict, *values)
             if verdict is Verdict.CONFLICT and (choice := self.choices.of(self.point["cups"], self.column)):
                 verdict = Verdict.CHANGE if choice is Choice.TAKE else Verdict.BEHIND
+                self.has_taken |= choice is Choice.TAKE
             memory.is_disputed = verdict is Verdict.CONFLICT
             items += (result := self.chosen(verdict, *values))
             if result != values[2]:
@@ -159,10 +161,16 @@ class MeterMerger(Merger):
         described = {meter.number: meter for meter in news if meter_key(meter.number) in self._in_place}
         return tuple(({meter.number: meter for meter in ours} | described).values())
 
+    def _line(self, sort: Sort, ours: Items, theirs: Items) -> Difference:
+        """A main meter that no list has described is the registry's side of a difference too."""
+        return super()._line(sort, ours if ours or sort is Sort.CHANGE else tuple(registry.devices(self.point)), theirs)
+
     def new_main(self, items: Sequence[Meter]) -> Meter | None:
-        """The meter that takes the main one's place, where the list had that one and has dropped it for another."""
+        """The meter that takes the main one's place, where the list has dropped that one, or a clerk has said so."""
         main, before = next(iter(registry.devices(self.point)), None), {meter.number for meter in self.ours()}
-        if not registry.imported_installation(self.point).meter or not main or main.number not in before:
+        if not (
+            registry.imported_installation(self.point).meter and main and (main.number in before or self.has_taken)
+        ):
             return None
         if main.number in {meter.number for meter in items}:
             return None

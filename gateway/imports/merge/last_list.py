@@ -99,8 +99,12 @@ def recall(sector: Sector, stored: Stored, ours: Columns, today: date) -> LastLi
         last.cells |= (promised := last.coming.pop(day))
         last.since = day
         version = next((each for _, each in reversed(stored.versions) if each.since <= day), None)
-        for column in overtaken(promised, cells_of(columns.contract_columns(sector, version))) if version else ():
-            last.memory.setdefault(column, Memory()).is_disputed = last.disputed.get(f"{day} {column}", True)
+        cancelled = overtaken(promised, cells_of(columns.contract_columns(sector, version))) if version else ()
+        for column in promised if cancelled else ():
+            last.disputed.setdefault(f"{day} {column}", True)
+    for place, is_open in last.disputed.items():  # a conflict stays open when its day has come
+        if is_open and place[:10] <= str(today) and (column := place[11:]) in ours:
+            last.memory.setdefault(column, Memory()).is_disputed = True
 
     now, taken = cells_of(ours), defaultdict(list)
     for made in (made for made in of_facts if made["new"] is not None and made["column"] in now):
@@ -111,9 +115,8 @@ def recall(sector: Sector, stored: Stored, ours: Columns, today: date) -> LastLi
         if column in last.memory or column in taken or column in moved:
             values = [*taken[column], *(key(column, state) for state in states if column in state)]
             memory = last.memory.setdefault(column, Memory())
-            has_moved = memory.catch_up(key(column, last.cells), values, today)
-            if column in PROTECTIONS:
-                memory.is_own = protects(now[column]) and (memory.is_own or has_moved)
+            memory.catch_up(key(column, last.cells), values, today)
+            memory.is_own = memory.is_own and protects(now[column])
     for column in (column for column in PROTECTIONS if protects(now.get(column, ""))):
         if _is_on_record_as_ours(sector, stored, column, today):
             last.memory.setdefault(column, Memory()).is_own = True
@@ -129,6 +132,7 @@ def forget_mistakes(sector: Sector, last: LastList, history: Sequence[Contract])
         if memory := last.memory.get(column):
             known = {"", *(key(column, version) for version in versions)}
             memory.unseen = [value for value in memory.unseen if value in known]
+            memory.overruled = {source: value for source, value in memory.overruled.items() if value in known}
             memory.left = {value: source for value, source in memory.left.items() if value in known}
 
 

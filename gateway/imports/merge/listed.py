@@ -43,6 +43,7 @@ class Listed:
         self.file, self.sector, self.found = history.file, history.sector, history.found
         self.lines: list[Difference] = []  # the conflicts, and where the ERP is behind
         self.listed: set[str] = set()  # the columns that the list gives
+        self._cancelled: Cells = {}
         self.before = self.present(stored.facts)
         # What the activations have changed, and the version that stood before the first of them.
         pairs = [(earlier, entry) for earlier, entry in pairwise(history.entries) if entry.contract.case_id]
@@ -63,6 +64,7 @@ class Listed:
         history, today, choices = self.history, self.file.today, self.file.choices
         begun = [given for given in rows if (given.since or today) <= today]
         dates = Dates(history, self.last, self.stored.cups, rows)
+        self._cancelled = dates.cancelled
         if self.file.is_whole:
             dates.withdraw_missing()
         if not history.begun():
@@ -82,7 +84,7 @@ class Listed:
         self._past(begun if choices.as_corrections else past)
         said = dict(self.last.cells)
         for given in rows[len(begun) :]:
-            said = self._coming(given, said, dates.promised.get(given.since or today, {}))
+            said = self._coming(given, said, dates.cancelled | dates.promised.get(given.since or today, {}))
         return facts
 
     def remembered(self, facts: Facts) -> LastList:
@@ -95,7 +97,7 @@ class Listed:
         self.last.in_force_since = begun.contract.since if begun else None
         today, misdated = str(self.file.today), f"{self.last.misdated} since"
         self.last.disputed = {
-            at: state for at, state in self.last.disputed.items() if at[:10] > today or at == misdated
+            at: state for at, state in self.last.disputed.items() if at[:10] > today or at.startswith(misdated)
         }
         return self.last
 
@@ -157,6 +159,8 @@ class Listed:
         is_later = bool(given and given.since and given.since > history.in_force().contract.since)
         if not ((has_new_date and is_later) or self.file.choices.as_corrections):
             compared.distrust_a_return()
+        for party in (party for party, cell in self._cancelled.items() if compared.says.get(party) == cell):
+            compared.doubt(party, _OVERTAKEN)
         if is_emptied:
             compared.doubt("status", _EMPTIED)
         compared.tie(predates_version=has_new_date and not is_later, follows_version=has_new_date and is_later)

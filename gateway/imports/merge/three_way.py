@@ -48,9 +48,10 @@ class Memory(Struct, omit_defaults=True):
     is_disputed: bool = False  # it has a conflict that nobody has settled
     is_own: bool = False  # it is a protection that a request or a person gave
     left: dict[str, str] = {}  # the list's last few values, each with the source that changed it, or "" if none did
+    overruled: dict[str, str] = {}  # by source, its last value, where a clerk kept the registry's instead
 
-    def catch_up(self, said: str, values: Iterable[str], today: date) -> bool:
-        """`values` are those that the registry has taken since the last list. Returns whether any is new."""
+    def catch_up(self, said: str, values: Iterable[str], today: date) -> None:
+        """`values` are those that the registry has taken since the last list."""
         if self.agreed_on and self.agreed_on + LONGEST_LAG < today:
             self.unseen, self.agreed_on = [], None
         count, last = len(self.unseen), self.unseen[-1] if self.unseen and not self.agreed_on else said
@@ -59,7 +60,6 @@ class Memory(Struct, omit_defaults=True):
                 self.unseen.append(last := value)
         if len(self.unseen) > count:
             self.agreed_on = None
-        return len(self.unseen) > count
 
     def reason(self, said: str, says: str) -> Text:
         """Why a conflict would be one. Ask before `judge`."""
@@ -70,6 +70,8 @@ class Memory(Struct, omit_defaults=True):
         verdict = self._verdict(said, says, ours, is_changed)
         passed = self.unseen[: self.unseen.index(says) + 1] if is_changed and says in self.unseen else []
         del self.unseen[: len(passed)]
+        if self.overruled.get(source, says) != says:
+            del self.overruled[source]
         if says != said:
             self.left |= dict.fromkeys(passed[:-1], "")
             if self.left.pop(says, source) != source and verdict is Verdict.CHANGE:
