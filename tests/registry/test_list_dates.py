@@ -56,6 +56,14 @@ def test_a_version_that_a_clerk_has_corrected_is_withdrawn_only_if_a_person_says
     assert (conflicts(world, light_row()), world.at(MARCH).contract()[1]) == (set(), holder.id)
 
 
+def test_a_row_to_come_that_differs_from_what_a_clerk_set_for_that_day_is_a_conflict(world):
+    world.cli("amend", LIGHT, "since=2027-03-01", "phone=973650001")
+    rows = light_row(), light_row(since="2027-03-01", phone="973650002")
+    assert (conflicts(world, *rows), history(world, "phone")[-1][1]) == ({"phone"}, "973650001")
+    listed(world, *rows, take=["all"])
+    assert (conflicts(world, *rows), history(world, "phone")[-1][1]) == (set(), "973650002")
+
+
 def test_an_old_export_withdraws_nothing(world):
     export = world.cli("export", "points").stdout.encode()
     listed(world, *NEXT_TENANT)

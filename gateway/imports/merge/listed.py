@@ -12,6 +12,7 @@ from gateway.imports.merge.dates import Dates
 from gateway.imports.merge.defaults import NO_FACTS
 from gateway.imports.merge.last_list import COLUMNS, PROTECTIONS, Cells, LastList, cells_of, protects
 from gateway.imports.merge.revision import Stored
+from gateway.imports.merge.three_way import BOTH
 from gateway.imports.point_cells import Given
 from gateway.registry import columns
 from gateway.registry.columns import OF_THE_HOLDER, PARTIES, TECHNICAL, Columns, Facts
@@ -243,9 +244,12 @@ class Listed:
         if not place or (entry and entry.contract.case_id):
             return said
         before = history.entries[place - 1].columns
-        compared = self._compare(said, self._terms(given, said), before, remembers=False)
+        amended = {c: entry.columns[c] for c in history.amended(day) if c in before} if entry else {}
+        compared = self._compare(said, self._terms(given, said), before | amended, remembers=False)
         for column in (column for column in compared.row if not compared.is_changed(column)):
             compared.leave(column)
+        for column in amended:
+            compared.doubt(column, BOTH)
         for column in last_list.overtaken(promised, cells_of(entry.columns if entry else before)):
             compared.doubt(column, _OVERTAKEN)
         compared.tie()
@@ -255,8 +259,7 @@ class Listed:
         taken = compared.taken()
         if entry:
             unchanged = {c: before[c] for c in compared.row if not COLUMNS[c].tells_beginning}
-            wanted = unchanged | compared.kept() | taken | compared.beginning()
-            history.correct(entry, given, wanted | {c: entry.columns[c] for c in history.amended(day) if c in before})
+            history.correct(entry, given, unchanged | compared.kept() | amended | taken | compared.beginning())
         elif any(value != before[column] for column, value in taken.items()):
             wanted = {"status": before["status"]} | compared.kept() | taken | compared.beginning()
             history.add(given, day, _NO_REQUEST, wanted)
