@@ -12,9 +12,9 @@ from gateway.config import mail_address
 from gateway.effects.letter_texts import SUBJECTS
 from gateway.errors import ENVIRONMENT, ConfigError, Held
 from gateway.host import holds, smtp
-from gateway.logs import fault, log
+from gateway.logs import log
 from gateway.mail import digest
-from gateway.mail.back_off import FIRST_RETRY, LONGEST_RETRY, BackOff
+from gateway.mail.back_off import BackOff
 from gateway.mail.receipts import OfLetter, OfOffice, OfOwed, Receipts
 from gateway.site import Site
 from gateway.store import letters, mail
@@ -27,8 +27,7 @@ __all__ = ()
 ALERT_SECONDS = 60.0  # between two alerts, so that a burst of requests makes one
 PATIENCE = timedelta(days=1)  # until a consumer's mail becomes a letter, and the office's is dropped
 BATCH = 200
-_LOCK_SECONDS, _MOST_CONNECTIONS = 2.0, 3
-_STOP_SECONDS = 60  # less than systemd waits
+_MOST_CONNECTIONS = 3
 
 
 class Post:
@@ -218,36 +217,3 @@ class Post:
             with suppress(*ENVIRONMENT), transaction(db):
                 mail.set_trouble(db, problem, self.site.now())
         return problem
-
-
-class Postman:
-    """A thread of the daemon, so that a dead server delays nothing else."""
-
-    def __init__(self, site: Site) -> None:
-        self._post = Post(site.twin())
-        self._thread = threading.Thread(target=self._run, daemon=True)
-
-    def __enter__(self) -> None:
-        self._thread.start()
-
-    def __exit__(self, *exception: object) -> None:
-        """A mail that was cut short would be sent again."""
-        self._post.stopping.set()
-        if self._post.sending.acquire(timeout=_STOP_SECONDS):
-            self._post.sending.release()
-        self._thread.join(2)
-
-    def _run(self) -> None:
-        post, site, retry = self._post, self._post.site, FIRST_RETRY
-        site.patience = lambda seconds, job: seconds < _LOCK_SECONDS  # a receipt can wait, and the next mail cannot
-        while not post.stopping.is_set():
-            try:
-                post.send_due()
-                has_failed = post.is_unreachable
-            except Exception as error:
-                has_failed = True
-                holds.note_if_damage(site, error)
-                log.error("fault", what="mail", **fault(error))
-            post.stopping.wait(retry if has_failed else site.config.intake.scan_seconds)
-            retry = min(retry * 2, LONGEST_RETRY) if has_failed else FIRST_RETRY
-        site.close()

@@ -202,7 +202,7 @@ class Daemon:
     def _mailing(self) -> AbstractContextManager[None]:
         if not self.site.config.mail.host:
             return nullcontext()
-        from gateway.mail.post import Postman
+        from gateway.mail.postman import Postman
 
         return Postman(self.site)
 

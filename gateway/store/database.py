@@ -36,7 +36,7 @@ class _Connection(sqlite3.Connection):
 
 
 def connect(path: Path, patience: Patience = usual_patience) -> sqlite3.Connection:
-    db = sqlite3.connect(path, BUSY_SECONDS, isolation_level=None, factory=_Connection, cached_statements=256)
+    db = sqlite3.connect(path, timeout=BUSY_SECONDS, isolation_level=None, factory=_Connection, cached_statements=256)
     db.folder, db.patience = path.parent, patience
     try:
         version = format_of(db, path)
