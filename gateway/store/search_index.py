@@ -37,5 +37,6 @@ def held_by(db: sqlite3.Connection, holder_id: str, limit: int) -> list[int]:
     return [point_id for (point_id,) in db.execute(sql, (holder_id, limit))]
 
 
-def starting(db: sqlite3.Connection, key: str, limit: int) -> list[sqlite3.Row]:
-    return db.execute("SELECT * FROM points WHERE key BETWEEN ? AND ? LIMIT ?", (key, key + "~", limit)).fetchall()
+def starting(db: sqlite3.Connection, key: str, limit: int, offset: int = 0) -> list[sqlite3.Row]:
+    sql = "SELECT * FROM points WHERE key BETWEEN ? AND ? ORDER BY key, sector LIMIT ? OFFSET ?"
+    return db.execute(sql, (key, key + "~", limit, offset)).fetchall()

@@ -45,6 +45,49 @@ def test_part_of_a_number_and_signs_find_nothing(town, text):
     assert found(town, text) == []
 
 
+@pytest.fixture
+def block(world):
+    """Flats of one building. The first two are a Catalan's and a company's, and the last has no floor on record."""
+    flats = [("3", "1"), ("1", "3"), ("2º", "B"), ("BJ", "IZ"), ("", "")]
+    held = [
+        {"holder_id": "40003562F", "phone": "973650001"},
+        {"holder_id": "B12345674", "phone": "34973650002"},
+        {"holder_id": "01234567L"},
+        {"holder_id": "X1234567L", "holder_id_type": "NIE"},
+        {},
+    ]
+    street = {
+        "street": "Peressall",
+        "street_number": "14",
+        "postcode": "25620",
+        "province": "25",
+        "municipality": "25234",
+    }
+    rows = (light_row(cups=cups(20 + n), floor=f, door=d, **street, **held[n]) for n, (f, d) in enumerate(flats))
+    world.load("points", *rows, light_row(cups=cups(30), floor="14", door="3", **street | {"street_number": "1"}))
+    world.cli("municipality", "25234", "Tremp")
+    return world
+
+
+@pytest.mark.parametrize(
+    ("text", "flats"),
+    [
+        *((text, [20]) for text in ("C/ Peressall, 14, 3º 1ª", "peressall 14 3-1", "Calle de Peressall nº 14, 3r 1a")),
+        ("C/Peressall 14, piso 3, puerta 1, 25620 Tremp (Lleida)", [20]),
+        *(("Peressall 14, 1.º 3.ª", [21]), ("Peressall 14 2B", [22]), ("Peressall 14, bajo izquierda", [23])),
+        *((text, [20, 21, 22, 23, 24]) for text in ("Peressall 14, Tremp", "Peressall, 14, 9º 9ª")),
+        *((text, [20]) for text in ("40.003.562-F", "40003562", "40.003.562", "40003562 f", "ES40003562F")),
+        *((text, [22]) for text in ("1234567L", "1.234.567-L", "1234567", "01234567")),
+        *(("B-12.345.674", [21]), ("B1234567", [21]), ("X-1234567", [23])),
+        *((text, [20]) for text in ("34973650001", "34 973 65 00 01", "+34973650001")),
+        *((text, [21]) for text in ("973650002", "973 65 00 02", "34973650002")),
+        *(("40003562A", []), ("Peressall 15, 3º 1ª", [])),
+    ],
+)
+def test_an_address_an_id_or_a_telephone_is_found_as_people_write_it(block, text, flats):
+    assert found(block, text) == [cups(n) for n in flats]
+
+
 def test_the_index_follows_corrections_new_holders_and_new_meters(town):
     town.cli("amend", OTHER, "street=Mayor")
     assert (found(town, "cajal"), found(town, "mayor")) == ([], [OTHER])
