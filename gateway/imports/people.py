@@ -2,6 +2,7 @@
 
 import re
 
+from gateway.config import mail_address
 from gateway.imports.cells import Row
 from gateway.registry import vocabulary
 from gateway.registry.columns import Columns
@@ -13,6 +14,8 @@ _LONGEST_EMAIL = 60
 _NIF = re.compile(r"\d{8}[A-Z]?|[A-HJ-NP-SUVW]\d{7}[0-9A-Z]|[KLM]\d{7}[A-Z]", re.ASCII)
 _NIE = re.compile(r"[XYZ]\d{7}[A-Z]", re.ASCII)
 _PHONE = re.compile(r"(?:\(?(?:\+|00)(34|\d{1,3}(?=[ )]))\)?)?([\d .()-]*)", re.ASCII)
+_SPANISH_PHONE = re.compile(r"[6-9]\d{8}", re.ASCII)
+_ABROAD = re.compile(r"\(?(?:\+|00)(?!34)")
 _BETWEEN_PHONES = re.compile(r" ?[/;,|] ?| [yo] |(?<=\d{9}) ?[ -] ?(?=\d{9})|(?<=\d) - (?=\d[\d ]{8})")
 _STREET = re.compile(
     r"(?P<street>.*?[^\W\d].*?)[ ,]+(?:n[ºo°úum.]* ?)?"
@@ -38,6 +41,8 @@ def read(row: Row, values: Columns) -> tuple[str, ...]:
         del values["email"]
         _leave_out(row, "email", "it is too long for any message", "no cabe en los mensajes")
         unread.append("email")
+    if row.layout.by_hand:
+        _check_contacts(row, values)
     for prefix in ("", "fiscal_"):
         if (written := values.pop(f"{prefix}address", "")) and f"{prefix}street" not in values:
             has_number = f"{prefix}street_number" in row.layout.headings
@@ -45,6 +50,20 @@ def read(row: Row, values: Columns) -> tuple[str, ...]:
                 if value:
                     values.setdefault(prefix + part, value)
     return tuple(unread)
+
+
+def _check_contacts(row: Row, values: Columns) -> None:
+    """A list's are kept as they come, since a bad one must not stop a point from loading. A typed one can be mended."""
+    if (email := values.get("email")) and (mail_address(email) != email or "." not in email.rpartition("@")[2]):
+        row.fail("email", "it is no address such as name@example.org", "no es una dirección como nombre@ejemplo.es")
+    for column in ("phone", "phone2"):
+        is_foreign = values.get("phone_prefix", "34") != "34" or _ABROAD.match(row.raw(column, required=False))
+        if values.get(column) and not (is_foreign or _SPANISH_PHONE.fullmatch(values[column])):
+            row.fail(
+                column,
+                "a Spanish number has nine digits, and begins with 6 to 9. Write a foreign one as +33 123456789",
+                "un número español tiene nueve cifras y empieza por 6, 7, 8 o 9. Otro país se escribe +33 123456789",
+            )
 
 
 def _leave_out(row: Row, column: str, en: str, es: str) -> None:

@@ -65,6 +65,11 @@ def test_amend_with_a_day_adds_a_version(world):
         (LIGHT, ["holder_id="], "holder_id: a value is needed"),
         (LIGHT, ["essential="], "essential: a value is needed"),
         (LIGHT, ["phone=pronto"], "no telephone number"),
+        (LIGHT, ["phone=97365000"], "nine digits"),
+        (LIGHT, ["phone2=1234567890"], "nine digits"),
+        (LIGHT, ["email=nuria.example.org"], "no address"),
+        (LIGHT, ["email=nuria@gmail"], "no address"),
+        (LIGHT, ["email=a@example.org, b@example.org"], "no address"),
         (LIGHT, ["end_date=12/31/2027"], "month first"),
         (GAS, ["last_reading_date=2026-01-01"], "comes from the point's readings"),
         (cups(9), ["phone=973650001"], "No point"),
@@ -143,3 +148,9 @@ def test_b2_a_cut_that_a_protection_ended_gets_no_further_message_when_a_new_hol
     assert world.collect() == ["B1 07 > 1001 32"]
     world.send(world.old.change("M1", code(2), LIGHT, NEWCOMER, admin="T"))
     assert (world.act(code(2), "field_done"), world.contract()[2]) == (["M1 05 > 1001"], "active")
+
+
+def test_a_foreign_telephone_is_taken_and_a_lists_odd_contacts_still_load(world):
+    world.cli("amend", LIGHT, "phone=+33 123456789", "email=nuria.m+luz@correo.example.org")
+    assert (world.point()["phone_prefix"], world.point()["phone"]) == ("33", "123456789")
+    assert world.try_load("points", {"cups": GAS, "phone": "12345678", "email": "no tiene"}).errors == []
