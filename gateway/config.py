@@ -45,6 +45,8 @@ class SiteSettings(Table, frozen=True):
     processes: Literal["all"] | tuple[str, ...] = FIRST
     name: str = ""
     contact: str = ""
+    electricity_register_code: str = ""
+    gas_register_code: str = ""
 
     @property
     def runs(self) -> frozenset[str]:
@@ -64,6 +66,9 @@ class SiteSettings(Table, frozen=True):
 
     def code(self, sector: Sector) -> str:
         return self.gas if sector is Sector.GAS else self.electricity
+
+    def register_code(self, sector: Sector) -> str:
+        return self.gas_register_code if sector is Sector.GAS else self.electricity_register_code
 
 
 class Limits(Table, frozen=True):

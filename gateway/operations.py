@@ -21,7 +21,7 @@ from gateway.intake.spool import Claimed
 from gateway.office import complaints
 from gateway.registry import search
 from gateway.site import Site
-from gateway.store import cases, files, lost_in_restore, registry, worklist
+from gateway.store import cases, files, lost_in_restore, publications, registry, worklist
 from gateway.store import messages as sent
 from gateway.store.cases import Entry
 from gateway.store.long_jobs import Busy
@@ -69,6 +69,7 @@ class Done:
     file_ids: list[int] = field(default_factory=list)
     unpublished: list[str] = field(default_factory=list)  # why some are still only queued
     questions: list[Text] = field(default_factory=list)  # about what is unusual in a report
+    waiting: set[int] = field(default_factory=set)  # the ids of the messages that are still only queued
 
 
 def wording(case: Case, verb: Verb) -> Text:
@@ -82,7 +83,8 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
     with session(site, commit=not preview) as opened:
         case = cases.get(opened.db, action.case_id)
         _check_revision(opened, case.id, revision)
-        action = replace(action, note=_plain_note(action.note, note_limit(action.verb)))
+        tidy = _paragraphs if action.verb is Verb.COMPLAINT_CLOSE else _plain_note
+        action = replace(action, note=tidy(action.note, note_limit(action.verb)))
         action = replace(action, no_reading=_plain_note(action.no_reading, note_limit(action.verb)))
         action = replace(action, **{c: codes.checked_generator(site, c, getattr(action, c)) for c in _OF_GENERATOR})
         if action.verb in handling.ACTIONS and action.verb in agenda.actions(case):
@@ -172,6 +174,8 @@ def _submit(
 
     def note(opened: Session, file_ids: list[int]) -> None:
         done.file_ids += file_ids
+        if item and file_ids:
+            worklist.note_retried(opened.db, item["id"], file_ids[0])
         done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])
 
     with Receiver(site, before_commit=note, preview=preview) as receiver:
@@ -228,11 +232,27 @@ def dismiss(site: Site, reference: str, actor: str) -> None:
                 f"item-{item['id']} closes by itself when {cases.label(item['case_id'])} moves on: act on the case",
                 "Este aviso se cierra solo cuando el caso avanza: actúe sobre el caso",
             )
-        worklist.close(opened.db, item["id"], opened.now, actor)
+        worklist.dismiss(opened.db, item["id"], opened.now, actor)
         if item["case_id"]:
             text = Text(f"Dismiss: {item['text_en']}", f"Dar por atendido: {item['text_es']}")
             cases.add_to_trail(opened.db, item["case_id"], opened.now, Entry.ACTION, text, actor=actor)
         opened.log("info", "dismissed", item=f"item-{item['id']}", actor=actor)
+
+
+def reopen(site: Site, reference: str, actor: str) -> int:
+    """Undo a dismissal: the item is back with its limit, and its file can be tried again. Returns its number."""
+    with session(site) as opened:
+        item = worklist.find_dismissed(opened.db, *_item_named(reference))
+        if item is None:
+            raise NotFound(f"Nothing that was dismissed is {reference}", "Ese aviso no consta como dado por atendido")
+        if item["is_erased"]:
+            raise Refused("Retention has erased what it was about", "Sus datos ya se han borrado")
+        worklist.reopen(opened.db, item["id"])
+        if item["case_id"]:
+            text = Text(f"Reopen: {item['text_en']}", f"Reabrir: {item['text_es']}")
+            cases.add_to_trail(opened.db, item["case_id"], opened.now, Entry.ACTION, text, actor=actor)
+        opened.log("info", "reopened", item=f"item-{item['id']}", actor=actor)
+    return int(item["id"])
 
 
 def resume_after_import(site: Site) -> Done:
@@ -259,22 +279,29 @@ def parse_reading(text: str) -> Decimal:
 
 def find_item(db: sqlite3.Connection, reference: str, *, or_handed_on: bool = False) -> sqlite3.Row:
     """An open worklist item, by its id or by the name of its file."""
-    number = cases.number_in(reference, "item") or cases.number_in(f"item-{reference}", "item")
-    item = worklist.find(db, number, reference.rpartition("/")[2])
+    item = worklist.find(db, *_item_named(reference))
     if not item or (item["closed_at"] and not or_handed_on):
         raise NotFound(f"Nothing open on the worklist is {reference}", f"{reference} ya no está pendiente")
     return item
 
 
-def find_message(db: sqlite3.Connection, reference: str) -> sqlite3.Row:
-    """A sent message, by its id or its file's name; or the last one sent in a case."""
+def _item_named(reference: str) -> tuple[int | None, str]:
+    number = cases.number_in(reference, "item") or cases.number_in(f"item-{reference}", "item")
+    return number, reference.rpartition("/")[2]
+
+
+def find_message(db: sqlite3.Connection, reference: str, to: str = "") -> sqlite3.Row:
+    """A sent message, by its id or its file's name; or the last one sent in a case. `to` is the retailer it went to."""
     name = reference.rpartition("/")[2]
     if (number := cases.number_in(reference, "msg")) is not None:
         row = sent.get(db, number)
     elif name.endswith(".xml") and (digits := name.removesuffix(".xml").split("_")[6:7]):
         row = sent.get(db, cases.number_in(f"msg-{digits[0]}", "msg") or 0)
     else:
-        row = sent.last_of_case(db, cases.find(db, reference).id)
+        listed = reversed(sent.of_case(db, cases.find(db, reference).id))
+        row = next((each for each in listed if not to or each["recipient"] == to.zfill(4)), None)
+    if to and not (row and row["recipient"] == to.zfill(4)):
+        raise NotFound(f"No message of {reference} went to {to}", f"Ningún mensaje de {reference} fue a {to}")
     if row is None:
         raise NotFound(f"No sent message is {reference}", f"No hay un mensaje enviado {reference}")
     return row
@@ -301,9 +328,15 @@ def note_limit(verb: Verb) -> int:
 
 
 def _plain_note(note: str, limit: int) -> str:
-    if len(note) > limit:
+    return " ".join(_paragraphs(note, limit).split())
+
+
+def _paragraphs(note: str, limit: int) -> str:
+    """Its line breaks stay, but no more than one empty line in a row. A browser sends each as two characters."""
+    lines = note.strip().splitlines()
+    if len("\n".join(lines)) > limit:
         raise Refused(f"The note is over {limit} characters", f"La nota supera los {limit} caracteres")
-    return " ".join(printable(note, limit).split())
+    return re.sub(r"\n{3,}", "\n\n", "\n".join(" ".join(printable(line, limit).split()) for line in lines))
 
 
 def sent_in(opened: Session) -> list[sqlite3.Row]:
@@ -319,4 +352,5 @@ def published(site: Site, messages: list[sqlite3.Row], file_ids: list[int] | Non
         unpublished = publishing.describe(publishing.publish(site))
     except Busy as busy:  # the decision is committed, so this must not look like its failure
         unpublished = [str(busy)]
-    return Done(messages, file_ids or [], unpublished)
+    waiting = {m["id"] for m in messages if not publications.is_out(site.db, m["id"])} if unpublished else set()
+    return Done(messages, file_ids or [], unpublished, waiting=waiting)

@@ -11,9 +11,9 @@ import msgspec
 
 from gateway.errors import NotFound
 from gateway.office import complaints
-from gateway.registry import columns
+from gateway.registry import columns, search_terms
 from gateway.site import Site
-from gateway.store import cases, lookups, registry, search_index, undecided
+from gateway.store import cases, evidence, lookups, registry, search_index, undecided
 from gateway.store import worklist as items_store
 from gateway.store.cases import label
 from gateway.wire import fields, meanings
@@ -21,7 +21,7 @@ from processes import agenda
 from processes.cases import Case
 from processes.catalog import PROCEDURES
 from processes.electricity.common.uncounted_suspensions import uncounted
-from processes.identifiers import code_key, cups_key, fold, id_key
+from processes.identifiers import code_key, cups_key, fold
 from processes.outcome import ChargeKind
 from processes.registry import Contract, Sector, SupplyPoint
 
@@ -76,11 +76,11 @@ def _search_cases(text: str, points: tuple[str, ...]) -> tuple[str, list[object]
     exact: list[object] = [
         cases.number_in(f"case-{text.strip()}" if _OWN_NUMBER.fullmatch(text.strip()) else text, "case"),
         code_key(text.strip().rpartition("/")[2]),
-        id_key(text),
+        *(ids := search_terms.holder_ids(text)),
     ]
     names, words = _name_terms(text)
     among = f"cups_key IN ({', '.join('?' * len(points))})"
-    return f"(id = ? OR code_key = ? OR holder_id = ? OR {among} OR ({names}))", [
+    return f"(id = ? OR code_key = ? OR holder_id IN ({', '.join('?' * len(ids))}) OR {among} OR ({names}))", [
         *exact,
         *map(cups_key, points),
         *words,
@@ -117,11 +117,13 @@ def list_cases(
     return lookups.cases_where(db, *wanted.sql(), newest_first=newest_first, limit=limit, offset=offset)
 
 
-def search_points(db: sqlite3.Connection, text: str, limit: int) -> list[sqlite3.Row]:
+def search_points(db: sqlite3.Connection, text: str, limit: int, offset: int = 0) -> list[sqlite3.Row]:
     """By CUPS, street or meter; or by the id, name, telephone or contract number of any holder that it has had."""
     from gateway.registry import search
 
-    return search_index.starting(db, key, limit) if (key := _as_cups(text)) else search.points(db, text, limit)
+    if key := _as_cups(text):
+        return search_index.starting(db, key, limit, offset)
+    return search.points(db, text, limit, offset)
 
 
 def case_details(site: Site, case: Case, language: str = "en") -> Data:
@@ -155,17 +157,39 @@ def case_details(site: Site, case: Case, language: str = "en") -> Data:
         "new_contact": case.new_contact or None,
         "complaint": complaints.summary(site, case, language) if PROCEDURES[case.process].is_complaint else None,
         "names": [case_summary(other) for other in complaints.named(site, case)],
-        "timeline": [_trail_line(row, language) for row in lookups.trail(db, case.id)],
+        "timeline": timeline(db, case.id, language),
         "concurrent": [case_summary(other) for other in lookups.overlapping(db, case, 50)],
         "charges": list(charges(db, case_id=case.id, language=language)),
     }
 
 
-def _trail_line(row: sqlite3.Row, language: str) -> Data:
+def timeline(db: sqlite3.Connection, case_id: int, language: str = "en") -> list[Data]:
+    return [_trail_line(db, row, language) for row in lookups.trail(db, case_id)]
+
+
+def _deliveries(db: sqlite3.Connection, message_id: int) -> Data:
+    """Each time that a message was sent. `delivered_at` is the first delivery of any of them."""
+    found = [
+        {"file": row["name"], "publication": row["state"]}
+        | {key: row[key] for key in ("queued_at", "published_at", "delivered_at", "delivered_to")}
+        for row in evidence.deliveries(db, message_id)
+    ]
+    last = found[-1] if found else {}
+    first = min(filter(None, (each["delivered_at"] for each in found)), default=None)
+    return {
+        "publication": last.get("publication"),
+        "delivered_at": first,
+        "file": last.get("file"),
+        "deliveries": found,
+    }
+
+
+def _trail_line(db: sqlite3.Connection, row: sqlite3.Row, language: str) -> Data:
     message = row["message_id"] and {
         "id": f"msg-{row['message_id']}",
-        **{key: row[key] for key in ("process", "step", "sender", "recipient", "publication", "delivered_at")},
-        "file": row["file_name"] or row["sent_name"],
+        **{key: row[key] for key in ("process", "step", "sender", "recipient")},
+        **_deliveries(db, row["message_id"]),
+        **({"file": row["file_name"]} if row["file_name"] else {}),
     }
     return {
         **{key: row[key] for key in ("at", "kind", "actor")},
@@ -234,10 +258,11 @@ def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "
 
 
 def message(db: sqlite3.Connection, message_id: int) -> Data:
-    """With its content, its file's name, and how often it was published."""
+    """With its content, its file's name, and each time that it was sent."""
     if (row := lookups.message(db, message_id)) is None:
         raise NotFound(f"No msg-{message_id}", f"No existe el mensaje {message_id}")
-    return dict(row)
+    sent = _deliveries(db, message_id)
+    return {**row, **sent, "name": row["name"] or sent["file"], "copies": len(sent["deliveries"])}
 
 
 def point_details(site: Site, row: sqlite3.Row) -> Data:

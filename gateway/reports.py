@@ -12,7 +12,14 @@ from processes.calendar import add_months
 
 COLUMNS = (
     *("month", "process", "retailer", "received", "accepted", "rejected", "rejected_by_reason", "activated"),
-    *("rejected_later", "cancelled", "open", "mean_business_days", "within_limit_percent"),
+    *(
+        "rejected_later",
+        "cancelled",
+        "open",
+        "mean_business_days",
+        "within_limit_percent",
+        "executed_within_limit_percent",
+    ),
 )
 
 
@@ -34,9 +41,14 @@ class Tally:
             "retailer": retailer,
             "rejected_by_reason": [f"{code}={count}" for code, count in self.reasons.most_common()],
             "mean_business_days": round(n["days"] / n["timed"], 1) if n["timed"] else None,
-            # Rounded down, so that a missed limit never shows as 100.
-            "within_limit_percent": 1000 * n["in_time"] // n["judged"] / 10 if n["judged"] else None,
+            "within_limit_percent": _percent(n["in_time"], n["judged"]),
+            "executed_within_limit_percent": _percent(n["executed_in_time"], n["executions"]),
         }
+
+
+def _percent(part: int, whole: int) -> float | None:
+    """Rounded down, so that a missed limit never shows as 100."""
+    return 1000 * part // whole / 10 if whole else None
 
 
 def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
@@ -45,7 +57,7 @@ def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
     today = str(site.today())
     elapsed = cache(lambda a, b: site.calendar.business_days_between(date.fromisoformat(a), date.fromisoformat(b)))
     counted = cases.received_in(site.db, month, add_months(month, 1))
-    for process, sender, received, due, answered, accepted, closed, state, reasons, count in counted:
+    for process, sender, received, due, answered, accepted, closed, state, reasons, limit, ended, count in counted:
         tally = found.setdefault((process, sender), Tally())
         ending = "rejected_later" if state == "rejected" and accepted else state if closed else "open"
         tally.counts.update({"received": count, "accepted": count * accepted, ending: count})
@@ -56,6 +68,8 @@ def tallies(site: Site, month: date) -> dict[tuple[str, str], Tally]:
             tally.counts.update({"judged": count, "in_time": count * (answered <= due)})
         elif due and not closed and due < today:
             tally.counts["judged"] += count
+        if limit and (ended or limit < today):
+            tally.counts.update({"executions": count, "executed_in_time": count * ((ended or today) <= limit)})
     return found
 
 

@@ -10,6 +10,7 @@ from processes.calendar import DAY, Calendar
 from processes.cases import Case, Stage
 from processes.catalog import PROCEDURES
 from processes.complaints import handling
+from processes.electricity.base import B2, M2
 from processes.events import TimerKind, Verb
 from processes.limits import Source
 from processes.outcome import Kind, Task, TaskKind
@@ -20,6 +21,10 @@ from processes.text import Text
 
 NEAR = Text("The answer is near its limit", "La respuesta está cerca de su plazo")
 MISSED = Text("The answer has missed its limit", "La respuesta está fuera de plazo")
+_PLANNED = {
+    B2: Text("The contract will end by itself", "El contrato causará baja por sí solo"),
+    M2: Text("The change will be made by itself", "El cambio se aplicará por sí solo"),
+}
 
 
 def timers(case: Case, calendar: Calendar, rules: Rules) -> dict[TimerKind, date]:
@@ -80,6 +85,8 @@ def task(case: Case, calendar: Calendar, rules: Rules) -> Task | None:
     if state == Stage.ANNOUNCED:
         text = Text("Make the change that was announced: start its M2", "Aplique el cambio anunciado: inicie su M2")
         return Task(case.id, TaskKind.ANNOUNCED, text, case.planned)
+    if state == Stage.ACCEPTED and case.process in _PLANNED:
+        return Task(case.id, TaskKind.PLANNED, _PLANNED[case.process], case.planned)
     if state == Stage.AWAITING_READING and (day := case.effective):
         text = Text(f"The reading of {day} is missing", f"Falta la lectura del {day:%d/%m/%Y}")
         due = case.reading_due or calendar.add_business_days(day, rules.activation_notice_days)

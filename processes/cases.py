@@ -78,6 +78,14 @@ class Handling(Value, frozen=True):
     document: str = ""  # its address
 
 
+class CutLimit(Value, frozen=True):
+    """The limit that a suspension's cut had, kept once its case has become the job that reconnects."""
+
+    due: date
+    source: str
+    done: date
+
+
 class Case(Struct, omit_defaults=True, kw_only=True):
     id: int
     sector: Sector
@@ -151,6 +159,11 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     declaration_seen: bool = False  # it declares the supply essential, and a check has asked about that
     behind: int | None = None  # it is held until that case has its reading
     brought: tuple[str, ...] | None = None  # the holder's details that the request which it undoes set, if known
+    cut_limit: CutLimit | None = None
+    stopped_on: date | None = None  # it was paused from that day until it closed
+    # From the last report of an incident or of progress.
+    appointment: date | None = None
+    report_note: str = ""
 
     @property
     def is_open(self) -> bool:

@@ -1,6 +1,6 @@
 """Several open cases on one point: which one is paused, and how the one that loses ends (rules G6, G7, C2 and E8)."""
 
-from processes import interlock, lifecycle, planning
+from processes import interlock, lifecycle, limits, planning
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.outcome import Kind
@@ -63,9 +63,10 @@ def _set_pause(desk: Desk, case: Case, winner: Case | None) -> None:
         else:
             desk.note(case, rule, f"Paused: {name} prevails", f"Paralizada: prevalece {name}")
     elif not winner and case.paused_on:
-        if case.field_due:
+        is_running = not (case.work_done and limits.is_met_on_site(case))  # a later pause undoes no delay
+        if case.field_due and is_running:
             case.field_due += desk.today - case.paused_on
-        if case.limit:
+        if case.limit and is_running:
             case.limit += desk.today - case.paused_on
         # Nothing takes effect on a day that it spent paused.
         if case.stage is Stage.AWAITING_READING:

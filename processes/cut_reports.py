@@ -18,8 +18,9 @@ def check_start(desk: Desk, case: Case, action: Action) -> None:
     if stop := interlock.why_not(desk, case, desk.today):
         if not action.confirmed_day:
             raise Unconfirmed(
-                f"{stop.text.en}. If the crew is there all the same, confirm it with --confirm-day",
+                f"{stop.text.en}. If the crew is there all the same, confirm it",
                 f"{stop.text.es}. No corte. Si aun así ha empezado los trabajos, confírmelo",
+                in_terminal=f"{stop.text.en}. If the crew is there all the same, confirm it with --confirm-day",
             )
         desk.note(case, "K1", f"Begun all the same. {stop.text.en}", f"Iniciados de todos modos. {stop.text.es}")
 
@@ -34,9 +35,10 @@ def record_wrongful(desk: Desk, case: Case, action: Action, day: date) -> None:
         why = stop.text
     if not action.confirmed_day:
         raise Unconfirmed(
-            f"{why.en}. If the supply was cut all the same, confirm it with --confirm-day: "
-            "its reconnection is then due at once",
+            f"{why.en}. If the supply was cut all the same, confirm it: its reconnection is then due at once",
             f"{why.es}. Si de verdad se cortó, confírmelo: habrá que reengancharlo de inmediato",
+            in_terminal=f"{why.en}. If the supply was cut all the same, confirm it with --confirm-day: "
+            "its reconnection is then due at once",
         )
     said = Text(f"Cut by mistake on {day}. {why.en}", f"Cortado por error el {day:%d/%m/%Y}. {why.es}")
     desk.question(case, "K4", *said)

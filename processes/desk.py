@@ -222,7 +222,7 @@ class Desk:
 
     def close(self, case: Case, stage: Stage) -> None:
         case.stage = stage
-        case.closed = self.today
+        case.closed, case.stopped_on = self.today, case.paused_on
         case.paused_by = case.paused_on = case.incident_due = None
 
     # The record.

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions
+from processes import conditions, deadlines
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG, PROCEDURES
 from processes.decide import decide
 from processes.desk import Context, Desk
-from processes.events import Message, Received
+from processes.events import Cancellation, Message, Received
+from processes.limits import Limit, Source
 from processes.registry import Agent, Status, SupplyPoint
 from processes.roles import Requested, Scheduled
 from processes.text import Refused
@@ -43,17 +43,20 @@ def point_after(point: SupplyPoint, cases: Iterable[Case], case_id: int, ctx: Co
     return None
 
 
-def usual_answer_limit(process: str, ctx: Context) -> date:
+def usual_answer_limit(process: str, message: Message | None, ctx: Context) -> Limit:
     """Of a message received on the context's day."""
-    return ctx.calendar.add_business_days(ctx.today, CATALOG[process].answer_days(ctx.rules))
+    cancels = message is not None and isinstance(message.body, Cancellation)
+    return deadlines.usual_answer(CATALOG[process], ctx.today, ctx.calendar, ctx.rules, is_cancellation=cancels)
 
 
-def first_limit(point: SupplyPoint | None, cases: Iterable[Case], message: Message, ctx: Context) -> date:
+def first_limit(point: SupplyPoint | None, cases: Iterable[Case], message: Message, ctx: Context) -> Limit:
     """The earliest that a request would be given on the context's day, even if its sender were registered."""
     sender = Agent(ctx.sector, message.sender, "", "")
     ctx = replace(ctx, agents={message.sender: sender, **ctx.agents})
     found = []
     with suppress(Refused):
         decision = decide(point, cases, Received(message, ctx.today), ctx)
-        found = [day for c in decision.cases if c.id == decision.subject for day in (c.answer_due, c.limit) if day]
-    return max(min(found, default=usual_answer_limit(message.process, ctx)), ctx.today)
+        for case in (case for case in decision.cases if case.id == decision.subject):
+            given = ((case.answer_due, case.answer_source), (case.limit, case.limit_source))
+            found = [Limit(max(day, ctx.today), Source(source or Source.USUAL)) for day, source in given if day]
+    return min(found, key=lambda limit: limit.day, default=usual_answer_limit(message.process, message, ctx))

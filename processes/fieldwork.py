@@ -60,6 +60,7 @@ def _could_not_reconnect(desk: Desk, case: Case, action: Action) -> None:
     case.visits += 1
     case.incident_code = action.code
     desk.note(case, "K5", f"Reported {action.code}: {en}", f"Comunicado {action.code}: {es}", private=action.note)
+    _tell_crew(desk, case, action)
     desk.ask_attention(
         case,
         "K5",
@@ -193,8 +194,9 @@ def _supply_reading(desk: Desk, case: Case, action: Action) -> None:
     effective = case.effective or planned(case)
     if case.stage is Stage.AWAITING_READING and not (action.readings or action.registers):
         raise Refused(
-            f"The case waits for the reading of {effective}: give it with --reading",
+            f"The case waits for the reading of {effective}: give it",
             f"El caso espera la lectura del {effective:%d/%m/%Y}: indíquela",
+            in_terminal=f"The case waits for the reading of {effective}: give it with --reading",
         )
     metering.record(desk, case, action, _not_in_the_future(desk, action.day or effective))
     if desk.process(case).begins_contract and (first := readings.first_read(desk, effective)) != effective:
@@ -219,18 +221,25 @@ def _report(desk: Desk, case: Case, action: Action) -> None:
     process, day = desk.process(case), action.day
     text = process.codes.incidents.describe(action.code)
     if day is None and action.code in process.codes.dated:
-        raise Refused(
-            f"{action.code} ({text.en}) needs its date: give it with --date", f"{action.code} necesita una fecha"
-        )
+        needs = f"{action.code} ({text.en}) needs its date"
+        raise Refused(needs, f"{action.code} necesita una fecha", in_terminal=f"{needs}: give it with --date")
     if day and day < desk.today:
         raise Refused("The date has passed", "La fecha ya ha pasado")
     en, es = f"Reported {action.code}: {text.en}", f"Comunicado {action.code}: {text.es}"
     if day:
         en, es = f"{en}, for {day}", f"{es}, para el {day:%d/%m/%Y}"
     desk.note(case, process.field_rule, en, es, private=action.note)
+    _tell_crew(desk, case, action)
     if day and action.code == process.codes.new_date:
         _move(desk, case, day)
     desk.send(case, Kind.INCIDENT, reasons=[Reason(action.code, text.es)], detail=action.note, day=day)
+
+
+def _tell_crew(desk: Desk, case: Case, action: Action) -> None:
+    """The work order shows the last report's note. An appointment still to come stands until another is made."""
+    is_ahead = case.appointment is not None and case.appointment > desk.today
+    case.appointment = action.day or (case.appointment if is_ahead else None)
+    case.report_note = action.note or (case.report_note if is_ahead and not action.day else "")
 
 
 def _move(desk: Desk, case: Case, day: date) -> None:

@@ -22,6 +22,7 @@ class Source(Code):
     ANNOUNCED = "announced", "the date announced", "la fecha anunciada"
     SWITCH = "rd88-18.2", "RD 88/2026, article 18.2", "RD 88/2026, artículo 18.2"
     CHANGE = "rd88-38.6", "RD 88/2026, article 38.6", "RD 88/2026, artículo 38.6"
+    CANCELLATION = "rd88-19.4", "RD 88/2026, article 19.4", "RD 88/2026, artículo 19.4"
     RECONNECTION = "rd88-51.2", "RD 88/2026, article 51.2", "RD 88/2026, artículo 51.2"
     REOPENING = "rd1434-57.4", "RD 1434/2002, article 57.4", "RD 1434/2002, artículo 57.4"
     AT_ONCE = "at-once", "the supply being off with no cause", "estar el suministro cortado sin causa"
@@ -43,9 +44,22 @@ class Limit(NamedTuple):
 
 
 def source_of(rules: Rules, key: str, case: Case) -> Source:
+    return usual_source(rules, key, case.process)
+
+
+def usual_source(rules: Rules, key: str, process: str) -> Source:
+    """Of a period that no law gives. `key` is its setting."""
     if rules.is_own(key):
         return Source.SITE
-    return Source.CNMC if case.process in _DESCRIBED else Source.USUAL
+    return Source.CNMC if process in _DESCRIBED else Source.USUAL
+
+
+def is_met_on_site(case: Case) -> bool:
+    """Whether the crew's work meets its limit. That of a switch or a change is met only by its activation."""
+    is_decrees = case.limit_source in (Source.SWITCH, Source.CHANGE) or (
+        case.decree and case.limit_source == Source.ASKED and case.process in _TIMED_BY_DECREE
+    )
+    return case.field_work and not is_decrees
 
 
 def find(desk: "Desk", case: Case) -> Limit | None:
@@ -76,7 +90,7 @@ def note_if_missed(desk: "Desk", case: Case) -> None:
     """A miss of the decree's limit counts against the distributor, so a person hears of it."""
     if not case.decree and desk.under_decree:
         _note_if_later_than_announced(desk, case)
-    day = (case.limit_source == Source.RECONNECTION and case.work_done) or desk.today
+    day = (is_met_on_site(case) and case.work_done) or desk.today
     is_legal = case.limit_source in DECREE or (case.decree and case.limit_source == Source.ASKED)
     if not (case.limit and day > case.limit and is_legal):
         return

@@ -38,7 +38,11 @@ def record_visit(desk: Desk, case: Case, action: Action, day: date) -> None:
 def record(desk: Desk, case: Case, action: Action, day: date) -> None:
     first = [*(Read(value, meter) for meter, value in action.readings), *action.registers]
     if (action.last_readings or action.meter) and not action.new_meter:
-        raise Refused("Give the new meter's number with --new-meter", "Indique el número del contador nuevo")
+        raise Refused(
+            "Give the new meter's number",
+            "Indique el número del contador nuevo",
+            in_terminal="Give the new meter's number with --new-meter",
+        )
     if action.meter and not first:
         raise Refused("Give the new meter's first reading", "Indique la primera lectura del contador nuevo")
     if other := action.meter_also_at:
@@ -140,11 +144,12 @@ def _keep(desk: Desk, case: Case, read: Read, day: date, rollover: bool) -> None
     lower = bool(before) and value < before[-1].value
     if lower and not rollover:
         previous = before[-1]
+        below = f"The reading {value} is below the previous one ({previous.value} on {previous.day}) of {name}"
         raise Refused(
-            f"The reading {value} is below the previous one ({previous.value} on {previous.day}) of {name}; "
-            "if it is right, confirm it with --rollover or --new-meter",
+            f"{below}; if it is right, say that the meter passed through zero, or is a new one",
             f"La lectura {value} es menor que la anterior ({previous.value} el {previous.day:%d/%m/%Y}) de {name}; "
             "si es correcta, confirme la vuelta de contador o el contador nuevo",
+            in_terminal=f"{below}; if it is right, confirm it with --rollover or --new-meter",
         )
     if following and value > following.value and not following.reset:
         above = Text(

@@ -89,6 +89,7 @@ class TaskKind(StrEnum):
     INCIDENT = "incident"
     READING = "reading"
     ANNOUNCED = "announced"
+    PLANNED = "planned"  # a B2 or M2 that will take effect by itself, unless it is called off
     COMPLAINT = "complaint"
     CALL_BACK = "call_back"  # a job that was given out is not to be done
     ATTENTION = "attention"  # raised once by a rule, and closed by a person

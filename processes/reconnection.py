@@ -8,7 +8,7 @@ from datetime import date
 from msgspec.structs import replace
 
 from processes import limits
-from processes.cases import Case, Check, Stage
+from processes.cases import Case, Check, CutLimit, Stage
 from processes.desk import Desk
 from processes.outcome import ChargeKind
 from processes.registry import Status
@@ -19,11 +19,13 @@ ASKED_FOR = (Check.CALLED_OFF, Check.CANCELLATION)  # the checks that a retailer
 
 
 def order(desk: Desk, case: Case, rule: str = "B2") -> None:
+    if case.work_done and (due := case.limit or case.field_due):
+        case.cut_limit = CutLimit(due, case.limit_source, case.work_done)
     case.stage, case.accepted, case.planned = Stage.ACCEPTED, desk.today, desk.today
     case.reconnecting = case.field_work = case.decree = True
     case.work_started = case.field_overdue = False
     case.work_done = case.suspension_ends = case.not_before = case.paused_by = case.paused_on = None
-    case.incident_code = ""
+    case.incident_code, case.appointment, case.report_note = "", None, ""
     limits.fix(desk, case)
     case.field_due = case.limit
     desk.note(case, rule, "The supply must be reconnected", "Hay que reenganchar el suministro")

@@ -39,6 +39,7 @@ class Agent(Value, frozen=True):
     active: bool = True
     encoding: str = "UTF-8"
     blocked: bool = False  # it may gain no point, and is otherwise active
+    register_code: str = ""  # in the CNMC's list of agents, such as R2-415
 
 
 class Address(Value, frozen=True):

@@ -46,10 +46,13 @@ class Code(StrEnum):
 
 
 class Refused(Exception):
-    """The event cannot be applied, and nothing has changed."""
+    """The event cannot be applied, and nothing has changed.
 
-    def __init__(self, en: str, es: str) -> None:
-        super().__init__(en)
+    A page shows `text`. The command line prints `in_terminal`, where that names an option, and otherwise the English.
+    """
+
+    def __init__(self, en: str, es: str, *, in_terminal: str = "") -> None:
+        super().__init__(in_terminal or en)
         self.text = Text(en, es)
 
 

@@ -64,7 +64,8 @@ _confirm_cut = click.option(
 
 def show(site: Site, done: "Done") -> None:
     for message in done.messages:
-        click.echo(f"Sent {message['process']} {message['step']} to {message['recipient']} (msg-{message['id']})")
+        verb = "Queued" if message["id"] in done.waiting else "Sent"
+        click.echo(f"{verb} {message['process']} {message['step']} to {message['recipient']} (msg-{message['id']})")
     files = queries.file_outcomes(site.db, done.file_ids)
     for file in files:
         click.echo(f"{file['name']}: {file['outcome']}")
@@ -195,18 +196,24 @@ add_action(
 
 @field.command()
 @click.argument("references", metavar="CASE...", nargs=-1, required=True)
-@click.option("--to", "technician", metavar="NAME", required=True, help="A technician's user; empty takes it back.")
-@click.option("--date", "day", type=Day(), help="When it is to be done.")
+@click.option("--to", "technician", metavar="NAME", help="A technician's user; empty takes it back. Default: the same.")
+@click.option(
+    "--date", "day", type=Day(), help="When it is to be done. Default: the same day, unless it is taken back."
+)
 @click.pass_obj
-def assign(place: Place, references: tuple[str, ...], technician: str, day: date | None) -> None:
+def assign(place: Place, references: tuple[str, ...], technician: str | None, day: date | None) -> None:
     """Give jobs to a technician and a day."""
     from gateway.office import jobs
 
-    site = place.site()
+    if technician is None and day is None:
+        raise click.UsageError("Give --to, --date or both.")
+    site, keep = place.site(), jobs.Keep.AS_IT_IS
     found = [cases.find(site.db, reference).id for reference in references]
-    for name in jobs.assign(site, found, technician, day, operator()):
+    when = day or (None if technician == "" else keep)
+    for name in jobs.assign(site, found, keep if technician is None else technician, when, operator()):
         click.echo(f"Tell {name} that the job is no longer theirs.")
-    click.echo(f"Gave {', '.join(map(cases.label, found))} to {technician or 'nobody'}.")
+    named = ", ".join(map(cases.label, found))
+    click.echo(f"Planned {named} for {day}." if technician is None else f"Gave {named} to {technician or 'nobody'}.")
 
 
 @main.command()
@@ -219,6 +226,7 @@ def assign(place: Place, references: tuple[str, ...], technician: str, day: date
 )
 @click.option("--to", metavar="CODE", default="", help="The retailer to tell that a point can be contracted.")
 @click.option("--field-work", is_flag=True, help="A B2 or M2 waits for `field done`.")
+@click.option("--confirm-day", "confirmed_day", is_flag=True, help="The date of a B2 or M2 is past, and that is meant.")
 @click.pass_obj
 def start(place: Place, /, **order: Any) -> None:
     """Begin a process on the distributor's own initiative. A CAU stands for all its points."""
@@ -244,13 +252,25 @@ def retry(place: Place, item: str) -> None:
 
 @main.command()
 @click.argument("message")
+@click.option("--to", metavar="CODE", default="", help="Of a CASE, the last message that went to this retailer.")
 @click.pass_obj
-def resend(place: Place, message: str) -> None:
+def resend(place: Place, message: str, to: str = "") -> None:
     """Publish a sent message again. MESSAGE is msg-N, its file's name, or a CASE for its last message."""
     from gateway import operations
+    from gateway.store import messages, registry
 
     site = place.site()
-    show(site, operations.resend(site, message, operator()))
+    chosen = operations.find_message(site.db, message, to)
+    done = operations.resend(site, f"msg-{chosen['id']}", operator())
+    agents = registry.agents(site.db)[chosen["sector"]]
+    last_to_each = {row["recipient"]: row for row in messages.of_case(site.db, chosen["case_id"])}
+    click.echo(
+        output.plain(f"It goes to {chosen['recipient']} {agents[chosen['recipient']].name}, and to nobody else.")
+    )
+    for row in (row for code, row in last_to_each.items() if code != chosen["recipient"]):
+        last = f"{row['process']} {row['step']} (msg-{row['id']})"
+        click.echo(f"The case's last message to {row['recipient']} was {last}: --to {row['recipient']} sends that.")
+    show(site, done)
 
 
 @main.command()
@@ -264,3 +284,15 @@ def dismiss(place: Place, items: tuple[str, ...]) -> None:
     for item in items:
         operations.dismiss(site, item, operator())
         click.echo(f"Dismissed {output.plain(item)}")
+
+
+@main.command()
+@click.argument("items", metavar="ITEM...", nargs=-1, required=True)
+@click.pass_obj
+def reopen(place: Place, items: tuple[str, ...]) -> None:
+    """Put dismissed items back on the worklist. ITEM is item-N or the file's name."""
+    from gateway import operations
+
+    site = place.site()
+    for item in items:
+        click.echo(f"Reopened item-{operations.reopen(site, item, operator())}")

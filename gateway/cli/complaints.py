@@ -99,7 +99,7 @@ def _complaint(site: Site, reference: str) -> Case:
 
 
 def _confirm(site: Site, case: Case, action: Action) -> None:
-    click.echo(output.plain(action.note))
+    click.echo("\n".join(map(output.plain, action.note.splitlines())))
     if not (action.code or action.detail):
         raise Refused("The dates do not settle the result: give --result", "Elija el resultado")
     for code, listed in (

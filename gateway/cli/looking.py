@@ -1,5 +1,7 @@
 """The commands that show cases, points and reports, and change nothing."""
 
+import io
+import os
 import sys
 from datetime import date
 from pathlib import Path
@@ -10,7 +12,7 @@ import click
 from gateway import export, queries, reports
 from gateway.cli import output
 from gateway.cli.root import Day, Place, json_option, main, sector_option
-from gateway.office import complaint_report
+from gateway.office import complaint_report, request_report
 from gateway.store import cases as case_store
 from gateway.store import corrections, registry
 from processes.cases import STATES
@@ -18,6 +20,7 @@ from processes.catalog import PROCEDURES
 from processes.registry import Sector
 
 CHARGE_COLUMNS = ("recorded", "case", "sector", "process", "code", "cups", "payer", "kind", "first_day", "last_day")
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 excel_option = click.option("--excel", is_flag=True, help="CSV for Spanish Excel: semicolons and decimal commas.")
 
 
@@ -48,12 +51,26 @@ def cases(
 @main.command()
 @click.argument("reference", metavar="CASE")
 @json_option
+@click.option("--zip", "archive", type=click.Path(dir_okay=False, path_type=Path), help="Write its messages and trail.")
+@click.option("--for", "retailer", metavar="CODE", default="", help="The ZIP holds only what this retailer may see.")
 @click.pass_obj
-def case(place: Place, reference: str, as_json: bool) -> None:
+def case(place: Place, reference: str, as_json: bool, archive: Path | None = None, retailer: str = "") -> None:
     """Show a case's timeline and next deadline. CASE is a request code, SENDER/CODE or case-N."""
+    if (retailer and not archive) or (as_json and archive):
+        raise click.UsageError("--for needs --zip, and --zip does not go with --json.")
     site = place.site()
-    details = queries.case_details(site, case_store.find(site.db, reference))
-    (output.json if as_json else output.case)(details)
+    found = case_store.find(site.db, reference)
+    if not archive:
+        (output.json if as_json else output.case)(queries.case_details(site, found))
+        return
+    from gateway.office import case_archive
+
+    count = case_archive.write(site, found, content := io.BytesIO(), retailer)
+    with open(os.open(archive, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:  # it has personal data
+        file.write(content.getvalue())
+    click.echo(f"Wrote {count} message{'s' * (count != 1)} and the trail to {archive}")
+    if not retailer and len(case_archive.parties(site, found)) > 1:
+        click.echo("It holds more than one retailer's messages. For a copy to give to one, add --for CODE.")
 
 
 @main.command()
@@ -118,7 +135,9 @@ def list_jobs(place: Place, technician: str, day: date | None, as_json: bool) ->
 
 
 def _steps(job: dict[str, Any]) -> list[str]:
-    return [*([f"NOT TODAY. {job['stop']}"] if job["stop"] else []), *job["to_do"]]
+    stop, appointment = job["stop"], job["appointment"]
+    steps = (stop and f"NOT TODAY. {stop}", *job["to_do"], appointment and f"appointment on {appointment}", job["note"])
+    return [step for step in steps if step]
 
 
 @main.command()
@@ -139,26 +158,59 @@ def charges(place: Place, first: date | None, last: date | None, excel: bool, as
 @main.command()
 @click.option("--month", type=Day("%Y-%m"), help="Default: this month.")
 @click.option("--complaints", is_flag=True, help="Only the complaints, by subtype, result and lateness.")
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+@click.option("--requests", is_flag=True, help="A row for each request, for the CNMC's monthly return.")
+@click.option("--with-earlier", is_flag=True, help="With --requests: also those still open when the month began.")
+@csv_option
 @excel_option
 @json_option
 @click.pass_obj
-def report(place: Place, month: date | None, as_csv: bool, excel: bool, as_json: bool, complaints: bool) -> None:
+def report(
+    place: Place,
+    month: date | None,
+    as_csv: bool,
+    excel: bool,
+    as_json: bool,
+    complaints: bool,
+    requests: bool = False,
+    with_earlier: bool = False,
+) -> None:
     """The requests of a month, by process and retailer; and its complaints."""
+    if (requests and complaints) or (with_earlier and not requests):
+        raise click.UsageError("--with-earlier needs --requests, and --requests does not go with --complaints.")
     site = place.site()
     month = month or site.today().replace(day=1)
+    if requests:
+        listed = request_report.rows(site, month, with_earlier=with_earlier)
+        empty = f"No requests were received in {month:%Y-%m}."
+        output.rows(request_report.COLUMNS, listed, empty, as_json=as_json, as_csv=as_csv, excel=excel)
+        return
     grievances = complaint_report.rows(site, month)
     columns = complaint_report.COLUMNS if complaints else reports.COLUMNS
     rows = grievances if complaints else reports.rows(reports.tallies(site, month), month)
-    if as_json:
-        output.json(rows)
-    elif as_csv or excel:
-        sys.stdout.writelines(export.as_csv(columns, rows, excel=excel))
-    else:
-        output.table(columns, rows, f"No {'complaints' if complaints else 'requests'} were received in {month:%Y-%m}.")
-        if grievances and not complaints:
-            click.echo()
-            output.table(complaint_report.COLUMNS, grievances, "")
+    empty = f"No {'complaints' if complaints else 'requests'} were received in {month:%Y-%m}."
+    output.rows(columns, rows, empty, as_json=as_json, as_csv=as_csv, excel=excel)
+    if grievances and not (complaints or as_json or as_csv or excel):
+        click.echo()
+        output.table(complaint_report.COLUMNS, grievances, "")
+
+
+@main.command()
+@click.option("--from", "first", type=Day(), help="Received on or after this day.")
+@click.option("--to", "last", type=Day(), help="Received on or before this day.")
+@click.option("--late", is_flag=True, help="Only the limits that were missed.")
+@csv_option
+@excel_option
+@json_option
+@click.pass_obj
+def deadlines(place: Place, /, first: date | None, last: date | None, late: bool, **form: bool) -> None:
+    """Each limit of each request: its source, when it was met and delivered, and the days late."""
+    from gateway.office import deadline_report
+
+    if first and last and last < first:
+        raise click.UsageError("--to is before --from.")
+    found = deadline_report.rows(place.site(), first or date.min, last or date.max)
+    empty = "No limit was missed." if late else "No requests were received then."
+    output.rows(deadline_report.COLUMNS, (row for row in found if row["days_late"] or not late), empty, **form)
 
 
 @main.command()

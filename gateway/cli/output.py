@@ -1,5 +1,6 @@
 """Prints tables and cases in a terminal."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -29,6 +30,35 @@ def table(columns: Sequence[str], rows: Iterable[Mapping[str, Any]], empty: str,
     click.echo("\n".join(indent + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
 
 
+def rows(
+    columns: Sequence[str], found: Iterable[Mapping[str, Any]], empty: str, *, as_json: bool, as_csv: bool, excel: bool
+) -> None:
+    """In the form that was asked for, or else as a table."""
+    if as_json:
+        json(list(found))
+    elif as_csv or excel:
+        sys.stdout.writelines(export.as_csv(columns, found, excel=excel))
+    else:
+        table(columns, found, empty)
+
+
+def _minute(moment: str) -> str:
+    return moment[:16].replace("T", " ")
+
+
+def _delivery(delivery: Mapping[str, Any]) -> str:
+    if not delivery["published_at"]:
+        return f"queued {_minute(delivery['queued_at'])}, and not in the outbox yet"
+    left, at, to = (
+        f"in the outbox {_minute(delivery['published_at'])}",
+        delivery["delivered_at"],
+        delivery["delivered_to"],
+    )
+    if not at:
+        return f"{left}, not delivered yet"
+    return f"{left}, {'collected' if to == 'collected' else f'delivered to {to}'} {_minute(at)}"
+
+
 def case(details: Mapping[str, Any]) -> None:
     name = f"{details['id']}  {details['process']} {details['title']}"
     click.secho(f"{name}  {details['sender']}/{details['code']}  {details['cups']}  {details['state']}", bold=True)
@@ -47,7 +77,9 @@ def case(details: Mapping[str, Any]) -> None:
             message and f"({message['id']})",
         ]
         text = plain(" ".join(filter(None, (line["text"], *notes))))
-        click.echo(f"  {line['at'][:16].replace('T', ' ')}  {line['kind']:8}  {text}")
+        click.echo(f"  {_minute(line['at'])}  {line['kind']:8}  {text}")
+        for delivery in message["deliveries"] if message else ():
+            click.echo(f"{'':30}{_delivery(delivery)}")
     for charge in details["charges"]:
         period = f"{charge['first_day']} to {charge['last_day']}"
         click.echo(f"  Charge to {charge['payer']}: {charge['description']}, {period}")

@@ -179,8 +179,14 @@ def add_user(place: Place, name: str, role: str, password_stdin: bool) -> None:
         password = sys.stdin.readline().rstrip("\r\n")
     else:
         password = click.prompt("Password", hide_input=True, confirmation_prompt=True)
-    access.set_user(db, name, role, password)
+    lost = access.set_user(db, name, role, password)
     click.echo(f"{name} can log in as {role}.")
+    _say_unassigned(lost)
+
+
+def _say_unassigned(case_ids: list[int]) -> None:
+    if case_ids:
+        click.echo(f"Their jobs are nobody's now: {', '.join(f'case-{number}' for number in case_ids)}.")
 
 
 @user.command("remove")
@@ -190,8 +196,9 @@ def remove_user(place: Place, name: str) -> None:
     """Remove a user, and end their sessions."""
     from gateway.console import access
 
-    access.remove_user(place.site().db, name)
+    lost = access.remove_user(place.site().db, name)
     click.echo(f"Removed {name}.")
+    _say_unassigned(lost)
 
 
 @user.command("list")

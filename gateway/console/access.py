@@ -5,13 +5,13 @@ import secrets
 import sqlite3
 import threading
 import time
-from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from gateway.errors import NotFound, Refused
+from gateway.store import jobs
 from gateway.store import users as store
 from gateway.store.database import transaction
 
@@ -33,8 +33,8 @@ class User(NamedTuple):
         return self.role == TECHNICIAN
 
 
-def set_user(db: sqlite3.Connection, name: str, role: str, password: str, *, single_use: bool = False) -> None:
-    """Setting a user again ends their logins."""
+def set_user(db: sqlite3.Connection, name: str, role: str, password: str, *, single_use: bool = False) -> list[int]:
+    """Setting a user again ends their logins. Returns the cases whose jobs they have lost, as no technician."""
     if not re.fullmatch(r"[\w.@-]{1,40}", name):
         raise Refused("A name has up to 40 letters, digits or . _ - @", "El nombre no es válido")
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
@@ -44,6 +44,7 @@ def set_user(db: sqlite3.Connection, name: str, role: str, password: str, *, sin
     hashed = generate_password_hash(password)
     with transaction(db):
         store.put(db, name, role, hashed, single_use=single_use)
+        return [] if role == TECHNICIAN else jobs.take_back(db, name)
 
 
 def add_single_use(db: sqlite3.Connection, name: str) -> str:
@@ -52,10 +53,12 @@ def add_single_use(db: sqlite3.Connection, name: str) -> str:
     return password
 
 
-def remove_user(db: sqlite3.Connection, name: str) -> None:
+def remove_user(db: sqlite3.Connection, name: str) -> list[int]:
+    """Returns the cases whose jobs were theirs, and are now nobody's."""
     with transaction(db):
         if not store.remove(db, name):
             raise NotFound(f"No user {name}", f"No existe el usuario {name}")
+        return jobs.take_back(db, name)
 
 
 def users(db: sqlite3.Connection) -> list[User]:
@@ -96,30 +99,46 @@ def _decoy() -> str:
     return generate_password_hash(secrets.token_hex())
 
 
+def password_mark(db: sqlite3.Connection, name: str) -> str:
+    """It changes whenever the user's password is set."""
+    row = store.get(db, name)
+    return str(row["password_hash"]) if row else ""
+
+
+class _Attempt(NamedTuple):
+    at: float
+    name: str | None
+    address: str
+    mark: str  # of the password that it tried to match
+
+
 class Throttle:
     """Attempts are counted before they are checked, so that many at once cannot slip through."""
 
     WINDOW_SECONDS, PER_NAME, PER_ADDRESS = 15 * 60, 5, 20
 
     def __init__(self) -> None:
-        self._attempts: dict[tuple[str, str], list[float]] = defaultdict(list)
+        self._attempts: list[_Attempt] = []
         self._lock = threading.Lock()
 
-    def admit(self, name: str, address: str) -> bool:
-        now = time.monotonic()
-        limits = {("name", name.lower()[:40]): self.PER_NAME, ("address", address): self.PER_ADDRESS}
+    def admit(self, name: str, address: str, mark: str = "") -> bool:
+        """`mark` is the user's `password_mark`. Attempts at a password that has since been set again do not count."""
+        now, name = time.monotonic(), name.lower()[:40]
         with self._lock:
-            for key in list(self._attempts):
-                self._attempts[key] = [at for at in self._attempts[key] if now - at < self.WINDOW_SECONDS]
-                if not self._attempts[key]:
-                    del self._attempts[key]
-            if any(len(self._attempts.get(key, ())) >= limit for key, limit in limits.items()):
+            recent = (each for each in self._attempts if now - each.at < self.WINDOW_SECONDS)
+            self._attempts = [each for each in recent if each.name != name or not mark or each.mark == mark]
+            of_name = sum(each.name == name for each in self._attempts)
+            of_address = sum(each.address == address for each in self._attempts)
+            if of_name >= self.PER_NAME or of_address >= self.PER_ADDRESS:
                 return False
-            for key in limits:
-                self._attempts[key].append(now)
+            self._attempts.append(_Attempt(now, name, address, mark))
             return True
 
     def succeeded(self, name: str, address: str) -> None:
+        """The name starts afresh. Its failures still count against their addresses."""
+        name = name.lower()[:40]
         with self._lock:
-            self._attempts.pop(("name", name.lower()[:40]), None)
-            del self._attempts["address", address][-1:]
+            own = [n for n, each in enumerate(self._attempts) if (each.name, each.address) == (name, address)]
+            if own:
+                del self._attempts[own[-1]]
+            self._attempts = [each._replace(name=None) if each.name == name else each for each in self._attempts]

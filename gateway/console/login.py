@@ -22,7 +22,7 @@ def form() -> ResponseReturnValue:
     if request.method == "POST":
         throttle: access.Throttle = current_app.extensions["throttle"]
         address = request.remote_addr or ""
-        if not throttle.admit(name, address):
+        if not throttle.admit(name, address, access.password_mark(g.site.db, name)):
             error, code = say("Too many attempts. Wait fifteen minutes."), 429
         elif token := access.log_in(g.site.db, name, request.form.get("password", "")):
             throttle.succeeded(name, address)

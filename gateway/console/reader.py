@@ -21,6 +21,11 @@ _KEY_FIELDS |= {"CodigoMotivo", "resultreason", "informationtype", "closingtype"
 _KEY_FIELDS |= {"ResultadoReclamacion", "DetalleResultado", "result", "resolutiondetail"}
 _KEY_FIELDS |= {"TipoInformacionAdicional", "moreinformationtype"}
 _BODY = labels.Label(Text("Content", "Contenido"))
+# An electricity reply says yes or no only by the name of its root.
+_VERDICTS = {
+    "MensajeAceptacion": labels.Label(Text("Acceptance", "Aceptación")),
+    "MensajeRechazo": labels.Label(Text("Rejection", "Rechazo")),
+}
 
 
 class Line(NamedTuple):
@@ -42,7 +47,7 @@ def outline(content: bytes, limits: Limits, schemas: Schemas | None = None) -> l
     def label_of(parent: Element, element: Element) -> labels.Label:
         name = _name(element)
         if parent is root and len(element) and element is not root[0]:
-            return _BODY
+            return next((label for word, label in _VERDICTS.items() if _name(root).startswith(word)), _BODY)
         own = labels.find(sector, process, _name(parent), name)
         return own or labels.documented(schemas or in_force(), str(root.tag), sector, name)
 

@@ -29,7 +29,7 @@ __all__ = ()
 
 blueprint = Blueprint("registry_forms", __name__)
 _ENCODINGS = dict.fromkeys(("UTF-8", "ISO-8859-1"), Text("", ""))
-_BLANK = {"name": "", "role": "retailer", "status": "active", "encoding": "UTF-8", "mailbox": ""}
+_BLANK = {"name": "", "role": "retailer", "status": "active", "encoding": "UTF-8", "mailbox": "", "register_code": ""}
 
 
 @blueprint.route(f"/points/<{SECTOR}:sector>/<cups>/amend", methods=["GET", "POST"])

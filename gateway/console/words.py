@@ -51,6 +51,7 @@ NAMES = {
     "answer_missed": "Answer overdue",
     "field_overdue": "Field work overdue",
     "reading": "Reading missing",
+    "planned": "Planned",
     "attention": "Needs attention",
     "call_back": "Call the crew back",
     "timer_failed": "Timer failed",

@@ -19,11 +19,18 @@ __all__ = ()
 
 _RULES = {News.ANNOUNCED: "U3", News.WITHDRAWN: "U3", News.CONNECTED: "G16"}
 _MASCULINE = (News.FAILED, News.ANNOUNCED, News.CONNECTED)
+_UNDOES = {News.CANCELLED: News.ACCEPTED, News.FAILED: News.ACCEPTED, News.WITHDRAWN: News.ANNOUNCED}
 
 
 def queue(site: Site, letter: Letter, point: SupplyPoint, agents: Mapping[str, Agent], now: datetime) -> None:
     """In the decision's own transaction."""
     case, holder, news = letter.case, letter.to, letter.news
+    if (undone := _UNDOES.get(news)) and letters.drop_waiting(site.db, case.id, undone, now):
+        text = Text(
+            f"The consumer's notice of the {undone.text.en} had not left, and is dropped",
+            f"La carta de {undone.text.es} al consumidor no había salido, y se retira",
+        )
+        cases.add_to_trail(site.db, case.id, now, Entry.DECIDED, text, rule=_RULES.get(news, "C3"))
     place = addresses.lines(holder.fiscal_address or point.installation.address, case.sector, site.db)
     email = mail_address(holder.email) if site.config.mail.notices else ""
     addressee = "\n".join(filter(None, (holder.full_name, *place)))

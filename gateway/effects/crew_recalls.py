@@ -22,6 +22,8 @@ _WHY = {
 _ENDINGS = (Verb.FIELD_DONE, Verb.FIELD_REJECT, Verb.FIELD_CUT)
 _NEEDLESS = Text("it is no longer needed", "ya no hace falta")
 _NO_CUT = Text("the supply may not be cut", "el suministro no se puede cortar")
+_ON_PAPER = Text("the crew with the printed order", "quien tenga la orden impresa")
+_BEGAN_IT = Text("the crew", "quien lo haya empezado")
 
 
 def follow(db: sqlite3.Connection, known: Sequence[Case], event: Event, decision: Decision, now: datetime) -> None:
@@ -37,22 +39,25 @@ def follow(db: sqlite3.Connection, known: Sequence[Case], event: Event, decision
         job, item = jobs.of_case(db, case.id), None
         # A crew that began a cut has the job, even if nobody recorded giving it out.
         is_begun = was_cut and before.work_started and all(task.case_id != case.id for task in decision.tasks)
-        if not is_reported and (is_begun or (job and (job["technician"] or job["printed_at"]))):
-            text = _call(job, _NO_CUT if case.has_job else _WHY.get(case.state, _NEEDLESS))
+        crew = _crew(db, job) if job else []
+        if not is_reported and (is_begun or crew):
+            text = _call(crew or [_BEGAN_IT], _NO_CUT if case.has_job else _WHY.get(case.state, _NEEDLESS))
             item = worklist.add(db, TaskKind.CALL_BACK, text, now, case_id=case.id, due=now.date())
             cases.add_to_trail(db, case.id, now, Entry.DECIDED, text, rule="X24")
         if job:
             jobs.end(db, job["id"], now, item)
 
 
-def _call(job: sqlite3.Row | None, why: Text) -> Text:
-    if job and job["technician"]:
-        crew = Text(job["technician"], job["technician"])
-    elif job and job["printed_at"]:
-        crew = Text("the crew with the printed order", "quien tenga la orden impresa")
-    else:
-        crew = Text("the crew", "quien lo haya empezado")
+def _crew(db: sqlite3.Connection, job: sqlite3.Row) -> list[Text]:
+    """Everyone who has had its order."""
+    return [*(Text(name, name) for name in jobs.holders(db, job["id"])), *([_ON_PAPER] if job["printed_at"] else [])]
+
+
+def _call(crew: Sequence[Text], why: Text) -> Text:
+    *others, last = crew
+    en = " and ".join(filter(None, (", ".join(each.en for each in others), last.en)))
+    es = " y a ".join(filter(None, (", a ".join(each.es for each in others), last.es)))
     return Text(
-        f"Call {crew.en} back: the job is not to be done, as {why.en}",
-        f"Avise a {crew.es} de que no haga el trabajo: {why.es}",
+        f"Call {en} back: the job is not to be done, as {why.en}",
+        f"Avise a {es} de que no {'hagan' if others else 'haga'} el trabajo: {why.es}",
     )

@@ -63,8 +63,18 @@ class Agents(Loader):
             "status": row.choice("status", _STATUSES, is_new),
             "encoding": row.choice("encoding", _ENCODINGS, required=False),
             "mailbox": mailbox.zfill(4) if mailbox.isdigit() else mailbox,
+            "register_code": self._register_code(row),
         }
-        return {column: value for column, value in values.items() if value}
+        emptied = {"register_code"} & row.layout.headings.keys() if row.layout.by_hand else ()
+        return {column: value or "" for column, value in values.items() if value or column in emptied}
+
+    def _register_code(self, row: Row) -> str:
+        written = row.raw("register_code", required=False)
+        if not (found := re.fullmatch(r"([A-Z]\d?) ?[-–] ?(\d{1,5})", written.upper(), re.ASCII)):
+            if written:
+                row.fail("register_code", f"{written!r} is not like R2-415", f"{written!r} no es como R2-415")
+            return ""
+        return f"{found[1]}-{found[2].zfill(3)}"
 
     def leave_out(self, lines: Iterable[int]) -> None:
         bad = set(lines)
@@ -74,7 +84,7 @@ class Agents(Loader):
         db, (origin, fed) = self.db, self.origin()
         known, changed = registry.agents(db), []
         for (sector, code), (_, values) in self.agents.items():
-            new = {"sector": sector.value, "code": code, "encoding": "UTF-8", "mailbox": code}
+            new = {"sector": sector.value, "code": code, "encoding": "UTF-8", "mailbox": code, "register_code": ""}
             stored = columns.agent_row(known[sector][code]) if code in known[sector] else new
             if import_writes.save_agent(db, stored | values):
                 changed.append((sector, code))

@@ -67,10 +67,17 @@ def read(site: Site, typed: Mapping[str, str]) -> Announced | None:
     return Announced(unit, essential, _delay(row) if cells.keys() & DELAY else None)
 
 
+def label(name: str) -> Text:
+    return DELAY.get(name) or catalog.columns("points" if name == "essential" else KIND)[name].text
+
+
+def _refusal(name: str, en: str, es: str) -> Refused:
+    return Refused(f"{label(name).en}: {en}", f"{label(name).es}: {es}", in_terminal=f"{name}: {en}")
+
+
 def _row(cells: dict[str, str], kind: str = KIND) -> Row:
     def refuse(line: int, name: str, en: str, es: str) -> None:
-        label = DELAY[name].es if name in DELAY else catalog.columns(kind)[name].label
-        raise Refused(f"{name}: {en}", f"{label}: {es}")
+        raise _refusal(name, en, es)
 
     row = Row(0, cells, "", refuse, Layout(kind))
     row.sector = Sector.ELECTRICITY
@@ -86,7 +93,7 @@ def _by_generator(cells: Mapping[str, str]) -> list[dict[str, str]]:
     values = {name: cells[name].split(_AND) for name in GENERATOR if name in cells}
     count = max(map(len, values.values()), default=0)
     if odd := [name for name, listed in values.items() if len(listed) not in (1, count)]:
-        raise Refused(f"{odd[0]}: give one value, or one for each generator", "Falta algún valor de un generador")
+        raise _refusal(odd[0], "give one value, or one for each generator", "indique un valor, o uno por generador")
     return [{name: listed[n % len(listed)].strip() for name, listed in values.items()} for n in range(count)]
 
 

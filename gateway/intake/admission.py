@@ -44,7 +44,7 @@ def turn_away(
         outcomes.keep(opened, file, Outcome.REFUSED, error.cause, error.problems, more=error.more)
     elif isinstance(error, SetAside) and document:
         answer_limits.note_set_aside(opened, document, items, file.id, file.received)
-        due = answer_limits.earliest(opened, document, items, file.received)
+        due = answer_limits.note(opened, document, items, file.id, file.received)
         outcomes.keep(opened, file, Outcome.SET_ASIDE, "not_for_us", [Problem(error.text)], due=due)
     else:
         keep_failed(opened, file, error)

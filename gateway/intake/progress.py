@@ -14,7 +14,8 @@ from gateway.sweeps import answer_limits
 from gateway.wire import fields
 from gateway.wire.documents import Document, Envelope, Item
 from gateway.wire.problems import Problem
-from processes.events import Cancellation, IncidentAnswer, Information, Reply, Request
+from processes.catalog import CATALOG
+from processes.events import Cancellation, IncidentAnswer, Information, Message, Reply, Request
 from processes.text import Text
 
 __all__ = ()
@@ -25,8 +26,17 @@ _ARRIVALS = {
     Cancellation: Text("Cancellation", "Anulación"),
     IncidentAnswer: Text("Answer to the incident", "Contestación a la incidencia"),
     Information: Text("Information", "Información"),
-    Reply: Text("Reply", "Respuesta"),
 }
+
+
+def _arrival(message: Message) -> Text:
+    if not isinstance(reply := message.body, Reply):
+        return _ARRIVALS[type(reply)]
+    if reply.accepted:
+        return Text("It accepts", "Acepta")
+    table = CATALOG[message.process].codes.rejections
+    en, es = ("; ".join(f"{r.code} {table.describe(r.code)[n]}" for r in reply.reasons) for n in range(2))
+    return Text(f"It refuses{en and f' ({en})'}", f"Rechaza{es and f' ({es})'}")
 
 
 @dataclass(slots=True)
@@ -63,7 +73,7 @@ class Progress:
         if cause:
             self.problems.append((outcome, Problem(cause)))
         if case_id and item.message:
-            what = _ARRIVALS[type(item.message.body)]
+            what = _arrival(item.message)
             if outcome is Outcome.DUPLICATE:
                 what = Text("Seen before, so not answered again", "Repetido: no se vuelve a responder")
             # The rules note an answer to an incident themselves.
@@ -83,7 +93,7 @@ class Progress:
             )
 
     def note_limit(self, opened: Session, item: Item, outcome: Outcome) -> None:
-        if due := answer_limits.limit(opened, self.document, item, self.file.received):
+        if due := answer_limits.note(opened, self.document, [item], self.file.id, self.file.received):
             if outcome is Outcome.HANDED_ON:
                 self.handed_due = min(due, self.handed_due or due)
             else:

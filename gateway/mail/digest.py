@@ -11,7 +11,6 @@ from gateway.store import mail, worklist
 from gateway.store.cases import in_spanish
 from gateway.upkeep import deadlines
 from gateway.wire.problems import printable
-from processes.outcome import TaskKind
 from processes.text import Text
 
 __all__ = ()
@@ -77,8 +76,7 @@ def hold(why: Text) -> Written:
 
 
 def _is_ours(item: sqlite3.Row) -> bool:
-    """An open incident's limit is the customer's."""
-    return bool(item["due"]) and item["kind"] != TaskKind.INCIDENT
+    return bool(item["due"]) and item["kind"] not in worklist.NOT_OURS
 
 
 def _section(site: Site, title: str, items: Sequence[sqlite3.Row], marked: set[int]) -> Iterator[str]:

@@ -1,7 +1,9 @@
 """Field jobs: their work orders, and giving them to a technician and a day (rule X24)."""
 
+import sqlite3
 from collections.abc import Sequence
 from datetime import date
+from enum import Enum
 from typing import Any
 
 from gateway.engine import Session, session
@@ -22,6 +24,7 @@ from processes.text import Text
 __all__ = ()
 
 Data = dict[str, Any]
+NOBODY = jobs.NOBODY
 # Of what a retailer sends, these are for the crew. Ids and bank accounts are not.
 _COMMENTS = ("Comentarios", "extrainfo", "description")
 _CONTACTS = (
@@ -29,6 +32,12 @@ _CONTACTS = (
     "telephone2",
 )
 _EQUIPMENT = ("TipoEquipoMedida", "ModeloAparato", "cancelhour", "aptransnumber", "reqoutgoingpressure", "reqqh")
+
+
+class Keep(Enum):
+    """In place of a technician or a day, for each job to keep its own."""
+
+    AS_IT_IS = "as it is"
 
 
 def listed(
@@ -47,7 +56,7 @@ def recalled(site: Site, technician: str = "") -> list[Data]:
         point, _ = case_preview.foresee(opened, case)
         address = addresses.address(point.installation.address, case.sector, site.db) if point else ""
         named = {"case": label(case.id), "cups": case.cups, "address": address, "technician": job["technician"]}
-        found.append(named | {"may_have_cut": case.may_have_cut})
+        found.append(named | {"holders": jobs.holders(site.db, job["id"]), "may_have_cut": case.may_have_cut})
     return found
 
 
@@ -55,30 +64,53 @@ def order(site: Site, case_id: int, language: str = "en") -> Data:
     return _order(Session(site), _with_job(site, case_id), language)
 
 
-def assign(site: Site, case_ids: Sequence[int], technician: str, day: date | None, actor: str) -> list[str]:
+def assign(
+    site: Site, case_ids: Sequence[int], technician: str | Keep, day: date | Keep | None, actor: str
+) -> list[str]:
     """All of them, or none. With no technician they are taken back. Returns who no longer has one of them."""
     with session(site) as opened:
-        db, known = opened.db, {name.lower(): name for name in jobs.technicians(opened.db)}
-        if technician and technician.lower() not in known:
-            raise Refused(
-                f"{technician} is no technician: add one with `user add NAME --role technician`",
-                f"{technician} no es un técnico: el administrador puede darlo de alta",
-            )
-        technician, relieved = known.get(technician.lower(), ""), set()
+        db, relieved = opened.db, set()
+        if technician and isinstance(technician, str):
+            technician = _technician(db, technician)
         for case in (_with_job(site, case_id) for case_id in dict.fromkeys(case_ids)):
-            point, _ = case_preview.foresee(opened, case)
-            if day and point:
+            before = jobs.of_case(db, case.id)
+            had, was_for = (before["technician"], before["day"]) if before else ("", None)
+            to = had if isinstance(technician, Keep) else technician
+            if isinstance(day, date) and (point := case_preview.foresee(opened, case)[0]):
                 work_orders.check_day(_desk(opened, point, case), case, day)
-            if (before := jobs.of_case(db, case.id)) and before["technician"] not in ("", technician):
-                relieved.add(before["technician"])
-            jobs.give(db, case.id, technician, day)
+            when = (date.fromisoformat(was_for) if was_for else None) if isinstance(day, Keep) else day
+            relieved |= {had} - {"", to}
+            jobs.give(db, case.id, to, when)
             text = Text(
-                f"Give the job to {technician or 'nobody yet'}" + (f", for {day}" if day else ""),
-                f"Asignar el trabajo a {technician or 'nadie por ahora'}"
-                + (f", para el {day:%d/%m/%Y}" if day else ""),
+                f"Give the job to {to or 'nobody yet'}" + (f", for {when}" if when else ""),
+                f"Asignar el trabajo a {to or 'nadie por ahora'}" + (f", para el {when:%d/%m/%Y}" if when else ""),
             )
             cases.add_to_trail(db, case.id, opened.now, Entry.ACTION, text, actor=actor)
     return sorted(relieved)
+
+
+def _technician(db: sqlite3.Connection, typed: str) -> str:
+    known = {name.lower(): name for name in jobs.technicians(db)}
+    if typed.lower() not in known:
+        raise Refused(
+            f"{typed} is no technician: the administrator can add one",
+            f"{typed} no es un técnico: el administrador puede darlo de alta",
+            in_terminal=f"{typed} is no technician: add one with `user add NAME --role technician`",
+        )
+    return known[typed.lower()]
+
+
+def technicians(site: Site) -> list[str]:
+    return jobs.technicians(site.db)
+
+
+def is_with(site: Site, case_id: int, technician: str) -> bool:
+    job = jobs.of_case(site.db, case_id)
+    return job is not None and job["technician"].lower() == technician.lower()
+
+
+def was_with(site: Site, case_id: int, technician: str) -> bool:
+    return jobs.was_given(site.db, case_id, technician)
 
 
 def printed(site: Site, case_ids: Sequence[int], actor: str, language: str = "en") -> list[Data]:
@@ -149,6 +181,8 @@ def _order(opened: Session, case: Case, language: str) -> Data:
             if row.key in case_preview.TECHNICAL
         ],
         "incident": said(process.codes.incidents.describe(case.incident_code)) if has_incident else None,
+        "appointment": case.appointment,
+        "note": case.report_note or None,
         "not_before": case.not_before if is_cut else None,
         "limit": case.field_due if case.incident_due else limit and limit[0],
         "technician": (job and job["technician"]) or None,

@@ -15,10 +15,11 @@ from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.store.cases import Entry
 from processes.catalog import CATALOG
+from processes.electricity.base import B2, D1
 from processes.events import Request, Start
 from processes.outcome import Decision
 from processes.registry import Sector
-from processes.text import Text
+from processes.text import Text, Unconfirmed
 
 __all__ = ()
 
@@ -37,6 +38,7 @@ class Order:
     values: Mapping[str, str] = field(default_factory=dict)
     to: str = ""
     field_work: bool = False
+    confirmed_day: bool = False  # the day is past, and that is meant
 
 
 def start(
@@ -72,13 +74,27 @@ def _event(site: Site, order: Order, caus: list[str]) -> Start:
         raise Refused("Give one motive, or for an M2 two", "Indique un motivo, o dos en un M2")
     if order.day and abs((order.day - site.today()).days) > _FARTHEST_DAYS:
         raise Refused("The date is over a year away", "La fecha queda a más de un año")
+    if order.day and order.day < site.today() and order.process != D1 and not order.confirmed_day:
+        raise _past_day(order.process, order.day)
     values = {name: value for name, value in order.values.items() if value}
-    if len(caus) == 1 and order.process != "B2":
+    if len(caus) == 1 and order.process != B2:
         values.setdefault("cau", caus[0])
     elif caus:
         raise Refused("A CAU stands for its points in a D1 or M2, one at a time", "Indique un solo CAU, en un D1 o M2")
     request = Request(motives[0], "".join(motives[1:]), fixed_date=order.day, details=d1_m2_input.read(site, values))
     return Start(order.process, request, order.to and order.to.zfill(4), order.field_work)
+
+
+def _past_day(process: str, day: date) -> Unconfirmed:
+    """A mistyped year would end a contract, or change its billing, from long ago. Nothing undoes that."""
+    ends = Text("the contract ends", "el contrato causa baja")
+    en, es = ends if process == B2 else Text("the change takes effect", "el cambio tiene efecto")
+    said = f"{day} is past: {en} from that day, and the retailer is told so. If that is right, confirm it"
+    return Unconfirmed(
+        said,
+        f"El {day:%d/%m/%Y} ya ha pasado: {es} desde ese día, y así se comunica. Si es correcto, confírmelo",
+        in_terminal=f"{said} with --confirm-day",
+    )
 
 
 def _points(db: sqlite3.Connection, subject: str) -> list[sqlite3.Row]:
@@ -99,4 +115,5 @@ def _start_on(opened: Session, cups: str, event: Start, actor: str) -> int:
     try:
         return opened.apply(Sector.ELECTRICITY, cups, known, event, record, actor=actor).subject or 0
     except Refused as refusal:
-        raise Refused(*(f"{cups}: {said}" for said in refusal.text)) from None
+        en, es = refusal.text
+        raise Refused(f"{cups}: {en}", f"{cups}: {es}", in_terminal=f"{cups}: {refusal}") from None

@@ -183,6 +183,7 @@ def agent_row(agent: Agent) -> Columns:
         "status": "blocked" if agent.blocked else "active" if agent.active else "disqualified",
         "encoding": agent.encoding,
         "mailbox": agent.mailbox,
+        "register_code": agent.register_code,
     }
 
 

@@ -10,6 +10,7 @@ import msgspec
 
 from gateway.errors import NotFound, Refused
 from gateway.store.registry import to_json
+from processes import deadlines
 from processes.cases import Case, Stage
 from processes.catalog import CATALOG, CHECKS, COMPLAINTS, PROCEDURES
 from processes.events import Attempt, Cancellation, Message, Request, TimerKind
@@ -134,9 +135,10 @@ def received_in(db: sqlite3.Connection, first: date, after: date) -> Iterator[sq
     # The index holds all that the first part reads, in the order in which it groups.
     parts = (
         f"""SELECT process, {retailer}, received, answer_due, answered, accepted IS NOT NULL, closed IS NOT NULL, state,
-                reasons, count(*)
+                reasons, limit_due, limit_ended, count(*)
             FROM cases WHERE received >= ?1 AND received < ?2 AND parent IS NULL AND process {among}
-            GROUP BY received, process, {retailer}, answer_due, answered, accepted, closed, state, reasons"""
+            GROUP BY received, process, {retailer}, answer_due, answered, accepted, closed, state, reasons, limit_due,
+                limit_ended"""
         for retailer, among in (("sender", f"NOT IN ({apart})"), ("other", f"IN ({own})"))
     )
     return db.execute(" UNION ALL ".join(parts), (str(first), str(after)))
@@ -181,14 +183,22 @@ def save(db: sqlite3.Connection, case: Case, holder: Holder | None) -> None:
     named = case.request.new_holder or case.request.customer or holder
     if named and holder and not named.full_name and named.same_id(holder):
         named = holder
-    days = (case.answer_due, case.answered, case.accepted, case.closed)
+    days = (
+        case.answer_due,
+        case.answered,
+        case.accepted,
+        case.closed,
+        *deadlines.for_report(case, PROCEDURES[case.process]),
+    )
     db.execute(
         """INSERT INTO cases (id, sector, process, sender, code, code_key, cups, cups_key, received, holder_id,
-               holder_name, state, other, parent, answer_due, answered, accepted, closed, reasons, data)
-           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+               holder_name, state, other, parent, answer_due, answered, accepted, closed, limit_due, limit_ended,
+               reasons, data)
+           VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
            ON CONFLICT (id) DO UPDATE SET state = excluded.state, other = excluded.other,
                answer_due = excluded.answer_due, answered = excluded.answered, accepted = excluded.accepted,
-               closed = excluded.closed, reasons = excluded.reasons, data = excluded.data""",
+               closed = excluded.closed, limit_due = excluded.limit_due, limit_ended = excluded.limit_ended,
+               reasons = excluded.reasons, data = excluded.data""",
         (
             *(case.id, case.sector.value, case.process, case.sender, case.code, code_key(case.code)),
             *(case.cups, cups_key(case.cups), str(case.received)),

@@ -58,11 +58,12 @@ def save_last_reading(db: sqlite3.Connection, point_id: int, reading: Reading) -
 
 def save_agent(db: sqlite3.Connection, agent: dict[str, str]) -> bool:
     saved = db.execute(
-        """INSERT INTO agents VALUES (:sector, :code, :name, :role, :status, :encoding, :mailbox)
+        """INSERT INTO agents VALUES (:sector, :code, :name, :role, :status, :encoding, :mailbox, :register_code)
            ON CONFLICT (sector, code) DO UPDATE
            SET name = :name, role = :role, status = :status, encoding = :encoding,
-               mailbox = :mailbox
-           WHERE (name, role, status, encoding, mailbox) != (:name, :role, :status, :encoding, :mailbox)""",
+               mailbox = :mailbox, register_code = :register_code
+           WHERE (name, role, status, encoding, mailbox, register_code)
+               != (:name, :role, :status, :encoding, :mailbox, :register_code)""",
         agent,
     )
     return bool(saved.rowcount)

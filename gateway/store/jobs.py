@@ -24,8 +24,24 @@ def _opened(db: sqlite3.Connection, case_id: int) -> int:
 
 
 def give(db: sqlite3.Connection, case_id: int, technician: str, day: date | None) -> None:
-    sql = "UPDATE jobs SET technician = ?, day = ? WHERE id = ?"
-    db.execute(sql, (technician, day and str(day), _opened(db, case_id)))
+    job_id = _opened(db, case_id)
+    db.execute("UPDATE jobs SET technician = ?, day = ? WHERE id = ?", (technician, day and str(day), job_id))
+    if technician:
+        db.execute("INSERT OR IGNORE INTO job_holders VALUES (?, ?)", (job_id, technician))
+
+
+def holders(db: sqlite3.Connection, job_id: int) -> list[str]:
+    """Everyone who has had it, and so may still have its order."""
+    sql = "SELECT technician FROM job_holders WHERE job_id = ? ORDER BY rowid"
+    return [name for (name,) in db.execute(sql, (job_id,))]
+
+
+def take_back(db: sqlite3.Connection, technician: str) -> list[int]:
+    """All of a technician's jobs, which keep their days. Returns their cases."""
+    where = "WHERE technician = ? AND ended_at IS NULL"
+    found = [case_id for (case_id,) in db.execute(f"SELECT case_id FROM jobs {where} ORDER BY id", (technician,))]
+    db.execute(f"UPDATE jobs SET technician = '' {where}", (technician,))
+    return found
 
 
 def note_printed(db: sqlite3.Connection, case_id: int, at: datetime) -> None:
@@ -51,12 +67,14 @@ def listed(db: sqlite3.Connection, technician: str, day: date | None, limit: int
 def recalled(db: sqlite3.Connection, technician: str) -> list[sqlite3.Row]:
     """Those whose call back is still on the worklist. With no technician, everybody's."""
     sql = """SELECT j.* FROM worklist w INDEXED BY worklist_open JOIN jobs j ON j.item = w.id
-             WHERE w.closed_at IS NULL AND w.kind = 'call_back' AND (?1 = '' OR j.technician = ?1) ORDER BY j.id"""
+             WHERE w.closed_at IS NULL AND w.kind = 'call_back'
+               AND (?1 = '' OR j.id IN (SELECT job_id FROM job_holders WHERE job_id = j.id AND technician = ?1))
+             ORDER BY j.id"""
     return db.execute(sql, (technician,)).fetchall()
 
 
 def was_given(db: sqlite3.Connection, case_id: int, technician: str) -> bool:
-    sql = "SELECT 1 FROM jobs WHERE case_id = ? AND technician = ?"
+    sql = "SELECT 1 FROM jobs j JOIN job_holders h ON h.job_id = j.id WHERE case_id = ? AND h.technician = ?"
     return db.execute(sql, (case_id, technician)).fetchone() is not None
 
 

@@ -29,18 +29,24 @@ def count_to_print(db: sqlite3.Connection, *, is_mailing: bool) -> int:
 
 
 def get(db: sqlite3.Connection, letter_id: int) -> sqlite3.Row | None:
-    row: sqlite3.Row | None = db.execute("SELECT * FROM letters WHERE id = ?", (letter_id,)).fetchone()
+    row: sqlite3.Row | None = db.execute("SELECT * FROM letters WHERE id = ? AND NOT dropped", (letter_id,)).fetchone()
     return row
 
 
 def of_case(db: sqlite3.Connection, case_id: int) -> list[sqlite3.Row]:
-    return db.execute("SELECT * FROM letters WHERE case_id = ? ORDER BY id", (case_id,)).fetchall()
+    return db.execute("SELECT * FROM letters WHERE case_id = ? AND NOT dropped ORDER BY id", (case_id,)).fetchall()
 
 
 def finish(db: sqlite3.Connection, letter_id: int, at: datetime) -> bool:
     """False if it was finished already."""
     sql = "UPDATE letters SET done_at = ? WHERE id = ? AND done_at IS NULL"
     return db.execute(sql, (at.isoformat(), letter_id)).rowcount == 1
+
+
+def drop_waiting(db: sqlite3.Connection, case_id: int, news: str, at: datetime) -> bool:
+    """False if the case had no such letter that was still to be sent."""
+    sql = "UPDATE letters SET dropped = 1, done_at = ? WHERE case_id = ? AND news = ? AND done_at IS NULL"
+    return db.execute(sql, (at.isoformat(), case_id, str(news))).rowcount > 0
 
 
 def put_on_paper(db: sqlite3.Connection, letter_id: int) -> None:

@@ -34,12 +34,10 @@ def cases_of_file(db: sqlite3.Connection, file_id: int, limit: int) -> list[Case
 
 
 def trail(db: sqlite3.Connection, case_id: int) -> Iterator[sqlite3.Row]:
-    """Each line with its message, and the file that this came in or last left as."""
+    """Each line with its message, and the file that this came in."""
     return db.execute(
-        """SELECT t.*, m.process, m.step, m.sender, m.recipient, f.name AS file_name,
-                  p.name AS sent_name, p.state AS publication, p.delivered_at
+        """SELECT t.*, m.process, m.step, m.sender, m.recipient, f.name AS file_name
            FROM trail t LEFT JOIN messages m ON m.id = t.message_id LEFT JOIN files f ON f.id = m.file_id
-           LEFT JOIN publications p ON p.id = (SELECT max(id) FROM publications WHERE message_id = m.id)
            WHERE t.case_id = ? ORDER BY t.id""",
         (case_id,),
     )
@@ -64,14 +62,10 @@ def file(db: sqlite3.Connection, file_id: int, language: str) -> sqlite3.Row | N
 
 
 def message(db: sqlite3.Connection, message_id: int) -> sqlite3.Row | None:
-    """`max(p.id)` makes SQLite take the name and delivery from the last copy."""
     row: sqlite3.Row | None = db.execute(
-        """SELECT m.id, m.at, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
-               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id)) AS content,
-               coalesce(f.name, p.name) AS name, p.delivered_at,
-               max(p.id), count(p.id) AS copies
-           FROM messages m LEFT JOIN files f ON f.id = m.file_id LEFT JOIN publications p ON p.message_id = m.id
-           WHERE m.id = ? GROUP BY m.id""",
+        """SELECT m.id, m.at, m.sector, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
+               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id)) AS content, f.name
+           FROM messages m LEFT JOIN files f ON f.id = m.file_id WHERE m.id = ?""",
         (message_id,),
     ).fetchone()
     return row

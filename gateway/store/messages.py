@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from processes.outcome import Outgoing
@@ -39,6 +39,13 @@ def add_received(db: sqlite3.Connection, received: Received) -> int | None:
     return db.execute(_RECEIVE, received).lastrowid
 
 
+def set_limit(db: sqlite3.Connection, file_id: int, position: int, due: date, source: str) -> None:
+    """Of one that opened no case. A file's rows are the newest, so the search for it begins at the end."""
+    sql = """UPDATE messages SET due = ?, due_source = ?
+             WHERE id = (SELECT id FROM messages WHERE file_id = ? AND position = ? ORDER BY id DESC LIMIT 1)"""
+    db.execute(sql, (str(due), str(source), file_id, position))
+
+
 def outcomes_of(db: sqlite3.Connection, file_id: int) -> Iterator[sqlite3.Row]:
     return db.execute("SELECT position, outcome, cause_en, cause_es FROM messages WHERE file_id = ?", (file_id,))
 
@@ -63,10 +70,11 @@ def get(db: sqlite3.Connection, message_id: int) -> sqlite3.Row | None:
     return row
 
 
-def last_of_case(db: sqlite3.Connection, case_id: int) -> sqlite3.Row | None:
-    sql = "SELECT * FROM messages WHERE outcome = 'sent' AND case_id = ? ORDER BY id DESC LIMIT 1"
-    row: sqlite3.Row | None = db.execute(sql, (case_id,)).fetchone()
-    return row
+def of_case(db: sqlite3.Connection, case_id: int | None) -> list[sqlite3.Row]:
+    """Those that were sent, oldest first."""
+    return db.execute(
+        "SELECT * FROM messages WHERE outcome = 'sent' AND case_id = ? ORDER BY id", (case_id,)
+    ).fetchall()
 
 
 def copies(db: sqlite3.Connection, message_id: int) -> int:

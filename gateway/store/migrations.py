@@ -354,7 +354,78 @@ _FORMAT_10 = [
        WHERE closed IS NULL AND process IN ('R1', 'A1_48')""",
 ]
 
+_PLANNED = "process IN ('B2', 'M2') AND closed IS NULL AND state = 'accepted'"
+_LAST_REPORT = """FROM (SELECT case_id, text_en, private, max(id) FROM trail
+        WHERE case_id IN (SELECT id FROM cases WHERE closed IS NULL) AND kind = 'decided' AND text_en LIKE 'Reported %'
+        GROUP BY case_id) last
+    WHERE last.case_id = cases.id"""
+
+# A case keeps the limit of its cut, the start of a pause in which it closed, and the date and note of its last report.
+_FORMAT_11 = [
+    "ALTER TABLE agents ADD COLUMN register_code TEXT NOT NULL DEFAULT ''",
+    """UPDATE cases SET data = json_set(data, '$.stopped_on', day)
+       FROM (SELECT case_id, min(substr(at, 1, 10)) AS day FROM trail t
+             WHERE kind = 'decided' AND (text_en LIKE 'Paused: %' OR text_en LIKE 'Stopped until %') AND NOT EXISTS (
+                 SELECT 1 FROM trail WHERE case_id = t.case_id AND id > t.id AND text_en LIKE 'Resumed%')
+             GROUP BY case_id)
+       WHERE id = case_id AND closed NOT NULL""",
+    # The limit by which the monthly report judges its execution, and the day on which that ceased to run.
+    "ALTER TABLE cases ADD COLUMN limit_due TEXT",
+    "ALTER TABLE cases ADD COLUMN limit_ended TEXT",
+    "DROP INDEX cases_received",
+    """UPDATE cases SET limit_due = due, limit_ended = coalesce(min(done, stopped), done, stopped)
+       FROM (SELECT id AS own, coalesce(json_extract(data, '$.limit'), json_extract(data, '$.field_due')) AS due,
+                 coalesce(json_extract(data, '$.paused_on'), json_extract(data, '$.stopped_on'), closed) AS stopped,
+                 CASE WHEN process IN ('R1', 'A1_48') THEN iif(state = 'resolved', closed, NULL)
+                     WHEN json_extract(data, '$.field_work') AND NOT coalesce(
+                         json_extract(data, '$.limit_source') IN ('rd88-18.2', 'rd88-38.6')
+                         OR (json_extract(data, '$.limit_source') = 'asked' AND json_extract(data, '$.decree')
+                             AND process IN ('C1', 'C2', 'M1')), 0) THEN json_extract(data, '$.work_done')
+                     ELSE iif(state = 'activated', closed, NULL) END AS done
+             FROM cases)
+       WHERE id = own AND due NOT NULL AND (done NOT NULL OR stopped IS NULL OR stopped > due)""",
+    """CREATE INDEX cases_received ON cases (received, process, sender, answer_due, answered, accepted, closed, state,
+       reasons, limit_due, limit_ended, parent)""",
+    f"""UPDATE cases SET data = json_set(data, '$.appointment', substr(text_en, -10))
+        {_LAST_REPORT} AND text_en GLOB '*, for [0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]'""",
+    f"UPDATE cases SET data = json_set(data, '$.report_note', private) {_LAST_REPORT} AND private NOT NULL",
+    # The limit of a message that opened no case.
+    "ALTER TABLE messages ADD COLUMN due TEXT",
+    "ALTER TABLE messages ADD COLUMN due_source TEXT",
+    f"""UPDATE messages SET due = (SELECT min(due) FROM worklist
+            WHERE file_id = messages.file_id AND (kind = 'handed_on') = (outcome = 'handed_on')) WHERE {_UNDECIDED}""",
+    "CREATE INDEX messages_received ON messages (at) WHERE file_id NOT NULL",
+    # How a person closed an item. A file that is tried again is stored again, with the time of its first receipt.
+    "ALTER TABLE worklist ADD COLUMN dismissed INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE worklist ADD COLUMN retried_as INTEGER REFERENCES files",
+    """UPDATE worklist SET retried_as = again
+       FROM (SELECT f.id AS first, min(g.id) AS again FROM files f JOIN files g USING (received_at, mailbox)
+             WHERE f.id IN (SELECT file_id FROM worklist WHERE closed_at NOT NULL) AND g.id > f.id AND g.claim IS NULL
+                 AND (instr('/' || f.name, '/' || g.name) OR instr(g.name, f.name || '/') = 1
+                      OR g.name = 'file-' || g.id)
+             GROUP BY f.id)
+       WHERE file_id = first AND closed_at NOT NULL""",
+    """UPDATE worklist SET dismissed = 1
+       WHERE closed_at NOT NULL AND closed_by != 'gateway' AND NOT follows_case AND retried_as IS NULL""",
+    f"""INSERT INTO worklist (kind, case_id, follows_case, text_en, text_es, due, opened_at)
+        SELECT 'planned', id, 1,
+            iif(process = 'B2', 'The contract will end by itself', 'The change will be made by itself'),
+            iif(process = 'B2', 'El contrato causará baja por sí solo', 'El cambio se aplicará por sí solo'),
+            json_extract(data, '$.planned'), received || 'T00:00:00'
+        FROM cases WHERE {_PLANNED} ORDER BY id""",
+    """CREATE TABLE job_holders (  -- every technician who has had a job
+        job_id INTEGER NOT NULL REFERENCES jobs, technician TEXT NOT NULL COLLATE NOCASE, UNIQUE (job_id, technician)
+    )""",
+    "INSERT INTO job_holders SELECT id, technician FROM jobs WHERE technician != ''",
+    """UPDATE jobs SET technician = ''
+       WHERE ended_at IS NULL AND technician NOT IN (SELECT name FROM users WHERE role = 'technician')""",
+    # A letter that was never sent, since a later one made it untrue.
+    "ALTER TABLE letters ADD COLUMN dropped INTEGER NOT NULL DEFAULT 0",
+    """UPDATE letters SET dropped = 1, done_at = at WHERE done_at IS NULL AND news IN ('accepted', 'announced')
+       AND case_id IN (SELECT case_id FROM letters WHERE news IN ('cancelled', 'failed', 'withdrawn'))""",
+]
+
 MIGRATIONS = [
     *(_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4, _FORMAT_5),
-    *(_FORMAT_6, _FORMAT_7, _FORMAT_8, _FORMAT_9, _FORMAT_10),
+    *(_FORMAT_6, _FORMAT_7, _FORMAT_8, _FORMAT_9, _FORMAT_10, _FORMAT_11),
 ]

@@ -62,6 +62,12 @@ def undelivered(db: sqlite3.Connection, states: Sequence[str] = ("published",)) 
     return db.execute(sql, states)
 
 
+def is_out(db: sqlite3.Connection, message_id: int) -> bool:
+    """Whether each of its copies is published."""
+    sql = "SELECT 1 FROM publications WHERE message_id = ? AND state != 'published'"
+    return db.execute(sql, (message_id,)).fetchone() is None
+
+
 def count_unpublished(db: sqlite3.Connection) -> int:
     return int(db.execute("SELECT count(*) FROM publications WHERE state != 'published'").fetchone()[0])
 

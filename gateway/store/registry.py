@@ -64,6 +64,7 @@ def agents(db: sqlite3.Connection) -> Agents:
             active=row["status"] != "disqualified",
             encoding=row["encoding"],
             blocked=row["status"] == "blocked",
+            register_code=row["register_code"],
         )
     return found
 

@@ -9,8 +9,10 @@ from processes.outcome import Task
 from processes.text import Text
 
 TIMER_FAILED = "timer_failed"
-# An open incident's limit is the customer's, not ours.
-_OURS = "FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND kind != 'incident' AND due <= ?"
+# An open incident's limit is the customer's, not ours, and what is planned needs nobody.
+NOT_OURS = ("incident", "planned")
+_OURS = f"FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND kind NOT IN {NOT_OURS} AND due <= ?"
+_NAMED = "(w.id = ?1 OR f.kept_as = ?2 OR f.name = ?2 OR printf('%09d_%s', f.id, f.name) = ?2)"
 
 
 def add(
@@ -70,15 +72,38 @@ def close(db: sqlite3.Connection, item_id: int, at: datetime, by: str) -> bool:
     return db.execute(sql, (at.isoformat(), by, item_id)).rowcount == 1
 
 
+def dismiss(db: sqlite3.Connection, item_id: int, at: datetime, by: str) -> None:
+    sql = "UPDATE worklist SET closed_at = ?, closed_by = ?, dismissed = 1 WHERE id = ?"
+    db.execute(sql, (at.isoformat(), by, item_id))
+
+
+def reopen(db: sqlite3.Connection, item_id: int) -> None:
+    db.execute("UPDATE worklist SET closed_at = NULL, closed_by = NULL, dismissed = 0 WHERE id = ?", (item_id,))
+
+
+def note_retried(db: sqlite3.Connection, item_id: int, file_id: int) -> None:
+    """Its file has been stored again under that id."""
+    sql = "UPDATE worklist SET retried_as = coalesce(retried_as, ?), dismissed = 0 WHERE id = ?"
+    db.execute(sql, (file_id, item_id))
+
+
 def find(db: sqlite3.Connection, number: int | None, name: str) -> sqlite3.Row | None:
     """By its id or its file's name: an open item, or else one of a file that was handed on."""
     row: sqlite3.Row | None = db.execute(
         "SELECT w.* FROM worklist w LEFT JOIN files f ON f.id = w.file_id "
         "WHERE (w.closed_at IS NULL OR w.kind = 'handed_on') "
-        "AND (w.id = ?1 OR f.kept_as = ?2 OR f.name = ?2 OR printf('%09d_%s', f.id, f.name) = ?2) "
+        f"AND {_NAMED} "
         "ORDER BY w.closed_at IS NOT NULL, f.kept_as IS NOT ?2, w.id DESC",
         (number, name),
     ).fetchone()
+    return row
+
+
+def find_dismissed(db: sqlite3.Connection, number: int | None, name: str) -> sqlite3.Row | None:
+    sql = f"""SELECT w.*, coalesce(c.erased, w.text_en = '') AS is_erased FROM worklist w
+              LEFT JOIN files f ON f.id = w.file_id LEFT JOIN cases c ON c.id = w.case_id
+              WHERE w.dismissed AND {_NAMED} ORDER BY f.kept_as IS NOT ?2, w.id DESC"""
+    row: sqlite3.Row | None = db.execute(sql, (number, name)).fetchone()
     return row
 
 

@@ -18,14 +18,25 @@ from gateway.wire.problems import BadFile
 from processes import dry_run
 from processes.catalog import CATALOG
 from processes.events import Cancellation, Request
+from processes.limits import Limit
 
 __all__ = ()
 
 _SET_ASIDE, _REQUEST_STEP = "set_aside", "A1"
 
 
-def limit(opened: Session, document: Envelope, item: Item, received: datetime) -> date | None:
-    """The last day for answering a message (rule X22). None if it gets no answer, or its process is unknown."""
+def note(opened: Session, document: Envelope, items: Iterable[Item], file_id: int, received: datetime) -> date | None:
+    """Give each of a file's stored messages its limit. Returns the earliest."""
+    days = []
+    for item in items:
+        if found := _limit(opened, document, item, received):
+            messages.set_limit(opened.db, file_id, item.position, *found)
+            days.append(found.day)
+    return min(days, default=None)
+
+
+def _limit(opened: Session, document: Envelope, item: Item, received: datetime) -> Limit | None:
+    """The last day for answering a message. None if it gets no answer, or its process is unknown."""
     message, sector = item.message, document.sector
     is_asking = isinstance(message.body, Request | Cancellation) if message else document.step == _REQUEST_STEP
     if not is_asking or document.process not in CATALOG:
@@ -39,11 +50,7 @@ def limit(opened: Session, document: Envelope, item: Item, received: datetime) -
         except Exception as error:  # it may be the very fault for which the request failed
             raise_if_environment(error)
             log.warning("usual_limit_taken", cups=item.cups, **fault(error))
-    return dry_run.usual_answer_limit(document.process, ctx)
-
-
-def earliest(opened: Session, document: Envelope, items: Iterable[Item], received: datetime) -> date | None:
-    return min(filter(None, (limit(opened, document, item, received) for item in items)), default=None)
+    return dry_run.usual_answer_limit(document.process, message, ctx)
 
 
 def row(document: Envelope, item: Item, file_id: int, received: datetime, outcome: str) -> messages.Received:
@@ -79,6 +86,6 @@ def look(opened: Session, most: int) -> int:
         outcomes = {position: outcome for position, outcome, *_ in messages.outcomes_of(db, file["id"])}
         for item in worklist.open_of_file(db, file["id"]):
             own = (each for each in items if outcomes.get(each.position) == item["kind"])
-            if due := earliest(opened, document, own, received):
+            if due := note(opened, document, own, file["id"], received):
                 worklist.set_due(db, item["id"], due)
     return len(unread)

@@ -113,7 +113,7 @@ def _erase_case(site: Site, db: sqlite3.Connection, case_id: int) -> None:
     case = cases.get(db, case_id)
     case.request = replace(case.request, customer=None, new_holder=None, contact_phone="", terms=Terms())
     case.request = replace(case.request, particulars=(), certificates=(), own_reading=None, details=None)
-    case.new_contact = ""
+    case.new_contact = case.report_note = ""
     case.handling = case.handling and replace(case.handling, document="")
     case.reasons = tuple(Reason(reason.code, "") for reason in case.reasons)
     retention.erase_case(db, case)

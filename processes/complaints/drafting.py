@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import NamedTuple
 
+from processes import deadlines
 from processes.calendar import Calendar
 from processes.cases import Case, Stage
 from processes.catalog import COMPLAINTS, PROCEDURES
 from processes.complaints import codes, subtypes
 from processes.complaints.codes import Finding, Result
 from processes.complaints.subtypes import About
+from processes.deadlines import Deadline, Duty
 from processes.gas.codes import Operation
 from processes.identifiers import cups_key
-from processes.limits import DECREE, Source
+from processes.limits import Source
 from processes.request_details import Grievance
 from processes.settings import Rules
 
@@ -27,11 +29,14 @@ class Draft(NamedTuple):
     detail: str = ""
 
 
-class _Duty(NamedTuple):
-    what: str
-    limit: date | None
-    source: str
-    done: date | None
+_VERBS = {
+    Duty.ANSWER: "responder",
+    Duty.CLOSING: "cerrarla",
+    Duty.RECONNECTION: "reenganchar",
+    Duty.FIELD_WORK: "hacer los trabajos",
+    Duty.ACTIVATION: "activarla",
+    Duty.NOTICE: "comunicar su activación",
+}
 
 
 def cases_named(complaint: Case, with_codes: Callable[[Iterable[str]], list[Case]]) -> list[Case]:
@@ -53,8 +58,8 @@ def draft(complaint: Case, found: list[Case], today: date, calendar: Calendar, r
     named = max(fitting, key=lambda other: (other.sender == complaint.sender, other.id))
     sentences, finding = _history(complaint, named), None
     duty = _duty(subtype.about, named, calendar, rules)
-    if duty and duty.limit and (duty.done or named.is_open):
-        finding, said = _judged(duty, duty.limit, today)
+    if duty and (duty.done or named.is_open):
+        finding, said = _judged(duty, today)
         sentences += said
         if finding is not Finding.IN_TIME and named.incident_code and subtype.about is not About.ANSWER:
             incident = PROCEDURES[named.process].codes.incidents.describe(named.incident_code).es
@@ -95,30 +100,27 @@ def _history(complaint: Case, named: Case) -> list[str]:
     return sentences
 
 
-def _duty(about: About, named: Case, calendar: Calendar, rules: Rules) -> _Duty | None:
+def _duty(about: About, named: Case, calendar: Calendar, rules: Rules) -> Deadline | None:
     """What the complaint says was late, if the case had such a duty."""
-    is_reconnection = named.limit_source == Source.RECONNECTION
     if about is About.ANSWER:
-        return _Duty("responder", named.answer_due, named.answer_source, named.answered)
+        return deadlines.answer(named)
+    process = PROCEDURES[named.process]
+    found = deadlines.execution(named, process)
     if about is About.CLOSING:
-        done = named.closed if named.stage is Stage.RESOLVED else None
-        return _Duty("cerrarla", named.limit, named.limit_source, done)
-    if about is About.RECONNECTION and (is_reconnection or named.request.kind == Operation.REOPENING):
-        return _Duty("reenganchar", named.limit, named.limit_source, named.work_done)
+        return found
+    if about is About.RECONNECTION and found:
+        is_asked = found.duty is Duty.RECONNECTION or named.request.kind == Operation.REOPENING
+        return found._replace(duty=Duty.RECONNECTION) if is_asked else None
     if about is not About.ACTIVATION or named.reconnecting or named.paused_by:
         return None
-    if named.field_work and (is_reconnection or named.limit_source not in DECREE):
-        return _Duty("hacer los trabajos", named.limit or named.field_due, named.limit_source, named.work_done)
-    done = named.closed if named.stage is Stage.ACTIVATED else None
-    if named.limit or not named.planned:
-        return _Duty("activarla", named.limit, named.limit_source, done)
-    limit = calendar.add_business_days(named.planned, rules.activation_notice_days)
-    return _Duty("comunicar su activación", limit, Source.ANNOUNCED, done)
+    if notice := None if found else deadlines.notice(named, process, calendar, rules):
+        return notice._replace(source=Source.ANNOUNCED)
+    return found
 
 
-def _judged(duty: _Duty, limit: date, today: date) -> tuple[Finding, list[str]]:
-    source = f", según {Source(duty.source).text.es}" if duty.source else ""
-    period = f"El plazo para {duty.what} {'acababa' if limit < today else 'acaba'} el {_day(limit)}{source}."
+def _judged(duty: Deadline, today: date) -> tuple[Finding, list[str]]:
+    limit, source = duty.due, f", según {Source(duty.source).text.es}" if duty.source else ""
+    period = f"El plazo para {_VERBS[duty.duty]} {'acababa' if limit < today else 'acaba'} el {_day(limit)}{source}."
     if duty.done and duty.done > limit:
         days = (duty.done - limit).days
         delay = f"{days} días naturales" if days > 1 else "1 día natural"

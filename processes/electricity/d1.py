@@ -217,7 +217,11 @@ def _completed(desk: Desk, motive: str, given: Announced) -> Announced:
     ):
         raise Refused(f"Motive {motive} takes no such data", f"El motivo {motive} no lleva esos datos")
     if motive in _DELAYS and not given.delay:
-        raise Refused("Give the discount's figures with --set", "Indique los datos del descuento")
+        raise Refused(
+            "Give the discount's figures",
+            "Indique los datos del descuento",
+            in_terminal="Give the discount's figures with --set",
+        )
     if motive == Subject.ESSENTIAL:
         return Announced(essential=given.essential or desk.contract.essential)
     if not takes_unit:

@@ -1,6 +1,6 @@
 """The self-consumption terms of a D1 or an M2: the values that a person gives, completed from the registry."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
@@ -13,12 +13,29 @@ from processes.electricity.common import self_consumption
 from processes.electricity.common.self_consumption import Units
 from processes.registry import SelfConsumption
 from processes.request_details import Announced
-from processes.text import Reason, Refused
+from processes.text import Reason, Refused, Text
 
 __all__ = ()
 
 _WITHOUT_SURPLUS, _COLLECTIVE_SUBSECTION, _CONSUMPTION = "11", "11", "01"  # tablas 113, 133 and 131
 _INNER, _COLLECTIVE_ONLY = ("01", "02"), ("02", "04", "05")  # tabla 129
+_WORDS = {
+    "type": Text("type", "tipo de autoconsumo"),
+    "subsection": Text("subsection", "subsección"),
+    "collective": Text("whether it is collective", "si es colectivo"),
+    "cups_type": Text("kind of CUPS", "tipo de CUPS"),
+    "power_w": Text("installed power", "potencia instalada"),
+    "installation_type": Text("installation type", "tipo de instalación"),
+    "scheme": Text("metering scheme", "esquema de medida"),
+    "technology": Text("technology", "tecnología"),
+    "ancillary_services": Text("ancillary services", "servicios auxiliares"),
+    "single_contract": Text("single contract", "contrato único"),
+}
+
+
+def in_words(fields: Iterable[str]) -> Text:
+    said = [_WORDS[field] for field in dict.fromkeys(fields)]
+    return Text(", ".join(text.en for text in said), ", ".join(text.es for text in said))
 
 
 def announced(case: Case) -> Announced:
@@ -37,7 +54,11 @@ def named(given: SelfConsumption | None, known: Units) -> SelfConsumption:
     caus = sorted({unit.cau for unit in known})
     if not given.cau and len(caus) != 1:
         has = f" The point has {', '.join(caus)}" if caus else ""
-        raise Refused(f"Name the self-consumption with --set cau=….{has}", "Indique el CAU del autoconsumo")
+        raise Refused(
+            f"Give the self-consumption's CAU.{has}",
+            "Indique el CAU del autoconsumo",
+            in_terminal=f"Name the self-consumption with --set cau=….{has}",
+        )
     [unit] = self_consumption.completed((replace(given, cau=given.cau or caus[0]),), known)
     return unit
 
@@ -52,10 +73,12 @@ def check(unit: SelfConsumption) -> None:
     """The M2 field sheet, and tablas 129 and 133."""
     if unit.type in NO_SELF_CONSUMPTION:
         return
-    if lacking := ", ".join(dict.fromkeys(_lacking(unit))):
+    if lacking := list(_lacking(unit)):
+        en, es = in_words(lacking)
         raise Refused(
-            f"{unit.cau} lacks {lacking}: give them with --set, or import them",
-            f"A {unit.cau} le faltan datos: {lacking}",
+            f"{unit.cau} lacks these data: {en}",
+            f"A {unit.cau} le faltan datos: {es}",
+            in_terminal=f"{unit.cau} lacks {', '.join(lacking)}: give them with --set, or import them",
         )
     installations = {generator.installation_type for generator in unit.generators}
     if unit.subsection not in SUBSECTIONS.get(unit.type, (unit.subsection,)):

@@ -12,6 +12,7 @@ from processes.desk import Desk
 from processes.electricity import d1, d1_m2_terms
 from processes.electricity.base import D1, M2, Electricity
 from processes.electricity.codes import ENDED, LEFT, NO_SELF_CONSUMPTION, TABLE, Rejection
+from processes.electricity.d1 import Subject
 from processes.electricity.d1_m2_terms import announced, unit_of
 from processes.events import Action, Start
 from processes.outcome import Kind
@@ -37,6 +38,14 @@ class Cause(Code):
 
 
 _ENDINGS: Mapping[str, str] = {Cause.COLLECTIVE_ENDS: ENDED, Cause.LEAVES: LEFT}
+# † No text pairs tablas 109 and 136, so these go by their meanings.
+_OF_A_COLLECTIVE: Mapping[str, Cause] = {
+    **dict.fromkeys((Subject.START_BY_REGION, Subject.START_BY_AGENT, Subject.START_BY_MEMBER), Cause.JOINS),
+    **dict.fromkeys((Subject.SHARING_BY_MEMBER, Subject.SHARING_BY_AGENT), Cause.SHARING),
+    **dict.fromkeys((Subject.END, Subject.END_BY_AGENT), Cause.COLLECTIVE_ENDS),
+    Subject.END_BY_MEMBER: Cause.LEAVES,
+    Subject.TYPE: Cause.TYPE,
+}
 
 
 class OwnChange(Electricity, Notice, Scheduled):
@@ -95,6 +104,16 @@ class OwnChange(Electricity, Notice, Scheduled):
         desk.send(case, Kind.ACTIVATION, contract=contract)
 
 
+def motive_for(notice: Case, known: tuple[SelfConsumption, ...]) -> Cause:
+    """The one to propose for the M2 that closes a D1. `known` is the point's self-consumption."""
+    unit, subject = unit_of(notice), notice.request.kind
+    if subject in (Subject.POWER, Subject.POWER_BY_REGION):
+        return Cause.POWER
+    if unit.type in NO_SELF_CONSUMPTION:
+        unit = next((own for own in known if own.cau == unit.cau), unit)
+    return _OF_A_COLLECTIVE.get(subject, Cause.COLLECTIVE_DATA) if unit.collective else Cause.INDIVIDUAL
+
+
 def _fitted(desk: Desk, motives: set[str], unit: SelfConsumption) -> SelfConsumption:
     """The motives must be true of it."""
     known = next((own for own in desk.point.self_consumption if own.cau == unit.cau), None)
@@ -120,5 +139,6 @@ def _check_all(desk: Desk, case: Case) -> None:
     units = d1_m2_terms.applied(unit_of(case), desk.point.self_consumption)
     for unit in units:
         d1_m2_terms.check(unit)
-    if left_out := ", ".join(dict.fromkeys(name for unit in units for name in d1_m2_terms.left_out(unit))):
-        desk.note(case, "U4", f"Not known, and so not sent: {left_out}", f"No consta, y no se envía: {left_out}")
+    en, es = d1_m2_terms.in_words(name for unit in units for name in d1_m2_terms.left_out(unit))
+    if en:
+        desk.note(case, "U4", f"Not known, and so not sent: {en}", f"No consta, y no se envía: {es}")

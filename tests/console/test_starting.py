@@ -12,7 +12,7 @@ def test_a_collective_is_shown_before_it_is_announced_and_a_second_click_sends_n
     world.load("points", light_row(cups=SECOND))
     assert "D1 · Aviso de un cambio" in clerk.get(POINT)
     clerk.get(f"{POINT}/start/D1").submit(motive="15", cau=UNIT["cau"], status=422)
-    assert "le faltan datos: type" in clerk
+    assert "le faltan datos: tipo de autoconsumo" in clerk
     clerk.submit(motive="15", others=f" {SECOND.lower()}\n", **UNIT)
     assert ("no se ha enviado" in clerk, world.collect()) == (True, [])
     form = clerk.hidden()

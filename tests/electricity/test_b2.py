@@ -95,7 +95,27 @@ def test_u1_an_essential_supply_is_ended_only_once_a_person_confirms_it(world):
 
 def test_x20_it_cannot_be_dated_before_the_contracts_last_change(world):
     world.load("points", light_row(since="2027-01-08", retailer=NEW))
-    assert "last changed on 2027-01-08" in world.start("B2", "02", "--date", "2027-01-07", status=1)
+    assert "last changed on 2027-01-08" in world.start("B2", "02", "--date", "2027-01-07", "--confirm-day", status=1)
+
+
+def test_x20_a_past_date_needs_a_confirmation(world):
+    assert "2026-01-20 is past: the contract ends from that day" in world.start(
+        "B2", "02", "--date", "2026-01-20", status=1
+    )
+    assert ("--confirm-day" in world.start("M2", "08", "--date", "2027-01-10", status=1), world.contract()[2]) == (
+        True,
+        "active",
+    )
+    [ended] = world.start("B2", "02", "--date", "2026-01-20", "--confirm-day")
+    assert (ended, world.point()["since"]) == ("B2 05 > 1001", day("2026-01-20"))
+
+
+def test_x20_one_that_waits_for_its_date_is_on_the_worklist_and_is_no_missed_limit(world):
+    world.start("B2", "02", "--date", "2027-01-12")
+    assert [(item["kind"], item["due"]) for item in world.worklist()] == [("planned", day("2027-01-12"))]
+    assert "VENCE PRONTO" not in world.cli("digest").stdout
+    world.cli("reconcile")
+    assert (world.advance_to("2027-01-12"), world.tasks()) == (["B2 05 > 1001"], ["attention"])
 
 
 def test_u2_a_short_contract_ends_on_its_date_and_only_once(world):

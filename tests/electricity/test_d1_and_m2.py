@@ -82,7 +82,7 @@ def test_u4_it_needs_no_notice_and_lists_every_cau_with_the_one_that_ends(world)
     assert f"The point has {CAU}, {other}" in world.start("M2", "06", status=1)
     [made] = world.start("M2", "06", cau=CAU)
     assert (made.all("CAU"), made.all("TipoAutoconsumo"), len(units(world))) == ([other, CAU], ["12", "0C"], 1)
-    assert "Not known, and so not sent: cups_type" in world.cli("case", "case-1").stdout
+    assert "Not known, and so not sent: kind of CUPS" in world.cli("case", "case-1").stdout
 
 
 @pytest.mark.parametrize(("how", "reason"), [("cancel", "H7"), ("field_reject", "26"), ("termination", "99")])

@@ -377,6 +377,18 @@ def test_format_9_remembers_its_last_list_its_conflict_and_whose_protection_it_i
     ) == (True, True)
 
 
+def test_format_11_keeps_an_appointment_its_crews_a_cuts_limit_and_what_was_dismissed(world):
+    old = opened(world, 11).at("2027-02-01")
+    [job] = json.loads(old.cli("jobs", "--json", "--technician", "luis").stdout)
+    assert (job["appointment"], job["note"]) == ("2027-02-03", "Por la tarde")
+    old.act(code(3), "field_reject", code="99")
+    assert old.act(code(1), "field_done") == []
+    late = json.loads(old.cli("deadlines", "--late", "--json").stdout)
+    assert (code(1), "Field work", "2027-01-28") in [(row["code"], row["what"], row["done"]) for row in late]
+    assert "Reopened" in old.cli("reopen", "roto.xml").stdout
+    assert "R2-415" in old.cli("export", "agents").stdout
+
+
 def test_format_10_remembers_what_its_list_had_left_and_the_mail_that_it_owes(world, smtp):
     """The list has echoed a switch."""
     world.configure(mail={"digest_hour": 23})

@@ -36,23 +36,35 @@ def test_c3_an_acceptance_and_a_cancellation_each_make_a_letter_which_the_case_r
     assert "el cambio a Agente 1002" in clerk
     assert "previsto para el 12/01/2027" in clerk
 
+    world.cli("letters", "--printed")
     world.send(world.new.cancel("C1", ONE, LIGHT))
-    clerk.submit()  # only what the page showed
+    clerk.submit(confirm="1")  # only what the page showed
     assert waiting(world) == [("cancelled", "Núria Muñoz")]
     assert "Se ha anulado el cambio" in world.cli("letters", "--printed").stdout
     assert (waiting(world), world.cli("letters").stdout) == ([], "")
     assert trail(world) == [
         "The consumer is to be told of the acceptance, by letter",
-        "The consumer is to be told of the cancellation, by letter",
         "The consumer's notice of the acceptance: printed",
+        "The consumer is to be told of the cancellation, by letter",
         "The consumer's notice of the cancellation: printed",
     ]
 
 
 def test_c3_a_new_holder_is_told_and_hears_too_if_it_fails_after_all(world):
     world.send(world.new.change("C2", ONE, LIGHT, NEWCOMER, admin="T", voltage="06"))
+    assert waiting(world) == [("accepted", "Íñigo Ibáñez")]
     world.act(ONE, "field_reject", code="31")
-    assert waiting(world) == [("accepted", "Íñigo Ibáñez"), ("failed", "Íñigo Ibáñez")]
+    assert waiting(world) == [("failed", "Íñigo Ibáñez")]
+
+
+def test_c3_an_acceptance_that_has_not_left_is_dropped_when_the_switch_is_cancelled(world):
+    clerk = new_clerk(world)
+    world.send(world.new.c1(ONE, LIGHT, HOLDER))
+    world.send(world.new.cancel("C1", ONE, LIGHT))
+    assert ("Hemos aceptado" in clerk.get("/letters"), "Se ha anulado" in clerk) == (False, True)
+    assert ("/letters/1" in clerk.get("/cases/1").page.text, "no había salido" in clerk) == (False, True)
+    clerk.get("/letters/1", status=404)
+    assert "aceptado" not in world.cli("letters").stdout.partition("Se ha anulado")[0]
 
 
 def test_c3_nothing_else_makes_one(world):
@@ -127,7 +139,7 @@ def test_u3_a_d1_on_self_consumption_is_told_to_the_consumer_and_so_is_its_withd
     [letter] = consumer_letters.to_print(world.site)
     assert all(said in letter["text"] for said in (UNIT["cau"], "5000 W", "diez días", "Agente 1001", "26/01/2027"))
     world.cli("cancel", "case-1")
-    assert waiting(world) == [("announced", "Núria Muñoz"), ("withdrawn", "Núria Muñoz")]
+    assert waiting(world) == [("withdrawn", "Núria Muñoz")]
     assert "El cambio de su autoconsumo no se va a hacer" in new_clerk(world).get("/letters")
 
 

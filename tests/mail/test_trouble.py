@@ -285,8 +285,9 @@ def test_each_address_is_told_of_damage_although_once_cannot_work_and_one_is_ref
 @pytest.mark.parametrize(("lost", "letters"), [("nothing", 0), ("the database", 2)])
 def test_after_a_restore_no_consumer_is_mailed_again(consumers, smtp, lost, letters):
     consumers.cli("backup")
+    assert to(smtp.after_once()) == [FIRST, SECOND]
     consumers.drop(consumers.new.cancel("C1", code(1), LIGHT))
-    assert to(smtp.after_once()) == [FIRST, SECOND, FIRST]
+    assert to(smtp.after_once()) == [FIRST]
     restore(consumers, lost)
     consumers.configure(mail={"to": []})
     assert (smtp.after_once(), len(consumer_letters.to_print(consumers.site))) == ([], letters)

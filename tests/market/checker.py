@@ -12,6 +12,7 @@ from lxml import etree
 from tests.market.duties import Billing, Decree, Essentials, foreign_codes
 from tests.market.excuses import Excuses
 from tests.market.grievances import COMPLAINTS, Complaints, is_about_a_complaint
+from tests.market.lateness import Lateness
 from tests.market.message import (
     LAST_DAY_GIVEN,
     NEW_SUPPLIES,
@@ -83,6 +84,7 @@ class Checker:
         self.billing, self.essentials, self.decree = Billing(self.wrong), Essentials(self.wrong), Decree(self.wrong)
         self.complaints, self.validity = Complaints(self.wrong), Validity(self.wrong)
         self.supplies, self.excuses = Supplies(self.wrong), Excuses(first_release)
+        self.lateness = Lateness()
 
     def wrong(self, what, subject):
         if not self.excuses.cover(what, subject):
@@ -112,6 +114,7 @@ class Checker:
         """Once the gateway has had its pass."""
         self.decree.look_at(worklist, day)
         self.complaints.look_at(worklist)
+        self.lateness.listed(worklist)
 
     def listed(self, item, day):
         self.decree.listed(item, day)
@@ -129,6 +132,7 @@ class Checker:
 
     def turned(self, point, is_on):
         self.supplies.turned(point[:20], is_on)
+        (self.lateness.is_off.discard if is_on else self.lateness.is_off.add)(point[:20])
         if is_on:
             self.decree.reconnected(point[:20])
 
@@ -149,6 +153,7 @@ class Checker:
         for message in [Message(root[0], item) for item in root[1:]] if "sctd" in root.tag else [Message(root)]:
             key = (message.process, message.sender, message.code)
             self.supplies.received(message)
+            self.lateness.received(message, day, self._point(message.cups).powers)
             is_new = message.meaning == "request" and key not in self.requests
             self.counts[f"{message.process} begun"] += is_new or (message.meaning == "cancel" and message.is_gas)
             if is_about_a_complaint(message):
@@ -182,6 +187,7 @@ class Checker:
             self.counts[f"{message.process} {message.step}"] += 1
             self.counts[f"{message.process} begun"] += message.meaning in _BEGINNINGS
             self.validity.sent(root.tag, content, message)
+            self.lateness.sent(message, day)
             if mailbox != message.to:
                 self.wrong("in another's mailbox", message)
             if is_about_a_complaint(message):

@@ -26,6 +26,7 @@ class Market:
         self.later = defaultdict(list)  # files still on their way, by day
         self.handed_on = {}  # the files that the site has left to another system, and the day of each
         self.is_collecting = True
+        self.times_limits = False  # whether the checker is shown all that it needs to find what is late
         self._uncollected = {}  # by path: the content that the checker has seen, and its message
         self._unseen = []
         self._codes = 0
@@ -76,9 +77,14 @@ class Market:
                 self.checker.received(content, self.today)
         self._unseen = []
         self.collect()
+        self._show_states()
         self.checker.look_at(worklist := self.office.worklist(), self.today)
         if not self.office.is_first_release:
             self._show_supplies(worklist)
+
+    def _show_states(self):
+        if self.times_limits:
+            self.checker.lateness.see_all(self.office.open_cases(), self.today)
 
     def _show_supplies(self, worklist):
         """The first release kept no crew's deed, so a point is followed once the cases that it left have ended."""
@@ -128,12 +134,18 @@ class Market:
         is_no = verb in ("review_reject", "field_reject", "cancel") and _is_about_the_supply(case)
         if not refusal and (is_no or (verb, case.process) == ("review_accept", "B2")):
             self.checker.decided(case.cups)
+        is_done = not refusal and verb in ("field_done", "field_cut") and "confirmed_day" not in details
+        if is_done and case.state != "awaiting_reading":
+            self.checker.lateness.worked(case.key, details.get("day", self.today))
         self.collect((case.process, details.get("code")))
+        if self.times_limits:
+            self.checker.lateness.see([self.office.case(case.id)], self.today)
         return refusal
 
     # Time.
 
     def next_day(self):
+        self._show_states()
         self.office.now += timedelta(1)
         for file in self.later.pop(self.today, ()):
             self.drop(*file)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.market import checker, duties, excuses, grievances, message, supplies, validity
+from tests.market import checker, duties, excuses, grievances, lateness, message, supplies, validity
 from tests.market.checker import Checker
 from tests.market.year import simulate
 from tests.support.world import LAST_RESORT
@@ -112,7 +112,7 @@ def test_the_checker_catches_a_complaint_that_the_worklist_does_not_show_as_it_i
     assert any(found in violation for violation in small.replayed(look_at=hide))
 
 
-JUDGES = (checker, duties, excuses, grievances, message, supplies, validity)
+JUDGES = (checker, duties, excuses, grievances, lateness, message, supplies, validity)
 
 
 @pytest.mark.parametrize("module", JUDGES)

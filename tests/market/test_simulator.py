@@ -1,5 +1,6 @@
 """Short simulated markets: on this release alone, and across the upgrade from the first."""
 
+import json
 from collections import Counter
 
 import pytest
@@ -33,8 +34,21 @@ def assert_sound(outcome):
     assert [step for step in steps if not outcome.counts[step]] == []
 
 
-def test_a_market_keeps_every_invariant(tmp_path):
-    assert_sound(simulate(tmp_path, seed=6, requests=2000, days=100))
+def test_a_market_keeps_every_invariant_and_deadlines_lists_as_late_what_the_checker_finds_late(tmp_path):
+    markets = []
+
+    def watch(market):
+        market.times_limits = True
+        markets.append(market)
+
+    assert_sound(simulate(tmp_path, seed=6, requests=2000, days=100, each_day=watch))
+    world = markets[0].world
+    rows = json.loads(world.cli("deadlines", "--json").stdout)
+    # A cut check is the gateway's own, and the checker sees no request for it.
+    late = [(r["what"], r["code"], r["days_late"]) for r in rows if r["days_late"] and "CORTE" not in r["process"]]
+    assert sorted(late) == markets[0].checker.lateness.found()
+    assert {what for what, _, _ in late} >= {"Activation", "Field work", "Notice of activation", "Closing"}
+    assert {(row["retailer"], row["code"]) for row in rows} >= set(markets[0].checker.lateness.requests)
 
 
 def test_a_market_with_reviews_does_too_and_its_exports_and_feed_rebuild_the_registry(tmp_path):

@@ -106,8 +106,10 @@ def take_back_to_format_2(path):
         kept = {*old.execute(objects), *old.execute(columns)}
         for kind, name in [each for each in db.execute(objects) if each not in kept]:
             db.execute(f"DROP {kind} IF EXISTS {name}")
+        db.execute("DROP INDEX cases_received")  # it has gained columns
         for table, column in set(db.execute(columns)) - kept:
             db.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
+        db.execute(*old.execute("SELECT sql FROM sqlite_master WHERE name = 'cases_received'").fetchone())
         db.executescript("DELETE FROM _sqlite_migrations WHERE name > '0002'; PRAGMA user_version = 2;")
 
 

@@ -138,7 +138,8 @@ def test_the_daemon_stays_up_blames_no_request_and_restore_mends_it(world, table
     with daemon(world) as process:
         status = eventually(lambda: (status := daemon_status.read(world.site)) and status.hold and status)
         assert re.search("damaged.*restore", status.problems[0])
-        eventually(lambda: "atr_gateway_problems 1" in (world.home / "var/metrics.prom").read_text())
+        metrics = world.home / "var/metrics.prom"
+        eventually(lambda: metrics.exists() and "atr_gateway_problems 1" in metrics.read_text())
         assert (process.poll(), world.reports()) == (None, {})
     sent = world.collect()
 

@@ -152,7 +152,7 @@ def test_the_report_counts_by_process_and_retailer(world):
     [row] = json.loads(world.cli("report", "--json").stdout)
     assert [row[key] for key in ("received", "accepted", "rejected", "activated")] == [3, 2, 1, 2]
     assert (row["rejected_by_reason"], row["mean_business_days"], row["within_limit_percent"]) == (["55=1"], 2.3, 66.6)
-    assert world.cli("report", "--excel").stdout.strip().endswith(";2,3;66,6")
+    assert world.cli("report", "--excel").stdout.strip().endswith(";2,3;66,6;")
     assert "No requests" in world.cli("report", "--month", "2026-12").stdout
 
 

@@ -25,7 +25,7 @@ from tests.support.world import HOLDER, LIGHT, code
 
 PAGES = {path: path.read_text() for path in (ROOT / "README.md", ROOT / "xsd/README.md", *ROOT.glob("docs/**/*.md"))}
 MANUAL = "\n".join(PAGES.values())
-COUNTS = {"X": 24, "M": 13, "B": 4, "C": 3, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
+COUNTS = {"X": 25, "M": 13, "B": 4, "C": 3, "T": 1, "E": 8, "G": 20, "N": 2, "L": 1, "Z": 3, "U": 4, "Q": 7}
 COUNTS |= {"K": 6}
 RULES = {f"{letter}{n}" for letter, count in COUNTS.items() for n in range(1, count + 1)}
 

@@ -36,6 +36,7 @@ OWN = {
     "holder_id_type": ("PASSPORT", "OTHER"),
     "holder_nationality": ("FR", "PT"),
     "phone": ("973650001", "973650002"),
+    "email": ("a@example.org", "b@example.org"),
     "phone2": ("973650001", "973650002"),
     "phone_prefix": ("33", "351"),
     "cnae": ("0111", "0112"),
@@ -115,7 +116,7 @@ UNIT |= {"generator": "1", "power_w": "5000", "installation_type": "02", "scheme
 PRODUCT = {"cups": GAS, "type": "04", "toll": "R2", "daily_kwh": "12.5", "annual_kwh": "300", "code": "P1"}
 READING = {"cups": LIGHT, "sector": "electricity", "date": "2027-01-04", "value": "7.5", "kind": "real", "period": "P2"}
 FULL_ROWS = {
-    "agents": [agent_row("gas", "0777", encoding="ISO-8859-1", mailbox="siete")],
+    "agents": [agent_row("gas", "0777", encoding="ISO-8859-1", mailbox="siete", register_code="R2-777")],
     "readings": [READING | {"meter": "E0", "magnitude": "AS", "rollover": "S", "removed_meter": "S", "unchecked": "S"}],
     "municipalities": [{"code": "25234", "name": "Tremp", "by_hand": "S"}],
     "meters": [METER, CORRECTOR | {"model": "K", "pressure_bar": "0.5"}],
