@@ -1,8 +1,10 @@
 """What an operator can do. The command line and the console both call these, and add no rules."""
 
+import dataclasses
 import io
 import re
 import sqlite3
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -19,6 +21,7 @@ from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
 from gateway.office import complaints
+from gateway.office.consequences import Consequences, Watch
 from gateway.registry import search
 from gateway.site import Site
 from gateway.store import cases, files, lost_in_restore, publications, registry, worklist
@@ -70,6 +73,8 @@ class Done:
     unpublished: list[str] = field(default_factory=list)  # why some are still only queued
     questions: list[Text] = field(default_factory=list)  # about what is unusual in a report
     waiting: set[int] = field(default_factory=set)  # the ids of the messages that are still only queued
+    follows: Consequences = field(default_factory=Consequences)  # of a preview
+    undecided: list[sqlite3.Row] = field(default_factory=list)  # the files that opened no case, each with its cause
 
 
 def wording(case: Case, verb: Verb) -> Text:
@@ -95,9 +100,11 @@ def act(site: Site, action: Action, actor: str, *, revision: int | None = None, 
         def record(decision: Decision) -> None:
             cases.add_to_trail(opened.db, case.id, opened.now, Entry.ACTION, wording(case, action.verb), actor=actor)
 
-        decision = opened.apply(case.sector, case.cups, opened.open_cases(case), action, record, actor=actor)
-        messages = sent_in(opened)
-    done = Done(messages) if preview else published(site, messages)
+        known = opened.open_cases(case)
+        watch = Watch(opened, case.sector, case.cups, known) if preview else None
+        decision = opened.apply(case.sector, case.cups, known, action, record, actor=actor)
+        messages, follows = sent_in(opened), watch.after(decision) if watch else Consequences()
+    done = Done(messages, follows=follows) if preview else published(site, messages)
     done.questions = decision.questions
     return done
 
@@ -117,7 +124,13 @@ def _elsewhere(site: Site, action: Action) -> str:
 
 def upload(site: Site, name: str, file: IO[bytes], actor: str) -> Done:
     """As if staff had put it directly in inbox/."""
-    return _submit(site, Claimed("", site.now(), "", disk.plain_name(name), actor=actor), file)
+    return upload_all(site, [(name, file)], actor)
+
+
+def upload_all(site: Site, given: Iterable[tuple[str, IO[bytes]]], actor: str) -> Done:
+    """As one batch, so that a cancellation may come ahead of its request."""
+    now = site.now()
+    return _submit(site, ((Claimed("", now, "", disk.plain_name(name), actor=actor), file) for name, file in given))
 
 
 def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> Done:
@@ -135,11 +148,11 @@ def retry(site: Site, reference: str, actor: str, *, preview: bool = False) -> D
     if item["kind"] == Outcome.HANDED_ON:
         return _take_back(site, item, again, content, preview)
     if content is not None:
-        return _submit(site, again, io.BytesIO(content), item, preview)
+        return _submit(site, [(again, io.BytesIO(content))], item, actor, preview)
     try:
         with unpacking.open_regular(site.folders.kept(file["kept_as"])) as kept:
             next(unpacking.entries(kept, name, site.config.limits))
-            return _submit(site, again, kept, item, preview)
+            return _submit(site, [(again, kept)], item, actor, preview)
     except BadFile as bad:
         raise Refused(*bad.problems[0].text) from None
     except FileNotFoundError:
@@ -161,29 +174,39 @@ def _take_back(site: Site, item: sqlite3.Row, again: Claimed, content: bytes | N
             f"This {document.process} is not run here either now: see site.processes",
             f"Este {document.process} sigue sin tramitarse aquí: el administrador puede activarlo en site.processes",
         )
-    done = _submit(site, again, io.BytesIO(content), item, preview)
+    done = _submit(site, [(again, io.BytesIO(content))], item, again.actor, preview)
     if not preview:
         (site.folders.handoff / f"{item['file_id']:09d}_{again.name}").unlink(missing_ok=True)
     return done
 
 
 def _submit(
-    site: Site, claimed: Claimed, file: IO[bytes], item: sqlite3.Row | None = None, preview: bool = False
+    site: Site,
+    given: Iterable[tuple[Claimed, IO[bytes]]],
+    item: sqlite3.Row | None = None,
+    actor: str = "",
+    preview: bool = False,
 ) -> Done:
     done = Done()
 
     def note(opened: Session, file_ids: list[int]) -> None:
         done.file_ids += file_ids
+        done.undecided += worklist.of_files(opened.db, file_ids) if preview else []
         if item and file_ids:
             worklist.note_retried(opened.db, item["id"], file_ids[0])
         done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])
 
     with Receiver(site, before_commit=note, preview=preview) as receiver:
         if item:
-            _take_item(receiver.opened, item, claimed.actor)
+            _take_item(receiver.opened, item, actor)
             lost_in_restore.release(receiver.opened.db, item["file_id"])
-        receiver.take_stream(claimed, file)
-    return done if preview else published(site, done.messages, done.file_ids)
+        for claimed, file in given:
+            receiver.take_stream(claimed, file)
+    if preview:
+        return done
+    return dataclasses.replace(
+        published(site, done.messages, done.file_ids), undecided=worklist.of_files(site.db, done.file_ids)
+    )
 
 
 def _retry_timer(site: Site, item: sqlite3.Row, actor: str, preview: bool) -> Done:

@@ -2,7 +2,7 @@
 
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -23,7 +23,8 @@ from processes.catalog import PROCEDURES
 from processes.electricity.common.uncounted_suspensions import uncounted
 from processes.identifiers import code_key, cups_key, fold
 from processes.outcome import ChargeKind
-from processes.registry import Contract, Sector, SupplyPoint
+from processes.registry import Contract, Reading, Sector, SupplyPoint
+from processes.roles import Requested
 
 Data = dict[str, Any]
 _OWN_NUMBER = re.compile(r"\d{10}")  # a `Case.number`, which a customer may quote
@@ -224,27 +225,43 @@ def worklist_counts(db: sqlite3.Connection) -> dict[str, int]:
 
 def worklist(site: Site, language: str = "en", *, kind: str = "", limit: int = -1, offset: int = 0) -> list[Data]:
     """Most urgent first."""
+    return list(_items(site, items_store.listed(site.db, kind, limit, offset), language))
+
+
+def dismissed(site: Site, language: str, *, limit: int, offset: int) -> list[Data]:
+    """The items that can be reopened, each with who dismissed it and when."""
+    rows = list(items_store.dismissed(site.db, limit, offset))
+    return [
+        item | {"at": row["closed_at"], "by": row["closed_by"]}
+        for row, item in zip(rows, _items(site, rows, language), strict=True)
+    ]
+
+
+def item(site: Site, item_id: int, language: str) -> Data:
+    return next(_items(site, [items_store.described(site.db, item_id)], language))
+
+
+def _items(site: Site, rows: Iterable[sqlite3.Row], language: str) -> Iterator[Data]:
     today, left = site.today(), {}
-    items = []
-    for row in items_store.listed(site.db, kind, limit, offset):
+    for row in rows:
         due = row["due"] and date.fromisoformat(row["due"])
         if due and due not in left:
             left[due] = site.calendar.business_days_between(today, due)
-        items.append(
-            {
-                "id": f"item-{row['id']}",
-                "kind": row["kind"],
-                "text": row[f"text_{language}"],
-                "due": due,
-                "overdue": bool(due and due < today),
-                "business_days_left": left.get(due),
-                "case": row["case_id"] and label(row["case_id"]),
-                **{key: row[key] for key in ("process", "sender", "code", "cups", "kept_as", "file_id")},
-                "file": row["name"],
-                "can_dismiss": not row["follows_case"],
-            }
-        )
-    return items
+        is_ours = row["case_id"] and not isinstance(PROCEDURES[row["process"]], Requested)
+        yield {
+            "id": f"item-{row['id']}",
+            "kind": row["kind"],
+            "text": row[f"text_{language}"],
+            "due": due,
+            "overdue": bool(due and due < today),
+            "business_days_left": left.get(due),
+            "case": row["case_id"] and label(row["case_id"]),
+            **{key: row[key] for key in ("process", "sender", "code", "cups", "kept_as", "file_id")},
+            "file": row["name"],
+            "can_dismiss": not row["follows_case"],
+            "sector": row["sector"],
+            "retailer": (row["other"] if is_ours else row["sender"]) or None,
+        }
 
 
 def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "en") -> list[Data]:
@@ -253,8 +270,14 @@ def file_outcomes(db: sqlite3.Connection, file_ids: list[int], language: str = "
         if row := lookups.file(db, file_id, language):
             opened = [case_summary(case) for case in lookups.cases_of_file(db, file_id, 200)]
             others = [dict(message) for message in undecided.messages_of(db, file_id, 200)]
-            found.append({**row, "cases": opened, "messages": others})
+            found.append({**row, **standing(db, file_id), "cases": opened, "messages": others})
     return found
+
+
+def standing(db: sqlite3.Connection, file_id: int) -> Data:
+    """What has been done about a file that opened no case: it is `waiting`, `dismissed`, `retried` or `answered`."""
+    row = undecided.standing(db, file_id)
+    return dict(row) if row else {"standing": None}
 
 
 def message(db: sqlite3.Connection, message_id: int) -> Data:
@@ -278,11 +301,16 @@ def point_details(site: Site, row: sqlite3.Row) -> Data:
                 "meters": point.meters,
                 "products": point.products,
                 "self_consumption": point.self_consumption,
-                "readings": point.readings[-24:],
+                "readings": _latest(point.readings),
                 "certificate": point.certificate,
             }
         ),
     }
+
+
+def _latest(readings: tuple[Reading, ...]) -> list[Reading]:
+    """The last 24, and the rest of those of their days."""
+    return [reading for reading in readings if reading.day >= readings[-24:][0].day]
 
 
 def _suspension_ends(site: Site, sector: Sector, point: SupplyPoint) -> date | None:
@@ -305,3 +333,8 @@ def point_columns(point: SupplyPoint, sector: Sector, contract: Contract | None)
     if last:
         row["last_reading_date"] = max(point.installation.last_reading_date, last.day)
     return row | {"last_reading": last and last.value} if sector is Sector.GAS else row
+
+
+def agents(db: sqlite3.Connection) -> registry.Agents:
+    """By sector and code."""
+    return registry.agents(db)

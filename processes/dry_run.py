@@ -38,9 +38,18 @@ def point_after(point: SupplyPoint, cases: Iterable[Case], case_id: int, ctx: Co
             if case.stage is Stage.HELD and not case.accepted:
                 process.admit(desk, case, field_work=False)
         if case.is_open:
-            process.carry_out(desk, case, max(case.planned or desk.today, desk.last_change), [])
+            process.foresee(desk, case, max(case.planned or desk.today, desk.last_change))
         return desk.point
     return None
+
+
+def can_be_cancelled(point: SupplyPoint | None, cases: Iterable[Case], case_id: int, ctx: Context) -> bool:
+    """By the retailer that asked for it."""
+    desk = Desk(point, cases, ctx, PROCEDURES)
+    case = desk.case(case_id)
+    process = desk.process(case)
+    is_live = case.is_open and not case.reconnecting
+    return is_live and isinstance(process, Requested) and not process.is_past_cancelling(desk, case)
 
 
 def usual_answer_limit(process: str, message: Message | None, ctx: Context) -> Limit:

@@ -196,6 +196,10 @@ class Scheduled(Procedure):
     @abstractmethod
     def reading_months(self, rules: Rules) -> int: ...
 
+    def foresee(self, desk: Desk, case: Case, day: date) -> None:
+        """Leave the desk's point as it will be in the end. It is asked only of a copy, to show a person."""
+        self.carry_out(desk, case, day, [])
+
     @abstractmethod
     def limit(self, desk: Desk, case: Case) -> Limit | None:
         """By when its field work or its activation is due. A case with field work always has one."""

@@ -1,28 +1,19 @@
-"""The pages that act on a case or a worklist item. An action that sends a message shows it and asks first."""
-
-from typing import Any
+"""The pages that act on a case, a message or a worklist item. Each shows what it would do, and asks first."""
 
 from flask import Blueprint, flash, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from gateway import codes, operations, queries
-from gateway.console import complaints, job_form, jobs, reader
-from gateway.console.forms import Field, posted_day, posted_revision
+from gateway import operations, queries
+from gateway.console import complaints, forms, jobs, words
+from gateway.console.action_form import Form
+from gateway.console.confirmation import ask as ask
+from gateway.console.confirmation import tell as tell
 from gateway.console.pages import ID
-from gateway.console.words import day, say
+from gateway.console.words import agent, day, say
 from gateway.errors import Refused
+from gateway.office import case_page
 from gateway.operations import Done, Stale
-from gateway.store import cases, registry
-from processes import agenda, fieldwork
-from processes.cases import Case
-from processes.catalog import PROCEDURES
-from processes.complaints import handling
-from processes.electricity.base import E2
-from processes.electricity.common import self_consumption
-from processes.events import Action, Verb
-from processes.outcome import Kind
-from processes.registry import Sector
-from processes.roles import Scheduled
+from processes.events import Verb
 from processes.text import Unconfirmed
 
 blueprint = Blueprint("actions", __name__)
@@ -31,77 +22,118 @@ _VERBS = ", ".join(Verb)
 
 @blueprint.route(f"/cases/<{ID}:case_id>/<any({_VERBS}):verb>", methods=["GET", "POST"])
 def act(case_id: int, verb: str) -> ResponseReturnValue:
-    site, chosen = g.site, Verb(verb)
-    case = cases.get(site.db, case_id)
-    back = redirect(jobs.case_page(case_id))
-    finish = job_form.Form(case) if chosen in (Verb.FIELD_DONE, Verb.FIELD_CUT) else None
-    process, title = PROCEDURES[case.process], say(operations.wording(case, chosen))
-    revision = posted_revision() if request.method == "POST" else cases.revision(site.db, case_id)
-    error, asks_day = "", False
+    site = g.site
+    seen = forms.posted_revision() if request.method == "POST" or request.form else case_page.revision(site, case_id)
+    form = Form(case_page.get(site, case_id), Verb(verb))
+    if g.get("is_off_the_job"):
+        return _not_done(form, say("That job is finished, or no longer yours."), url_for("jobs.listed"))
     try:
-        if request.method == "POST" and "edit" not in request.form:
-            action = finish.completed(_action(case, chosen)) if finish else _action(case, chosen)
-            is_confirmed = "confirm" in request.form
-            if not is_confirmed or (finish and "checked" not in request.form):
-                preview = operations.act(site, action, g.user.name, revision=revision, preview=True)
-                if preview.questions or (
-                    not is_confirmed and (preview.messages or action.registers or action.new_meter)
-                ):
-                    typed = [(say("Date"), day(action.day or site.today())), *finish.typed(action)] if finish else []
-                    return ask(title, case_id, preview, can_edit=True, typed=typed)
-            tell(operations.act(site, action, g.user.name, revision=revision))
-            return redirect(url_for("jobs.listed")) if finish and g.user.is_technician else back
-        if chosen not in agenda.actions(case) and not (chosen is Verb.FIELD_CUT and case.may_have_cut):
-            flash(say("The case no longer allows that action."), "error")
-            return back
+        is_allowed = case_page.allows(form.case, form.verb)
+        if forms.is_submitted() or (is_allowed and not (request.form or form.fields())):
+            return _take(form, seen)
     except Stale as stale:
-        flash(say(stale.text), "error")
-        return back
+        if forms.is_confirmed() and case_page.is_repeat(site, form.case, form.verb, g.user.name, seen):
+            flash(say("You had just done that, so it was not done again."), "warning")
+            return redirect(jobs.case_page(case_id))
+        form = Form(case_page.get(site, case_id), form.verb)
+        return _page(form, case_page.revision(site, case_id), say(stale.text), seen=seen)
     except Refused as refusal:
-        error, asks_day = say(refusal.text), isinstance(refusal, Unconfirmed)
-    common = {"case": queries.case_summary(case), "number": case_id, "verb": chosen, "revision": revision}
-    common |= {"title": title, "error": error}
-    if chosen in handling.ACTIONS:
-        return render_template("complaint.html", **common, **complaints.page(case, chosen)), (422 if error else 200)
+        form.asks_day |= isinstance(refusal, Unconfirmed)
+        return _page(form, seen, say(refusal.text), status=422 if request.method == "POST" else 200)
+    return _page(form, seen)
+
+
+def _take(form: Form, seen: int) -> ResponseReturnValue:
+    """Only once its confirmation has been seen, and any question on it answered."""
+    site, action, actor = g.site, form.action(), g.user.name
+    if not (forms.is_confirmed() and "checked" in request.form):
+        preview = operations.act(site, action, actor, revision=seen, preview=True)
+        if preview.questions or not forms.is_confirmed():
+            return ask(
+                _title(form),
+                form.case.id,
+                preview,
+                case=queries.case_summary(form.case),
+                typed=form.typed(action),
+                question=form.question(),
+                explanation=form.explanation(),
+                can_edit=bool(form.fields()),
+                revision=seen,
+            )
+    tell(operations.act(site, action, actor, revision=seen))
+    return redirect(url_for("jobs.listed") if form.job and g.user.is_technician else jobs.case_page(form.case.id))
+
+
+def _page(
+    form: Form, revision: int, error: str = "", *, seen: int | None = None, status: int = 200
+) -> ResponseReturnValue:
+    """`seen` is the revision at which a form was loaded that has gone stale."""
+    case, is_office = form.case, not g.user.is_technician
+    since = case_page.since(g.site, case.id, seen, g.language) if seen is not None and is_office else []
+    if not case_page.allows(case, form.verb):
+        why = error if seen is not None else say("The case no longer allows that action.")
+        return _not_done(form, why, jobs.case_page(case.id), since)
     return render_template(
         "action.html",
-        **common,
-        choices=codes.choices(site, case, chosen),
-        closings=codes.CLOSINGS if case.sector is Sector.GAS and chosen is Verb.FIELD_REJECT else (),
-        **(finish.page() if finish else {}),
-        asks_day=asks_day or "confirmed_day" in request.form or chosen is Verb.FIELD_CUT,
-        is_reposicion=case.process == E2,
-        default_day=case.effective if case.effective and chosen is Verb.FIELD_DONE else site.today(),
-        has_field_work=isinstance(process, Scheduled),
-        generator=_generator_fields(case) if chosen is Verb.REVIEW_ACCEPT else [],
-        is_check=process.is_check,
-        question=case.doubts[-1] if process.is_check and case.doubts else None,
-        is_in_house=fieldwork.is_kept_in_house(case, process),
-    ), (422 if error else 200)
+        title=_title(form),
+        case=queries.case_summary(case),
+        number=case.id,
+        revision=revision,
+        error=error,
+        since=since,
+        fields=form.fields(),
+        question=form.question(),
+        explanation=form.explanation(),
+        job=form.job and form.job.page(),
+        **complaints.page(case, form.verb) if form.process.is_complaint else {},
+    ), status
+
+
+def _not_done(form: Form, why: str, back: str, since: list[queries.Data] | None = None) -> ResponseReturnValue:
+    """The action can no longer be taken. What was typed is shown, to be copied or sent as a cut's report."""
+    if not form.has_text():
+        flash(why, "error")
+        return redirect(back)
+    return render_template(
+        "not_done.html",
+        title=_title(form),
+        number=form.case.id,
+        why=why,
+        since=since or [],
+        typed=form.typed(),
+        back=back,
+        revision=case_page.revision(g.site, form.case.id),
+        may_have_cut=bool(form.job) and form.case.may_have_cut,
+    )
+
+
+def _title(form: Form) -> str:
+    return say(operations.wording(form.case, form.verb))
 
 
 @blueprint.route(f"/messages/<{ID}:message_id>/resend", methods=["GET", "POST"])
 def resend(message_id: int) -> ResponseReturnValue:
     site, reference = g.site, f"msg-{message_id}"
-    if request.method == "GET":
+    back = url_for("pages.message", message_id=message_id)
+    if not (forms.is_confirmed() or forms.is_bare()):
         message = operations.find_message(site.db, reference)
         copies = queries.message(site.db, message_id)["copies"]
-        return ask(say("Send again"), message["case_id"], Done([message]), revision=copies)
+        return ask(say("Send again"), message["case_id"], Done([message]), revision=copies, back=back)
     try:
-        tell(operations.resend(site, reference, g.user.name, copies=posted_revision()))
+        tell(operations.resend(site, reference, g.user.name, copies=forms.posted_revision()))
     except Stale as stale:
         flash(say(stale.text), "error")
-    return redirect(url_for("pages.message", message_id=message_id))
+    return redirect(back)
 
 
 @blueprint.route(f"/items/<{ID}:item_id>/retry", methods=["GET", "POST"])
 def retry(item_id: int) -> ResponseReturnValue:
     site, reference = g.site, f"item-{item_id}"
     try:
-        if request.method == "GET":
+        if not (forms.is_confirmed() or forms.is_bare()):
             item = operations.find_item(site.db, reference)
             preview = operations.retry(site, reference, g.user.name, preview=True)
-            return ask(say("Try again"), item["case_id"], preview, revision=0)
+            return ask(say("Try again"), item["case_id"], preview, typed=_about(item_id), revision=0)
         done = operations.retry(site, reference, g.user.name)
     except Refused as refusal:
         flash(say(refusal.text), "error")
@@ -110,75 +142,41 @@ def retry(item_id: int) -> ResponseReturnValue:
     return redirect(url_for("pages.file", file_id=done.file_ids[0]) if done.file_ids else url_for("pages.today"))
 
 
-@blueprint.post(f"/items/<{ID}:item_id>/dismiss")
+@blueprint.route(f"/items/<{ID}:item_id>/dismiss", methods=["GET", "POST"])
 def dismiss(item_id: int) -> ResponseReturnValue:
     try:
+        if not forms.is_confirmed():
+            item = operations.find_item(g.site.db, f"item-{item_id}")
+            said = say("It leaves Today, and can be reopened from there.")
+            if item["file_id"]:
+                said = (
+                    f"{say('The file will not be answered from here, and its limit will no longer be watched.')} {said}"
+                )
+            return ask(say("Mark as dealt with"), None, Done(), typed=_about(item_id), explanation=said)
         operations.dismiss(g.site, f"item-{item_id}", g.user.name)
-        flash(say("Done."), "done")
+        flash(say("Marked as dealt with."), "done")
     except Refused as refusal:
         flash(say(refusal.text), "error")
     return redirect(url_for("pages.today"))
 
 
-def _generator_fields(case: Case) -> list[Field]:
-    """For what the request's generators lack."""
-    db = g.site.db
-    row = registry.point_row(db, case.sector, case.cups)
-    known = registry.load_point(db, row).self_consumption if row else ()
-    labels = {"technology": say("The generator's technology"), "scheme": say("Its metering scheme")}
+@blueprint.post(f"/items/<{ID}:item_id>/reopen")
+def reopen(item_id: int) -> ResponseReturnValue:
+    try:
+        operations.reopen(g.site, f"item-{item_id}", g.user.name)
+        flash(say("It is back on Today."), "done")
+    except Refused as refusal:
+        flash(say(refusal.text), "error")
+    return redirect(url_for("pages.today"))
+
+
+def _about(item_id: int) -> list[tuple[str, str]]:
+    item = queries.item(g.site, item_id, g.language)
     return [
-        Field(name, labels[name], request.form.get(name, ""), codes.of_generator(g.site, name))
-        for name in self_consumption.undescribed(case.request.terms.self_consumption, known)
+        (say("What"), words.as_said(item["text"])),
+        (say("File"), item["file"]),
+        (say("Request"), " ".join(filter(None, (item["process"], item["code"])))),
+        (say("Retailer"), agent(item["retailer"], item["sector"])),
+        ("CUPS", item["cups"]),
+        (say("Limit"), day(item["due"])),
     ]
-
-
-def _action(case: Case, verb: Verb) -> Action:
-    form, when = request.form, posted_day()
-    if verb in handling.ACTIONS:
-        return complaints.action(case, verb, when)
-    return Action(
-        case.id,
-        verb,
-        code=form.get("code", ""),
-        note=" ".join(form.get("note", "").split()),
-        closing=form.get("closing", ""),
-        field_work="field_work" in form,
-        day=when,
-        rollover="rollover" in form,
-        no_reading=" ".join(form.get("no_reading", "").split()),
-        confirmed_day="confirmed_day" in form,
-        technology=form.get("technology", ""),
-        scheme=form.get("scheme", ""),
-        keep_self_consumption="keep_self_consumption" in form,
-    )
-
-
-def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
-    agents, limits = registry.agents(g.site.db), g.site.config.limits
-    is_office = not g.user.is_technician
-    messages = [
-        {
-            **message,
-            "what": Kind(message["kind"]).text,
-            "to": agents[message["sector"]][message["recipient"]].name,
-            "lines": reader.outline(message["content"], limits, g.site.schemas)
-            if message["content"] and is_office
-            else [],
-        }
-        for message in preview.messages[:20]
-    ]
-    carried = {key: value for key, value in request.form.items() if key not in ("csrf", "confirm", "checked")}
-    if "revision" in extra:
-        carried["revision"] = str(extra.pop("revision"))
-    more = len(preview.messages) - len(messages)
-    extra["questions"] = preview.questions
-    return render_template(
-        "confirm.html", title=title, number=case_id, messages=messages, more=more, carried=carried, **extra
-    )
-
-
-def tell(done: Done) -> None:
-    sent = ", ".join(f"{m['process']} {m['step']} → {m['recipient']}" for m in done.messages[:10])
-    flash(say("Done. Sent: {sent}.", sent=sent) if sent else say("Done."), "done")
-    if done.unpublished:
-        flash(say("The messages are recorded, but the outbox cannot be written. Tell the administrator."), "error")

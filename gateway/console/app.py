@@ -16,6 +16,7 @@ from gateway.console import (
     access,
     actions,
     api,
+    drafts,
     export,
     guide,
     import_answers,
@@ -24,6 +25,7 @@ from gateway.console import (
     loading,
     login,
     pages,
+    proof,
     registry_forms,
     start_form,
     words,
@@ -42,6 +44,7 @@ from gateway.store.long_jobs import Busy, Job
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
 )
+FORM_BYTES = 64 * 1024
 WAIT_SECONDS, WAIT_FOR_JOB_SECONDS = 5.0, 1.0
 OPEN_TO_ALL = {"static", "login.form", "login.language"}
 FOR_OPERATORS = {
@@ -57,7 +60,7 @@ _ERRORS = {
     400: "The form has expired or is incomplete. Go back, reload the page and try again.",
     403: "Your user is not allowed that.",
     404: "There is no such page.",
-    413: "The file is too large.",
+    413: "That is too much at once: a file is too large, or there are too many.",
     500: "Something went wrong. Look at the case before you try again.",
     503: "The database is busy or the disk is full. Look at the case before you try again.",
 }
@@ -75,8 +78,10 @@ def create_app(site: Site) -> Flask:
         SESSION_COOKIE_SAMESITE="Lax",
         SESSION_COOKIE_SECURE=site.config.console.behind_proxy,
         MAX_CONTENT_LENGTH=upload_limit(site),
+        MAX_FORM_PARTS=loading.MOST_FILES + 10,
     )
     app.extensions["throttle"] = access.Throttle()
+    app.extensions["drafts"] = drafts.Drafts()
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")
@@ -89,6 +94,7 @@ def create_app(site: Site) -> Flask:
     for module in (
         login,
         pages,
+        proof,
         actions,
         loading,
         import_answers,
@@ -110,23 +116,27 @@ def create_app(site: Site) -> Flask:
             own.site = site.twin()
             own.site.patience = _has_patience
         g.site = own.site
-        g.language = "en" if request.cookies.get(login.LANGUAGE_COOKIE) == "en" else "es"
+        g.language = login.choose_language()
         g.user = None
         if _is_for_programs():
             return None
         g.user = access.user_of(g.site.db, session.get("login", ""))
+        if g.user is None or request.blueprint != loading.blueprint.name:
+            request.max_content_length = FORM_BYTES
         if g.user is None and request.endpoint not in OPEN_TO_ALL:
-            return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else None))
+            return redirect(url_for("login.form", next=request.full_path if request.method == "GET" else drafts.keep()))
         if g.user and g.user.is_technician and request.endpoint not in OPEN_TO_ALL:
             if elsewhere := jobs.admit_technician():
                 return elsewhere
         elif (request.blueprint in FOR_OPERATORS or request.endpoint in jobs.FOR_OPERATORS) and not g.user.can_act:
             abort(403)
-        if request.method == "POST":
-            if request.blueprint != loading.blueprint.name:
-                request.max_content_length = 64 * 1024
-            if not hmac.compare_digest(request.form.get("csrf", "").encode(), _csrf_token().encode()):
-                abort(400)
+        if request.method == "POST" and not hmac.compare_digest(
+            request.form.get("csrf", "").encode(), _csrf_token().encode()
+        ):
+            g.draft_at = drafts.keep()  # the user may have logged in again in another tab
+            abort(400)
+        if g.user:
+            drafts.bring_back()
         return None
 
     app.after_request(_protect)

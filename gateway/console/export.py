@@ -17,6 +17,7 @@ from flask import (
 )
 from flask.typing import ResponseReturnValue
 
+from gateway.console import confirmation, forms
 from gateway.console.loading import KIND
 from gateway.console.words import say
 from gateway.errors import Refused
@@ -24,6 +25,7 @@ from gateway.export import as_csv, as_json_list
 from gateway.imports import export
 from gateway.imports.run import LOADERS
 from gateway.logs import log
+from gateway.operations import Done
 from gateway.registry import feed
 from gateway.registry.columns import Columns
 from gateway.store import feed as feed_store
@@ -77,7 +79,12 @@ def add_token() -> ResponseReturnValue:
 
 @blueprint.post("/tokens/revoke")
 def revoke_token() -> ResponseReturnValue:
-    tokens.revoke(g.site.db, name := request.form.get("name", ""))
+    name = request.form.get("name", "")
+    if not forms.is_confirmed():
+        said = say("The program that uses it can no longer read the changes. The same token cannot be made again.")
+        typed = [(say("The program's name"), name)]
+        return confirmation.ask(say("Revoke"), None, Done(), typed=typed, explanation=said, back=url_for("export.page"))
+    tokens.revoke(g.site.db, name)
     log.info("token_revoked", name=name, actor=g.user.name)
     flash(say("Done."), "done")
     return redirect(url_for("export.page"))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from flask import g, request
 
+from gateway import queries
 from gateway.imports import differences
 from gateway.imports.choices import Choice, Choices
 from gateway.imports.differences import Worded
 from gateway.imports.result import Result
-from gateway.store import registry
 from gateway.store.import_differences import Sort
 from processes.identifiers import cups_key
 
@@ -37,7 +37,7 @@ class Section(NamedTuple):
 
 def shown(result: Result) -> dict[str, Section]:
     """By sort."""
-    counts, agents = result.differences.points(), registry.agents(g.site.db)
+    counts, agents = result.differences.points(), queries.agents(g.site.db)
     sections = {}
     for sort in (sort for sort in Sort if counts[sort]):
         lines = differences.worded(result.differences.of(sort), agents)

@@ -68,11 +68,10 @@ class Form:
         found = []
         for column in (column for column in meter_input.columns(sector) if column not in _NOT_ASKED):
             is_coded = sector is Sector.ELECTRICITY or column == "owner"
-            label = labels[column].label if g.language == "es" else column.replace("_", " ").capitalize()
             found.append(
                 Field(
                     f"meter_{column}",
-                    label,
+                    say(labels[column].text),
                     request.form.get(f"meter_{column}", getattr(old, column) if column in _LIKE_THE_OLD else ""),
                     vocabulary.of("meters", column, sector).meanings if is_coded else {},
                 )
@@ -104,20 +103,21 @@ class Form:
             registers=(*(r for r in reads if r.meter != old), *(replace(r, meter=meter.number) for r in first)),
         )
 
-    def typed(self, action: Action) -> Iterator[tuple[str, str]]:
-        """For the confirmation: the figures as they were understood."""
-        old = action.new_meter.rpartition("=")[0] if action.meter else ""
+    def typed(self, action: Action | None) -> Iterator[tuple[str, str]]:
+        """With the action, the figures as they were understood. Without it, as they were written."""
+        form = request.form
+        old = action.new_meter.rpartition("=")[0] if action and action.meter else ""
         for number, dials in self.dials.items():
             title = say("Meter taken away") if number == old else say("Meter")
-            yield from _shown(f"{title} {number}", dials)
-        if action.meter:
-            yield say("New meter"), action.meter.number
+            yield from _shown(f"{title} {number}", dials, is_read=bool(action))
+        if new := action.meter.number if action and action.meter else form.get("new_meter", "").strip():
+            yield say("New meter"), new
             for field in (field for field in self.fields() if field.value):
                 yield field.label, say(field.choices[field.value]) if field.value in field.choices else field.value
-            yield from _shown(f"{say('New meter')} {action.meter.number}", self.first)
-        if action.no_reading:
-            yield say("If you cannot read it, say why"), action.no_reading
-        if action.rollover:
+            yield from _shown(f"{say('New meter')} {new}", self.first, is_read=bool(action))
+        if why := form.get("no_reading", "").strip():
+            yield say("If you cannot read it, say why"), why
+        if "rollover" in form:
             yield say("The meter has passed through zero"), say("Yes")
 
     def page(self) -> dict[str, Any]:
@@ -131,7 +131,11 @@ def _reads(dials: list[Dial], meter: str) -> Iterator[Read]:
                 yield Read(operations.parse_reading(text), meter, period, dial.magnitude)
 
 
-def _shown(title: str, dials: list[Dial]) -> Iterator[tuple[str, str]]:
+def _shown(title: str, dials: list[Dial], *, is_read: bool) -> Iterator[tuple[str, str]]:
     for dial in dials:
-        figures = (f"{read.period and f'P{read.period}: '}{figure(read.value)}" for read in _reads([dial], ""))
+        written = {period: text for period, name in dial.inputs.items() if (text := request.form.get(name, "").strip())}
+        figures = (
+            (period and f"P{period}: ") + (figure(operations.parse_reading(text)) if is_read else text)
+            for period, text in written.items()
+        )
         yield f"{title} · {say(dial.label)}", " · ".join(figures) or say("Not taken")

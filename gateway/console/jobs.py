@@ -10,7 +10,6 @@ from gateway.console.pages import ID, page_asked
 from gateway.console.words import say
 from gateway.errors import NotFound, Refused
 from gateway.office import jobs
-from gateway.store import jobs as store
 from processes.events import Verb
 
 __all__ = ()
@@ -30,12 +29,14 @@ def admit_technician() -> ResponseReturnValue | None:
     if endpoint in _FOR_ANY_TECHNICIAN:
         return None
     if endpoint == "actions.act" and named["verb"] == Verb.FIELD_CUT:  # the job may have been taken away since
-        return None if store.was_given(g.site.db, named["case_id"], g.user.name) else abort(403)
+        return None if jobs.was_with(g.site, named["case_id"], g.user.name) else abort(403)
     if endpoint == "jobs.order" or (endpoint == "actions.act" and named["verb"] in VERBS):
-        job = store.of_case(g.site.db, named["case_id"])
-        if job and job["technician"].lower() == g.user.name.lower():
+        if jobs.is_with(g.site, named["case_id"], g.user.name):
             return None
-        if store.was_given(g.site.db, named["case_id"], g.user.name):
+        if jobs.was_with(g.site, named["case_id"], g.user.name):
+            if endpoint == "actions.act":
+                g.is_off_the_job = True  # the page then does nothing, and shows what was typed
+                return None
             flash(say("That job is finished, or no longer yours."), "warning")
             return redirect(url_for("jobs.listed"))
     return abort(403)
@@ -58,9 +59,9 @@ def listed() -> ResponseReturnValue:
         page=page,
         more=len(found) > PAGE,
         recalled=jobs.recalled(site, technician),
-        technicians=store.technicians(site.db),
+        technicians=jobs.technicians(site),
         technician=technician,
-        nobody=store.NOBODY,
+        nobody=jobs.NOBODY,
         day=day,
     )
 
@@ -73,14 +74,18 @@ def order(case_id: int) -> ResponseReturnValue:
         flash(say(gone.text), "warning")
         return redirect(url_for("pages.case", case_id=case_id))
     verbs = [verb for verb in VERBS if verb in job["actions"]]
-    return render_template("job.html", job=job, verbs=verbs, technicians=store.technicians(g.site.db))
+    return render_template("job.html", job=job, verbs=verbs, technicians=jobs.technicians(g.site), nobody=jobs.NOBODY)
 
 
 @blueprint.post("/jobs/assign")
 def assign() -> ResponseReturnValue:
-    form, technician = request.form, request.form.get("technician", "")
+    """In the list, what is left empty stays as it is. On a job's own page an empty day clears it."""
+    form, chosen, keep = request.form, request.form.get("technician", ""), jobs.Keep.AS_IT_IS
     try:
-        day = posted_day()
+        day = posted_day() or (None if "single" in form or chosen == jobs.NOBODY else keep)
+        if not chosen and day is keep:
+            raise Refused("Choose a technician or a day", "Elija un técnico o un día")
+        technician = "" if chosen == jobs.NOBODY else chosen or keep
         relieved = jobs.assign(g.site, _ticked(), technician, day, g.user.name)
     except Refused as refusal:
         flash(say(refusal.text), "error")

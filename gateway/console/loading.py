@@ -11,7 +11,7 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from gateway import operations, queries
-from gateway.console import import_choices, import_previews
+from gateway.console import confirmation, import_choices, import_previews
 from gateway.console.words import column_labels, say
 from gateway.export import MOST_ROWS
 from gateway.imports import differences
@@ -21,13 +21,13 @@ from gateway.imports.choices import Choices
 from gateway.imports.result import HEADER, Result
 from gateway.imports.set_and_map import Answers
 from gateway.logs import log
-from gateway.store import feed, registry
+from gateway.store import feed
 from gateway.store.import_differences import Sort
 from gateway.store.registry import to_json
 from gateway.upkeep import retention
 from processes.registry import Sector
 
-SHOWN_FILES = 200
+SHOWN_FILES, MOST_FILES = 200, 5000
 PREVIEW_SECONDS = retention.PREVIEW_SECONDS  # a released name
 KIND = f"any({', '.join(map(repr, imports.LOADERS))})"
 Given = dict[tuple[str, str], str]  # the answers, by column and what is written there
@@ -39,12 +39,15 @@ blueprint = Blueprint("loading", __name__)
 def upload() -> ResponseReturnValue:
     given = [file for file in request.files.getlist("files") if file.filename]
     if not given:
-        return render_template("upload.html")
-    ids: list[int] = []
-    for file in given:
-        ids += operations.upload(g.site, file.filename or "", file.stream, g.user.name).file_ids
+        return render_template("upload.html", most=MOST_FILES)
+    done = operations.upload_all(g.site, ((file.filename or "", file.stream) for file in given), g.user.name)
+    confirmation.tell_unsent(done)
+    troubled = {item["file_id"] for item in done.undecided}
+    ids = sorted(done.file_ids, key=lambda file_id: file_id not in troubled)
     files = queries.file_outcomes(g.site.db, ids[:SHOWN_FILES], g.language)
-    return render_template("files.html", files=files, more=len(ids) - len(files), uploaded=True)
+    return render_template(
+        "files.html", files=files, more=len(ids) - len(files), uploaded=len(ids), troubled=len(troubled)
+    )
 
 
 @blueprint.route("/import", methods=["GET", "POST"])
@@ -70,7 +73,7 @@ def download_differences() -> ResponseReturnValue:
         return _expired()
     file = tempfile.TemporaryFile(dir=g.site.folders.var)  # noqa: SIM115  (the response closes it)
     ending = ".xlsx" if result.differences.count() < MOST_ROWS else ".csv"
-    differences.write(file, ending, result.differences, registry.agents(g.site.db), g.language)
+    differences.write(file, ending, result.differences, queries.agents(g.site.db), g.language)
     file.seek(0)
     return send_file(file, as_attachment=True, download_name=say("differences") + ending)
 

@@ -1,7 +1,7 @@
 """The read-only pages: Today, search, a case, a point, a message and the reports."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -11,25 +11,20 @@ from typing import Any
 from flask import Blueprint, Response, abort, g, render_template, request, stream_with_context
 from flask.typing import ResponseReturnValue
 
-from gateway import export, operations, queries, reports
+from gateway import export, queries, reports
 from gateway.console import drawing, reader
-from gateway.console.words import TARIFFS, asked_for, column_labels, name, say
+from gateway.console.words import asked_for, name, say
 from gateway.effects.consumer_letters import count_to_print
-from gateway.engine import Session
 from gateway.errors import NotFound
-from gateway.imports.differences import LISTS
-from gateway.office import case_preview, complaint_report
-from gateway.office.undecided_files import find as find_files
+from gateway.office import case_archive, case_page, complaint_report, point_page
+from gateway.office import undecided_files as undecided
 from gateway.registry import columns
-from gateway.store import cases, corrections, files, jobs, letters, registry
 from gateway.upkeep import findings
 from gateway.wire.problems import BadFile
-from processes import agenda
 from processes.calendar import add_months
-from processes.cases import STATES, Case, Work
+from processes.cases import STATES, Case
 from processes.catalog import CATALOG, PROCEDURES
 from processes.gas.a1_03 import Annulling
-from processes.registry import Status, SupplyPoint
 
 PAGE, TODAY_PAGE, POINTS_SHOWN = 50, 100, 20
 CASE_COLUMNS = ("id", "process", "sender", "code", "cups", "holder_id", "holder", "received", "state", "reasons")
@@ -58,51 +53,56 @@ def today() -> ResponseReturnValue:
     )
 
 
+@blueprint.get("/dismissed")
+def dismissed() -> ResponseReturnValue:
+    page = page_asked()
+    items = queries.dismissed(g.site, g.language, limit=PAGE + 1, offset=(page - 1) * PAGE)
+    return render_template("dismissed.html", items=items[:PAGE], page=page, more=len(items) > PAGE)
+
+
 @blueprint.get("/search")
 def search() -> ResponseReturnValue:
-    db, page, (wanted, points) = g.site.db, page_asked(), asked()
-    found = list(queries.list_cases(db, wanted, newest_first=True, limit=PAGE + 1, offset=(page - 1) * PAGE))
-    points = points if page == 1 else []
+    """The points, the files and the cases turn their pages together."""
+    site, page, (wanted, points) = g.site, page_asked(), asked()
+    found = list(queries.list_cases(site.db, wanted, newest_first=True, limit=PAGE + 1, offset=(page - 1) * PAGE))
+    passed = (page - 1) * POINTS_SHOWN
+    if passed and points:
+        points = queries.search_points(site.db, wanted.text, POINTS_SHOWN + 1, passed)
+    files = undecided.find(site, wanted.text, POINTS_SHOWN + 1, passed) if wanted.text else []
+    known = {(a.code, f"{a.code} · {a.name}") for own in queries.agents(site.db).values() for a in own.values()}
     return render_template(
         "search.html",
         wanted=wanted,
         found=[case_row(case) for case in found[:PAGE]],
-        points=[queries.point_details(g.site, row) for row in points[:POINTS_SHOWN]],
-        more_points=len(points) > POINTS_SHOWN,
-        files=find_files(g.site, wanted.text, POINTS_SHOWN) if wanted.text and page == 1 else [],
+        points=[point_page.summary(site, row) for row in points[:POINTS_SHOWN]],
+        files=files[:POINTS_SHOWN],
         page=page,
-        more=len(found) > PAGE,
+        more=len(found) > PAGE or max(len(points), len(files)) > POINTS_SHOWN,
         processes=[
             (name, f"{name} · {say(p.title)}") for name, p in PROCEDURES.items() if not isinstance(p, Annulling)
         ],
         states=[(state, name(state)) for state in ("open", "closed", *map(str, STATES))],
-        retailers=sorted({(a.code, f"{a.code} · {a.name}") for a in registry.everyone(registry.agents(db))}),
+        retailers=sorted(known),
     )
 
 
 @blueprint.get("/search.csv")
 def search_csv() -> ResponseReturnValue:
     found = queries.list_cases(g.site.db, asked()[0], newest_first=True)
-    return _csv("cases", CASE_COLUMNS, map(case_row, found))
+    return as_csv("cases", CASE_COLUMNS, map(case_row, found))
 
 
 @blueprint.get(f"/cases/<{ID}:case_id>")
 def case(case_id: int) -> ResponseReturnValue:
     site = g.site
-    found = cases.get(site.db, case_id)
-    details = queries.case_details(site, found, g.language)
-    known = registry.agents(site.db)[found.sector]
-    deadline = details["next_deadline"]
-    row = registry.point_row(site.db, found.sector, found.cups)
-    opened = Session(site)
-    before, after = case_preview.foresee(opened, found)
-    compared = case_preview.rows(opened, found.sector, before, after) if before and after else []
-    same = {"generation", "powers", "tariff"} - {each.key for each in compared if each.differs} if compared else set()
+    found = case_page.get(site, case_id)
+    details, shown = queries.case_details(site, found, g.language), case_page.of(site, found, g.language)
+    deadline, known = details["next_deadline"], queries.agents(site.db)[found.sector]
+    main = {"self-consumption.power_w", "powers_w", "tariff"}
+    same = main - {row.key for row in shown.compared if row.differs} if shown.compared else set()
     return render_template(
         "case.html",
-        compared=compared,
-        job=jobs.of_case(site.db, case_id),
-        letters=letters.of_case(site.db, case_id),
+        **shown._asdict(),
         has_job=found.has_job,
         case=details,
         number=case_id,
@@ -110,42 +110,30 @@ def case(case_id: int) -> ResponseReturnValue:
         asks=asked_for(found, same),
         is_own=PROCEDURES[found.process].is_own,
         holder=case_row(found),
-        point=row and queries.point_details(site, row),
-        verbs={verb: operations.wording(found, verb) for verb in agenda.actions(found)},
-        may_have_cut=row and _may_have_cut(found, registry.load_point(site.db, row)),
+        parties=case_archive.parties(site, found),
         days_left=deadline and site.calendar.business_days_between(site.today(), deadline["date"]),
-        agents=known,
         diagram=drawing.sequence(details["timeline"], site.config.site.code(found.sector), found.sender, known),
     )
 
 
-def _may_have_cut(case: Case, point: SupplyPoint) -> bool:
-    """Its cut was stopped, and a crew that did not hear of it may have made it."""
-    contract = point.contract_on(g.site.today())
-    is_on = contract is not None and contract.status is Status.ACTIVE
-    return is_on and case.may_have_cut and case.work is not Work.CUT
-
-
 @blueprint.get(f"/points/<{SECTOR}:sector>/<cups>")
 def point(sector: str, cups: str) -> ResponseReturnValue:
-    db = g.site.db
-    row = registry.find_point(db, cups, sector)
-    own = queries.list_cases(db, queries.CaseFilter(row["key"]), newest_first=True, limit=PAGE)
+    site = g.site
+    row = point_page.find(site, cups, sector)
+    own = queries.list_cases(site.db, queries.CaseFilter(row["key"]), newest_first=True, limit=PAGE)
+    shown = point_page.of(site, row)
     return render_template(
         "point.html",
-        point=queries.point_details(g.site, row),
+        point=shown.details,
+        shown=shown,
         found=[case_row(case) for case in own if case.sector == sector],
-        agents=registry.agents(db)[row["sector"]],
-        tariffs=TARIFFS,
-        startable=[key for key, p in CATALOG.items() if p.is_own and p.sector == sector and key in g.site.runs],
-        corrections=corrections.of_point(db, row["id"]),
-        labels=column_labels("points") | {name: say(text) for name, text in LISTS.items()},
+        startable=[key for key, p in CATALOG.items() if p.is_own and p.sector == sector and key in site.runs],
     )
 
 
 @blueprint.get("/agents")
 def agents() -> ResponseReturnValue:
-    listed = [columns.agent_row(agent) for agent in registry.everyone(registry.agents(g.site.db))]
+    listed = [columns.agent_row(agent) for own in queries.agents(g.site.db).values() for agent in own.values()]
     return render_template("agents.html", agents=listed)
 
 
@@ -153,7 +141,7 @@ def agents() -> ResponseReturnValue:
 def message(message_id: int) -> ResponseReturnValue:
     found = queries.message(g.site.db, message_id)
     lines = reader.outline(found["content"], g.site.config.limits, g.site.schemas) if found["content"] else None
-    what = cases.said_of(g.site.db, found["case_id"], message_id)
+    what = case_page.said_of(g.site, found)
     return render_template("message.html", message=found, lines=lines, what=what)
 
 
@@ -166,8 +154,17 @@ def message_download(message_id: int) -> ResponseReturnValue:
 @blueprint.get("/files")
 def undecided_files() -> ResponseReturnValue:
     page, text = page_asked(), _filter().text
-    found = find_files(g.site, text, PAGE + 1, (page - 1) * PAGE)
-    return render_template("undecided.html", found=found[:PAGE], text=text, page=page, more=len(found) > PAGE)
+    standing = request.args.get("standing", "")
+    found = undecided.find(g.site, text, PAGE + 1, (page - 1) * PAGE, standing)
+    return render_template(
+        "undecided.html",
+        found=found[:PAGE],
+        text=text,
+        standing=standing,
+        standings=undecided.STANDINGS,
+        page=page,
+        more=len(found) > PAGE,
+    )
 
 
 @blueprint.get(f"/files/<{ID}:file_id>")
@@ -175,7 +172,7 @@ def file(file_id: int) -> ResponseReturnValue:
     site, lines = g.site, None
     if not (found := queries.file_outcomes(site.db, [file_id], g.language)):
         abort(404)
-    if found[0]["messages"] and (content := files.content(site.db, file_id)):
+    if found[0]["messages"] and (content := undecided.content(site, file_id)[1]):
         with suppress(BadFile):  # the limits may have been lowered since
             lines = reader.outline(content, site.config.limits, site.schemas)
     return render_template("files.html", files=found, uploaded=False, lines=lines)
@@ -183,8 +180,7 @@ def file(file_id: int) -> ResponseReturnValue:
 
 @blueprint.get(f"/files/<{ID}:file_id>/download")
 def file_download(file_id: int) -> ResponseReturnValue:
-    row = files.get(g.site.db, file_id) or abort(404)
-    return _download(row["name"], files.content(g.site.db, file_id))
+    return _download(*undecided.content(g.site, file_id))
 
 
 @blueprint.get("/report")
@@ -210,13 +206,15 @@ def report() -> ResponseReturnValue:
 @blueprint.get("/report.csv")
 def report_csv() -> ResponseReturnValue:
     month = month_asked()
-    return _csv(f"report-{month:%Y-%m}", reports.COLUMNS, reports.rows(reports.tallies(g.site, month), month))
+    return as_csv(f"report-{month:%Y-%m}", reports.COLUMNS, reports.rows(reports.tallies(g.site, month), month))
 
 
 @blueprint.get("/complaints.csv")
 def complaints_csv() -> ResponseReturnValue:
     month = month_asked()
-    return _csv(f"complaints-{month:%Y-%m}", complaint_report.COLUMNS, complaint_report.rows(g.site, month, g.language))
+    return as_csv(
+        f"complaints-{month:%Y-%m}", complaint_report.COLUMNS, complaint_report.rows(g.site, month, g.language)
+    )
 
 
 def case_row(case: Case) -> dict[str, Any]:
@@ -250,7 +248,7 @@ def month_asked() -> date:
     return asked if asked and 1900 < asked.year < 2200 else today.replace(day=1)
 
 
-def _csv(name: str, columns: tuple[str, ...], rows: Iterable[dict[str, Any]]) -> Response:
+def as_csv(name: str, columns: tuple[str, ...], rows: Iterable[Mapping[str, Any]]) -> Response:
     lines = stream_with_context(export.as_csv(columns, rows, excel=g.language == "es"))
     return Response(lines, mimetype="text/csv", headers={"Content-Disposition": f'attachment; filename="{name}.csv"'})
 

@@ -44,10 +44,12 @@ def outline(content: bytes, limits: Limits, schemas: Schemas | None = None) -> l
     sector = Sector.GAS if is_gas else Sector.ELECTRICITY
     process = GAS_PROCESSES.get(header["processcode"], "") if is_gas else header["CodigoDelProceso"]
 
+    verdict = next((label for word, label in _VERDICTS.items() if _name(root).startswith(word)), None)
+
     def label_of(parent: Element, element: Element) -> labels.Label:
         name = _name(element)
         if parent is root and len(element) and element is not root[0]:
-            return next((label for word, label in _VERDICTS.items() if _name(root).startswith(word)), _BODY)
+            return verdict or _BODY
         own = labels.find(sector, process, _name(parent), name)
         return own or labels.documented(schemas or in_force(), str(root.tag), sector, name)
 
@@ -65,7 +67,8 @@ def outline(content: bytes, limits: Limits, schemas: Schemas | None = None) -> l
             meaning = meanings.of_code(sector, process, label, value)
             yield Line(depth, name, value, meaning, _name(element) in _KEY_FIELDS)
 
-    return list(islice(below(root, 0), MOST_LINES))
+    lines = list(islice(below(root, 0), MOST_LINES))
+    return [*lines, Line(0, verdict.text, None)] if verdict and len(root) == 1 else lines
 
 
 def _name(element: Element) -> str:

@@ -9,15 +9,15 @@ from pathlib import Path
 from flask import Flask, g, request, url_for
 from markupsafe import Markup
 
-from gateway.office.case_preview import kilowatts
+from gateway import queries
 from gateway.operations import VERBS
-from gateway.registry import catalog
+from gateway.registry import addresses, catalog, in_words, vocabulary
 from gateway.store.cases import in_spanish
 from gateway.wire import meanings
 from processes.cases import Case
 from processes.catalog import PROCEDURES
 from processes.gas import products
-from processes.registry import SelfConsumption
+from processes.registry import Sector, SelfConsumption
 from processes.request_details import Announced, GasSupply, OwnReadings
 from processes.roles import Requested
 from processes.text import Text
@@ -62,6 +62,10 @@ NAMES = {
     "decided": "Processed",
     "duplicate": "Repeated: not answered again",
     "processing": "Being processed",
+    "waiting": "Still to be dealt with",
+    "dismissed": "Dismissed, with no answer from here",
+    "answered": "Answered when it was tried again",
+    "retried": "Tried again, and not answered",
     "unpublished": "Not in its folder yet",
     "undelivered": "Not delivered to the remote",
     "uncollected": "Not collected",
@@ -86,7 +90,6 @@ NAMES = {
     "blocked": "Blocked",
     "disqualified": "Disqualified",
 }
-TARIFFS = {"018": "2.0TD", "019": "3.0TD", "020": "6.1TD", "021": "6.2TD", "022": "6.3TD", "023": "6.4TD"}
 
 
 def asked_for(case: Case, unchanged: Container[str] = ()) -> str:
@@ -102,10 +105,11 @@ def asked_for(case: Case, unchanged: Container[str] = ()) -> str:
     )
     parts = [say(phrase) for phrase in phrases if phrase]
     watts = sum(generator.power_w for unit in terms.self_consumption or () for generator in unit.generators)
-    if watts and "generation" not in unchanged:
-        parts.append(f"{say('Self-consumption')} {say(kilowatts(watts))}")
-    if terms.powers_w and request.kind != "S" and not ("powers" in unchanged and "tariff" in unchanged):
-        parts.append(f"{TARIFFS.get(terms.tariff, terms.tariff)} {' / '.join(map(str, terms.powers_w))} W")
+    if watts and "self-consumption.power_w" not in unchanged:
+        parts.append(f"{say('Self-consumption')} {say(in_words.amounts('W', watts))}")
+    if terms.powers_w and request.kind != "S" and not ("powers_w" in unchanged and "tariff" in unchanged):
+        tariff = vocabulary.of("points", "tariff", case.sector).meanings.get(terms.tariff, in_words.same(terms.tariff))
+        parts.append(f"{say(tariff)} {say(in_words.amounts('W', *terms.powers_w))}".strip())
     if terms.daily_kwh and request.kind != "01":
         parts.append(f"{figure(terms.daily_kwh)} kWh/{say('day')}")
     parts += _details(case)
@@ -118,12 +122,11 @@ def _details(case: Case) -> Iterator[str]:
     match case.request.details:
         case Announced(unit=SelfConsumption() as unit):
             yield unit.cau
-            yield from (f"{generator.power_w} W" for generator in unit.generators if generator.power_w)
+            yield from (say(in_words.amounts("W", each.power_w)) for each in unit.generators if each.power_w)
         case OwnReadings() as read:
             yield f"{day(read.day)}: {' / '.join(figure(register.value) for register in read.registers)}"
         case GasSupply(place=place):
-            street = (place.street_type, place.street, place.street_number, place.floor, place.door)
-            yield f"{' '.join(filter(None, street))}, {place.postcode}"
+            yield addresses.address(place, case.sector, g.site.db)
     for product in products.asked(case):
         capacity = f" {figure(product.daily_kwh)} kWh/{say('day')}" if product.daily_kwh else ""
         yield f"{say(products.Type.describe(product.type))} {product.toll}{capacity}"
@@ -140,6 +143,28 @@ def say(text: str | Text, **values: object) -> str:
 def retailer_of(case: Mapping[str, str]) -> str:
     """The one that asks, or else the one that the distributor tells."""
     return case["sender" if isinstance(PROCEDURES[case["process"]], Requested) else "other"]
+
+
+def agent(code: str | None, of: str | None = None) -> str:
+    """With its name. `of` is a sector or a process; without one that tells, the code is looked for in each sector."""
+    if "agents" not in g:
+        g.agents = queries.agents(g.site.db)
+    sector = PROCEDURES[of].sector if of and of in PROCEDURES else of
+    known = next((own[code] for each, own in g.agents.items() if code in own and sector in (each, None)), None)
+    if known is None and sector not in (*Sector, None):
+        return agent(code)
+    return f"{code} · {known.name}" if known else code or ""
+
+
+def as_said(text: str | Text) -> str:
+    """Of a text that is in both languages, or already in the page's."""
+    return say(text if isinstance(text, Text) else Text(text, text))
+
+
+def option(code: str, text: Text) -> str:
+    """A choice of a list. A code of our own, in lower case, goes by its words alone."""
+    said = say(text)
+    return said if said and code.islower() else " · ".join(filter(None, (code, said)))
 
 
 def name(key: str) -> str:
@@ -185,14 +210,15 @@ def with_args(endpoint: str | None = None, **changes: object) -> str:
 
 
 def install(app: Flask) -> None:
-    app.jinja_env.globals.update(_=say, with_args=with_args, verbs_said=VERBS)
+    app.jinja_env.globals.update(_=say, with_args=with_args, option=option, verbs_said=VERBS)
     app.jinja_env.filters.update(
         name=name,
         day=day,
         moment=moment,
         figure=figure,
         linked=linked,
-        said=lambda text: say(text if isinstance(text, Text) else Text(text, text)),
+        said=as_said,
+        agent=agent,
         number=lambda label: int(label.rpartition("-")[2]),
         retailer_of=retailer_of,
         title_of=lambda process: say(PROCEDURES[process].title) if process in PROCEDURES else "",

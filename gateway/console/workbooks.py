@@ -10,12 +10,11 @@ from flask import Blueprint, g, send_file
 from flask.typing import ResponseReturnValue
 
 from gateway import export, queries, reports
-from gateway.console import pages
+from gateway.console import pages, proof
 from gateway.console.words import name, retailer_of, say
 from gateway.office import complaint_report
-from gateway.store import registry
 from processes.calendar import DAY, add_months
-from processes.catalog import CATALOG
+from processes.catalog import PROCEDURES
 
 __all__ = ()
 
@@ -60,6 +59,28 @@ def charges() -> ResponseReturnValue:
     return _download(f"{say('Charges')} {month:%Y-%m}", {say("Charges"): _charges(month)})
 
 
+@blueprint.get("/deadlines.xlsx")
+def deadlines() -> ResponseReturnValue:
+    period = proof.period_asked()
+    columns = {
+        "number": say("Case"),
+        **_about(),
+        "code": say("Request"),
+        "cups": "CUPS",
+        "what": say("Limit"),
+        "source": say("Its source"),
+        "received": say("Received"),
+        "due": say("Last day"),
+        "done": say("Done on"),
+        "delivered": say("Delivered on"),
+        "days_late": say("Days late"),
+        "remark": say("Remarks"),
+    }
+    rows = ({**row, "number": int(row["case"].rpartition("-")[2]) if row["case"] else None} for row in period.rows())
+    title = say("Deadlines")
+    return _download(f"{title} {period.first} {period.last}", {title: _sheet(columns, _named(rows))})
+
+
 def _requests(month: date) -> Iterator[Sequence[object]]:
     columns = {
         **_about(),
@@ -71,7 +92,8 @@ def _requests(month: date) -> Iterator[Sequence[object]]:
         "cancelled": say("Cancelled requests"),
         "open": say("Open requests"),
         "mean_business_days": say("Business days to answer"),
-        "within_limit_percent": f"{say('Within the legal limit')} (%)",
+        "within_limit_percent": f"{say('Answered within the limit')} (%)",
+        "executed_within_limit_percent": f"{say('Carried out within the limit')} (%)",
         "reasons": say("Reasons"),
     }
     rows = (
@@ -123,15 +145,15 @@ def _about() -> dict[str, str]:
 
 
 def _named(rows: Iterable[Row]) -> Iterator[Row]:
-    agents = registry.agents(g.site.db)
+    agents = queries.agents(g.site.db)
     for row in rows:
-        process = CATALOG[row["process"]]
+        process = PROCEDURES[row["process"]]
         agent = agents[process.sector].get(row["retailer"])
         yield {**row, "title": say(process.title), "name": agent.name if agent else ""}
 
 
 def _reason(process: str, code: str) -> str:
-    return f"{code} {say(CATALOG[process].codes.rejections.describe(code))}"
+    return f"{code} {say(PROCEDURES[process].codes.rejections.describe(code))}"
 
 
 def _sheet(columns: Mapping[str, str], rows: Iterable[Row]) -> Iterator[Sequence[object]]:

@@ -47,6 +47,10 @@ def _named(news: News) -> str:
     return f"{'el' if news in _MASCULINE else 'la'} {news.text.es}"
 
 
+def get(site: Site, letter_id: int) -> sqlite3.Row | None:
+    return letters.get(site.db, letter_id)
+
+
 def to_print(site: Site, limit: int = -1) -> list[sqlite3.Row]:
     return letters.to_print(site.db, limit, is_mailing=site.config.mail.notices)
 

@@ -3,7 +3,7 @@
 import difflib
 import hashlib
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 
 from gateway.effects import prorations
@@ -53,11 +53,18 @@ def digest(columns: columns.Columns) -> str:
 
 
 def amend(
-    site: Site, point: sqlite3.Row, values: Mapping[str, str], actor: str, *, seen: str | None = None
+    site: Site,
+    point: sqlite3.Row,
+    values: Mapping[str, str],
+    actor: str,
+    *,
+    seen: str | None = None,
+    preview: bool = False,
 ) -> tuple[Result, list[sqlite3.Row]]:
     """An empty value clears its column. Returns the corrections too. Then call `operations.resume_after_import`.
 
     `seen` is the `digest` of the point as the person saw it, who may have meant an earlier holder.
+    A preview saves nothing.
     """
     db, result, sector = site.db, Result(), Sector(point["sector"])
     headings = _headings(sector, values)
@@ -73,11 +80,20 @@ def amend(
         _apply(Points(site, result), headings, cells | {"cups": point["cups"], "sector": sector.value}, actor)
         made = corrections.of_point(db, point["id"])[earlier:]
         _check_effect(db, point["id"], sector, made, result)
-        _finish(site, result)
-    return result, made if result.is_loaded else []
+        if not preview:
+            _finish(site, result)
+    return result, [] if result.error_count else made
 
 
-def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: bool) -> Result:
+def is_grave(made: Sequence[sqlite3.Row], values: Mapping[str, str]) -> bool:
+    """Whether a correction can do what no later one undoes: add to the history, or change who is answered or cut."""
+    declared = catalog.columns("points")
+    names = {row["column"] for row in made}
+    protects = any(declared[name].is_protection for name in names & declared.keys())
+    return bool(made) and bool(values.get("since") or protects or names & {*columns.PARTIES, "end_date"})
+
+
+def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: bool, preview: bool = False) -> Result:
     """`values` are by the import's columns."""
     result = Result()
     with _writing(site):
@@ -86,7 +102,8 @@ def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: boo
         _apply(Agents(site, result), headings, {name: clean(value) for name, value in values.items()}, actor)
         if is_new and not result.error_count and before == len(registry.everyone(registry.agents(site.db))):
             result.fail(1, "code", "there is an agent with that code already", "ya hay un agente con ese código")
-        _finish(site, result)
+        if not preview:
+            _finish(site, result)
     return result
 
 

@@ -1,19 +1,17 @@
 """Puts into words how a list differs from the registry, for the command line, the console and the download."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
-from decimal import Decimal
 from typing import IO, NamedTuple
 
 import msgspec
 
 from gateway import export
-from gateway.registry import catalog, columns, vocabulary
-from gateway.registry.catalog import Column, Type
+from gateway.registry import catalog, columns, in_words
+from gateway.registry.catalog import Column
 from gateway.registry.columns import Columns, as_cell
 from gateway.store.import_differences import Difference, Sort
 from gateway.store.registry import Agents
-from processes.registry import Meter, Product, Sector, SelfConsumption
+from processes.registry import Meter, Product, SelfConsumption
 from processes.text import Text
 
 __all__ = ()
@@ -39,7 +37,6 @@ _HEADER = (
 )
 _VERSION = Text("Contract version", "Versión del contrato")
 _NOTHING, _NONE = Text("", ""), Text("nothing", "nada")
-_YES_NO = {"S": Text("yes", "Sí"), "N": Text("no", "No")}
 
 
 class Worded(NamedTuple):
@@ -63,24 +60,7 @@ def worded(lines: Iterable[Difference], agents: Agents) -> Iterator[Worded]:
 
 
 def value(kind: str, column: Column, sector: str, cell: str, agents: Agents) -> Text:
-    """A cell as a person would say it."""
-    if not cell:
-        return _NONE
-    if column.type is Type.DAY:
-        return Text(cell, f"{date.fromisoformat(cell):%d/%m/%Y}")
-    if column.type is Type.FLAG:
-        return _YES_NO[cell]
-    if column.name == "retailer":
-        agent = agents[Sector(sector)].get(cell)
-        return _same(f"{cell} {agent.name}" if agent else cell)
-    if column.type is Type.CODE:
-        meanings = vocabulary.of(kind, column.name, sector).meanings
-        return meanings.get(cell) or meanings.get(cell.lower()) or _same(cell)
-    if column.type is Type.TEXT:
-        return _same(cell)
-    scale, unit = (1000, "kW") if column.unit == "W" else (1, column.unit)
-    figures = " / ".join(f"{(Decimal(each) / scale).normalize():f}" for each in cell.split())
-    return Text(f"{figures} {unit}".strip(), f"{figures.replace('.', ',')} {unit}".strip())
+    return in_words.value(kind, column, sector, cell, agents) if cell else _NONE
 
 
 def _rows(column: str, items: str) -> Iterator[Columns]:
@@ -92,12 +72,8 @@ def _rows(column: str, items: str) -> Iterator[Columns]:
 
 
 def _listed(line: Difference, items: str, agents: Agents) -> Text:
-    kind, described = line.column.replace("_", "-"), []
-    for row in _rows(line.column, items):
-        declared = (c for c in catalog.columns(kind).values() if c.fits(line.sector) and c.owner != catalog.ROW)
-        said = [(c.text, value(kind, c, line.sector, cell, agents)) for c in declared if (cell := as_cell(row[c.name]))]
-        described.append(Text(*(", ".join(f"{a[n]}: {b[n]}" for a, b in said) for n in range(2))))
-    return Text(*map("; ".join, zip(*described, strict=True))) if described else _NONE
+    said = in_words.listed(line.column.replace("_", "-"), _rows(line.column, items), line.sector, agents)
+    return said if said.en else _NONE
 
 
 def as_cells(line: Difference) -> tuple[str, str]:
@@ -107,10 +83,6 @@ def as_cells(line: Difference) -> tuple[str, str]:
         for items in (line.ours, line.theirs)
     )
     return ours, theirs
-
-
-def _same(text: str) -> Text:
-    return Text(text, text)
 
 
 def write(target: IO[bytes], ending: str, lines: Iterable[Difference], agents: Agents, language: str) -> None:

@@ -178,7 +178,7 @@ def _order(opened: Session, case: Case, language: str) -> Data:
         "terms": [
             {"label": said(row.label), "now": said(row.now), "asked": said(row.asked), "differs": row.differs}
             for row in terms
-            if row.key in case_preview.TECHNICAL
+            if row.is_technical
         ],
         "incident": said(process.codes.incidents.describe(case.incident_code)) if has_incident else None,
         "appointment": case.appointment,

@@ -5,20 +5,27 @@ import sqlite3
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
-from gateway import operations
+from gateway import operations, queries
 from gateway.engine import Session, session
 from gateway.errors import NotFound, Refused
 from gateway.imports import d1_m2_input
+from gateway.office import point_terms
+from gateway.office.consequences import Consequences, Watch
 from gateway.operations import Done, Stale
+from gateway.registry import catalog, in_words
 from gateway.site import Site
 from gateway.store import cases, registry
 from gateway.store.cases import Entry
+from processes.cases import Stage
 from processes.catalog import CATALOG
-from processes.electricity.base import B2, D1
+from processes.electricity import m2
+from processes.electricity.base import B2, D1, M2
+from processes.electricity.d1_m2_terms import unit_of
 from processes.events import Request, Start
 from processes.outcome import Decision
-from processes.registry import Sector
+from processes.registry import Sector, SelfConsumption
 from processes.text import Text, Unconfirmed
 
 __all__ = ()
@@ -55,9 +62,60 @@ def start(
             raise Refused(
                 f"The agent {event.to} is not in the registry", f"El agente {event.to} no está en el registro"
             )
-        made = [_start_on(opened, row["cups"], event, actor) for row in points.values()]
+        begun = [_start_on(opened, row["cups"], event, actor, preview=preview) for row in points.values()]
         messages = operations.sent_in(opened)
-    return made, Done(messages) if preview else operations.published(site, messages)
+    made = [case_id for case_id, _ in begun]
+    if not preview:
+        return made, operations.published(site, messages)
+    return made, Done(
+        messages, follows=_together({row["cups"]: of for row, (_, of) in zip(points.values(), begun, strict=True)})
+    )
+
+
+def _together(each: Mapping[str, Consequences]) -> Consequences:
+    """Of several points, every one is named, and the changes shown are the first's."""
+    first = next(iter(each.values()))
+    if len(each) == 1:
+        return first
+    listed = ", ".join(each)
+    named = Text(f"It is begun on {len(each)} points: {listed}", f"Se inicia en {len(each)} puntos: {listed}")
+    lines = dict.fromkeys(line for follows in each.values() for line in follows.lines)
+    return first._replace(lines=(named, *lines))
+
+
+class Proposal(NamedTuple):
+    """For the form of a D1 or an M2."""
+
+    present: Mapping[str, Text]  # by the name of each value
+    announced: Mapping[str, Text]  # by the D1 that an M2 would close
+    motive: str
+    cau: str
+
+
+def propose(site: Site, cups: str, process: str, cau: str = "") -> Proposal:
+    point = registry.load_point(site.db, registry.find_point(site.db, cups, Sector.ELECTRICITY))
+    agents, known = registry.agents(site.db), cases.to_decide(site.db, Sector.ELECTRICITY, cups)
+    waiting = [case for case in known if process == M2 and case.state == Stage.ANNOUNCED]
+    notices = [case for case in waiting if cau in ("", unit_of(case).cau)]
+    notice = notices[0] if len(notices) == 1 else None
+    cau = unit_of(notice).cau if notice else cau
+
+    def said(*units: SelfConsumption) -> dict[str, Text]:
+        terms = point_terms.self_consumption(agents, units)
+        return {term.key.partition(".")[2]: term.said for term in terms if term.said.en}
+
+    present = said(*(unit for unit in point.self_consumption if cau in ("", unit.cau)))
+    if contract := point.contract_on(site.today()):
+        essential = catalog.columns("points")["essential"]
+        present["essential"] = in_words.value("points", essential, Sector.ELECTRICITY, contract.essential, agents)
+    if notice is None:
+        return Proposal(present, {}, "", cau)
+    return Proposal(present, said(unit_of(notice)), m2.motive_for(notice, point.self_consumption), cau)
+
+
+def is_repeat(site: Site, cups: str, actor: str) -> bool:
+    """The last process that was begun on the point was begun by this person, as after a double click."""
+    return any(line["actor"] == actor for line in queries.timeline(site.db, last_started(site.db, cups))[:1])
 
 
 def last_started(db: sqlite3.Connection, cups: str) -> int:
@@ -105,15 +163,17 @@ def _points(db: sqlite3.Connection, subject: str) -> list[sqlite3.Row]:
     return members
 
 
-def _start_on(opened: Session, cups: str, event: Start, actor: str) -> int:
+def _start_on(opened: Session, cups: str, event: Start, actor: str, *, preview: bool) -> tuple[int, Consequences]:
     def record(decision: Decision) -> None:
         assert decision.subject
         text = Text(f"Start {event.process}", f"Iniciar {event.process}")
         cases.add_to_trail(opened.db, decision.subject, opened.now, Entry.ACTION, text, actor=actor)
 
     known = cases.to_decide(opened.db, Sector.ELECTRICITY, cups)
+    watch = Watch(opened, Sector.ELECTRICITY, cups, known) if preview else None
     try:
-        return opened.apply(Sector.ELECTRICITY, cups, known, event, record, actor=actor).subject or 0
+        decision = opened.apply(Sector.ELECTRICITY, cups, known, event, record, actor=actor)
     except Refused as refusal:
         en, es = refusal.text
         raise Refused(f"{cups}: {en}", f"{cups}: {es}", in_terminal=f"{cups}: {refusal}") from None
+    return decision.subject or 0, watch.after(decision) if watch else Consequences()

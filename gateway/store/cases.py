@@ -48,7 +48,7 @@ def label(case_id: int) -> str:
 
 def in_spanish(text: str) -> str:
     """The rules name a case by its label in both languages."""
-    return re.sub(r"\bcase-(?=\d)", "caso ", text)
+    return re.sub(r"\b([Cc])ase-(?=\d)", r"\1aso ", text)
 
 
 def number_in(reference: str, prefix: str) -> int | None:

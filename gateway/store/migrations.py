@@ -407,6 +407,7 @@ _FORMAT_11 = [
        WHERE file_id = first AND closed_at NOT NULL""",
     """UPDATE worklist SET dismissed = 1
        WHERE closed_at NOT NULL AND closed_by != 'gateway' AND NOT follows_case AND retried_as IS NULL""",
+    "CREATE INDEX worklist_dismissed ON worklist (closed_at, id) WHERE dismissed",
     f"""INSERT INTO worklist (kind, case_id, follows_case, text_en, text_es, due, opened_at)
         SELECT 'planned', id, 1,
             iif(process = 'B2', 'The contract will end by itself', 'The change will be made by itself'),

@@ -10,17 +10,33 @@ _FILES = f"SELECT id FROM files INDEXED BY files_undecided WHERE {_UNDECIDED}"
 _MESSAGES = f"SELECT file_id FROM messages INDEXED BY messages_undecided WHERE {_UNDECIDED}"
 
 
-def find(db: sqlite3.Connection, *, name: str, code: str, cups: str, limit: int, offset: int) -> list[sqlite3.Row]:
+_STANDING = """CASE WHEN w.closed_at IS NULL THEN 'waiting' WHEN w.dismissed THEN 'dismissed'
+    WHEN (SELECT outcome FROM files WHERE id = w.retried_as) IN ('decided', 'duplicate') THEN 'answered'
+    ELSE 'retried' END"""
+# A gas batch can have two items. It stands as the one that is the less settled.
+_ITEM = "SELECT id FROM worklist WHERE file_id = {} ORDER BY closed_at NOT NULL, NOT dismissed, id DESC LIMIT 1"
+
+
+def standing(db: sqlite3.Connection, file_id: int) -> sqlite3.Row | None:
+    sql = f"""SELECT {_STANDING} AS standing, w.id AS last_item, w.closed_at, w.closed_by, w.retried_as
+              FROM worklist w WHERE w.id = ({_ITEM.format("?")})"""
+    row: sqlite3.Row | None = db.execute(sql, (file_id,)).fetchone()
+    return row
+
+
+def find(
+    db: sqlite3.Connection, *, name: str, code: str, cups: str, limit: int, offset: int, stands: str = ""
+) -> list[sqlite3.Row]:
     """Newest first. `code` is a sender's or a request's, without leading zeros. With no name, all of them."""
     by_name = f"{_FILES} AND instr(lower(name), :name)"
     by_content = f"""{_MESSAGES} AND (:code IN (ltrim(sender, '0'), ltrim(code, '0'))
                      OR (:cups != '' AND substr(cups, 1, length(:cups)) = :cups))"""
-    sql = f"""SELECT id, name, outcome, received_at,
-                  (SELECT max(id) FROM worklist WHERE file_id = f.id AND closed_at IS NULL) AS item
-              FROM files f WHERE id IN ({by_name} UNION {by_content} ORDER BY 1 DESC LIMIT :limit OFFSET :offset)
-              ORDER BY id DESC"""
+    sql = f"""SELECT id, name, outcome, received_at FROM files f WHERE id IN ({by_name} UNION {by_content})
+                  AND (:stands = ''
+                       OR :stands = (SELECT {_STANDING} FROM worklist w WHERE w.id = ({_ITEM.format("f.id")})))
+              ORDER BY id DESC LIMIT :limit OFFSET :offset"""
     values = {"name": name.lower(), "code": code or None, "cups": cups, "limit": limit, "offset": offset}
-    return db.execute(sql, values).fetchall()
+    return db.execute(sql, values | {"stands": stands}).fetchall()
 
 
 def messages_of(db: sqlite3.Connection, file_id: int, limit: int) -> list[sqlite3.Row]:

@@ -1,7 +1,7 @@
 """The worklist: the cases, files and warnings that need a person."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from gateway.store.database import insert
@@ -111,6 +111,23 @@ def open_of_file(db: sqlite3.Connection, file_id: int) -> list[sqlite3.Row]:
     return db.execute("SELECT * FROM worklist WHERE file_id = ? AND closed_at IS NULL", (file_id,)).fetchall()
 
 
+def of_files(db: sqlite3.Connection, file_ids: Iterable[int]) -> list[sqlite3.Row]:
+    return [item for file_id in file_ids for item in open_of_file(db, file_id)]
+
+
+def dismissed(db: sqlite3.Connection, limit: int, offset: int) -> Iterator[sqlite3.Row]:
+    """Those that can still be reopened, the last to be dismissed first."""
+    chosen = """SELECT * FROM worklist WHERE dismissed AND text_en != ''
+                    AND NOT coalesce((SELECT erased FROM cases WHERE id = case_id), 0)
+                ORDER BY closed_at DESC, id DESC LIMIT ? OFFSET ?"""
+    return db.execute(_about(chosen) + " ORDER BY w.closed_at DESC, w.id DESC", (limit, offset))
+
+
+def described(db: sqlite3.Connection, item_id: int) -> sqlite3.Row:
+    row: sqlite3.Row = db.execute(_about("SELECT * FROM worklist WHERE id = ?"), (item_id,)).fetchone()
+    return row
+
+
 def set_due(db: sqlite3.Connection, item_id: int, due: date) -> None:
     db.execute("UPDATE worklist SET due = ? WHERE id = ?", (str(due), item_id))
 
@@ -134,16 +151,18 @@ def count_pressing(db: sqlite3.Connection, today: date, due_by: str) -> tuple[in
 def listed(
     db: sqlite3.Connection, kind: str = "", limit: int = -1, offset: int = 0, due_by: date | None = None
 ) -> Iterator[sqlite3.Row]:
-    """The open items, most urgent first. Each has what its case, or else its file's first message, is about."""
-    about = ", ".join(
-        f"coalesce(c.{column}, m.{column}) AS {column}" for column in ("process", "sender", "code", "cups")
-    )
-    return db.execute(
-        f"""SELECT w.*, {about}, f.name, f.kept_as
-            FROM (SELECT * FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND ?1 IN ('', kind)
-                  AND (?4 IS NULL OR due <= ?4) ORDER BY due IS NULL, due, id LIMIT ?2 OFFSET ?3) w
-            LEFT JOIN cases c ON c.id = w.case_id LEFT JOIN files f ON f.id = w.file_id
-            LEFT JOIN messages m ON m.id = (SELECT min(id) FROM messages WHERE file_id = f.id AND outcome = w.kind)
-            ORDER BY w.due IS NULL, w.due, w.id""",
-        (kind, limit, offset, due_by and str(due_by)),
-    )
+    """The open items, most urgent first."""
+    chosen = """SELECT * FROM worklist INDEXED BY worklist_open WHERE closed_at IS NULL AND ?1 IN ('', kind)
+                AND (?4 IS NULL OR due <= ?4) ORDER BY due IS NULL, due, id LIMIT ?2 OFFSET ?3"""
+    sql = _about(chosen) + " ORDER BY w.due IS NULL, w.due, w.id"
+    return db.execute(sql, (kind, limit, offset, due_by and str(due_by)))
+
+
+def _about(items: str) -> str:
+    """Gives each of those items what its case, or else its file's first message, is about."""
+    columns = ("sector", "process", "sender", "code", "cups")
+    about = ", ".join(f"coalesce(c.{column}, m.{column}) AS {column}" for column in columns)
+    return f"""SELECT w.*, {about}, c.other, f.name, f.kept_as FROM ({items}) w
+               LEFT JOIN cases c ON c.id = w.case_id LEFT JOIN files f ON f.id = w.file_id
+               LEFT JOIN messages m
+                   ON m.id = (SELECT min(id) FROM messages WHERE file_id = f.id AND outcome = w.kind)"""

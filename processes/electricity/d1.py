@@ -191,6 +191,12 @@ class Announcement(Electricity, Notice, Scheduled, Consulting):
             _flag(desk, case, day)  # it takes away none that was gained since
         lifecycle.complete(desk, case, "U3", day)
 
+    def foresee(self, desk: Desk, case: Case, day: date) -> None:
+        if case.request.kind in CLOSED_BY_M2:
+            desk.set_self_consumption(d1_m2_terms.applied(d1_m2_terms.unit_of(case), desk.point.self_consumption))
+        else:
+            super().foresee(desk, case, day)
+
     def _withdraw(self, desk: Desk, case: Case, note: str) -> None:
         distributor_started.drop(desk, case, "The notice is withdrawn", "Se anula el aviso", private=note)
         desk.send(case, Kind.CANCELLATION_NOTICE)

@@ -1,10 +1,12 @@
 import shutil
 from functools import partial
+from threading import Thread
 
 import pytest
 from jinja2 import FileSystemBytecodeCache
 from playwright.sync_api import sync_playwright
 from werkzeug.security import generate_password_hash
+from werkzeug.serving import make_server
 
 from gateway.console import access
 from gateway.console.app import create_app
@@ -65,3 +67,12 @@ def browser():
 @pytest.fixture
 def page(browser):
     return browser.new_page()
+
+
+@pytest.fixture
+def address(app):
+    """The console, on the world's own clock."""
+    server = make_server("127.0.0.1", 0, app, threaded=True)
+    Thread(target=server.serve_forever).start()
+    yield f"http://127.0.0.1:{server.port}"
+    server.shutdown()

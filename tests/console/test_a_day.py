@@ -14,9 +14,11 @@ from gateway import operations
 from gateway.console import access
 from gateway.imports.set_and_map import Answers
 from gateway.wire.electricity import r1
+from processes.events import Action, Verb
 from tests.console.visitor import PASSWORD, log_in
 from tests.registry.lists import spanish_row, workbook
 from tests.support.editing import edited
+from tests.support.electricity.d1_m2 import UNIT
 from tests.support.electricity.self_consumption import solar
 from tests.support.meters import OLD_METER, devices
 from tests.support.routes import VALUES, routes
@@ -68,7 +70,7 @@ def test_a_browser_plays_a_day_from_a_held_request_to_a_new_meter(world, browser
     clerk.set_viewport_size(DESK)
     clerk.get_by_role("link", name="Abrir el caso").click()
     expect(clerk.locator(".why").first).to_contain_text("modifica el autoconsumo")
-    expect(clerk.locator("mark").last).to_contain_text("3,3 kW")
+    expect(clerk.locator("mark", has_text="3,3 kW")).to_be_visible()
     picture(clerk, "decidir")
     clerk.get_by_role("link", name="Aceptar la solicitud").click()
     clerk.get_by_label("Tecnología del generador").select_option("b11")
@@ -86,7 +88,7 @@ def test_a_browser_plays_a_day_from_a_held_request_to_a_new_meter(world, browser
     expect(ana.get_by_role("main")).to_contain_text("El contador está en el garaje")
     picture(ana, "orden")
     ana.get_by_role("link", name="Iniciar los trabajos").click()
-    ana.get_by_role("button", name="Continuar").click()
+    ana.get_by_role("button", name="Confirmar").click()
     ana.get_by_role("link", name="Terminar los trabajos").click()
     consumed = ana.get_by_role("group", name="Energía consumida")
     fill(consumed.first, 1110, 1095, 1120)
@@ -113,7 +115,9 @@ def test_a_browser_plays_a_day_from_a_held_request_to_a_new_meter(world, browser
 @pytest.mark.parametrize("screen", [DESK, PHONE], ids=["desk", "phone"])
 def test_axe_finds_nothing_and_no_page_is_wider_than_the_screen(world, app, browser, address, screen, tmp_path):
     needs(AXE.exists(), "axe-core, which `make exhaustive` installs with npm")
-    world.load("points", light_row(cups=cups(3), essential="01"), *(light_row(cups=cups(n)) for n in (4, 5)))
+    world.load("points", light_row(cups=cups(3), essential="01"), *(light_row(cups=cups(n)) for n in (4, 5, 6)))
+    world.load("self-consumption", UNIT | {"cups": cups(6)})
+    world.cli("amend", cups(6), "essential=01", "portal=2")
     for request in (
         world.old.change("M1", code(2), cups(3), HOLDER, voltage="06"),
         world.old.b1(code(3), cups(4), HOLDER, "03"),
@@ -165,6 +169,31 @@ def test_axe_finds_nothing_and_no_page_is_wider_than_the_screen(world, app, brow
     )
     visit(clerk, "/cases/2/field_incident", "/cases/1/review_reject", f"/points/gas/{GAS}", "/jobs/2")
     press(clerk, "Imprimir")
+    visit(clerk, "/cases/2/field_incident")
+    clerk.get_by_label("Motivo").select_option("08")
+    clerk.get_by_label("Fecha de la cita").fill("2027-01-13")
+    clerk.get_by_label("Nota para").fill("De 16 a 18 h. Llamar antes al portero.")
+    press(clerk, "Continuar")
+    press(clerk, "Confirmar y enviar")
+    visit(clerk, "/items/6/dismiss")
+    press(clerk, "Confirmar")
+    visit(clerk, "/dismissed?one", "/files?one", "/files/6", "/cases/5", "/cases/5/field_start", "/jobs?appointment")
+    visit(clerk, f"/points/electricity/{cups(5)}/start/B2")
+    clerk.get_by_label("Motivo").select_option("02")
+    clerk.get_by_label("El cambio empieza el").fill("2027-02-01")
+    press(clerk, "Continuar")
+    press(clerk, "Confirmar")
+    visit(
+        clerk,
+        "/?planned",
+        f"/points/electricity/{cups(6)}",
+        f"/points/electricity/{cups(6)}/start/M2",
+        "/cases/4/complaint_close",
+    )
+    clerk.get_by_label("Resultado").select_option("01")
+    clerk.get_by_label("Texto para").fill("Revisado el contador.\n\nPagamos la reparación.")
+    operations.act(world.site, Action(4, Verb.COMPLAINT_CLOSE, code="01", note="Hecho.\n\nUn saludo."), "otra")
+    press(clerk, "Continuar")
     clerk.goto("/import")
     clerk.get_by_label("Qué contiene").select_option("points")
     clerk.get_by_label("Fichero", exact=True).set_input_files(tmp_path / "lista.xlsx")

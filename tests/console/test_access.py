@@ -40,7 +40,7 @@ def test_a_viewer_can_look_and_cannot_act(world, app, visitor, unchanged):
     world.cli("user", "add", "consulta", "--role", "viewer", "--password-stdin", input=PASSWORD + "\n")
     form = visitor.log_in("consulta").hidden() | {"revision": "3", "confirm": "1"}
     acting = {path for method, path in routes(app) if method == "POST"} - {"/logout"}
-    assert len(acting) == 20
+    assert len(acting) == 21
     # What is only for those who load and take out the registry.
     acting |= {path for _, path in routes(app) if path.startswith(("/import", "/export", "/changes", "/letters"))}
     for method, path in routes(app):
@@ -106,6 +106,15 @@ def test_login_attempts_are_limited_and_the_limit_passes(app, clerk, visitor, mo
     assert "No hay nada pendiente" in visitor.log_in("oficina")
 
 
+def test_a_new_password_ends_a_lock_out_and_starts_the_count_afresh(world, clerk, visitor):
+    for status in (401,) * 5 + (429,):
+        visitor.log_in("oficina", "wrong", status=status)
+    world.cli("user", "add", "oficina", "--role", "operator", "--password-stdin", input="otra contraseña\n")
+    assert "No hay nada pendiente" in visitor.log_in("oficina", "otra contraseña")
+    for status in (401,) * 5 + (429,):
+        visitor.log_in("oficina", "wrong", status=status)
+
+
 def test_one_address_cannot_try_many_names():
     throttle = access.Throttle()
     assert [throttle.admit(f"user{n}", "127.0.0.1") for n in range(21)] == [True] * 20 + [False]
@@ -145,7 +154,7 @@ def test_a_redirect_never_leaves_the_console(visitor, target, goes):
 
 def test_pages_load_nothing_from_elsewhere_and_say_so(app, clerk, unchanged):
     for method, path in routes(app):
-        if method == "GET" and not path.endswith(("download", ".csv", ".xlsx", ".png")):
+        if method == "GET" and not path.endswith(("download", ".csv", ".xlsx", ".png", ".zip")):
             page = clerk.get(path).page
             assert "default-src 'none'" in page.headers["Content-Security-Policy"]
             assert not re.search(r"<script|style=|(src|href|action)=\"(?!/[^/]|/\"|tel:)", page.text), path

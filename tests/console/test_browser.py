@@ -4,12 +4,10 @@ import io
 import re
 import subprocess
 from datetime import datetime
-from threading import Thread
 
 import openpyxl
 import pytest
 from playwright.sync_api import expect
-from werkzeug.serving import make_server
 
 from gateway.console import access
 from gateway.market.messages import Retailer, person
@@ -132,15 +130,6 @@ def test_a_clerk_loads_a_workbook_with_one_answer_and_a_request_is_answered(page
     upload(page, tmp_path / "m1.xml", "M1 202701110001")
     [answer] = tmp_path.glob("site/outbox/1001/*202701110001*")
     assert Sent("", "", answer.read_bytes()) == "M1 02 > 1001"
-
-
-@pytest.fixture
-def address(app):
-    """The console, on the world's own clock."""
-    server = make_server("127.0.0.1", 0, app, threaded=True)
-    Thread(target=server.serve_forever).start()
-    yield f"http://127.0.0.1:{server.port}"
-    server.shutdown()
 
 
 def test_a_clerk_imports_the_second_months_list(page, world, address):

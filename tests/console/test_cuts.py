@@ -27,7 +27,7 @@ def test_k2_the_office_is_asked_in_its_own_words_and_says_why_a_cut_goes_on(worl
     assert "1001 ha intentado anular B1 caso 1" in clerk.get("/")
     assert buttons(clerk.get("/cases/2")) == ["Dejar el corte sin efecto", "Seguir con el corte"]
     assert "<select" not in clerk.get("/cases/2/review_reject").page.text
-    clerk.submit(note="Era de otro cliente")
+    clerk.submit(note="Era de otro cliente").confirm()
     assert ("Era de otro cliente" in clerk, world.state(CUT)) == (True, "field_work")
 
 
@@ -38,7 +38,7 @@ def test_k1_the_order_says_not_today_and_starting_needs_a_tick(world, ana):
     assert "NO CORTE HOY. El suministro" in ana.get("/jobs/1")
     assert "Nunca en viernes" in ana
     assert "No corte." in ana.get("/cases/1/field_start").submit(status=422)
-    ana.submit(confirmed_day="on")
+    ana.submit(confirmed_day="on").confirm()
     assert world.case(CUT).work_started
 
 
@@ -54,7 +54,7 @@ def test_k4_k5_a_technician_who_cut_after_being_called_back_says_so_and_cannot_g
 
     world.cli("field", "assign", "case-2", "--to", "ana")
     assert "Nota para la oficina" in ana.get("/cases/2/field_incident")
-    ana.submit(code="031", note="No abren")
+    ana.submit(code="031", note="No abren").confirm()
     assert "El técnico no ha podido reenganchar" in clerk.get("/")
-    ana.get("/cases/2/field_done").submit(no_reading="Ya leído al cortar")
+    ana.get("/cases/2/field_done").submit(no_reading="Ya leído al cortar").confirm()
     assert (world.contract(GAS_CUT.cups)[2], world.collect(), world.charges()) == ("active", [], [])

@@ -21,8 +21,13 @@ def test_it_says_first_why_it_is_held_and_then_marks_what_would_change(world, cl
     order.append("Qué pide Autoconsumo 3,3 kW Recibida")
     assert sorted(order, key=text.index) == order
     assert marked(clerk) == [
-        ("Autoconsumo", "–", f"Con excedentes y con compensación, CAU {LIGHT}A000"),
-        ("Generación", "–", "3,3 kW, Red interior"),
+        ("Autoconsumo", "–", "Con excedentes"),
+        ("CAU", "–", f"{LIGHT}A000"),
+        ("Subsección", "–", "Con excedentes y con compensación"),
+        ("Colectivo", "–", "No"),
+        ("Potencia instalada", "–", "3,3 kW"),
+        ("Tipo de instalación", "–", "Red interior"),
+        ("Esquema de medida", "–", "A"),
     ]
     assert ((world.point(), world.details(code(1))), world.collect()) == (before, [])
 
@@ -36,9 +41,13 @@ def test_a_gas_switch_and_a_reposicion_show_theirs_too(world, clerk):
     )
     assert world.tasks() == ["review", "review"]
     agents = ("1001 · Agente 1001", "1002 · Agente 1002")
-    assert marked(clerk.get("/cases/2")) == [("Comercializadora", *agents), ("Caudal diario (kWh)", "40", "60")]
+    assert marked(clerk.get("/cases/2")) == [("Comercializadora", *agents), ("Caudal diario", "40 kWh", "60 kWh")]
     holders = (f"Íñigo Ibáñez {NEWCOMER.id}", f"Núria Muñoz {HOLDER.id}")
-    assert marked(clerk.get("/cases/3")) == [("Comercializadora", *agents[::-1]), ("Titular", *holders)]
+    assert marked(clerk.get("/cases/3")) == [
+        ("Comercializadora", *agents[::-1]),
+        ("Titular", *holders),
+        ("Prefijo", "34", "–"),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,7 @@ def test_x24_nobody_is_called_for_a_job_that_never_left_the_office_or_that_is_do
 def test_x23_a_technician_starts_reports_and_finishes_and_confirms_what_was_typed(world, ana, dials):
     world.send(world.old.change("M1", ONE, LIGHT, HOLDER, voltage="06"))
     world.cli("field", "assign", ONE, "--to", "ana")
-    assert "Empezada" in ana.get("/cases/1/field_start").submit()
+    assert "Empezada" in ana.get("/cases/1/field_start").confirm()
     assert "Incidencia abierta" in ana.get("/cases/1/field_incident").submit(code="01").submit(confirm="1")
 
     typed = {f"meter_{name}": value for name, value in NEW_METER.items()} | {"new_meter": "E2"}
@@ -181,3 +181,63 @@ def test_x24_a_new_electricity_supply_has_its_order_and_is_finished_with_its_fir
         "A3 05 > 1002",
         [("E9", "MO", "P2", ["AE 91 0", "AE 92 0", "AE 93 1"])],
     )
+
+
+def visit(world):
+    world.send(world.old.change("M1", ONE, LIGHT, HOLDER, voltage="06"))
+
+
+def given(world):
+    [job] = json.loads(world.cli("jobs", "--json").stdout)
+    return job["technician"], job["day"]
+
+
+@pytest.mark.parametrize("command", [("remove", "ANA"), ("add", "ana", "--role", "viewer", "--password-stdin")])
+def test_x24_a_removed_technicians_jobs_are_nobodys(world, clerk, ana, command):
+    visit(world)
+    world.cli("field", "assign", ONE, "--to", "ana", "--date", "2027-01-13")
+    world.cli("user", "add", "ana", "--role", "technician", "--password-stdin", input=PASSWORD)
+    assert given(world) == ("ana", "2027-01-13")
+    assert "nobody's now: case-1" in world.cli("user", *command, input=PASSWORD).stdout
+    assert "Sin asignar 13/01/2027" in clerk.get("/jobs?technician=*")
+
+
+def test_x24_changing_the_day_keeps_the_technician_and_the_other_way_round(world, clerk, ana):
+    visit(world)
+    world.cli("field", "assign", ONE, "--to", "ana", "--date", "2027-01-13")
+    for form, expected in (
+        ({"day": "2027-01-14"}, ("ana", "2027-01-14")),
+        ({"technician": "luis"}, ("luis", "2027-01-14")),
+        ({"technician": "*"}, (None, None)),
+    ):
+        clerk.get("/jobs").submit("/jobs/assign", **{"case": "1", "technician": "", "day": ""} | form)
+        assert given(world) == expected
+    assert "Elija un técnico o un día" in clerk.submit("/jobs/assign", case="1")
+    world.cli("field", "assign", ONE, "--to", "ana")
+    world.cli("field", "assign", ONE, "--date", "2027-01-15")
+    assert given(world) == ("ana", "2027-01-15")
+
+
+def test_x24_an_appointment_reaches_the_order_and_the_list_until_another_report_replaces_it(world, clerk, ana):
+    visit(world)
+    world.cli("field", "assign", ONE, "--to", "ana", "--date", "2027-01-13")
+    world.act(ONE, "field_incident", code="08", day=day("2027-01-14"), note="De 16 a 18 h")
+    for page in ("/jobs", "/jobs/1"):
+        assert ("Cita: 14/01/2027" in ana.get(page), "«De 16 a 18 h»" in ana) == (True, True)
+    assert ("puesto para otro día" in ana, "appointment on 2027-01-14; De 16" in world.cli("jobs").stdout) == (
+        True,
+        True,
+    )
+    world.at("2027-01-14").act(ONE, "field_incident", code="01")
+    assert ("Cita" in ana.get("/jobs/1"), "De 16" in ana) == (False, False)
+
+
+def test_x24_a_call_back_names_everyone_who_had_the_order(world, clerk, ana):
+    cut(world)
+    for name in ("ana", "luis", ""):
+        world.cli("field", "assign", ONE, "--to", name)
+    clerk.get("/jobs/1").submit("/jobs/print")
+    world.send(world.old.cancel("B1", ONE, LIGHT))
+    assert "Avise a ana, a luis y a quien tenga la orden impresa de que no hagan el trabajo" in clerk.get("/")
+    assert ("ana, luis" in clerk.get("/jobs"), "No haga este trabajo" in ana.get("/jobs")) == (True, True)
+    ana.get("/cases/1/field_cut")

@@ -123,7 +123,7 @@ def test_a_point_shows_its_history(world, clerk):
     world.send(world.new.change("C2", code(1), LIGHT, NEWCOMER, admin="T"))
     world.advance_to("2027-01-12")
     history = clerk.get(f"/points/electricity/{LIGHT}").text.partition("Historial")[2]
-    assert history.index("12/01/2027 1002 Íñigo") < history.index("01/01/2020 1001 Núria")
+    assert history.index("12/01/2027 1002 · Agente 1002 Íñigo") < history.index("01/01/2020 1001 · Agente 1001 Núria")
 
 
 def test_an_action_shows_who_gets_what_asks_first_and_names_who_acted(world, clerk):
@@ -210,7 +210,7 @@ def test_an_upload_shows_each_outcome(world, clerk):
         assert outcome in clerk
     assert (world.collect(), world.details(code(1))["timeline"][0]["actor"]) == (["M1 02 > 1001"], "oficina")
     assert (world.rejected / "roto.zip").read_bytes() == b"PK"
-    clerk.submit("/items/1/dismiss")
+    clerk.get("/items/1/dismiss").confirm()
     assert world.tasks() == ["refused"]
 
 

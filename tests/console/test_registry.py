@@ -16,16 +16,8 @@ from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, code
 AMEND = f"/points/electricity/{LIGHT}/amend"
 
 
-def shown(clerk):
-    """The form as a browser would send it back untouched."""
-    inputs = re.findall(r'<input name="(\w+)" value="([^"]*)"', clerk.page.text)
-    selects = re.findall(r'<select name="(\w+)"(.*?)</select>', clerk.page.text, re.DOTALL)
-    chosen = {name: re.search(r'value="([^"]*)" selected|$', options)[1] or "" for name, options in selects}
-    return dict(inputs) | chosen
-
-
 def send_back(clerk, path, **changes):
-    form = clerk.get(path).hidden() | shown(clerk) | changes
+    form = clerk.get(path).hidden() | clerk.filled() | changes
     clerk.page = clerk.client.post(path, data=form, follow_redirects=True)
     return clerk
 
@@ -66,7 +58,7 @@ def test_without_skipping_nothing_loads_and_a_kept_file_goes_within_the_hour(wor
 
 def test_a_column_can_be_read_as_another(world, clerk):
     clerk.get("/import").submit(kind="points", file=file(workbook({"CUPS": LIGHT, "Aviso": "973650001"}), "l.xlsx"))
-    clerk.submit(**shown(clerk) | {"kind": "points", "answerh2": "phone"}).submit("/import/confirm")
+    clerk.submit(**clerk.filled() | {"kind": "points", "answerh2": "phone"}).submit("/import/confirm")
     assert world.point()["phone"] == "973650001"
 
 
@@ -86,13 +78,13 @@ def test_the_correction_form_changes_only_what_was_changed(world, clerk, page):
 
 
 def test_the_form_keeps_for_another_holder_what_it_shows_kept(world, clerk):
-    send_back(clerk, AMEND, holder_id=NEWCOMER.id, holder_name="Pau")
+    send_back(clerk, AMEND, holder_id=NEWCOMER.id, holder_name="Pau").confirm()
     assert [world.point()[key] for key in ("holder_name", "holder_surname1", "phone")] == ["Pau", "Muñoz", HOLDER.phone]
 
 
 def test_a_bad_correction_is_explained_and_what_was_typed_stays(world, clerk):
     clerk.get(AMEND).submit(powers_w="20 20", door="B", status=422)
-    assert ("ningún suministro tiene 20 W" in clerk, shown(clerk)["door"], world.point()["door"]) == (True, "B", "")
+    assert ("ningún suministro tiene 20 W" in clerk, clerk.filled()["door"], world.point()["door"]) == (True, "B", "")
 
 
 def test_a_correction_meant_for_the_earlier_holder_is_not_saved(world, clerk):
@@ -109,7 +101,7 @@ def test_a_point_without_a_contract_is_shown_and_can_be_given_one(world, clerk):
     assert "Nunca ha tenido contrato" in clerk.get(f"/points/electricity/{A}")
     terms = {"retailer": NEW, "holder_id": NEWCOMER.id, "holder_name": "Ana", "essential": "00", "tariff": "018"}
     terms |= {"powers_w": "4600 4600", "voltage": "02", "smart_meter": "01", "last_reading_date": "2027-01-10"}
-    send_back(clerk, f"/points/electricity/{A}/amend", **terms, since="2027-01-10")
+    send_back(clerk, f"/points/electricity/{A}/amend", **terms, since="2027-01-10").confirm()
     assert world.contract(A) == (NEW, NEWCOMER.id, "active")
 
 
@@ -120,7 +112,9 @@ def test_retailers_are_listed_added_and_edited(world, clerk):
     assert world.send(world.retailer("0031").c1(code(1), LIGHT, NEWCOMER)) == ["C1 02 > 0031 03"]
 
     assert "compartirían el buzón" in clerk.get("/agents/electricity/0031").submit(mailbox="1001", status=422)
-    assert "Nueva Luz Electricidad Bloqueada" in send_back(clerk, "/agents/electricity/0031", status="blocked")
+    assert (
+        "Nueva Luz Electricidad Bloqueada" in send_back(clerk, "/agents/electricity/0031", status="blocked").confirm()
+    )
     assert [entry["actor"] for entry in json.loads(world.cli("changes", "--json").stdout)] == ["oficina"] * 2
 
 
@@ -157,6 +151,8 @@ def test_a_token_reads_the_feed_and_nothing_else_until_it_is_revoked(world, app,
     assert app.test_client().post("/api/changes", headers={"Authorization": f"Bearer {token}"}).status_code == 405
 
     assert clerk.client.get("/api/changes").status_code == 401
-    clerk.submit("/tokens/revoke", name="erp")
+    assert "deja de poder leer" in clerk.submit("/tokens/revoke", name="erp")
+    read("/api/changes", 200, token)
+    clerk.confirm()
     for wrong in (token, None, "ñ"):
         read("/api/changes", 401, wrong)

@@ -23,7 +23,7 @@ def test_a_collective_is_shown_before_it_is_announced_and_a_second_click_sends_n
     world.advance_to("2027-01-26")
     assert "inicie su M2" in clerk.get("/")
     assert "D1 000000000001 Aviso de un cambio 1001" in clerk.get(POINT)
-    assert f"{UNIT['cau']} · 5000 W" in clerk.get("/cases/1")
+    assert f"{UNIT['cau']} · 5 kW" in clerk.get("/cases/1")
     [link] = re.findall(r'href="([^"]+)">Iniciar su M2', clerk.page.text)
     assert f'value="{UNIT["cau"]}"' in clerk.get(link).page.text
     clerk.submit(motive="04", cau=UNIT["cau"], everyone="on").submit(confirm="1")
@@ -34,6 +34,18 @@ def test_a_collective_is_shown_before_it_is_announced_and_a_second_click_sends_n
 def test_a_termination_is_planned_and_called_off(world, clerk):
     assert "B2" not in clerk.get(f"/points/gas/{GAS}")
     clerk.get(f"{POINT}/start/B2").submit(motive="02", day="2027-01-20")
-    assert "Lo ordena un juzgado" in clerk
-    clerk.get("/cases/1/cancel").submit()
+    for said in (
+        "Motivo 02 · Lo ordena un juzgado",
+        "20/01/2027",
+        "Suministro En servicio Sin contrato",
+        "Saldrá en Hoy",
+    ):
+        assert said in clerk
+    assert world.worklist() == []
+    clerk.confirm()
+    assert (
+        "El 20/01/2027 Previsto El contrato causará baja por sí solo B2 000000000001 1001 · Agente 1001"
+        in clerk.get("/")
+    )
+    clerk.get("/cases/1/cancel").confirm()
     assert (world.advance_to("2027-01-21"), world.state("case-1")) == ([], "cancelled")

@@ -61,7 +61,7 @@ def test_an_action_is_told_of_the_import_and_can_be_sent_again_as_it_was(world, 
     with importing(world, monkeypatch, dry_run=dry_run):
         for page in ("/", "/files", "/cases/1", f"/points/electricity/{LIGHT}", "/search?q=Río"):
             clerk.get(page)
-        assert RUNNING in clerk.get("/").submit(f"/items/{item}/dismiss", status=503)
+        assert RUNNING in clerk.get("/").submit(f"/items/{item}/dismiss", confirm="1", status=503)
         assert world.tasks() == ["refused"]
     clerk.submit()
     assert world.tasks() == []
@@ -92,7 +92,7 @@ def test_many_clerks_at_once_leave_today_answering(world, clerk, item, monkeypat
         )
         _, page, cookie = ask("GET", "/", cookie=cookie)
         with importing(world, monkeypatch), ThreadPoolExecutor(12) as pool:
-            action = ("POST", f"/items/{item}/dismiss", urlencode({"csrf": token(page)}), cookie)
+            action = ("POST", f"/items/{item}/dismiss", urlencode({"csrf": token(page), "confirm": 1}), cookie)
             actions = [pool.submit(ask, *action) for _ in range(12)]
             assert ask("GET", "/", cookie=cookie)[0] == 200
             assert {(each.result()[0], RUNNING in each.result()[1]) for each in actions} == {(503, True)}
@@ -108,7 +108,7 @@ def test_a_decision_that_was_committed_does_not_look_like_a_failure(world, clerk
             return publish(site)
 
     monkeypatch.setattr(publishing, "publish", late)
-    clerk.submit()
+    clerk.confirm()
     monkeypatch.undo()
     assert world.run() == ["M1 02 > 1001"]
 
@@ -125,14 +125,14 @@ def test_a_command_says_what_it_waits_for_and_then_goes_on(world, item, monkeypa
 def test_any_other_long_lock_frees_the_thread_too(world, clerk, item, monkeypatch):
     monkeypatch.setattr(console, "WAIT_SECONDS", 0.2)
     world.site.db.execute("BEGIN IMMEDIATE")
-    assert "está ocupada" in clerk.get("/").submit(f"/items/{item}/dismiss", status=503)
+    assert "está ocupada" in clerk.get("/").submit(f"/items/{item}/dismiss", confirm="1", status=503)
 
 
 def test_every_page_says_that_the_database_is_behind_and_no_action_is_taken(world, item):
     fall_behind(world, "an old copy", lambda: world.send(simple_request(world, 2)))
     clerk = new_clerk(world)
     assert "Todo el trabajo está detenido" in clerk.get("/files")
-    assert "restore" in clerk.get("/").submit(f"/items/{item}/dismiss", status=503)
+    assert "restore" in clerk.get("/").submit(f"/items/{item}/dismiss", confirm="1", status=503)
 
 
 def test_a_page_that_meets_damage_says_so(world, item):

@@ -24,9 +24,29 @@ class Visitor:
         return {name: html.unescape(value) for name, value in fields}
 
     def submit(self, path=None, status=200, **fields):
+        return self.send(fields, path, status)
+
+    def send(self, fields, path=None, status=200):
         self.page = self.client.post(path or self.page.request.url, data=self.hidden() | fields, follow_redirects=True)
         assert self.page.status_code == status, self.text
         return self
+
+    def confirm(self, **fields):
+        assert 'name="confirm"' in self.page.text, self.text
+        return self.submit(confirm="1", **fields)
+
+    def filled(self):
+        """The form's own fields, as a browser would send them back untouched."""
+        page = self.page.text
+        inputs = dict(
+            re.findall(r'<input (?!type="(?:hidden|checkbox)")[^>]*?name="(\w+)"[^>]*? value="([^"]*)"', page)
+        )
+        inputs |= dict(re.findall(r'<textarea name="(\w+)"[^>]*>([^<]*)', page))
+        for name, options in re.findall(r'<select name="(\w+)"(.*?)</select>', page, re.DOTALL):
+            inputs[name] = re.search(r'value="([^"]*)" selected|$', options)[1] or ""
+        for name, rest in re.findall(r'<input type="checkbox" name="(\w+)"([^>]*) checked', page):
+            inputs[name] = re.search(r'value="([^"]*)"|$', rest)[1] or "on"
+        return {name: html.unescape(value) for name, value in inputs.items()}
 
     def log_in(self, name, password=PASSWORD, status=200):
         return self.get("/login").submit(name=name, password=password, status=status)
