@@ -95,9 +95,10 @@ def point(place: Place, cups: str, sector: str | None, as_json: bool) -> None:
     output.table(columns, details["history"], "  It has never had a contract.", indent="  ")
     if made := corrections.of_point(site.db, row["id"]):
         click.echo("\nCorrections")
-        output.table(
-            ("at", "actor", "source", "since", "column", "old", "new", "file"), map(dict, made), "", indent="  "
-        )
+        from gateway.imports.differences import in_codes
+
+        shown = ({**each, **{side: in_codes(each["column"], each[side]) for side in ("old", "new")}} for each in made)
+        output.table(("at", "actor", "source", "since", "column", "old", "new", "file"), shown, "", indent="  ")
 
 
 @main.command()

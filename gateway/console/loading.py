@@ -23,7 +23,6 @@ from gateway.imports.set_and_map import Answers
 from gateway.logs import log
 from gateway.store import feed
 from gateway.store.import_differences import Sort
-from gateway.store.registry import to_json
 from gateway.upkeep import retention
 from processes.registry import Sector
 
@@ -192,7 +191,7 @@ def _page(kind: str, result: Result | None = None, given: Given | None = None, *
         labels=labels,
         headers=labels | {read.column: read.header for read in result.columns if read.column} if result else {},
         given={key: answer for key, answer in given.items() if key not in asked},
-        answers=to_json([(*key, answer) for key, answer in given.items()]),
+        answers=msgspec.json.encode([(*key, answer) for key, answer in given.items()]).decode(),
         compared=result and result.is_loaded and import_choices.shown(result),
         as_corrections=_as_corrections(),
         sectors=[sector.value for sector in g.site.config.site.sectors],

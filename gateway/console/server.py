@@ -45,7 +45,7 @@ class Listening:
 
 @contextmanager
 def listening(site: Site, port: int) -> Iterator[Listening]:
-    site.db.execute("SELECT 1")
+    _ = site.db  # opened now, so that a database that cannot be used stops the start
     with disk.lock(site.folders.lock("console"), shared=True):  # keeps `restore` from swapping the database
         server = Listening(site, port)
         try:

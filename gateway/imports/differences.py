@@ -71,18 +71,26 @@ def _rows(column: str, items: str) -> Iterator[Columns]:
     return columns.self_consumption_rows(msgspec.json.decode(items, type=list[SelfConsumption]))
 
 
+def items_in_words(column: str, items: str, sector: str, agents: Agents) -> Text:
+    """`items` is the JSON of a point's meters, products or self-consumption, as `column` says."""
+    return in_words.listed(column.replace("_", "-"), _rows(column, items), sector, agents)
+
+
 def _listed(line: Difference, items: str, agents: Agents) -> Text:
-    said = in_words.listed(line.column.replace("_", "-"), _rows(line.column, items), line.sector, agents)
+    said = items_in_words(line.column, items, line.sector, agents)
     return said if said.en else _NONE
 
 
-def as_cells(line: Difference) -> tuple[str, str]:
-    """Both sides of a line about a point's list, in its import's codes."""
-    ours, theirs = (
-        "; ".join(" ".join(filter(None, map(as_cell, row.values()))) for row in _rows(line.column, items))
-        for items in (line.ours, line.theirs)
-    )
-    return ours, theirs
+def is_items(column: str, value: str | None) -> bool:
+    """Of a value in the record of corrections. Formats 9 and 10 kept a list there only as its codes."""
+    return column in LISTS and (value or "").startswith("[")
+
+
+def in_codes(column: str, value: str | None) -> str | None:
+    """A value in the record of corrections, as its import would have it."""
+    if not (value and is_items(column, value)):
+        return value
+    return "; ".join(" ".join(filter(None, map(as_cell, row.values()))) for row in _rows(column, value))
 
 
 def write(target: IO[bytes], ending: str, lines: Iterable[Difference], agents: Agents, language: str) -> None:

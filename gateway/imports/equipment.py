@@ -12,7 +12,6 @@ from typing import Any, ClassVar, Generic, TypeVar
 import msgspec
 from msgspec.structs import replace
 
-from gateway.imports import differences
 from gateway.imports.cells import Row
 from gateway.imports.loader import Loader
 from gateway.imports.merge.equipment import Merged, Merger, MeterMerger, ProductMerger, SelfConsumptionMerger
@@ -87,7 +86,7 @@ class _Lists(Loader, Generic[T]):
             if changed := [line for line in merged.lines if line.sort is Sort.CHANGE]:
                 self.result.changed += 1
                 self._save(origin, point, merger, merged.items)
-                said = (Change(None, self.column, *differences.as_cells(line)) for line in changed)
+                said = (Change(None, self.column, line.ours, line.theirs) for line in changed)
                 corrections.add(db, point["id"], origin, said)
                 if fed:
                     self._feed(origin, point["id"], merged.items)

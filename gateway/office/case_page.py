@@ -19,7 +19,7 @@ from processes.text import Text
 
 __all__ = ()
 
-_OF_A_CREW = (Verb.FIELD_START, Verb.FIELD_INCIDENT, Verb.FIELD_RESOLVE, Verb.FIELD_DONE)
+_OF_A_CREW = (Verb.FIELD_START, Verb.FIELD_INCIDENT, Verb.FIELD_RESOLVE, Verb.FIELD_DONE, Verb.FIELD_REJECT)
 
 
 class Page(NamedTuple):
@@ -42,7 +42,9 @@ def of(site: Site, case: Case, language: str) -> Page:
     opened = Session(site)
     point, after = case_preview.foresee(opened, case)
     verbs = {verb: operations.wording(case, verb) for verb in agenda.actions(case)}
-    unneeded = {verb: said for verb, said in verbs.items() if verb in _OF_A_CREW and not case.has_job}
+    unneeded = {
+        verb: said for verb, said in verbs.items() if verb in _OF_A_CREW and not (case.has_job or case.field_work)
+    }
     job = jobs.of_case(site.db, case.id)
     return Page(
         is_on_a_point=point is not None,

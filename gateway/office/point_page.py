@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from gateway import queries
-from gateway.imports.differences import LISTS
+from gateway.imports.differences import LISTS, is_items, items_in_words
 from gateway.office import point_terms
 from gateway.queries import Data
 from gateway.registry import catalog, columns, in_words
@@ -71,6 +71,8 @@ def of(site: Site, row: sqlite3.Row) -> Page:
     details = queries.point_details(site, row)
     contract = point.contract_on(site.today()) or next(iter(point.history), None)
     terms = {term.key: term for term in point_terms.of(site, agents, sector, point, contract) if term.said.en}
+    if point.self_consumption or not point.installation.has_self_consumption:
+        terms.pop("has_self_consumption", None)  # it only says that a list told of one whose data are missing
     main = [(terms[key].label, terms.pop(key).said) for key in _MAIN if key in terms]
     sections: dict[Text, Facts] = {title: [] for title in _SECTIONS.values()}
     for term in (term for term in terms.values() if term.owner not in ("group", "meter")):
@@ -118,6 +120,8 @@ def _correction(sector: Sector, made: sqlite3.Row, agents: Agents) -> Data:
 
     def said(cell: str | None) -> Text:
         with suppress(ValueError, KeyError, ArithmeticError):  # an earlier release may have written it otherwise
+            if cell and is_items(name, cell):
+                return items_in_words(name, cell, sector, agents)
             if column:
                 return in_words.value("points", column, sector, cell, agents)
         return same(cell or "")

@@ -103,9 +103,11 @@ def test_a_points_page_has_its_whole_address_and_every_code_in_words(world, cler
         "Potencia instalada 5 kW",
         "Electrodependiente Esencial no electrodependiente",
         "20 kW 25 kW",
+        f"Autoconsumo CAU: {CAU}, Tipo de autoconsumo: Con excedentes",
     ):
         assert said in clerk
-    assert not re.search(r"\b024\b", clerk.text)
+    assert not re.search(r"\b(024|b11)\b|Acogido a autoconsumo", clerk.text)
+    assert f"{CAU} 12 21 S 01 1 5000" in world.cli("point", LIGHT).stdout
     assert "7 BIS, portal 2, piso 3, 25620 Tremp" in clerk.get(f"/search?q={LIGHT}")
 
 

@@ -1,12 +1,14 @@
 """What the contracts of `make lint` cannot see: what the rules call, and a cycle inside one layer."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from pathlib import Path
 
 import grimp
 
 import processes
+from tests.support.paths import ROOT
 
 
 def test_the_rules_read_no_clock_and_open_no_file():
@@ -27,3 +29,13 @@ def test_no_module_imports_itself_through_others():
     graph.remove_import(importer="processes.roles", imported="processes.interlock")
     order = TopologicalSorter({module: graph.find_modules_directly_imported_by(module) for module in graph.modules})
     assert len(list(order.static_order())) > 300  # a cycle raises an error that names its modules
+
+
+def test_the_console_holds_no_sql():
+    sources = {
+        path.name: path.read_text() for path in (ROOT / "gateway/console").rglob("*") if path.suffix in (".py", ".html")
+    }
+    assert len(sources) > 50
+    assert [
+        name for name, text in sources.items() if re.search(r"\.execute\w*\(|\b(SELECT|UPDATE|INSERT) ", text)
+    ] == []
