@@ -9,9 +9,8 @@ from msgspec.structs import replace
 from gateway import operations
 from gateway.console.forms import Field
 from gateway.console.words import figure, say
-from gateway.engine import Session
 from gateway.errors import Refused
-from gateway.office import case_preview, meter_input
+from gateway.office import case_page, meter_input
 from gateway.registry import catalog, vocabulary
 from processes.cases import Case, Stage
 from processes.catalog import PROCEDURES
@@ -45,7 +44,7 @@ class Dial(NamedTuple):
 class Form:
     def __init__(self, case: Case) -> None:
         self.case, self.today = case, g.site.today()
-        point, after = case_preview.foresee(Session(g.site), case)
+        point, after = case_page.foreseen(g.site, case)
         is_gas = case.sector is Sector.GAS
         is_visit = case.state != Stage.AWAITING_READING
         self.must_read = bool(is_visit and point and PROCEDURES[case.process].is_read_on_site(point))

@@ -38,6 +38,11 @@ def get(site: Site, case_id: int) -> Case:
     return cases.get(site.db, case_id)
 
 
+def foreseen(site: Site, case: Case) -> tuple[SupplyPoint | None, SupplyPoint | None]:
+    """Its point, and the point after it."""
+    return case_preview.foresee(Session(site), case)
+
+
 def of(site: Site, case: Case, language: str) -> Page:
     opened = Session(site)
     point, after = case_preview.foresee(opened, case)
