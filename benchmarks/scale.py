@@ -125,6 +125,9 @@ def _look_ups(site: Path) -> None:
         seconds = statistics.median(rig.run(site, *arguments).seconds for _ in range(5))
         rig.say(" ".join(arguments), f"{seconds:.2f} s", "under 0.5 s", seconds < 0.5)
     rig.say("cases --json, all of them", f"{rig.run(site, 'cases', '--json').seconds:.1f} s")
+    for arguments in (("deadlines", "--late"), ("report", "--requests", "--csv")):
+        done = rig.run(site, *arguments)
+        rig.say(f"{' '.join(arguments)}, over all of them", f"{done.seconds:.1f} s, {done.megabytes:.0f} MB")
 
 
 def _pages(home: Path) -> None:
@@ -142,11 +145,20 @@ def _pages(home: Path) -> None:
     with client.session_transaction() as session:
         session["login"] = access.log_in(site.db, "bench", access.add_single_use(site.db, "bench"))
     searches = [rig.cups(5), person(999_999).id, "munoz", "nuria+n999999", "nobody", "munoz,+nuria", "munoz+garcia"]
-    searches += ["calle+mayor+12", "mayor+5000", "600+777+777", "E-0777777", "777777"]
+    searches += [
+        "calle+mayor+12",
+        "mayor+5000",
+        "600+777+777",
+        "E-0777777",
+        "777777",
+        "C/+Mayor,+12,+3º+1ª",
+        "34600777777",
+    ]
     for path in (
         *("/", "/search", "/search?page=1500", "/search?state=paused&retailer=1003"),
         *(f"/search?q={text}" for text in searches),
         *("/cases/50000", "/messages/50000", f"/points/electricity/{rig.cups(5)}", "/report", "/jobs", "/files"),
+        *("/deadlines", "/dismissed"),
     ):
         times = []
         for _ in range(5):

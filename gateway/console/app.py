@@ -15,6 +15,7 @@ from gateway.config import MEGABYTE
 from gateway.console import (
     access,
     actions,
+    agent_forms,
     api,
     drafts,
     export,
@@ -52,6 +53,7 @@ FOR_OPERATORS = {
     loading.blueprint.name,
     import_answers.blueprint.name,
     registry_forms.blueprint.name,
+    agent_forms.blueprint.name,
     export.blueprint.name,
     start_form.blueprint.name,
     letters.blueprint.name,
@@ -99,6 +101,7 @@ def create_app(site: Site) -> Flask:
         loading,
         import_answers,
         registry_forms,
+        agent_forms,
         export,
         start_form,
         jobs,

@@ -19,8 +19,8 @@ __all__ = ()
 KEY = "draft"  # in the session
 MOST, SECONDS = 200, 4 * 3600
 _FORMS = {
-    *("actions.act", "start_form.start", "loading.preview", "loading.confirm"),
-    *(f"registry_forms.{name}" for name in ("correct_point", "agent", "new_agent", "welcome")),
+    *("actions.act", "start_form.start", "registry_forms.correct_point", "loading.preview", "loading.confirm"),
+    *(f"agent_forms.{name}" for name in ("agent", "new_agent", "welcome")),
 }
 _NOT_KEPT = ("csrf", "confirm", "checked", "skip")
 

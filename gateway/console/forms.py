@@ -1,6 +1,6 @@
 """A form's fields, and what was typed in them. A form and its confirmation are both drawn from one list of fields."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from gateway import queries
 from gateway.console import words
 from gateway.console.words import say
 from gateway.errors import Refused
+from gateway.imports.result import Result
+from gateway.registry import catalog
 from processes.registry import Sector
 from processes.text import Text
 
@@ -88,8 +90,8 @@ def edits(now: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
         was = {**now, **_read_values(request.form.get("was", "{}"))}
     except msgspec.DecodeError:
         abort(400)
-    changed = {name: request.form[name] for name in now if request.form.get(name, was[name]) != was[name]}
-    return changed, [name for name in now if was[name] != now[name]]
+    own = {name: request.form[name] for name in now if request.form.get(name, was[name]) != was[name]}
+    return own, [name for name in now if was[name] != now[name]]
 
 
 def retailers(sector: Sector) -> dict[str, Text]:
@@ -110,3 +112,18 @@ def posted_ids(name: str) -> list[int]:
 def posted_revision() -> int:
     revision = request.form.get("revision", None, int)
     return abort(400) if revision is None else revision
+
+
+def changed(fields: Iterable[Field], names: Container[str], now: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The label and the present value of those that others have changed."""
+    return [(each.label, shown(each, now[each.name]) or "–") for each in fields if each.name in names]
+
+
+def labels(kind: str) -> dict[str, str]:
+    """Of the columns of that import."""
+    return {name: say(column.text) for name, column in catalog.columns(kind).items()}
+
+
+def errors(result: Result, kind: str) -> list[str]:
+    named = labels(kind)
+    return [f"{named.get(column, column)}: {say(text)}" for _, column, text in result.errors]
