@@ -125,9 +125,9 @@ def _look_ups(site: Path) -> None:
         seconds = statistics.median(rig.run(site, *arguments).seconds for _ in range(5))
         rig.say(" ".join(arguments), f"{seconds:.2f} s", "under 0.5 s", seconds < 0.5)
     rig.say("cases --json, all of them", f"{rig.run(site, 'cases', '--json').seconds:.1f} s")
-    for arguments in (("deadlines", "--late"), ("report", "--requests", "--csv")):
-        done = rig.run(site, *arguments)
-        rig.say(f"{' '.join(arguments)}, over all of them", f"{done.seconds:.1f} s, {done.megabytes:.0f} MB")
+    for command in ("deadlines --late", "report --requests --csv"):
+        done = rig.run(site, *command.split())
+        rig.say(f"{command}, over all of them", f"{done.seconds:.1f} s, {done.megabytes:.0f} MB")
 
 
 def _pages(home: Path) -> None:
