@@ -160,6 +160,9 @@ class Case(Struct, omit_defaults=True, kw_only=True):
     behind: int | None = None  # it is held until that case has its reading
     brought: tuple[str, ...] | None = None  # the holder's details that the request which it undoes set, if known
     cut_limit: CutLimit | None = None
+    missed_limit: date | None = None  # one that had passed when a new date was announced
+    notice_due: date | None = None  # for the notice of its activation, once its day of effect has come
+    notice_source: str = ""
     stopped_on: date | None = None  # it was paused from that day until it closed
     # From the last report of an incident or of progress.
     appointment: date | None = None

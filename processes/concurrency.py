@@ -66,6 +66,8 @@ def _set_pause(desk: Desk, case: Case, winner: Case | None) -> None:
         is_running = not (case.work_done and limits.is_met_on_site(case))  # a later pause undoes no delay
         if case.field_due and is_running:
             case.field_due += desk.today - case.paused_on
+        if case.missed_limit and is_running:
+            case.missed_limit += desk.today - case.paused_on
         if case.limit and is_running:
             case.limit += desk.today - case.paused_on
         # Nothing takes effect on a day that it spent paused.

@@ -68,7 +68,7 @@ def answer(case: Case) -> Deadline | None:
 
 def execution(case: Case, process: Procedure) -> Deadline | None:
     """Its field work, its activation, or a complaint's closing."""
-    if not (due := case.limit or case.field_due):
+    if not (due := case.missed_limit or case.limit or case.field_due):
         return None
     if process.is_complaint:
         duty, done = Duty.CLOSING, case.closed if case.stage is Stage.RESOLVED else None
@@ -84,9 +84,11 @@ def for_report(case: Case, process: Procedure) -> tuple[date | None, date | None
 
     A case that ended or was paused within its limit has nothing to be judged by.
     """
+    if process.is_own:
+        return None, None
     if (cut := case.cut_limit) and cut.done > cut.due:
         return cut.due, cut.done
-    found = execution(case, process)
+    found = execution(case, process) or _fixed_notice(case)
     if found is None or (found.stopped and not found.done and found.stopped <= found.due):
         return (cut.due, cut.done) if cut else (None, None)
     return found.due, found.ended
@@ -94,6 +96,8 @@ def for_report(case: Case, process: Procedure) -> tuple[date | None, date | None
 
 def notice(case: Case, process: Procedure, calendar: Calendar, rules: Rules) -> Deadline | None:
     """Of an activation that no other limit covers, from the day on which it takes effect (rule X7)."""
+    if fixed := _fixed_notice(case):
+        return fixed
     is_covered = case.limit and not limits.is_met_on_site(case)
     is_cut = case.suspension_ends or case.reconnecting
     is_at_once = case.closed == case.accepted and not case.field_work
@@ -105,6 +109,20 @@ def notice(case: Case, process: Procedure, calendar: Calendar, rules: Rules) -> 
     due = case.reading_due or calendar.add_business_days(day, rules.activation_notice_days)
     source = limits.source_of(rules, "activation_notice_days", case)
     return Deadline(Duty.NOTICE, due, source, _activated(case), _stopped(case))
+
+
+def take_effect_on(case: Case, day: date, process: Procedure, calendar: Calendar, rules: Rules) -> None:
+    """Set its day of effect, and keep the limit of its notice, which a later change of the settings must not move."""
+    if case.effective != day or not case.notice_due:
+        case.effective, case.notice_due = day, None
+        if found := notice(case, process, calendar, rules):
+            case.notice_due, case.notice_source = found.due, found.source
+
+
+def _fixed_notice(case: Case) -> Deadline | None:
+    if not (case.effective and case.notice_due):
+        return None
+    return Deadline(Duty.NOTICE, case.notice_due, case.notice_source, _activated(case), _stopped(case))
 
 
 def usual_answer(

@@ -258,5 +258,7 @@ def _move(desk: Desk, case: Case, day: date) -> None:
     if transfer:
         transfer.planned = day
     if case.field_work:
+        if case.field_due and case.field_due < desk.today:
+            case.missed_limit = case.missed_limit or case.limit or case.field_due
         limits.fix(desk, case)
         case.field_due, case.field_overdue = case.limit, False

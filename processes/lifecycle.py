@@ -5,7 +5,16 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from processes import conditions, essential_supply, interlock, limits, queued_requests, readings, restored_contract
+from processes import (
+    conditions,
+    deadlines,
+    essential_supply,
+    interlock,
+    limits,
+    queued_requests,
+    readings,
+    restored_contract,
+)
 from processes.cases import Case, Stage
 from processes.desk import Desk
 from processes.events import Action, Received, Request
@@ -221,15 +230,15 @@ def activate(desk: Desk, case: Case, day: date) -> None:
         if case.stage is not Stage.AWAITING_READING:
             desk.note(case, "G3", f"Waits for the reading of {day}", f"Espera la lectura del {day:%d/%m/%Y}")
         case.stage = Stage.AWAITING_READING
-        case.effective = day
         readings.await_reading(desk, case, day)
+        deadlines.take_effect_on(case, day, process, desk.ctx.calendar, desk.rules)
         return
     process.carry_out(desk, case, day, found)
 
 
 def complete(desk: Desk, case: Case, rule: str, day: date) -> None:
-    case.effective = day
     desk.close(case, Stage.ACTIVATED)
+    deadlines.take_effect_on(case, day, desk.process(case), desk.ctx.calendar, desk.rules)
     desk.note(case, rule, f"Activated with effect from {day}", f"Activada con efecto del {day:%d/%m/%Y}")
     limits.note_if_missed(desk, case)
 

@@ -13,7 +13,7 @@ from processes import deadlines
 from processes.calendar import DAY, add_months
 from processes.cases import Case, Stage
 from processes.catalog import PROCEDURES
-from processes.deadlines import Deadline
+from processes.deadlines import Deadline, Duty
 from processes.outcome import Kind
 from processes.registry import Contract, Status, SupplyPoint, province_of
 
@@ -75,7 +75,10 @@ def _row(site: Site, case: Case, agents: Agents) -> Row:
     outgoing = (case.other or (before.retailer if before else "")) if process.is_switch else ""
     place = point.installation.address if point else None
     activated = case.closed if case.stage is Stage.ACTIVATED else None
-    execution = deadlines.execution(case, process) or deadlines.notice(case, process, site.calendar, site.rules)
+    limits = (each for each in deadlines.of(case, process, site.calendar, site.rules) if each.duty is not Duty.ANSWER)
+    execution = max(limits, key=lambda each: each.days_late(today), default=None)
+    made = next((c for c in point.history if c.case_id == case.id), None) if point else None
+    tariff = terms.tariff or next((c.tariff or c.toll for c in (made, before) if c), "")
 
     def register_code(code: str) -> str | None:
         return (agent.register_code or None) if (agent := agents[case.sector].get(code)) else None
@@ -90,7 +93,7 @@ def _row(site: Site, case: Case, agents: Agents) -> Row:
         cups=case.cups,
         province=(place and (place.province or province_of(place.postcode))) or None,
         point_type=(point and point.installation.metering_point_type) or None,
-        tariff=terms.tariff or (before and (before.tariff or before.toll)) or None,
+        tariff=tariff or None,
         distributor=site.config.site.code(case.sector),
         distributor_register_code=site.config.site.register_code(case.sector) or None,
         retailer=case.sender,

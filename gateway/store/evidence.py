@@ -40,7 +40,9 @@ def received_without_a_case(db: sqlite3.Connection, first: date, last: date) -> 
            FROM messages m INDEXED BY messages_received
            LEFT JOIN worklist w ON m.outcome != 'decided' AND w.file_id = m.file_id
                AND (w.kind = 'handed_on') = (m.outcome = 'handed_on')
-           WHERE m.file_id NOT NULL AND m.at BETWEEN ? AND ? AND m.outcome != 'duplicate' AND w.retried_as IS NULL
+           WHERE m.file_id NOT NULL AND m.at BETWEEN ? AND ? AND m.outcome != 'duplicate'
+               AND NOT EXISTS (SELECT 1 FROM messages WHERE file_id = w.retried_as AND outcome != 'duplicate'
+                               AND m.code IN (code, ''))
                AND (m.step NOT IN ('01', 'A1') OR m.case_id IS NULL
                     OR m.id > (SELECT min(id) FROM messages WHERE case_id = m.case_id AND file_id NOT NULL)
                     OR m.process != (SELECT process FROM cases WHERE id = m.case_id))

@@ -62,9 +62,11 @@ def file(db: sqlite3.Connection, file_id: int, language: str) -> sqlite3.Row | N
 
 
 def message(db: sqlite3.Connection, message_id: int) -> sqlite3.Row | None:
+    """Its file stands for it only if that holds no other: a batch outlives the erasure of one of its cases."""
     row: sqlite3.Row | None = db.execute(
         """SELECT m.id, m.at, m.sector, m.process, m.step, m.sender, m.recipient, m.code, m.cups, m.case_id, m.outcome,
-               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id)) AS content, f.name
+               coalesce(m.content, (SELECT content FROM contents WHERE file_id = f.id
+                   AND NOT EXISTS (SELECT 1 FROM messages WHERE file_id = f.id AND id != m.id))) AS content, f.name
            FROM messages m LEFT JOIN files f ON f.id = m.file_id WHERE m.id = ?""",
         (message_id,),
     ).fetchone()

@@ -360,7 +360,7 @@ _LAST_REPORT = """FROM (SELECT case_id, text_en, private, max(id) FROM trail
         GROUP BY case_id) last
     WHERE last.case_id = cases.id"""
 
-# A case keeps the limit of its cut, the start of a pause in which it closed, and the date and note of its last report.
+# A case keeps its earlier limits and that of its notice, the start of a pause in which it closed, and its last report.
 _FORMAT_11 = [
     "ALTER TABLE agents ADD COLUMN register_code TEXT NOT NULL DEFAULT ''",
     """UPDATE cases SET data = json_set(data, '$.stopped_on', day)
@@ -383,7 +383,8 @@ _FORMAT_11 = [
                              AND process IN ('C1', 'C2', 'M1')), 0) THEN json_extract(data, '$.work_done')
                      ELSE iif(state = 'activated', closed, NULL) END AS done
              FROM cases)
-       WHERE id = own AND due NOT NULL AND (done NOT NULL OR stopped IS NULL OR stopped > due)""",
+       WHERE id = own AND due NOT NULL AND (done NOT NULL OR stopped IS NULL OR stopped > due)
+           AND process NOT IN ('B2', 'M2', 'CORTE-E', 'CORTE-G')""",
     """CREATE INDEX cases_received ON cases (received, process, sender, answer_due, answered, accepted, closed, state,
        reasons, limit_due, limit_ended, parent)""",
     f"""UPDATE cases SET data = json_set(data, '$.appointment', substr(text_en, -10))
@@ -399,10 +400,20 @@ _FORMAT_11 = [
     "ALTER TABLE worklist ADD COLUMN dismissed INTEGER NOT NULL DEFAULT 0",
     "ALTER TABLE worklist ADD COLUMN retried_as INTEGER REFERENCES files",
     """UPDATE worklist SET retried_as = again
+       FROM (SELECT m.file_id AS first, min(n.file_id) AS again
+             FROM messages m JOIN messages n USING (at, process, step, sender, code, cups) JOIN files g ON g.id = n.file_id
+             WHERE m.file_id IN (SELECT file_id FROM worklist WHERE closed_at NOT NULL) AND m.code != ''
+                 AND n.file_id > m.file_id AND g.claim IS NULL
+             GROUP BY m.file_id)
+       WHERE file_id = first AND closed_at NOT NULL""",
+    # Of a file that was never read, only the name tells.
+    """UPDATE worklist SET retried_as = again
        FROM (SELECT f.id AS first, min(g.id) AS again FROM files f JOIN files g USING (received_at, mailbox)
-             WHERE f.id IN (SELECT file_id FROM worklist WHERE closed_at NOT NULL) AND g.id > f.id AND g.claim IS NULL
-                 AND (instr('/' || f.name, '/' || g.name) OR instr(g.name, f.name || '/') = 1
-                      OR g.name = 'file-' || g.id)
+             WHERE f.id IN (SELECT file_id FROM worklist WHERE closed_at NOT NULL) AND f.name != 'file-' || f.id
+                 AND NOT EXISTS (SELECT 1 FROM messages WHERE file_id = f.id AND code != '')
+                 AND g.id > f.id AND g.claim IS NULL
+                 AND (NOT instr(g.name, '/') AND substr('/' || f.name, -1 - length(g.name)) = '/' || g.name
+                      OR instr(g.name, f.name || '/') = 1)
              GROUP BY f.id)
        WHERE file_id = first AND closed_at NOT NULL""",
     """UPDATE worklist SET dismissed = 1

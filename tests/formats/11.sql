@@ -6,17 +6,17 @@ CREATE TABLE "_sqlite_migrations" (
    "name" TEXT,
    "applied_at" TEXT
 );
-INSERT INTO "_sqlite_migrations" VALUES(1,'atr-gateway','0001','2026-12-25 01:52:23.678807+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(2,'atr-gateway','0002','2026-12-25 01:52:23.681005+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(3,'atr-gateway','0003','2026-12-25 01:52:23.682197+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(4,'atr-gateway','0004','2026-12-25 01:52:23.684463+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(5,'atr-gateway','0005','2026-12-25 01:52:23.685468+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(6,'atr-gateway','0006','2026-12-25 01:52:23.686207+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(7,'atr-gateway','0007','2026-12-25 01:52:23.688960+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(8,'atr-gateway','0008','2026-12-25 01:52:23.690975+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(9,'atr-gateway','0009','2026-12-25 01:52:23.693264+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(10,'atr-gateway','0010','2026-12-25 01:52:23.694403+00:00');
-INSERT INTO "_sqlite_migrations" VALUES(11,'atr-gateway','0011','2026-12-25 01:52:23.701264+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(1,'atr-gateway','0001','2026-12-25 02:15:29.119002+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(2,'atr-gateway','0002','2026-12-25 02:15:29.120736+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(3,'atr-gateway','0003','2026-12-25 02:15:29.121689+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(4,'atr-gateway','0004','2026-12-25 02:15:29.123283+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(5,'atr-gateway','0005','2026-12-25 02:15:29.124284+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(6,'atr-gateway','0006','2026-12-25 02:15:29.124941+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(7,'atr-gateway','0007','2026-12-25 02:15:29.127030+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(8,'atr-gateway','0008','2026-12-25 02:15:29.128588+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(9,'atr-gateway','0009','2026-12-25 02:15:29.130296+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(10,'atr-gateway','0010','2026-12-25 02:15:29.131200+00:00');
+INSERT INTO "_sqlite_migrations" VALUES(11,'atr-gateway','0011','2026-12-25 02:15:29.136171+00:00');
 CREATE TABLE agents (
         sector TEXT NOT NULL, code TEXT NOT NULL, name TEXT NOT NULL, role TEXT NOT NULL,
         status TEXT NOT NULL, encoding TEXT NOT NULL, mailbox TEXT NOT NULL, register_code TEXT NOT NULL DEFAULT '',
@@ -107,10 +107,10 @@ CREATE TABLE files (
         name TEXT NOT NULL, mailbox TEXT NOT NULL, received_at TEXT NOT NULL,
         outcome TEXT NOT NULL, kept_as TEXT, report_en TEXT, report_es TEXT
     );
-INSERT INTO "files" VALUES(1,'01798163543854575605~20270111T090000~~00001.xml',0,'00001.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
-INSERT INTO "files" VALUES(2,'01798163543854575606~20270111T090000~~00002.xml',0,'00002.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
-INSERT INTO "files" VALUES(3,'01798163543854575607~20270111T090000~~00003.xml',0,'00003.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
-INSERT INTO "files" VALUES(4,'01798163544200382407~20270111T090000~~roto.xml',0,'roto.xml','','2027-01-11T09:00:00','refused','roto.xml','File: roto.xml
+INSERT INTO "files" VALUES(1,'01798164929241470040~20270111T090000~~00001.xml',0,'00001.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(2,'01798164929241470041~20270111T090000~~00002.xml',0,'00002.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(3,'01798164929241470042~20270111T090000~~00003.xml',0,'00003.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(4,'01798164929476942998~20270111T090000~~roto.xml',0,'roto.xml','','2027-01-11T09:00:00','refused','roto.xml','File: roto.xml
 Received: 2027-01-11 09:00:00
 
 The file is not well-formed XML: StartTag: invalid element name, line 1, column 2
@@ -121,11 +121,11 @@ Recibido: 2027-01-11 09:00:00
 El fichero no es un XML bien formado: está incompleto o tiene un error de sintaxis
   Línea: 1
 ');
-INSERT INTO "files" VALUES(5,'01798163544215420686~20270111T090000~~00004.xml',0,'00004.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
-INSERT INTO "files" VALUES(6,'01798163544548983784~20270128T090000~~00005.xml',0,'00005.xml','','2027-01-28T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(5,'01798164929489797269~20270111T090000~~00004.xml',0,'00004.xml','','2027-01-11T09:00:00','decided',NULL,NULL,NULL);
+INSERT INTO "files" VALUES(6,'01798164929767600615~20270128T090000~~00005.xml',0,'00005.xml','','2027-01-28T09:00:00','decided',NULL,NULL,NULL);
 CREATE TABLE folders (name TEXT PRIMARY KEY, mark TEXT NOT NULL, is_mount INTEGER NOT NULL);
-INSERT INTO "folders" VALUES('inbox','e0f1b2a2a4805bd34e273f8c5a409be6',0);
-INSERT INTO "folders" VALUES('outbox','0bcabec1fd439f6f953127f77bc2750e',0);
+INSERT INTO "folders" VALUES('inbox','047bc6154f5c528022d6a92ba302d9e1',0);
+INSERT INTO "folders" VALUES('outbox','b90c9ad10f85193976009cad346af851',0);
 CREATE TABLE forgotten (  -- messages that were answered after the backup that was restored
         fingerprint BLOB NOT NULL,  -- or a request's process, sender, code and point
         answered_at TEXT NOT NULL,

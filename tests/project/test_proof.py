@@ -176,3 +176,13 @@ def test_a_register_code_is_checked_and_an_agents_list_without_it_keeps_it(world
     assert (column, text.en) == ("register_code", "'415' is not like R2-415")
     world.load("agents", agent_row("electricity", "1001"))
     assert "R2-415" in world.cli("export", "agents").stdout
+
+
+def test_an_erased_case_does_not_bring_out_the_batch_that_another_case_still_keeps(world, tmp_path):
+    world.configure(upkeep={"retention_months": 20})
+    items = [gas_item(number, point) | {"operationtype": "A10011"} for number, point in (("1", cups(9)), ("2", GAS))]
+    world.send(world.old.gas("A1_44", "A1", items))
+    publishing.note_collected(world.site)
+    world.at("2029-01-01").cli("backup")
+    assert list(unzipped(world, tmp_path, "case-1")[0]) == ["historial.txt", "case.json"]
+    assert len(unzipped(world, tmp_path, "case-2")[0]) == 4

@@ -6,9 +6,10 @@ import json
 
 import pytest
 
-from gateway import publishing
+from gateway import operations, publishing
 from gateway.intake import draining
 from gateway.store import cases
+from gateway.store.migrations import MIGRATIONS
 from tests.complaints.side import Side
 from tests.support.electricity import a3
 from tests.support.old_databases import opened
@@ -108,6 +109,10 @@ def test_a_cut_keeps_its_limit_once_its_case_is_the_reconnection(world):
     world.at("2027-02-02").act(ONE, "field_done")
     assert brief(world)[:2] == [("Field work", "01-26", "01-28", 2), ("Reconnection", "02-02", "02-02", 0)]
     assert shares(world) == [("B1", None, 0)]
+    assert (
+        json.loads(world.cli("report", "--requests", "--month", "2027-01", "--json").stdout)[0]["activation_delay"]
+        == "05"
+    )
 
 
 def test_the_days_of_a_pause_in_which_a_case_ends_are_not_ours(world):
@@ -205,3 +210,48 @@ def test_the_first_releases_late_field_work_and_handed_on_requests_are_listed(wo
     old = opened(world, "1-handed-on")
     old.run()
     assert {row["process"] for row in listed(old) if row["remark"] == "For another system"} >= {"A3", "A1_05"}
+
+
+def test_a_new_date_does_not_erase_a_limit_that_was_missed(world):
+    world.send(world.old.gas_termination("1", GAS, HOLDER, "01"))
+    world.act("1", "field_progress", code="060", day=day("2027-01-25"))
+    world.at("2027-02-15").act("1", "field_progress", code="060", day=day("2027-02-20"))
+    world.at("2027-02-18").act("1", "field_done", reading=1100)
+    assert (brief(world, "--late"), shares(world)) == ([("Field work", "01-25", "02-18", 24)], [("A1_04", 100, 0)])
+
+
+def test_a_late_notice_counts_in_the_report_and_no_later_setting_moves_its_limit(world):
+    world.send(world.new.gas_switch("1", GAS, HOLDER))
+    world.start("B2", "02", "--field-work")
+    world.at("2027-02-19").run()
+    late = [("Notice of activation", "01-13", "02-19", 37)]
+    assert (brief(world, "--late"), shares(world)) == (late, [("A1_02", 100, 0), ("B2", None, None)])
+    world.configure(rules={"activation_notice_days": 40})
+    assert brief(world, "--late") == late
+
+
+def test_retrying_a_request_that_was_sent_again_meanwhile_keeps_its_first_receipt(world):
+    world.send(request := world.retailer("1777").c1(ONE, LIGHT, HOLDER))
+    world.load("agents", agent_row("electricity", "1777"))
+    world.at("2027-01-25").send(request)
+    world.cli("retry", "item-1")
+    assert brief(world, "--late") == [("Answer", "01-12", "01-25", 13)]
+
+
+def test_the_upgrade_tells_a_retried_file_from_dismissed_ones_of_the_same_name_and_second(world):
+    senders = ("1777", "1778", "1779")
+    for number, sender in enumerate(senders, start=1):
+        operations.upload(
+            world.site, "sol.xml", io.BytesIO(world.retailer(sender).c1(code(number), LIGHT, HOLDER)), "a"
+        )
+    for name in ("roto.xml", "otro roto.xml"):
+        operations.upload(world.site, name, io.BytesIO(b"<"), "a")
+    world.cli("dismiss", "item-1", "item-3", "item-5")
+    world.cli("retry", "item-2", status=1)
+    world.cli("retry", "item-4", status=1)
+    db, closed = world.site.db, "SELECT id, dismissed, retried_as FROM worklist ORDER BY id"
+    recorded = [tuple(row) for row in db.execute(closed)]
+    db.execute("UPDATE worklist SET dismissed = 0, retried_as = NULL")
+    for statement in (each for each in MIGRATIONS[10] if each.startswith("UPDATE worklist")):
+        db.execute(statement)
+    assert [tuple(row) for row in db.execute(closed)] == recorded
