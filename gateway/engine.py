@@ -198,7 +198,7 @@ class Session:
                 consumer_letters.queue(self.site, letter, decision.point, turn.ctx.agents, self.now)
         if point_id and (decision.provisional or decision.readings):
             prorations.follow(db, point_id, decision, self.now)
-        crew_recalls.follow(db, turn.known, turn.event, decision, self.now)
+        crew_recalls.follow(db, turn.known, turn.event, decision, self.now, str(turn.origin.get("actor", "")))
 
     def schedule(self, case: Case) -> None:
         """Make the case's timers and its worklist item follow from its state."""

@@ -20,7 +20,7 @@ from gateway.intake import unpacking
 from gateway.intake.outcomes import Outcome
 from gateway.intake.receiving import Receiver
 from gateway.intake.spool import Claimed
-from gateway.office import complaints
+from gateway.office import complaints, consequences
 from gateway.office.consequences import Consequences, Watch
 from gateway.office.worklist_items import dismiss as dismiss
 from gateway.office.worklist_items import find_item as find_item
@@ -194,7 +194,11 @@ def _submit(
 
     def note(opened: Session, file_ids: list[int]) -> None:
         done.file_ids += file_ids
-        done.undecided += worklist.of_files(opened.db, file_ids) if preview else []
+        if preview:  # which is one transaction
+            done.undecided, done.follows = (
+                worklist.of_files(opened.db, file_ids),
+                consequences.of_files(opened, file_ids),
+            )
         if item and file_ids:
             worklist.note_retried(opened.db, item["id"], file_ids[0])
         done.messages += _messages(opened.db, opened.sent[: MOST_LISTED - len(done.messages)])

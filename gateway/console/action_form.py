@@ -126,5 +126,9 @@ class Form:
 
     def has_text(self) -> bool:
         """Anything that would be work to type again."""
-        kept = (value for name, value in request.form.items() if name.startswith(("note", "reading", "first", "no_")))
+        kept = (
+            value
+            for name, value in request.form.items()
+            if name.startswith(("note", "reading", "first", "no_", "new_meter"))
+        )
         return any(value.strip() for value in kept)

@@ -4,7 +4,7 @@ from flask import Blueprint, flash, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from gateway import operations, queries
-from gateway.console import complaints, forms, jobs, words
+from gateway.console import complaints, confirmation, forms, jobs, repeats, words
 from gateway.console.action_form import Form
 from gateway.console.confirmation import ask as ask
 from gateway.console.confirmation import tell as tell
@@ -26,14 +26,15 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
     seen = forms.posted_revision() if request.method == "POST" or request.form else case_page.revision(site, case_id)
     form = Form(case_page.get(site, case_id), Verb(verb))
     if g.get("is_off_the_job"):
+        if repeats.was_taken():
+            return redirect(url_for("jobs.listed"))
         return _not_done(form, say("That job is finished, or no longer yours."), url_for("jobs.listed"))
     try:
         is_allowed = case_page.allows(form.case, form.verb)
         if forms.is_submitted() or (is_allowed and not (request.form or form.fields())):
             return _take(form, seen)
     except Stale as stale:
-        if forms.is_confirmed() and case_page.is_repeat(site, form.case, form.verb, g.user.name, seen):
-            flash(say("You had just done that, so it was not done again."), "warning")
+        if repeats.was_taken():
             return redirect(jobs.case_page(case_id))
         form = Form(case_page.get(site, case_id), form.verb)
         return _page(form, case_page.revision(site, case_id), say(stale.text), seen=seen)
@@ -46,21 +47,21 @@ def act(case_id: int, verb: str) -> ResponseReturnValue:
 def _take(form: Form, seen: int) -> ResponseReturnValue:
     """Only once its confirmation has been seen, and any question on it answered."""
     site, action, actor = g.site, form.action(), g.user.name
-    if not (forms.is_confirmed() and "checked" in request.form):
-        preview = operations.act(site, action, actor, revision=seen, preview=True)
-        if preview.questions or not forms.is_confirmed():
-            return ask(
-                _title(form),
-                form.case.id,
-                preview,
-                case=queries.case_summary(form.case),
-                typed=form.typed(action),
-                question=form.question(),
-                explanation=form.explanation(),
-                can_edit=bool(form.fields()),
-                revision=seen,
-            )
-    tell(operations.act(site, action, actor, revision=seen))
+    preview = operations.act(site, action, actor, revision=seen, preview=True)
+    if not confirmation.is_agreed(preview):
+        return ask(
+            _title(form),
+            form.case.id,
+            preview,
+            case=queries.case_summary(form.case),
+            typed=form.typed(action),
+            question=form.question(),
+            explanation=form.explanation(),
+            can_edit=bool(form.fields()),
+            revision=seen,
+        )
+    with repeats.taking():
+        tell(operations.act(site, action, actor, revision=seen))
     return redirect(url_for("jobs.listed") if form.job and g.user.is_technician else jobs.case_page(form.case.id))
 
 
@@ -130,10 +131,11 @@ def resend(message_id: int) -> ResponseReturnValue:
 def retry(item_id: int) -> ResponseReturnValue:
     site, reference = g.site, f"item-{item_id}"
     try:
-        if not (forms.is_confirmed() or forms.is_bare()):
+        if not forms.is_bare():
             item = operations.find_item(site.db, reference)
             preview = operations.retry(site, reference, g.user.name, preview=True)
-            return ask(say("Try again"), item["case_id"], preview, typed=_about(item_id), revision=0)
+            if not confirmation.is_agreed(preview):
+                return ask(say("Try again"), item["case_id"], preview, typed=_about(item_id), revision=0)
         done = operations.retry(site, reference, g.user.name)
     except Refused as refusal:
         flash(say(refusal.text), "error")
@@ -173,7 +175,7 @@ def reopen(item_id: int) -> ResponseReturnValue:
 def _about(item_id: int) -> list[tuple[str, str]]:
     item = queries.item(g.site, item_id, g.language)
     return [
-        (say("What"), words.as_said(item["text"])),
+        (say("Why it is on Today"), words.as_said(item["text"])),
         (say("File"), item["file"]),
         (say("Request"), " ".join(filter(None, (item["process"], item["code"])))),
         (say("Retailer"), agent(item["retailer"], item["sector"])),

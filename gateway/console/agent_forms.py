@@ -6,7 +6,7 @@ from flask import Blueprint, abort, flash, g, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from gateway import operations, queries
-from gateway.console import confirmation, forms, words
+from gateway.console import confirmation, forms, repeats, words
 from gateway.console.forms import Field
 from gateway.console.pages import ID, SECTOR
 from gateway.console.words import say
@@ -22,6 +22,7 @@ from processes.text import Text
 __all__ = ()
 
 blueprint = Blueprint("agent_forms", __name__)
+MOST_LISTED = 20
 _ENCODINGS = dict.fromkeys(("UTF-8", "ISO-8859-1"), Text("", ""))
 _GRAVE = {"status", "role", "mailbox"}  # a request that is rejected by one, or a message that goes astray, stays so
 _BLANK = {"name": "", "role": "retailer", "status": "active", "encoding": "UTF-8", "mailbox": "", "register_code": ""}
@@ -77,13 +78,18 @@ def _agent_form(
     choices = {name: vocabulary.of("agents", name).meanings for name in values} | {"encoding": _ENCODINGS}
     fields = [Field(name, labels[name], value, choices[name]) for name, value in values.items() if name not in fixed]
     back = url_for("pages.today" if waiting else "pages.agents")
+    if meanwhile and repeats.was_taken():
+        return redirect(back)
     if forms.is_submitted() and not meanwhile:
         saved = values if is_new else {**typed, **fixed}
         asks = not forms.is_confirmed() and (bool(waiting) or (not is_new and bool(typed.keys() & _GRAVE)))
-        result = amend.save_agent(site, saved, g.user.name, is_new=is_new, preview=asks)
+        result = amend.save_agent(site, saved, g.user.name, is_new=is_new, preview=True)
+        if not (asks or result.error_count):
+            with repeats.taking():
+                result = amend.save_agent(site, saved, g.user.name, is_new=is_new)
         errors = forms.errors(result, "agents")
         if asks and not errors:
-            return _ask_to_save(fields, stored, len(waiting), back)
+            return _ask_to_save(fields, stored, waiting, back)
         if result.is_loaded:
             operations.resume_after_import(site)
             if waiting:
@@ -102,11 +108,17 @@ def _agent_form(
     ), (422 if errors else 200)
 
 
-def _ask_to_save(fields: Sequence[Field], stored: Mapping[str, str], waiting: int, back: str) -> str:
+def _ask_to_save(fields: Sequence[Field], stored: Mapping[str, str], waiting: Sequence[int], back: str) -> str:
     title = f"{say('Retailer')} {words.agent(stored['code'], stored['sector'])}"
     if waiting:
-        said = say("Its files that were set aside ({n}) are decided and answered as soon as you confirm.", n=waiting)
-        typed = list(forms.typed(fields))
+        said = say(
+            "Its files that were set aside ({n}) are decided and answered as soon as you confirm.", n=len(waiting)
+        )
+        items = (queries.item(g.site, item_id, g.language) for item_id in waiting[:MOST_LISTED])
+        typed = [
+            *forms.typed(fields),
+            *((f"{i['process']} {i['code']}", f"{words.title_of(i['process'])} · {i['cups']}") for i in items),
+        ]
         return confirmation.ask(title, None, operations.Done(), typed=typed, explanation=said, can_edit=True, back=back)
     changes = [
         Row(

@@ -28,6 +28,7 @@ from gateway.console import (
     pages,
     proof,
     registry_forms,
+    repeats,
     start_form,
     words,
     workbooks,
@@ -84,6 +85,7 @@ def create_app(site: Site) -> Flask:
     )
     app.extensions["throttle"] = access.Throttle()
     app.extensions["drafts"] = drafts.Drafts()
+    app.extensions["taken"] = repeats.Taken()
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     words.install(app)
     app.add_template_global(_csrf_token, "csrf_token")

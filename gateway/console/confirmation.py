@@ -1,10 +1,12 @@
 """The page that asks before a lasting action is taken, and the notices that say afterwards what came of it."""
 
+import hashlib
+import re
 from typing import Any
 
 from flask import flash, g, render_template, request
 
-from gateway.console import reader
+from gateway.console import forms, reader
 from gateway.console.words import agent, say
 from gateway.operations import Done
 from processes.outcome import Kind
@@ -13,7 +15,7 @@ from processes.text import Text
 __all__ = ()
 
 MESSAGES_SHOWN, NAMED = 20, 10
-_NOT_CARRIED = ("csrf", "confirm", "checked", "edit", "asked")
+_NOT_CARRIED = ("csrf", "confirm", "checked", "edit", "asked", "shown")
 
 
 def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
@@ -32,6 +34,7 @@ def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
         }
         for message in preview.messages[:MESSAGES_SHOWN]
     ]
+    is_changed = forms.is_confirmed() and not _is_as_shown(preview)
     carried = [(key, value) for key, value in request.form.items(multi=True) if key not in _NOT_CARRIED]
     if "revision" in extra and "revision" not in request.form:
         carried.append(("revision", str(extra["revision"])))
@@ -44,11 +47,30 @@ def ask(title: str, case_id: int | None, preview: Done, **extra: Any) -> str:
         messages=messages,
         more=len(preview.messages) - len(messages),
         carried=carried,
+        shown=_digest(preview),
+        is_changed=is_changed,
         questions=preview.questions,
         follows=follows,
         undecided=preview.undecided,
         **extra,
     )
+
+
+def is_agreed(preview: Done) -> bool:
+    """Whether the user has confirmed this very outcome: the point may have changed since they looked."""
+    is_checked = "checked" in request.form or not preview.questions
+    return forms.is_confirmed() and is_checked and _is_as_shown(preview)
+
+
+def _is_as_shown(preview: Done) -> bool:
+    return request.form.get("shown") in (None, _digest(preview))
+
+
+def _digest(preview: Done) -> str:
+    """Of all that the page says, but for the numbers that new cases would get."""
+    sent = [[message[key] for key in ("process", "step", "kind", "recipient", "cups")] for message in preview.messages]
+    said = (sent, preview.follows, preview.questions, [item["text_en"] for item in preview.undecided])
+    return hashlib.sha256(re.sub(r"case-\d+", "", repr(said)).encode()).hexdigest()
 
 
 def tell(done: Done) -> None:

@@ -8,7 +8,7 @@ from flask import Blueprint, flash, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from gateway import operations
-from gateway.console import confirmation, forms
+from gateway.console import confirmation, forms, repeats
 from gateway.console.forms import Field, retailers
 from gateway.console.pages import SECTOR
 from gateway.console.words import day, say
@@ -38,6 +38,8 @@ def correct_point(sector: str, cups: str) -> ResponseReturnValue:
     shown = {name: as_cell(value) for name, value in columns.items() if name not in ("sector", "cups")} | {"since": ""}
     typed, meanwhile = forms.edits(shown)
     is_stale = bool(request.form) and request.form.get("seen") != amend.digest(columns)
+    if is_stale and repeats.was_taken():
+        return redirect(back)
     if forms.is_submitted() and not is_stale:
         # For another holder, `amend` would empty what it is not given; but the form shows it kept.
         values = {name: shown[name] for name in OF_THE_HOLDER if name in shown and "holder_name" in typed} | typed
@@ -45,7 +47,9 @@ def correct_point(sector: str, cups: str) -> ResponseReturnValue:
             result, made = amend.amend(site, row, values, actor, seen=request.form["seen"], preview=True)
             if not forms.is_confirmed() and amend.is_grave(made, values):
                 return _ask_to_correct(Sector(sector), cups, made, values.get("since", ""), back)
-            result, made = amend.amend(site, row, values, actor, seen=request.form["seen"])
+            if not result.error_count:
+                with repeats.taking():
+                    result, made = amend.amend(site, row, values, actor, seen=request.form["seen"])
         except Refused as refusal:
             errors = [say(refusal.text)]
         else:

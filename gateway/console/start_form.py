@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from flask import Blueprint, flash, g, redirect, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from gateway.console import confirmation, forms
+from gateway.console import confirmation, forms, repeats
 from gateway.console.forms import Field, field
 from gateway.console.words import say
 from gateway.errors import Refused
@@ -43,17 +43,17 @@ def start(cups: str, process: str) -> ResponseReturnValue:
     try:
         if forms.is_submitted():
             order = _order(cups, process)
-            if not forms.is_confirmed():
-                _, preview = start_process.start(site, order, actor, seen=seen, preview=True)
+            _, preview = start_process.start(site, order, actor, seen=seen, preview=True)
+            if not confirmation.is_agreed(preview):
                 given = (*main, *(each for own in sections.values() for each in own))
                 typed = [("CUPS", cups), *forms.typed(given)]
                 return confirmation.ask(title, None, preview, typed=typed, can_edit=True, back=back)
-            made, done = start_process.start(site, order, actor, seen=seen)
+            with repeats.taking():
+                made, done = start_process.start(site, order, actor, seen=seen)
             confirmation.tell(done)
             return redirect(url_for("pages.case", case_id=made[0]))
-    except Stale as stale:
-        if forms.is_confirmed() and start_process.is_repeat(site, cups, actor):
-            flash(say(stale.text), "error")
+    except Stale:
+        if repeats.was_taken():
             return redirect(back)
         seen = start_process.last_started(site.db, cups)
         error = say("Another process has been begun on this point meanwhile, so nothing was done. Look at its cases.")
@@ -74,10 +74,15 @@ def _order(cups: str, process: str) -> start_process.Order:
         subjects.append(form["cau"])
     motives = [form[name] for name in ("motive", "motive2") if form.get(name)]
     values = {name: form[name] for name in d1_m2_input.NAMES if name in form}
-    is_meant = bool(day) and form.get("confirmed_day") in ("on", str(day))
     return start_process.Order(
-        process, subjects, motives, day, values, form.get("to", ""), "field_work" in form, is_meant
+        process, subjects, motives, day, values, form.get("to", ""), "field_work" in form, _is_day_confirmed()
     )
+
+
+def _is_day_confirmed() -> bool:
+    """The tick holds for the date that was questioned, and not for another that is typed later."""
+    day = request.form.get("day")
+    return bool(day) and request.form.get("confirmed_day") in ("on", day)
 
 
 def _main(process: str, proposal: Proposal, *, asks_day: bool = False) -> Iterator[Field]:
@@ -87,8 +92,7 @@ def _main(process: str, proposal: Proposal, *, asks_day: bool = False) -> Iterat
     if process == M2:
         yield field("motive2", say("A second reason, if there is one"), choices=motives)
     yield field("day", say("The change begins on"), "date", hint=say("Leave it empty for as soon as it can."))
-    if asks_day or "confirmed_day" in request.form:
-        # The tick holds for the date that was questioned, and not for another that is typed later.
+    if asks_day or _is_day_confirmed():
         tick = field(
             "confirmed_day", say("That date is past, and it is right"), "checkbox", value=request.form.get("day")
         )

@@ -156,6 +156,10 @@ def agent(code: str | None, of: str | None = None) -> str:
     return f"{code} · {known.name}" if known else code or ""
 
 
+def title_of(process: str) -> str:
+    return say(PROCEDURES[process].title) if process in PROCEDURES else ""
+
+
 def as_said(text: str | Text) -> str:
     """Of a text that is in both languages, or already in the page's."""
     return say(text if isinstance(text, Text) else Text(text, text))
@@ -221,5 +225,5 @@ def install(app: Flask) -> None:
         agent=agent,
         number=lambda label: int(label.rpartition("-")[2]),
         retailer_of=retailer_of,
-        title_of=lambda process: say(PROCEDURES[process].title) if process in PROCEDURES else "",
+        title_of=title_of,
     )

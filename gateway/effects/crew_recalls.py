@@ -22,12 +22,15 @@ _WHY = {
 _ENDINGS = (Verb.FIELD_DONE, Verb.FIELD_REJECT, Verb.FIELD_CUT)
 _NEEDLESS = Text("it is no longer needed", "ya no hace falta")
 _NO_CUT = Text("the supply may not be cut", "el suministro no se puede cortar")
+_DONE = Text("a technician who had it before has done it", "ya lo ha hecho un técnico que lo tuvo antes")
 _ON_PAPER = Text("the crew with the printed order", "quien tenga la orden impresa")
 _BEGAN_IT = Text("the crew", "quien lo haya empezado")
 
 
-def follow(db: sqlite3.Connection, known: Sequence[Case], event: Event, decision: Decision, now: datetime) -> None:
-    """`known` are the cases as they were before the decision."""
+def follow(
+    db: sqlite3.Connection, known: Sequence[Case], event: Event, decision: Decision, now: datetime, actor: str = ""
+) -> None:
+    """`known` are the cases as they were before the decision. `actor` is who took an action."""
     had_one = {case.id: case for case in known if case.has_job}
     for case in decision.cases if had_one else ():
         if (before := had_one.get(case.id)) is None:
@@ -40,12 +43,19 @@ def follow(db: sqlite3.Connection, known: Sequence[Case], event: Event, decision
         # A crew that began a cut has the job, even if nobody recorded giving it out.
         is_begun = was_cut and before.work_started and all(task.case_id != case.id for task in decision.tasks)
         crew = _crew(db, job) if job else []
-        if not is_reported and (is_begun or crew):
-            text = _call(crew or [_BEGAN_IT], _NO_CUT if case.has_job else _WHY.get(case.state, _NEEDLESS))
+        why = _NO_CUT if case.has_job else _WHY.get(case.state, _NEEDLESS)
+        if is_reported and job and _was_taken_from(db, job, actor):
+            is_reported, crew, why = False, [each for each in crew if each.en.lower() != actor.lower()], _DONE
+        if not is_reported and (crew or (is_begun and why is not _DONE)):
+            text = _call(crew or [_BEGAN_IT], why)
             item = worklist.add(db, TaskKind.CALL_BACK, text, now, case_id=case.id, due=now.date())
             cases.add_to_trail(db, case.id, now, Entry.DECIDED, text, rule="X24")
         if job:
             jobs.end(db, job["id"], now, item)
+
+
+def _was_taken_from(db: sqlite3.Connection, job: sqlite3.Row, actor: str) -> bool:
+    return actor.lower() in {name.lower() for name in jobs.holders(db, job["id"])} - {job["technician"].lower()}
 
 
 def _crew(db: sqlite3.Connection, job: sqlite3.Row) -> list[Text]:

@@ -90,7 +90,7 @@ def is_grave(made: Sequence[sqlite3.Row], values: Mapping[str, str]) -> bool:
     declared = catalog.columns("points")
     names = {row["column"] for row in made}
     protects = any(declared[name].is_protection for name in names & declared.keys())
-    return bool(made) and bool(values.get("since") or protects or names & {*columns.PARTIES, "end_date"})
+    return bool(made) and bool(values.get("since") or protects or names & {*columns.PARTIES, "holder_name", "end_date"})
 
 
 def save_agent(site: Site, values: Mapping[str, str], actor: str, *, is_new: bool, preview: bool = False) -> Result:

@@ -84,12 +84,6 @@ def since(site: Site, case_id: int, seen: int, language: str) -> list[Data]:
     return queries.timeline(site.db, case_id, language)[max(seen, 0) :]
 
 
-def is_repeat(site: Site, case: Case, verb: Verb, actor: str, seen: int) -> bool:
-    """The first thing to happen since that revision was this same action by this same person: a double click."""
-    wanted = (cases.Entry.ACTION, actor, operations.wording(case, verb).en)
-    return any((line["kind"], line["actor"], line["text"]) == wanted for line in since(site, case.id, seen, "en")[:1])
-
-
 def undescribed(site: Site, case: Case) -> list[str]:
     """What the request's generators lack, which its reviewer is asked for."""
     row = registry.point_row(site.db, case.sector, case.cups)

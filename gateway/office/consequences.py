@@ -1,20 +1,23 @@
 """What follows from an action besides its messages, in words, for the page that asks before it is taken."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from gateway.engine import Session
-from gateway.office import case_preview
+from gateway.office import case_preview, point_terms
 from gateway.office.point_terms import Row
-from gateway.store import registry
+from gateway.registry.in_words import NOTHING, joined, same
+from gateway.store import lookups, registry
 from processes import agenda, dry_run
 from processes.cases import Case
-from processes.outcome import Decision, Note
+from processes.catalog import PROCEDURES
+from processes.outcome import Decision, Note, Task
 from processes.registry import Sector, SupplyPoint
 from processes.text import Text
 
 __all__ = ()
 
+MOST_CASES = 20  # of one file
 _NO_CANCELLING = Text(
     "The retailer will no longer be able to cancel the request",
     "La comercializadora ya no podrá anular la solicitud",
@@ -29,6 +32,7 @@ class Consequences(NamedTuple):
     warnings: tuple[Text, ...] = ()
     lines: tuple[Text, ...] = ()  # what is recorded, and what is left to do
     changes: tuple[Row, ...] = ()  # to the point, now or when the case takes effect
+    about: tuple[tuple[Text, Text], ...] = ()  # whose supply it is, for an action that has no case's page before it
 
 
 class Watch:
@@ -50,7 +54,21 @@ class Watch:
             tuple(self._warnings(own, decision)) if own else (),
             tuple(dict.fromkeys(self._lines(decision))),
             tuple(row for row in changes if row.differs),
+            tuple(self._about()) if decision.subject not in self._known else (),
         )
+
+    def _about(self) -> Iterator[tuple[Text, Text]]:
+        opened, point = self._opened, self._point
+        terms = (
+            point_terms.of(opened.site, opened.agents, self._sector, point, point.contract_on(opened.today))
+            if point
+            else ()
+        )
+        yield from ((term.label, term.said) for term in terms if term.key in ("holder", "address", "retailer"))
+        if others := [
+            joined(" ", same(f"{c.process} {c.code}:"), PROCEDURES[c.process].title) for c in self._known.values()
+        ]:
+            yield Text("Its open cases", "Sus casos abiertos"), joined("; ", *others)
 
     def _is_news(self, case: Case) -> bool:
         """It has just been begun or accepted, or its work has just been done."""
@@ -81,5 +99,25 @@ class Watch:
         for case in decision.cases:
             before, task = self._known.get(case.id), agenda.task(case, site.calendar, site.rules)
             if task and not (before and agenda.task(before, site.calendar, site.rules) == task):
-                en, es = (f" ({task.due})", f" ({task.due:%d/%m/%Y})") if task.due else ("", "")
-                yield Text(f"On Today: {task.text.en}{en}", f"Saldrá en Hoy: {task.text.es}{es}")
+                yield _on_today(task)
+
+
+def of_files(opened: Session, file_ids: Iterable[int]) -> Consequences:
+    """Of files that have just been decided: what each request asks for, and how its case stands."""
+    lines, site = [], opened.site
+    for case in (case for file_id in file_ids for case in lookups.cases_of_file(opened.db, file_id, MOST_CASES)):
+        process = PROCEDURES[case.process]
+        name, kind = same(f"{case.process} {case.code}"), process.kinds.get(case.request.kind, NOTHING)
+        decided = [
+            line for line in lookups.trail(opened.db, case.id) if line["rule"] and line["at"] == opened.now.isoformat()
+        ]
+        lines.append(joined(" · ", name, process.title, kind, same(case.cups)))
+        lines += (joined(": ", name, Text(line["text_en"], line["text_es"])) for line in decided)
+        if task := agenda.task(case, site.calendar, site.rules):
+            lines.append(joined(": ", name, _on_today(task)))
+    return Consequences(lines=tuple(lines))
+
+
+def _on_today(task: Task) -> Text:
+    en, es = (f" ({task.due})", f" ({task.due:%d/%m/%Y})") if task.due else ("", "")
+    return Text(f"On Today: {task.text.en}{en}", f"Saldrá en Hoy: {task.text.es}{es}")

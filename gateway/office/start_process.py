@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from gateway import operations, queries
+from gateway import operations
 from gateway.engine import Session, session
 from gateway.errors import NotFound, Refused
 from gateway.imports import d1_m2_input
@@ -111,11 +111,6 @@ def propose(site: Site, cups: str, process: str, cau: str = "") -> Proposal:
     if notice is None:
         return Proposal(present, {}, "", cau)
     return Proposal(present, said(unit_of(notice)), m2.motive_for(notice, point.self_consumption), cau)
-
-
-def is_repeat(site: Site, cups: str, actor: str) -> bool:
-    """The last process that was begun on the point was begun by this person, as after a double click."""
-    return any(line["actor"] == actor for line in queries.timeline(site.db, last_started(site.db, cups))[:1])
 
 
 def last_started(db: sqlite3.Connection, cups: str) -> int:

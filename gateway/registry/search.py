@@ -24,7 +24,8 @@ def points(db: sqlite3.Connection, text: str, limit: int, offset: int = 0) -> li
         ids += _by_address(db, text, most) or [
             n for words in search_terms.readings(text) for n in _with(db, words, most)
         ]
-        ids = ids or _with(db, search_terms.address(text)[0], most)
+        if not ids and (building := search_terms.address(text)[0]) not in search_terms.readings(text):
+            ids = _with(db, building, most)
     return [registry.point_by_id(db, point_id) for point_id in list(dict.fromkeys(ids))[offset:most]]
 
 

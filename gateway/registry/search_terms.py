@@ -17,7 +17,8 @@ _ORDINAL = re.compile(r"(?i)(?<=\d)\.?(?:[ºª°]|(?:er|r|n|t|è|o)\b)")
 _LABELS = {"portal", "escalera", "esc", "piso", "planta", "pl", "puerta", "pta", "bloque", "bl"}
 _SAME = {"bj": "bajo", "bajos": "bajo", "baixos": "bajo", "izquierda": "iz", "izda": "iz", "izq": "iz"}
 _SAME |= {"derecha": "dr", "dcha": "dr", "der": "dr", "atico": "at", "entresuelo": "en", "entlo": "en"}
-_LINKS = {"de", "del", "la", "el", "los", "las"}
+_LINKS = {"de", "del", "d", "la", "el", "los", "las"}
+_STREET_TYPES = {"av", "cl", "pl", "pg", "pz", "ps", "po", "cr", "rb", "rd"}  # besides those that an import knows
 
 
 def words(text: str) -> list[str]:
@@ -65,9 +66,16 @@ def address(text: str) -> tuple[list[str], list[str]]:
     found = _without_street_type(words(_ORDINAL.sub(" ", _NUMBER_SIGN.sub(" ", text))))
     number = next((n for n in range(1, len(found)) if found[n].isdigit() and not found[n - 1].isdigit()), None)
     if number is None or len(found[number]) > 4:
-        return [], []
+        return _street(text), []
     street = [word for word in found[:number] if word not in _LINKS] or found[:number]
     return [*street[:MOST_WORDS], found[number]], _of_dwelling(" ".join(found[number + 1 :]))
+
+
+def _street(text: str) -> list[str]:
+    """Of an address with no number, without the town that may follow a comma."""
+    first = words(text.partition(",")[0])
+    street = _without_street_type(first)
+    return street[:MOST_WORDS] if street != first and "," in text else []
 
 
 def is_dwelling(number: str, typed: list[str], place: Address, town: str) -> bool:
@@ -91,4 +99,7 @@ def _of_dwelling(text: str) -> list[str]:
 def _without_street_type(found: list[str]) -> list[str]:
     """The registry has the kind of street as a code."""
     kinds = (vocabulary.of("points", "street_type", sector) for sector in Sector)
-    return found[1:] if len(found) > 1 and any(kind.code_for(found[0]) for kind in kinds) else found
+    if len(found) < 2 or not (found[0] in _STREET_TYPES or any(kind.code_for(found[0]) for kind in kinds)):
+        return found
+    rest = [word for word in found[1:] if word not in _LINKS] or found[1:]
+    return rest[:-2] if rest[-2:] == ["s", "n"] and len(rest) > 2 else rest

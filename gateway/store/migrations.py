@@ -401,7 +401,8 @@ _FORMAT_11 = [
     "ALTER TABLE worklist ADD COLUMN retried_as INTEGER REFERENCES files",
     """UPDATE worklist SET retried_as = again
        FROM (SELECT m.file_id AS first, min(n.file_id) AS again
-             FROM messages m JOIN messages n USING (at, process, step, sender, code, cups) JOIN files g ON g.id = n.file_id
+             FROM messages m JOIN messages n USING (at, process, step, sender, code, cups)
+                 JOIN files g ON g.id = n.file_id
              WHERE m.file_id IN (SELECT file_id FROM worklist WHERE closed_at NOT NULL) AND m.code != ''
                  AND n.file_id > m.file_id AND g.claim IS NULL
              GROUP BY m.file_id)

@@ -2,10 +2,12 @@
 
 import re
 
+import pytest
+
 from tests.console.visitor import new_clerk
 from tests.support.electricity.d1_m2 import UNIT, has, units
 from tests.support.routes import routes
-from tests.support.world import HOLDER, LIGHT, NEW, agent_row, code, cups, light_row, simple_request
+from tests.support.world import GAS, HOLDER, LIGHT, NEW, NEWCOMER, agent_row, code, cups, light_row, simple_request
 
 ONE, POINT = code(1), f"/points/electricity/{LIGHT}"
 # What each route that changes something is sent, to do its worst.
@@ -162,3 +164,65 @@ def test_a_program_can_still_post_a_resend_as_before(world, clerk):
     token = clerk.get("/").hidden()["csrf"]
     clerk.client.post("/messages/2/resend", data={"csrf": token, "revision": "1"})
     assert world.collect() == ["M1 02 > 1001"]
+
+
+def test_an_acceptance_that_has_become_a_rejection_is_asked_about_again(world):
+    world.configure(rules={"review": ["C1"]})
+    world.send(world.new.c1(ONE, LIGHT, HOLDER))
+    clerk = new_clerk(world).get("/cases/1/review_accept").submit()
+    world.cli("amend", LIGHT, f"holder_id={NEWCOMER.id}")
+    assert ("Algo ha cambiado" in clerk.confirm(), "Rechazada: 03" in clerk, world.collect()) == (True, True, [])
+    clerk.confirm()
+    assert world.collect() == ["C1 02 > 1002 03"]
+
+
+@pytest.mark.parametrize("when", ["", "2027-02-01"])
+def test_a_b2_names_whose_supply_it_ends_and_asks_again_if_that_changes(world, clerk, when):
+    clerk.get(f"{POINT}/start/B2").submit(motive="04", day=when)
+    assert "1001 · Agente 1001 Titular Núria Muñoz 11111111H Dirección Calle del Río, 7" in clerk
+    world.send(world.new.change("C2", ONE, LIGHT, NEWCOMER, admin="T"))
+    assert f"Sus casos abiertos C2 {ONE}" in clerk.confirm()
+    world.advance_to("2027-01-12")
+    assert ("Algo ha cambiado" in clerk.confirm(), "Íñigo" in clerk, world.contract()[2]) == (True, True, "active")
+    assert (world.collect(), world.tasks()) == ([], [])
+
+
+def test_a_case_opened_on_another_point_meanwhile_asks_nothing_again(world, clerk):
+    clerk.get(f"{POINT}/start/B2").submit(motive="04")
+    world.send(world.new.gas_switch("7", GAS, HOLDER))
+    clerk.confirm()
+    assert world.collect() == ["B2 05 > 1001"]
+
+
+def test_another_action_from_a_second_tab_is_no_double_click(world, clerk):
+    world.send(world.old.change("M1", ONE, LIGHT, HOLDER, voltage="06"))
+    first = clerk.get("/cases/1/field_incident").submit(code="08", day="2027-01-14", note="Por la tarde").hidden()
+    clerk.get("/cases/1/field_incident").submit(code="01").confirm()
+    clerk.submit("/cases/1/field_incident", confirm="1", **first)
+    assert ("Acababa de hacerlo" in clerk, clerk.filled()["note"]) == (False, "Por la tarde")
+    first = clerk.get(f"{POINT}/start/B2").submit(motive="02", day="2027-02-01").hidden()
+    clerk.get(f"{POINT}/start/D1").submit(motive="02").confirm()
+    clerk.submit(f"{POINT}/start/B2", confirm="1", **first)
+    assert ("se ha iniciado otro proceso" in clerk, clerk.filled()["day"]) == (True, "2027-02-01")
+
+
+@pytest.mark.parametrize(
+    ("path", "typed"), [(f"{POINT}/amend", {"essential": "01"}), ("/agents/electricity/1002", {"status": "blocked"})]
+)
+def test_a_double_click_on_a_correction_does_not_say_that_nothing_was_saved(clerk, path, typed):
+    form = clerk.get(path).send(typed).hidden() | {"confirm": "1"}
+    assert "Guardado" in clerk.send(form, path)
+    assert ("Acababa de hacerlo" in clerk.send(form, path), "no se ha guardado" in clerk) == (True, False)
+
+
+def test_a_retry_says_that_it_orders_a_cut(world, clerk):
+    world.send(world.retailer("1777").b1(code(2), cups(3), HOLDER, "03"))
+    assert f"B1 {code(2)} Baja o suspensión · {cups(3)}" in clerk.get("/items/1/agent").submit(name="Nueva")
+    world.load("agents", agent_row("electricity", "1777"))
+    world.load("points", light_row(cups=cups(3), retailer="1777"))
+    assert ("impago" in clerk.get("/items/1/retry"), "Saldrá en Hoy: Trabajos en campo" in clerk) == (True, True)
+
+
+def test_a_tick_for_a_past_date_is_not_shown_beside_a_future_one(clerk):
+    clerk.get(f"{POINT}/start/B2").submit(motive="02", day="2027-02-01", confirmed_day="2027-01-05")
+    assert "ya ha pasado" not in clerk

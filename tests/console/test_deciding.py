@@ -27,7 +27,7 @@ def test_it_says_first_why_it_is_held_and_then_marks_what_would_change(world, cl
         ("Colectivo", "–", "No"),
         ("Potencia instalada", "–", "3,3 kW"),
         ("Tipo de instalación", "–", "Red interior"),
-        ("Esquema de medida", "–", "A"),
+        ("Esquema de medida", "–", "Un contador bidireccional en la frontera"),
     ]
     assert ((world.point(), world.details(code(1))), world.collect()) == (before, [])
 

@@ -75,7 +75,11 @@ def block(world):
         *((text, [20]) for text in ("C/ Peressall, 14, 3º 1ª", "peressall 14 3-1", "Calle de Peressall nº 14, 3r 1a")),
         ("C/Peressall 14, piso 3, puerta 1, 25620 Tremp (Lleida)", [20]),
         *(("Peressall 14, 1.º 3.ª", [21]), ("Peressall 14 2B", [22]), ("Peressall 14, bajo izquierda", [23])),
-        *((text, [20, 21, 22, 23, 24]) for text in ("Peressall 14, Tremp", "Peressall, 14, 9º 9ª")),
+        *((text, [20, 21, 22, 23, 24]) for text in ("Peressall 14, Tremp", "Peressall, 14, 9º 9ª", "Av. Peressall 14")),
+        *(
+            (text, [20, 21, 22, 23, 24, 30])
+            for text in ("Calle de Peressall", "C/ Peressall, Tremp", "Pg. Peressall, s/n")
+        ),
         *((text, [20]) for text in ("40.003.562-F", "40003562", "40.003.562", "40003562 f", "ES40003562F")),
         *((text, [22]) for text in ("1234567L", "1.234.567-L", "1234567", "01234567")),
         *(("B-12.345.674", [21]), ("B1234567", [21]), ("X-1234567", [23])),

@@ -241,3 +241,11 @@ def test_x24_a_call_back_names_everyone_who_had_the_order(world, clerk, ana):
     assert "Avise a ana, a luis y a quien tenga la orden impresa de que no hagan el trabajo" in clerk.get("/")
     assert ("ana, luis" in clerk.get("/jobs"), "No haga este trabajo" in ana.get("/jobs")) == (True, True)
     ana.get("/cases/1/field_cut")
+
+
+def test_x24_a_cut_that_its_earlier_holder_reports_calls_the_present_one_back(world, ana):
+    cut(world)
+    for name in ("ana", "luis"):
+        world.cli("field", "assign", ONE, "--to", name)
+    ana.get("/cases/1/field_cut").submit(no_reading="Cerrado").confirm()
+    assert calls(world) == ["Call luis back: the job is not to be done, as a technician who had it before has done it"]

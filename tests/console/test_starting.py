@@ -17,7 +17,7 @@ def test_a_collective_is_shown_before_it_is_announced_and_a_second_click_sends_n
     assert ("no se ha enviado" in clerk, world.collect()) == (True, [])
     form = clerk.hidden()
     assert "Alta en autoconsumo, según su representante" in clerk.submit(confirm="1")
-    assert "Acaba de iniciarse" in clerk.submit(f"{POINT}/start/D1", confirm="1", **form)
+    assert "Acababa de hacerlo" in clerk.submit(f"{POINT}/start/D1", confirm="1", **form)
     assert world.collect() == ["D1 01 > 1001"] * 2
 
     world.advance_to("2027-01-26")

@@ -30,7 +30,7 @@ ALONE = UNIT | {"collective": "N", "installation_type": "01", "scheme": "A", "po
 def test_a_change_of_metering_scheme_is_a_change(world, clerk):
     has(world, ALONE)
     world.send(solar(world.old).replace(b"<EsquemaMedida>A", b"<EsquemaMedida>E"))
-    assert ("Esquema de medida A E" in clerk.get("/cases/1"), "No cambia ninguna" in clerk) == (True, False)
+    assert ("en la frontera Un esquema propio" in clerk.get("/cases/1"), "No cambia ninguna" in clerk) == (True, False)
 
 
 def test_so_is_a_d1_that_starts_self_consumption(world, clerk):
