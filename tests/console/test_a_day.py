@@ -65,7 +65,7 @@ def fill(group, *values):
 
 
 def test_a_browser_plays_a_day_from_a_held_request_to_a_new_meter(world, browser, address):
-    clerk = logged_in(browser, address, "oficina", DESK | {"height": 330})
+    clerk = logged_in(browser, address, "oficina", DESK | {"height": 308})
     picture(clerk, "hoy")
     clerk.set_viewport_size(DESK)
     clerk.get_by_role("link", name="Abrir el caso").click()
