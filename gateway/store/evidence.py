@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from gateway.store.cases import read_case
+from gateway.store.cases import get, read_case
 from processes.cases import Case
 from processes.identifiers import code_key, cups_key
 
@@ -18,8 +18,9 @@ _NEXT_FEW = 20  # a decision's messages are stored just after the one that cause
 
 
 def cases_received(db: sqlite3.Connection, first: date, last: date) -> Iterator[Case]:
-    sql = "SELECT data FROM cases WHERE received BETWEEN ? AND ? ORDER BY received, id"
-    return (read_case(data) for (data,) in db.execute(sql, (str(first), str(last))))
+    """Only the numbers are sorted, from the index, so that a first page does not read a whole day's cases."""
+    sql = "SELECT id FROM cases WHERE received BETWEEN ? AND ? ORDER BY received, id"
+    return (get(db, case_id) for (case_id,) in db.execute(sql, (str(first), str(last))))
 
 
 def cases_open_on(db: sqlite3.Connection, day: date) -> Iterator[Case]:
