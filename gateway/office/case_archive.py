@@ -24,7 +24,7 @@ HISTORY = "historial.txt"
 def parties(site: Site, case: Case) -> list[str]:
     """The retailers that have sent or been sent one of its messages."""
     named = (line["message"] for line in queries.timeline(site.db, case.id) if line["message"])
-    return list(dict.fromkeys(message["recipient" if message["deliveries"] else "sender"] for message in named))
+    return list(dict.fromkeys(map(_party, named)))
 
 
 def write(site: Site, case: Case, target: IO[bytes], retailer: str = "") -> int:
@@ -64,8 +64,12 @@ def write(site: Site, case: Case, target: IO[bytes], retailer: str = "") -> int:
 
 
 def _is_theirs(line: Data, retailer: str) -> bool:
-    message = line["message"]
-    return bool(message) and message["recipient" if message["deliveries"] else "sender"] == retailer
+    return bool(line["message"]) and _party(line["message"]) == retailer
+
+
+def _party(message: Data) -> str:
+    """The retailer that it went to, or came from."""
+    return str(message["recipient" if message["deliveries"] else "sender"])
 
 
 def _name(number: int, message: Data) -> str:
